@@ -1,0 +1,31 @@
+import type { LookupFunction } from 'node:net';
+
+/** What the flags of one run decide. They override saved settings and are never saved. */
+export interface EngineOptions {
+  dataDir: string;
+  /** The proxy's port. 0 picks a free one. */
+  port?: number;
+  /** The file to record into, keeping what it holds. */
+  capture?: string;
+  /** Files of certificates to trust at origins, beside the public and system roots. */
+  trust?: readonly string[];
+  insecure?: boolean;
+  /** A PAC string, a proxy URL or a PAC file. */
+  upstream?: string;
+  /** A rules file, applied in place of the saved rules. */
+  rules?: string;
+  /** Reverse listeners, each as `PORT=URL`. */
+  reverse?: readonly string[];
+  lan?: boolean;
+  /** Addresses or CIDR ranges that are approved. */
+  allow?: readonly string[];
+  /** Resolves names in place of the system's resolver. */
+  lookup?: LookupFunction;
+  /** Encrypts stored secrets. Without it they rest in a file that only the user can read. */
+  secrets?: SecretCipher;
+}
+
+export interface SecretCipher {
+  encrypt(text: string): Buffer;
+  decrypt(data: Buffer): string;
+}

@@ -1,0 +1,65 @@
+import type { LucideIcon } from 'lucide-react';
+import type { ComponentType } from 'react';
+import type { Row } from '../../src-shared/api/traffic.ts';
+
+/** What a folder adds to the inspector. Each exports one as the default of its `feature.tsx`. */
+export interface InspectorFeature {
+  /** Its place among the others, wherever their parts are listed together. */
+  order: number;
+  screen?: Screen;
+  commands?: Command[];
+  rowActions?: RowAction[];
+  settings?: SettingsSection[];
+  /** Shown at the start of the traffic screen's top bar. */
+  TopBar?: ComponentType;
+  /** Shown above the traffic list, for something that needs attention. */
+  Banner?: ComponentType;
+  /** Always mounted, for prompts, dialogs and subscriptions. */
+  Overlay?: ComponentType;
+}
+
+export type ScreenId = 'traffic' | 'compose' | 'rules' | 'insights' | 'devices' | 'settings';
+
+export interface Screen {
+  id: ScreenId;
+  title: string;
+  icon: LucideIcon;
+  Component: ComponentType;
+  /** A count for the rail, of things that wait for the user. */
+  useBadge?(): number;
+}
+
+/** An entry of the command palette. The desktop menus run commands by their id. */
+export interface Command {
+  id: string;
+  title: string;
+  group: string;
+  /** As `Mod+Shift+K`, where `Mod` is Command on macOS and Control elsewhere. */
+  shortcut?: string;
+  run(): unknown;
+}
+
+/** What a row action acts on: the row under the pointer, and every selected id. */
+export interface RowTarget {
+  capture: string;
+  row: Row;
+  ids: number[];
+}
+
+/** An entry of the list's context menu, also offered in the palette while rows are selected. */
+export interface RowAction {
+  id: string;
+  title: string;
+  /** Actions with the same `submenu` are gathered under that title. */
+  submenu?: string;
+  icon?: LucideIcon;
+  shortcut?: string;
+  when?(target: RowTarget): boolean;
+  run(target: RowTarget): unknown;
+}
+
+export interface SettingsSection {
+  id: string;
+  title: string;
+  Component: ComponentType;
+}

@@ -1,0 +1,3 @@
+export const caApi = {};
+
+export type CaEvents = Record<never, never>;

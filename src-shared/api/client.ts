@@ -1,0 +1,3 @@
+export const clientApi = {};
+
+export type ClientEvents = Record<never, never>;

@@ -1,0 +1,3 @@
+export const composerApi = {};
+
+export type ComposerEvents = Record<never, never>;

@@ -1,0 +1,3 @@
+export const detailsApi = {};
+
+export type DetailsEvents = Record<never, never>;

@@ -1,0 +1,3 @@
+export const devicesApi = {};
+
+export type DevicesEvents = Record<never, never>;

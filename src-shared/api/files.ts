@@ -1,0 +1,3 @@
+export const filesApi = {};
+
+export type FilesEvents = Record<never, never>;

@@ -1,0 +1,3 @@
+export const insightsApi = {};
+
+export type InsightsEvents = Record<never, never>;

@@ -1,0 +1,34 @@
+import { z } from 'zod';
+import { call } from './call.ts';
+import { exchangeId } from './traffic.ts';
+
+export interface ProxyState {
+  /** The port in use or, with a `problem`, the one that was wanted. */
+  port: number;
+  /** As `http://127.0.0.1:8888`. Absent while not listening. */
+  url?: string;
+  /** Whether it listens on the network as well as on loopback. */
+  lan: boolean;
+  problem?: { code: string; message: string; freePort?: number };
+  /** An HTTPS URL that the proxy answers itself, for a first request that needs no network. */
+  testUrl: string;
+  caPath: string;
+}
+
+export const proxyApi = {
+  'proxy.state': call(z.void()).returns<ProxyState>(),
+  /** Moves the proxy to another port, and saves the choice. If that port cannot be had, the old one stays. */
+  'proxy.listen': call(z.object({ port: z.number().int().min(0).max(65535) })).returns<ProxyState>(),
+  /** Sends a message into an open WebSocket of the live capture. */
+  'proxy.sendMessage': call(
+    z.object({
+      id: exchangeId,
+      to: z.enum(['client', 'origin']),
+      data: z.union([z.string(), z.instanceof(Uint8Array)]),
+    }),
+  ).returns(),
+};
+
+export interface ProxyEvents {
+  'proxy.changed': ProxyState;
+}

@@ -1,0 +1,3 @@
+export const rulesApi = {};
+
+export type RulesEvents = Record<never, never>;
