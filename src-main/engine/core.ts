@@ -12,7 +12,7 @@ export interface Core {
   updateSettings(patch: SettingsPatch): Settings;
   emit<Name extends EventName>(name: Name, event: Events[Name]): void;
   on<Name extends EventName>(name: Name, listener: (event: Events[Name]) => void): () => void;
-  /** Tells the user, in the inspector and on stderr. */
+  /** Tells the user, in the inspector and through `options.log`. */
   notify(level: Notice['level'], message: string): void;
   /** Whether an inspector is connected, and so whether a prompt can be answered. */
   readonly attended: boolean;

@@ -19,6 +19,8 @@ export interface EngineOptions {
   lan?: boolean;
   /** Addresses or CIDR ranges that are approved. */
   allow?: readonly string[];
+  /** Hears every notice, as a command prints them on stderr. The text may hold captured characters. */
+  log?: (message: string) => void;
   /** Resolves names in place of the system's resolver. */
   lookup?: LookupFunction;
   /** Encrypts stored secrets. Without it they rest in a file that only the user can read. */

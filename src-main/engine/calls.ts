@@ -1,0 +1,21 @@
+import type { Call } from '../../src-shared/api/call.ts';
+import { api } from '../../src-shared/api/index.ts';
+import { describeIssues } from '../../src-shared/schema-issues.ts';
+import { UserError } from '../../src-shared/user-error.ts';
+
+export type Invoke = (name: string, input?: unknown) => Promise<unknown>;
+
+/** Runs calls by name, for a name and an argument that come from outside. */
+export function invokerOf(handlers: object): Invoke {
+  const calls = new Map<string, Call>(Object.entries(api));
+  const implementations = new Map<string, (input: unknown) => unknown>(Object.entries(handlers));
+  return async (name, input) => {
+    const call = calls.get(name);
+    const handle = implementations.get(name);
+    if (!call || !handle) throw new UserError(`The engine has no call named "${name}".`, 'unknown-call');
+    // MessagePack has no `undefined`, so a call without an argument arrives with `null`.
+    const checked = call.input.safeParse(input ?? undefined);
+    if (!checked.success) throw new UserError(`Bad argument for ${name}: ${describeIssues(checked.error)}.`);
+    return handle(checked.data);
+  };
+}
