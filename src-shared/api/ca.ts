@@ -1,3 +1,33 @@
-export const caApi = {};
+import { z } from 'zod';
+import { call } from './call.ts';
 
-export type CaEvents = Record<never, never>;
+export interface CaInfo {
+  /** The common name, or the whole subject if there is none. */
+  name: string;
+  /** SHA-256, as colon-separated upper-case hex. */
+  fingerprint: string;
+  /** As `RSA 2048` or `EC prime256v1`. */
+  keyType: string;
+  /** Milliseconds since the epoch. */
+  validFrom: number;
+  validTo: number;
+  path: string;
+  pem: string;
+}
+
+const path = z.string().min(1);
+
+export const caApi = {
+  'ca.info': call(z.void()).returns<CaInfo>(),
+  /** Writes the certificate. With a `password`, a PKCS#12 file holds the private key too. */
+  'ca.export': call(
+    z.object({ path, format: z.enum(['pem', 'der', 'p12']), password: z.string().min(1).optional() }),
+  ).returns(),
+  /** Replaces the CA with the one in `cert` (PEM, DER or PKCS#12), whose private key is in that file or in `key`. */
+  'ca.import': call(z.object({ cert: path, key: path.optional(), password: z.string().optional() })).returns<CaInfo>(),
+  'ca.regenerate': call(z.void()).returns<CaInfo>(),
+};
+
+export interface CaEvents {
+  'ca.changed': CaInfo;
+}

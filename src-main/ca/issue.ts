@@ -1,0 +1,123 @@
+import { createHash, createPublicKey, type KeyObject, randomBytes, sign, X509Certificate } from 'node:crypto';
+import { isIP } from 'node:net';
+import {
+  type Asn1,
+  bits,
+  bytesOf,
+  childrenOf,
+  fromDer,
+  integer,
+  NULL,
+  octets,
+  oid,
+  sequence,
+  set,
+  TRUE,
+  tagged,
+  time,
+  toDer,
+  utf8,
+} from './asn1.ts';
+import type { Identity } from './identity.ts';
+
+export const DAY_MS = 86_400_000;
+
+const OIDS = {
+  commonName: '2.5.4.3',
+  organization: '2.5.4.10',
+  subjectKeyId: '2.5.29.14',
+  keyUsage: '2.5.29.15',
+  subjectAltName: '2.5.29.17',
+  basicConstraints: '2.5.29.19',
+  authorityKeyId: '2.5.29.35',
+  extendedKeyUsage: '2.5.29.37',
+  server: '1.3.6.1.5.5.7.3.1',
+  client: '1.3.6.1.5.5.7.3.2',
+  rsaWithSha256: '1.2.840.113549.1.1.11',
+  ecdsaWithSha256: '1.2.840.10045.4.3.2',
+};
+
+const MAX_COMMON_NAME = 64;
+
+export interface CertificateRequest {
+  role: 'authority' | 'server' | 'client';
+  commonName: string;
+  organization: string;
+  /** Host names and IP addresses. */
+  hosts?: readonly string[];
+  /** The subject's private key. */
+  key: KeyObject;
+  validFrom: number;
+  validTo: number;
+}
+
+function addressBytes(address: string): Buffer {
+  if (isIP(address) === 4) return Buffer.from(address.split('.').map(Number));
+  // The URL parser rewrites a dotted tail as hex groups.
+  const canonical = new URL(`http://[${address.replace(/%.*/, '')}]`).hostname.slice(1, -1);
+  const [head = [], tail = []] = canonical.split('::').map((half) => half.split(':'));
+  const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill(''), ...tail];
+  return Buffer.from(groups.map((group) => group.padStart(4, '0')).join(''), 'hex');
+}
+
+function extension(id: string, value: Asn1, critical = false): Asn1 {
+  return sequence(oid(id), ...(critical ? [TRUE] : []), octets(toDer(value)));
+}
+
+/** The issuer's name and key identifier as it stores them: clients compare both byte for byte. */
+function referenceTo(issuer: X509Certificate): { name: Asn1 | undefined; keyId: Buffer | undefined } {
+  const fields = childrenOf(childrenOf(fromDer(issuer.raw))[0]);
+  const wanted = bytesOf(oid(OIDS.subjectKeyId));
+  const extensions = childrenOf(childrenOf(fields.at(-1))[0]).map(childrenOf);
+  const stored = extensions.find(([id]) => bytesOf(id).equals(wanted))?.at(-1);
+  return { name: fields[5], keyId: stored && bytesOf(fromDer(bytesOf(stored))) };
+}
+
+function extensionsFor({ role, hosts, key }: CertificateRequest): Asn1[] {
+  const usage = (mask: number, unused: number) => extension(OIDS.keyUsage, bits(Buffer.of(mask), unused), true);
+  // digitalSignature is 0x80, keyEncipherment 0x20, keyCertSign 0x04 and cRLSign 0x02.
+  if (role === 'authority') return [extension(OIDS.basicConstraints, sequence(TRUE), true), usage(0x86, 1)];
+  const names = hosts?.map((host) => (isIP(host) ? tagged(7, addressBytes(host)) : tagged(2, Buffer.from(host))));
+  return [
+    extension(OIDS.basicConstraints, sequence(), true),
+    key.asymmetricKeyType === 'rsa' ? usage(0xa0, 5) : usage(0x80, 7),
+    extension(OIDS.extendedKeyUsage, sequence(oid(OIDS[role]))),
+    ...(names ? [extension(OIDS.subjectAltName, sequence(...names))] : []),
+  ];
+}
+
+/** Positive, with no leading zero: Go refuses a negative serial, and DER a padded one. */
+const serialNumber = (): Buffer => Buffer.concat([Buffer.of(0x40), randomBytes(15)]);
+
+/** Makes a certificate, self-signed if there is no issuer. forge only encodes it, since its own signing is slow. */
+export function issueCertificate(request: CertificateRequest, issuer?: Identity): X509Certificate {
+  const attribute = (id: string, text: string) => set(sequence(oid(id), utf8(text)));
+  const subject = sequence(
+    attribute(OIDS.organization, request.organization),
+    ...(request.commonName.length <= MAX_COMMON_NAME ? [attribute(OIDS.commonName, request.commonName)] : []),
+  );
+  const publicKey = createPublicKey(request.key).export({ type: 'spki', format: 'der' });
+  const keyId = createHash('sha256').update(publicKey).digest().subarray(0, 20);
+  const signer = issuer ? referenceTo(issuer.certificate) : { name: subject, keyId };
+  const signingKey = issuer?.key ?? request.key;
+  const algorithm =
+    signingKey.asymmetricKeyType === 'rsa'
+      ? sequence(oid(OIDS.rsaWithSha256), NULL)
+      : sequence(oid(OIDS.ecdsaWithSha256));
+  const extensions = [
+    ...extensionsFor(request),
+    extension(OIDS.subjectKeyId, octets(keyId)),
+    ...(signer.keyId ? [extension(OIDS.authorityKeyId, sequence(tagged(0, signer.keyId)))] : []),
+  ];
+  const body = sequence(
+    tagged(0, integer(2)),
+    integer(serialNumber()),
+    algorithm,
+    signer.name ?? subject,
+    sequence(time(request.validFrom), time(request.validTo)),
+    subject,
+    fromDer(publicKey),
+    tagged(3, sequence(...extensions)),
+  );
+  return new X509Certificate(toDer(sequence(body, algorithm, bits(sign('sha256', toDer(body), signingKey)))));
+}
