@@ -1,26 +1,10 @@
 import { z } from 'zod';
+import type { ResourceType } from '../filter/resource-type.ts';
 import type { Connection, Exchange, Marks, Timings } from '../model/index.ts';
 import { MARK_COLORS } from '../model/index.ts';
 import { call } from './call.ts';
 
-export const RESOURCE_TYPES = [
-  'json',
-  'xml',
-  'html',
-  'css',
-  'js',
-  'image',
-  'font',
-  'media',
-  'form',
-  'grpc',
-  'sse',
-  'websocket',
-  'tunnel',
-  'text',
-  'other',
-] as const;
-export type ResourceType = (typeof RESOURCE_TYPES)[number];
+export { RESOURCE_TYPES, type ResourceType } from '../filter/resource-type.ts';
 
 /** What the list shows of an exchange. */
 export interface Row
