@@ -1,0 +1,91 @@
+import { openSearchPanel } from '@codemirror/search';
+import { Annotation, Compartment, Transaction } from '@codemirror/state';
+import { EditorView, placeholder as placeholderOf } from '@codemirror/view';
+import { type ReactNode, type Ref, useImperativeHandle, useLayoutEffect, useRef } from 'react';
+import styles from './editor.module.css';
+import { COMMON, EDITABLE, GUTTERS, named, READ_ONLY } from './extensions.ts';
+import { type Language, languageSupport } from './languages.ts';
+
+export interface EditorHandle {
+  /** Opens the search bar, as Mod+F does. */
+  find(): void;
+  focus(): void;
+}
+
+interface EditorProps {
+  /** Its accessible name. */
+  label: string;
+  value: string;
+  /** Without it the text is read-only. */
+  onChange?(value: string): void;
+  language?: Language;
+  placeholder?: string;
+  wrap?: boolean;
+  lineNumbers?: boolean;
+  /** A border like an input's. */
+  framed?: boolean;
+  /** In pixels, or `auto` to fit the text. By default it fills a flex column. */
+  height?: number | 'auto';
+  ref?: Ref<EditorHandle>;
+}
+
+const options = new Compartment();
+const fromProps = Annotation.define<boolean>();
+
+function commonStart(a: string, b: string): number {
+  let length = 0;
+  while (length < a.length && a[length] === b[length]) length++;
+  return length;
+}
+
+/** Text in CodeMirror, with colours, folding and search. */
+export function Editor({ value, onChange, framed, height, ref, ...props }: EditorProps): ReactNode {
+  const { label, language = 'text', placeholder, wrap = true, lineNumbers = true } = props;
+  const editable = onChange !== undefined;
+  const host = useRef<HTMLDivElement>(null);
+  const view = useRef<EditorView>(null);
+  const changed = useRef(onChange);
+  changed.current = onChange;
+
+  useLayoutEffect(() => {
+    const report = EditorView.updateListener.of(({ docChanged, transactions, state }) => {
+      if (docChanged && !transactions.some((one) => one.annotation(fromProps))) changed.current?.(state.doc.toString());
+    });
+    const created = new EditorView({ parent: host.current ?? undefined, extensions: [COMMON, report, options.of([])] });
+    view.current = created;
+    return () => created.destroy();
+  }, []);
+
+  useLayoutEffect(() => {
+    view.current?.dispatch({
+      effects: options.reconfigure([
+        named(label),
+        languageSupport(language),
+        editable ? EDITABLE : READ_ONLY,
+        wrap ? EditorView.lineWrapping : [],
+        lineNumbers ? GUTTERS : [],
+        placeholder ? placeholderOf(placeholder) : [],
+      ]),
+    });
+  }, [label, language, editable, wrap, lineNumbers, placeholder]);
+
+  useLayoutEffect(() => {
+    const shown = view.current?.state.doc.toString() ?? '';
+    const wanted = editable ? value : value.replace(/\r\n?/g, '\n');
+    if (shown === wanted) return;
+    // Replacing only what differs keeps the scroll position and the selection in a body that is still growing.
+    const from = commonStart(shown, wanted);
+    view.current?.dispatch({
+      changes: { from, to: shown.length, insert: wanted.slice(from) },
+      annotations: [fromProps.of(true), Transaction.addToHistory.of(shown !== '')],
+    });
+  }, [value, editable]);
+
+  useImperativeHandle(ref, () => ({
+    find: () => view.current && openSearchPanel(view.current),
+    focus: () => view.current?.focus(),
+  }));
+
+  const style = height === undefined ? undefined : { flex: 'none', height };
+  return <div ref={host} className={styles.editor} data-framed={framed || undefined} style={style} />;
+}
