@@ -8,6 +8,10 @@ export interface InspectorFeature {
   order: number;
   screen?: Screen;
   commands?: Command[];
+  /** Commands that depend on the moment, asked for whenever a key is pressed or the palette opens. */
+  commandsNow?(): Command[];
+  /** Keys that its components handle themselves, for the list of shortcuts. */
+  keys?: KeyHint[];
   rowActions?: RowAction[];
   settings?: SettingsSection[];
   /** Shown at the start of the traffic screen's top bar. */
@@ -25,6 +29,8 @@ export interface Screen {
   title: string;
   icon: LucideIcon;
   Component: ComponentType;
+  /** Shown in the status bar while this is the current screen. */
+  Status?: ComponentType;
   /** A count for the rail, of things that wait for the user. */
   useBadge?(): number;
 }
@@ -36,8 +42,14 @@ export interface Command {
   group: string;
   /** As `Mod+Shift+K`, where `Mod` is Command on macOS and Control elsewhere. */
   shortcut?: string;
+  /** Offers it, and hears its shortcut, on this screen only. */
+  screen?: ScreenId;
+  when?(): boolean;
+  /** A failure is reported in a toast. */
   run(): unknown;
 }
+
+export type KeyHint = Required<Pick<Command, 'title' | 'group' | 'shortcut'>>;
 
 /** What a row action acts on: the row under the pointer, and every selected id. */
 export interface RowTarget {

@@ -1,0 +1,48 @@
+import { onMenuCommand } from '../engine/desktop.ts';
+import { attempt, matchesShortcut } from '../ui/index.ts';
+import type { Command } from './feature.ts';
+import { showScreen, useNavigation } from './navigation.ts';
+import { gather } from './registry.ts';
+
+export const allCommands = (): Command[] =>
+  gather((feature) => [...(feature.commands ?? []), ...(feature.commandsNow?.() ?? [])]);
+
+export function availableCommands(): Command[] {
+  const { screen } = useNavigation.getState();
+  return allCommands().filter((command) => (command.screen ?? screen) === screen && (command.when?.() ?? true));
+}
+
+export function runCommand(id: string): void {
+  const command = allCommands().find((one) => one.id === id);
+  if (!command || command.when?.() === false) return;
+  if (command.screen) showScreen(command.screen);
+  attempt(command.run);
+}
+
+const TEXT_BOX = 'input:not([type=checkbox]), textarea, select, [contenteditable=true], [role=textbox]';
+const EDITING_KEY = /^Mod\+(Shift\+)?([ACVXYZ]|Delete|Arrow\w+)$/;
+const MODAL = '[role=dialog], [role=menu]';
+
+function onKeyDown(event: KeyboardEvent): void {
+  const target = event.target instanceof Element ? event.target : undefined;
+  if (event.defaultPrevented || event.isComposing || target?.closest(MODAL)) return;
+  const typing = Boolean(target?.closest(TEXT_BOX));
+  // Every shortcut heard in a text box has one of these, so that plain typing costs nothing.
+  if (typing && !event.ctrlKey && !event.metaKey) return;
+  const command = availableCommands().find(
+    ({ shortcut }) => shortcut && matchesShortcut(event, shortcut) && !(typing && EDITING_KEY.test(shortcut)),
+  );
+  if (!command) return;
+  event.preventDefault();
+  attempt(command.run);
+}
+
+/** Runs commands from their shortcuts and from the desktop menus, until the function that it returns is called. */
+export function listenForCommands(): () => void {
+  addEventListener('keydown', onKeyDown);
+  const stopMenus = onMenuCommand(runCommand);
+  return () => {
+    removeEventListener('keydown', onKeyDown);
+    stopMenus();
+  };
+}

@@ -1,0 +1,98 @@
+import { create } from 'zustand';
+import { createJSONStorage, persist } from 'zustand/middleware';
+import type { Selection } from '../../src-shared/api/traffic.ts';
+import { allOf, filterError, filterTerm } from '../../src-shared/filter/index.ts';
+import { showScreen } from '../app/navigation.ts';
+import { chipFilters } from './filter/chips.ts';
+
+/** Everything that narrows the list. */
+interface Narrowing {
+  /** What the filter box holds. */
+  text: string;
+  /** The last text that could be read, which is the one in force. */
+  filter: string;
+  chips: string[];
+  /** The node chosen in the tree. */
+  source?: { client?: string; host?: string; pinned?: boolean };
+  range?: [number, number];
+  /** Only these exchanges, as another screen asked. */
+  ids?: number[];
+}
+
+export interface TrafficState extends Narrowing {
+  capture: string;
+  selected: ReadonlySet<number>;
+  /** The exchange that the keyboard is on and the details show. */
+  currentId?: number;
+  detailsOpen: boolean;
+  /** An exchange for the list to scroll to. The list takes this back once it has. */
+  reveal?: number;
+}
+
+const EVERYTHING: Narrowing = { text: '', filter: '', chips: [], source: undefined, range: undefined, ids: undefined };
+const NO_SELECTION = { selected: new Set<number>(), currentId: undefined, detailsOpen: false, reveal: undefined };
+
+/** Outlives a reload of the window, with the selection cut down to the current exchange. */
+export const useTraffic = create<TrafficState>()(
+  persist((): TrafficState => ({ capture: 'live', ...EVERYTHING, ...NO_SELECTION }), {
+    name: 'tapline.traffic',
+    storage: createJSONStorage(() => sessionStorage),
+    partialize: ({ selected: _selected, ids: _ids, ...kept }) => kept,
+  }),
+);
+
+const restored = useTraffic.getState().currentId;
+if (restored) useTraffic.setState({ selected: new Set([restored]) });
+
+/** What the list shows, as the engine's calls take it. */
+export function shownSelection(state: TrafficState = useTraffic.getState()): Selection {
+  const { capture, filter, chips, source = {}, range, ids } = state;
+  const parts = [
+    filter,
+    ...chipFilters(chips),
+    source.client === undefined ? '' : filterTerm('client', '=', source.client),
+    source.host === undefined ? '' : filterTerm('host', '=', source.host),
+    source.pinned ? 'is:pinned' : '',
+  ];
+  return { capture, filter: allOf(...parts), range, ids };
+}
+
+export function setFilter(text: string): void {
+  useTraffic.setState(filterError(text) ? { text } : { text, filter: text.trim() });
+}
+
+export function showEverything(): void {
+  useTraffic.setState(EVERYTHING);
+}
+
+export function clearSelection(): void {
+  useTraffic.setState(NO_SELECTION);
+}
+
+/** Makes this the capture that the inspector shows, and stays on the current screen. */
+export function showCapture(capture: string): void {
+  if (capture !== useTraffic.getState().capture) useTraffic.setState({ capture, ...EVERYTHING, ...NO_SELECTION });
+}
+
+/** Jumps to Traffic, narrowed to these exchanges and by nothing else. */
+export function showExchanges({
+  capture,
+  filter = '',
+  ids,
+}: {
+  capture: string;
+  filter?: string;
+  ids?: number[];
+}): void {
+  showCapture(capture);
+  useTraffic.setState({ ...EVERYTHING, ...NO_SELECTION, ids });
+  setFilter(filter);
+  showScreen('traffic');
+}
+
+/** Jumps to Traffic with this exchange's details open. Whatever would hide it from the list is lifted. */
+export function selectExchange(capture: string, id: number): void {
+  showCapture(capture);
+  useTraffic.setState({ selected: new Set([id]), currentId: id, detailsOpen: true, reveal: id });
+  showScreen('traffic');
+}

@@ -1,0 +1,13 @@
+import { LoaderCircle } from 'lucide-react';
+import type { ReactNode } from 'react';
+import styles from './feedback.module.css';
+
+/** Without a label it is decoration, beside text that says what is happening. */
+export function Spinner({ label }: { label?: string }): ReactNode {
+  const meaning = label ? { role: 'img', 'aria-label': label } : { 'aria-hidden': true };
+  return <LoaderCircle className={styles.spinner} {...meaning} />;
+}
+
+export function Progress({ label, value, max = 1 }: { label: string; value: number; max?: number }): ReactNode {
+  return <progress className={styles.progress} aria-label={label} value={value} max={max || 1} />;
+}
