@@ -23,6 +23,11 @@ export default defineConfig({
   renderer: {
     root: 'src-renderer',
     plugins: [react()],
-    build: { target: 'chrome114', minify: true, rolldownOptions: { input: 'src-renderer/index.html' } },
+    build: {
+      target: 'chrome114',
+      minify: true,
+      chunkSizeWarningLimit: 2000,
+      rolldownOptions: { input: 'src-renderer/index.html' },
+    },
   },
 });

@@ -1,4 +1,4 @@
-import type { DesktopBridge } from '../../src-shared/transport/desktop.ts';
+import type { DesktopBridge, MenuCommand } from '../../src-shared/transport/desktop.ts';
 
 declare global {
   var tapline: DesktopBridge<File> | undefined;
@@ -10,4 +10,16 @@ export const desktop = globalThis.tapline;
 /** Hears the desktop menus, which name a `Command` by its id, until the function that it returns is called. */
 export function onMenuCommand(listener: (id: string) => void): () => void {
   return desktop?.onCommand(listener) ?? (() => {});
+}
+
+/** Offers commands to the desktop menus. A shortcut that holds on one screen only is left to the page. */
+export function showInMenus(commands: (MenuCommand & { screen?: string })[]): void {
+  desktop?.setMenuCommands(
+    commands.map(({ id, title, group, shortcut, screen }) => ({
+      id,
+      title,
+      group,
+      shortcut: screen ? undefined : shortcut,
+    })),
+  );
 }

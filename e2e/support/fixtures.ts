@@ -1,0 +1,81 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { test as base, expect, type Page } from '@playwright/test';
+import { type Desktop, type Display, ELECTRON, launchDesktop, openDisplay } from './desktop.ts';
+import { type Origin, startOrigin } from './origins.ts';
+import { lacks } from './programs.ts';
+import { serveTapline, type Tapline } from './tapline.ts';
+
+export { expect };
+
+interface Fixtures {
+  /** More flags for Tapline: `test.use({ flags: ['--insecure'] })`. */
+  flags: string[];
+  /** A folder that is removed after the test. Tapline's data folder is `data` in it. */
+  scratch: string;
+  /** Only in the `desktop` project. */
+  desktop: Desktop | undefined;
+  tapline: Tapline;
+  /** The inspector, loaded in a browser or in the desktop window. An uncaught error in it fails the test. */
+  inspector: Page;
+  /** Starts a server for this test: `const { url } = await origin()`. */
+  origin: typeof startOrigin;
+}
+
+const inWindow = (project: { name: string }): boolean => project.name === 'desktop';
+
+export const test = base.extend<Fixtures, { display: Display | undefined }>({
+  flags: [[], { option: true }],
+
+  display: [
+    async ({}, use, { project }) => {
+      const display = inWindow(project) && ELECTRON ? await openDisplay() : undefined;
+      await use(display);
+      display?.close();
+    },
+    { scope: 'worker' },
+  ],
+
+  scratch: async ({}, use) => {
+    const folder = mkdtempSync(join(tmpdir(), 'tapline-e2e-'));
+    await use(folder);
+    rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+  },
+
+  desktop: async ({ scratch, flags, display }, use, { project }) => {
+    if (!inWindow(project)) return use(undefined);
+    const need = ELECTRON ? 'a display, or Xvfb' : 'an Electron binary';
+    if (lacks(need, display) || !display) return test.skip(true, `It needs ${need}.`);
+    const desktop = await launchDesktop(join(scratch, 'data'), flags, display);
+    await use(desktop);
+    await desktop.app.close();
+  },
+
+  tapline: async ({ scratch, flags, desktop }, use) => {
+    if (desktop) return use(desktop.tapline);
+    const tapline = await serveTapline(join(scratch, 'data'), flags);
+    await use(tapline);
+    await tapline.stop();
+  },
+
+  inspector: async ({ tapline, desktop, page }, use) => {
+    const inspector = desktop?.window ?? page;
+    const errors: Error[] = [];
+    inspector.on('pageerror', (error) => errors.push(error));
+    if (!desktop) await page.goto(tapline.inspector);
+    await expect(inspector.getByRole('navigation').first()).toBeVisible();
+    await use(inspector);
+    expect(errors).toEqual([]);
+  },
+
+  origin: async ({}, use) => {
+    const started: Origin[] = [];
+    await use(async (...args) => {
+      const origin = await startOrigin(...args);
+      started.push(origin);
+      return origin;
+    });
+    for (const origin of started) origin.close();
+  },
+});

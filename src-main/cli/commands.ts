@@ -1,0 +1,5 @@
+import type { Command } from 'commander';
+import { serveCommand } from './serve.ts';
+
+/** Every command, in the order of the help. Each loads the engine in its action, so that `--help` is quick. */
+export const COMMANDS: (() => Command)[] = [serveCommand];

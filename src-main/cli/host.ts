@@ -1,0 +1,78 @@
+import { messageOf, UserError } from '../../src-shared/user-error.ts';
+import { type Engine, startEngine } from '../engine/engine.ts';
+import type { EngineOptions } from '../engine/options.ts';
+import { type ApiServer, startApiServer } from '../server/server.ts';
+import { type EngineFlags, engineOptionsOf } from './engine-flags.ts';
+import { describeError, outliveReader, printable, warn } from './terminal.ts';
+
+/** The ready line of `--json`. */
+export interface Addresses {
+  /** Absent while the proxy has no port. */
+  proxy: string | undefined;
+  inspector: string;
+  api: string;
+  token: string;
+  ca: string;
+  capture: string | undefined;
+}
+
+/** An engine with its API, as `serve`, `run` and the desktop app hold one. */
+export interface Host {
+  engine: Engine;
+  addresses: Addresses;
+  /** Saves everything. */
+  close(): Promise<void>;
+}
+
+export interface HostOptions extends Pick<EngineOptions, 'secrets'> {
+  /** Starts even if the proxy's port is taken, since the user can pick another in the inspector. */
+  interactive?: boolean;
+}
+
+/** One connection's fault must not take down every device's traffic, and the capture with it. */
+function surviveFaults(engine: Engine): void {
+  process.on('uncaughtException', (error) => {
+    warn(describeError(error));
+    const message = `Tapline met a fault of its own and carried on: ${messageOf(error)}`;
+    engine.core.emit('app.notice', { level: 'error', message });
+  });
+}
+
+export async function startHost(flags: EngineFlags, { interactive, secrets }: HostOptions = {}): Promise<Host> {
+  outliveReader();
+  const engine = await startEngine({ ...engineOptionsOf(flags), secrets });
+  let server: ApiServer | undefined;
+  async function close(): Promise<void> {
+    try {
+      await engine.close();
+    } finally {
+      await server?.close();
+    }
+  }
+  try {
+    const { url, problem, caPath } = await engine
+      .call('proxy.state')
+      .catch(() => ({ url: undefined, problem: undefined, caPath: '' }));
+    if (problem && !interactive) {
+      throw new UserError(`${problem.message} Choose another with --port ${problem.freePort ?? 0}.`, problem.code);
+    }
+    if (problem) warn(`${problem.message} Choose another in the inspector.`);
+    const [live] = (await engine.call('captures.state').catch(() => ({ open: [] }))).open;
+    server = await startApiServer(engine, { port: flags.uiPort });
+    surviveFaults(engine);
+    const { inspector, api, token } = server;
+    return { engine, close, addresses: { proxy: url, inspector, api, token, ca: caPath, capture: live?.path } };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+/** What a host prints on stdout once it is ready. */
+export function readyText(addresses: Addresses, json = false): string {
+  if (json) return `${JSON.stringify(addresses)}\n`;
+  const { proxy, inspector, ca, capture } = addresses;
+  return Object.entries({ Proxy: proxy ?? 'not listening', Inspector: inspector, CA: ca, Capture: capture ?? 'none' })
+    .map(([label, value]) => `${label.padEnd(11)}${printable(value)}\n`)
+    .join('');
+}

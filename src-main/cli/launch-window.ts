@@ -1,0 +1,49 @@
+import { spawn } from 'node:child_process';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { findElectron, hasDisplay, rootFlags } from './electron-binary.ts';
+import { onStopSignal } from './stop-signals.ts';
+import { MESSAGE_PREFIX } from './terminal.ts';
+
+const PACKAGE_FOLDER = join(__dirname, '../..');
+/** As `[1234:0101/120000.000:ERROR:bus.cc(399)] `. These lines are rarely more than noise. */
+const CHROMIUM_LOG = /^\[[\d:/.]+:[A-Z]+:[^\]]*\] /;
+
+/** Either how the desktop app ended, or why it never began. */
+export type Launch = { exitCode: number } | { obstacle: string };
+
+/** Runs the desktop app with these arguments, until it quits. */
+export async function launchWindow(args: string[]): Promise<Launch> {
+  const binary = findElectron(PACKAGE_FOLDER);
+  if (!binary) return { obstacle: 'Electron is not installed' };
+  if (!hasDisplay()) return { obstacle: 'There is no display' };
+
+  // Editors built on Electron set this for their terminals, and it would turn ours into plain Node.
+  const { ELECTRON_RUN_AS_NODE: _, ...env } = process.env;
+  const app = spawn(binary, [...rootFlags(), PACKAGE_FOLDER, ...args], { env, stdio: ['ignore', 'pipe', 'pipe'] });
+  // Tapline prints its addresses or an error, so silence means that Electron died before our code ran.
+  let began = false;
+  let lastWords = '';
+  app.stdout.on('data', (text: Buffer) => {
+    began ||= text.toString().trim() !== '';
+    if (began) process.stdout.write(text);
+  });
+  createInterface(app.stderr).on('line', (line) => {
+    began ||= line.startsWith(MESSAGE_PREFIX);
+    if (began && !CHROMIUM_LOG.test(line)) process.stderr.write(`${line}\n`);
+    else if (line.trim()) lastWords = line.replace(CHROMIUM_LOG, '');
+  });
+  onStopSignal(() => {
+    began = true;
+    // On Windows `kill` allows no saving, and the console tells the app itself.
+    if (process.platform !== 'win32') app.kill('SIGTERM');
+  });
+  return new Promise((resolve) => {
+    const failed = (cause: string) => resolve({ obstacle: `Electron could not start (${cause})` });
+    app.on('error', (error) => failed(error.message));
+    app.on('close', (code, signal) => {
+      if (began || code === 0) resolve({ exitCode: code ?? 1 });
+      else failed(lastWords || signal || `exit code ${code}`);
+    });
+  });
+}
