@@ -57,7 +57,6 @@ async function main(): Promise<void> {
     );
     return app.exit(0);
   }
-  app.enableSandbox();
   registerInspectorScheme();
 
   const started = app.whenReady().then(async (): Promise<[Host, BrowserWindow]> => {
