@@ -75,6 +75,7 @@ export async function createCa(core: Core): Promise<Ca> {
     handlers: {
       'ca.info': () => info,
       'ca.regenerate': () => replace(),
+      'ca.checkIdentity': (files) => void readIdentity(files),
       'ca.import': (files) => {
         const imported = readIdentity(files);
         const reason = whyUnfit(imported);

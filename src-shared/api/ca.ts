@@ -16,6 +16,7 @@ export interface CaInfo {
 }
 
 const path = z.string().min(1);
+const identityFiles = z.object({ cert: path, key: path.optional(), password: z.string().optional() });
 
 export const caApi = {
   'ca.info': call(z.void()).returns<CaInfo>(),
@@ -24,7 +25,9 @@ export const caApi = {
     z.object({ path, format: z.enum(['pem', 'der', 'p12']), password: z.string().min(1).optional() }),
   ).returns(),
   /** Replaces the CA with the one in `cert` (PEM, DER or PKCS#12), whose private key is in that file or in `key`. */
-  'ca.import': call(z.object({ cert: path, key: path.optional(), password: z.string().optional() })).returns<CaInfo>(),
+  'ca.import': call(identityFiles).returns<CaInfo>(),
+  /** Refuses, with the reason, files that do not give a certificate and its key. */
+  'ca.checkIdentity': call(identityFiles).returns(),
   'ca.regenerate': call(z.void()).returns<CaInfo>(),
 };
 
