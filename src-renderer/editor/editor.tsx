@@ -6,10 +6,9 @@ import styles from './editor.module.css';
 import { COMMON, EDITABLE, GUTTERS, named, READ_ONLY } from './extensions.ts';
 import { type Language, languageSupport } from './languages.ts';
 
-export interface EditorHandle {
+export interface Finder {
   /** Opens the search bar, as Mod+F does. */
   find(): void;
-  focus(): void;
 }
 
 interface EditorProps {
@@ -26,7 +25,7 @@ interface EditorProps {
   framed?: boolean;
   /** In pixels, or `auto` to fit the text. By default it fills a flex column. */
   height?: number | 'auto';
-  ref?: Ref<EditorHandle>;
+  ref?: Ref<Finder>;
 }
 
 const options = new Compartment();
@@ -83,7 +82,6 @@ export function Editor({ value, onChange, framed, height, ref, ...props }: Edito
 
   useImperativeHandle(ref, () => ({
     find: () => view.current && openSearchPanel(view.current),
-    focus: () => view.current?.focus(),
   }));
 
   const style = height === undefined ? undefined : { flex: 'none', height };

@@ -134,6 +134,10 @@ export const detailsApi = {
     z.object({ body: bodyRef, depth: count, toggled: z.array(count), filter: z.string().max(1000), ...rows }),
   ).returns<Slice<JsonRow> & { fault?: string }>(),
   'details.node': call(z.object({ body: bodyRef, node: count, as: z.enum(['path', 'value']) })).returns<string>(),
+  /** A request or response as one text: its head, its body in a form, and its trailers. */
+  'details.transcript': call(
+    exchangeRef.extend({ part: z.enum(BODY_PARTS), form: z.enum(['source', 'pretty']) }),
+  ).returns<string>(),
   'details.parts': call(bodyRef).returns<{ parts: PartSummary[]; warning?: string }>(),
   /** Writes a body to a file: decoded or, with `encoded`, as it is stored. */
   'details.save': call(z.object({ body: bodyRef, path: z.string(), encoded: z.boolean().default(false) })).returns<{

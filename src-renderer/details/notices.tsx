@@ -1,0 +1,51 @@
+import { MessageSquareText } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { type Exchange, type Failure, PHASE_LABELS, type Side } from '../../src-shared/model/index.ts';
+import { formatCount } from '../../src-shared/quantities.ts';
+import { Banner } from '../ui/index.ts';
+import { Page } from '../viewers/page.tsx';
+import styles from './details.module.css';
+
+const CAUSED_BY: Record<Side, string> = { client: 'Client side', origin: 'Origin side', tapline: 'In Tapline' };
+
+function FailureNotice({ failure, repeats = 1 }: { failure: Failure; repeats?: number }): ReactNode {
+  const { message, hint, side, phase, code } = failure;
+  const facts = [
+    CAUSED_BY[side],
+    phase && `during ${PHASE_LABELS[phase]}`,
+    repeats > 1 && formatCount(repeats, 'time'),
+    code,
+  ];
+  return (
+    <Banner tone="danger">
+      <strong>{message}</strong>
+      {hint && <p>{hint}</p>}
+      <p className="muted">{facts.filter(Boolean).join(' · ')}</p>
+    </Banner>
+  );
+}
+
+/** What went wrong, what was odd, and what the user wrote. They show whichever tab is chosen. */
+export function Notices({ exchange }: { exchange: Exchange }): ReactNode {
+  const { failure, notes = [], comment, state } = exchange;
+  const interrupted = state === 'interrupted' && !failure;
+  if (!failure && notes.length === 0 && !comment && !interrupted) return null;
+  return (
+    <Page label="Notices" className={styles.notices}>
+      {failure && <FailureNotice failure={failure} repeats={exchange.repeats} />}
+      {interrupted && <Banner tone="warning">Recording stopped before this exchange ended.</Banner>}
+      {notes.length > 0 && (
+        <Banner tone="warning">
+          {[...new Set(notes.map((note) => note.message))].map((message) => (
+            <p key={message}>{message}</p>
+          ))}
+        </Banner>
+      )}
+      {comment && (
+        <Banner tone="neutral" icon={MessageSquareText}>
+          {comment}
+        </Banner>
+      )}
+    </Page>
+  );
+}

@@ -1,0 +1,87 @@
+import { Ellipsis, X } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { formatBytes, formatDuration, formatTime } from '../../src-shared/quantities.ts';
+import type { RowAction } from '../app/feature.ts';
+import { gather } from '../app/registry.ts';
+import { attempt, Badge, CopyButton, IconButton, Menu, type MenuItem } from '../ui/index.ts';
+import { useAnswer } from '../viewers/use-answer.ts';
+import styles from './details.module.css';
+import { Outcome } from './outcome.tsx';
+import type { Subject } from './subject.ts';
+
+/** The row actions that get a button of their own. */
+const MAIN_ACTIONS = /^composer\.(replay|edit)$/;
+const LONGEST_URL = 2000;
+
+function Actions({ capture, exchange }: Subject): ReactNode {
+  const view = { capture, ids: [exchange.id] };
+  const revision = `${exchange.state} ${exchange.response?.status} ${exchange.pinned} ${exchange.comment}`;
+  const row = useAnswer('traffic.rows', { view, offset: 0, limit: 1 }, revision).answer?.value.rows[0];
+  if (!row) return null;
+  const target = { capture, row, ids: [row.id] };
+  const actions = gather((feature) => feature.rowActions).filter((action) => action.when?.(target) ?? true);
+  const itemOf = ({ title, icon, run }: RowAction) => ({ title, icon, run: () => run(target) });
+  const items = actions.flatMap((action): MenuItem[] => {
+    const { submenu } = action;
+    const group = actions.filter((other) => other.submenu === submenu);
+    if (!submenu) return [itemOf(action)];
+    return group[0] === action ? [{ title: submenu, items: group.map(itemOf) }] : [];
+  });
+  return (
+    <>
+      {actions.map(
+        ({ id: name, icon, title, run }) =>
+          icon &&
+          MAIN_ACTIONS.test(name) && (
+            <IconButton key={name} icon={icon} label={title} onClick={() => attempt(() => run(target))} />
+          ),
+      )}
+      <Menu items={items} align="end">
+        <IconButton icon={Ellipsis} label="More actions" />
+      </Menu>
+    </>
+  );
+}
+
+function Address({ url }: { url: string }): ReactNode {
+  const [, scheme, host, path = url, query] = /^(\w+:\/\/)([^/?]*)([^?]*)(.*)$/s.exec(url.slice(0, LONGEST_URL)) ?? [];
+  return (
+    <>
+      <span className="muted">{scheme}</span>
+      {host}
+      {path.slice(0, LONGEST_URL)}
+      <span className="muted">{query}</span>
+    </>
+  );
+}
+
+/** What an exchange is and how it went, above the tabs. */
+export function Summary({ subject, onClose }: { subject: Subject; onClose?(): void }): ReactNode {
+  const { exchange } = subject;
+  const { request, bodies, duration } = exchange;
+  const facts = [
+    duration !== undefined && formatDuration(duration),
+    bodies.response && formatBytes(bodies.response.size),
+    request.version,
+    formatTime(exchange.startedAt),
+  ];
+  return (
+    <div className={styles.summary}>
+      <div className={styles.top}>
+        <div className="inline grow">
+          <Outcome exchange={exchange} />
+          {exchange.mocked && <Badge tone="special">Mocked</Badge>}
+          <span className="truncate muted numeric">{facts.filter(Boolean).join(' · ')}</span>
+        </div>
+        <CopyButton text={exchange.url} label="Copy URL" />
+        <Actions {...subject} />
+        {onClose && <IconButton icon={X} label="Close details" onClick={onClose} />}
+      </div>
+      <div className={styles.url}>
+        <h2 className="mono">
+          <strong>{request.method}</strong> <Address url={exchange.url} />
+        </h2>
+      </div>
+    </div>
+  );
+}

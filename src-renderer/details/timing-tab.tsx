@@ -1,0 +1,118 @@
+import { Cable, Recycle } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { type Exchange, PHASES, type Phase, SETUP_PHASES, timeBeforeStart } from '../../src-shared/model/index.ts';
+import { formatDateTime, formatDuration, formatTime } from '../../src-shared/quantities.ts';
+import { Banner, extentOf, Facts, PhaseBar, PhaseLabel } from '../ui/index.ts';
+import styles from './details.module.css';
+import { serverTimings } from './head-fields.ts';
+import type { Subject } from './subject.ts';
+
+const MEANINGS: Record<Phase, string> = {
+  queued: 'Held before going out',
+  dns: 'Looking up the name',
+  connect: 'Opening the socket',
+  tunnel: 'Asking the upstream proxy',
+  tls: 'Handshake with the origin',
+  send: 'Writing the request',
+  wait: 'Until the first byte',
+  receive: 'Reading the response',
+};
+
+const MOST_SERVER_TIMINGS = 50;
+
+function Chart({ exchange: { timings, duration, state } }: { exchange: Exchange }): ReactNode {
+  const extent = extentOf(timings);
+  const [from, to] = extent;
+  const arrival = timeBeforeStart(timings) > 0 && <b style={{ left: `${(-100 * from) / (to - from)}%` }} />;
+  return (
+    <table className={styles.chart} aria-label="Phases">
+      <tbody>
+        {PHASES.map((phase) => {
+          const span = timings[phase];
+          return (
+            span && (
+              <tr key={phase}>
+                <th scope="row">
+                  <PhaseLabel phase={phase} />
+                  <small>{MEANINGS[phase]}</small>
+                </th>
+                <td>
+                  <div className={styles.track}>
+                    <PhaseBar timings={{ [phase]: span }} extent={extent} />
+                    {arrival}
+                  </div>
+                </td>
+                <td className="numeric">{formatDuration(span[1])}</td>
+              </tr>
+            )
+          );
+        })}
+      </tbody>
+      <tfoot>
+        <tr>
+          <th scope="row">Total</th>
+          <td />
+          <td className="numeric">
+            {duration === undefined ? (state === 'pending' ? 'Still going' : 'Unknown') : formatDuration(duration)}
+          </td>
+        </tr>
+      </tfoot>
+    </table>
+  );
+}
+
+function Reuse({ exchange: { reused, mocked, timings } }: { exchange: Exchange }): ReactNode {
+  if (mocked) return <Banner tone="special">A rule answered, so no origin was asked.</Banner>;
+  if (reused === undefined) return null;
+  if (reused) {
+    return (
+      <Banner tone="success" icon={Recycle}>
+        <strong>Reused connection.</strong> No time went on setting one up.
+      </Banner>
+    );
+  }
+  const setUp = SETUP_PHASES.reduce((total, phase) => total + (timings[phase]?.[1] ?? 0), 0);
+  return (
+    <Banner tone="neutral" icon={Cable}>
+      <strong>New connection.</strong> {setUp > 0 && `Setting it up took ${formatDuration(setUp)}.`}
+    </Banner>
+  );
+}
+
+export function TimingTab({ exchange, clientConnection }: Subject): ReactNode {
+  const { startedAt, timings, response, responseTrailers = [] } = exchange;
+  const reported = serverTimings([...(response?.headers ?? []), ...responseTrailers]).slice(0, MOST_SERVER_TIMINGS);
+  const clientHandshake = !exchange.reused && clientConnection?.timings.tls;
+  return (
+    <div className={`stack ${styles.padded}`}>
+      <Reuse exchange={exchange} />
+      <Chart exchange={exchange} />
+      {timeBeforeStart(timings) > 0 && (
+        <p className="muted">
+          The dashed line is when the request arrived. Set-up began earlier, when the client asked for a tunnel, and
+          counts in the total.
+        </p>
+      )}
+      <Facts
+        facts={[
+          ['Started', `${formatDateTime(startedAt).slice(0, 10)} ${formatTime(startedAt)}`],
+          [
+            'Client’s handshake',
+            clientHandshake && `${formatDuration(clientHandshake[1])} with Tapline, not in the total`,
+          ],
+        ]}
+      />
+      {reported.length > 0 && (
+        <>
+          <h3>Reported by the origin</h3>
+          <Facts
+            facts={reported.map(({ name, duration }) => [
+              name,
+              duration === undefined ? '–' : formatDuration(duration),
+            ])}
+          />
+        </>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,85 @@
+import { Download, Ellipsis, Search } from 'lucide-react';
+import { type ReactNode, useMemo, useRef, useState } from 'react';
+import { z } from 'zod';
+import type { BodyRef, BodySummary } from '../../src-shared/api/details.ts';
+import { formatBytes } from '../../src-shared/quantities.ts';
+import { useRemembered } from '../app/remembered.ts';
+import type { Finder } from '../editor/editor.tsx';
+import {
+  attempt,
+  Banner,
+  CopyButton,
+  EmptyState,
+  ErrorBoundary,
+  IconButton,
+  Menu,
+  SegmentedControl,
+} from '../ui/index.ts';
+import { bodyMenu, saveBody } from './body-menu.ts';
+import { Unanswered } from './unanswered.tsx';
+import { useAnswer } from './use-answer.ts';
+import styles from './viewers.module.css';
+import { VIEWERS } from './viewers.ts';
+
+interface BodyViewProps {
+  body: BodyRef;
+  label: string;
+  /** A change of this reads the body again. */
+  revision?: string;
+}
+
+const CHOICES = z.record(z.string(), z.string());
+
+function describe({ size, codings, charset }: BodySummary): string {
+  const unusual = charset && charset.charset !== 'utf-8' && charset.charset;
+  return [formatBytes(size), codings.length > 0 && `from ${codings.join(', ')}`, unusual].filter(Boolean).join(' · ');
+}
+
+/** A body in whichever viewer suits it. Give it a new `key` for each body. */
+export function BodyView({ body: given, label, revision }: BodyViewProps): ReactNode {
+  const [charset, setCharset] = useState<string>();
+  const [wrap, setWrap] = useRemembered('details.wrap', true);
+  const [chosen, setChosen] = useRemembered('details.viewers', {}, CHOICES);
+  const finder = useRef<Finder>(null);
+  const opened = useAnswer('details.body', { ...given, charset }, revision);
+  const summary = opened.answer?.value;
+  const viewers = useMemo(() => VIEWERS.filter((viewer) => summary && viewer.applies(summary)), [summary]);
+  // Bodies that open in the same viewer share their choice, so that JSON stays a tree from row to row.
+  const family = `${summary?.kind}/${viewers[0]?.id}`;
+  const viewer = viewers.find(({ id }) => id === chosen[family]) ?? viewers[0];
+  if (!opened.answer || !summary || !viewer) return <Unanswered {...opened} />;
+
+  const body = opened.answer.question;
+  const wrapping = { title: 'Wrap long lines', checked: wrap, run: () => setWrap(!wrap) };
+  return (
+    <div className="pane">
+      <div className={`${styles.bar} ${styles.main}`}>
+        <SegmentedControl
+          label={`View of ${label.toLowerCase()}`}
+          value={viewer.id}
+          onChange={(id) => setChosen({ ...chosen, [family]: id })}
+          options={viewers.map(({ id, title }) => ({ value: id, label: title(summary) }))}
+        />
+        <span className="grow truncate muted numeric">{describe(summary)}</span>
+        {viewer.searchable && <IconButton icon={Search} label="Find" onClick={() => finder.current?.find()} />}
+        {summary.text !== undefined && <CopyButton text={summary.text} label="Copy body" />}
+        <IconButton icon={Download} label="Save body…" onClick={() => attempt(saveBody(body, summary.fileName))} />
+        <Menu items={[wrapping, ...bodyMenu(body, summary, setCharset)]} align="end">
+          <IconButton icon={Ellipsis} label="Body options" />
+        </Menu>
+      </div>
+      {summary.warning && (
+        <Banner tone="warning" flush>
+          {summary.warning}
+        </Banner>
+      )}
+      {summary.size === 0 ? (
+        <EmptyState title="Empty" />
+      ) : (
+        <ErrorBoundary name="This view" resetKey={viewer.id}>
+          <viewer.Component body={body} summary={summary} label={label} wrap={wrap} finder={finder} Nested={BodyView} />
+        </ErrorBoundary>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,77 @@
+import { FileCode, FilePlus, Trash2 } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import type { TextRef } from '../../src-shared/api/details.ts';
+import { engine } from '../engine/engine.ts';
+import { pickFile } from '../engine/files.ts';
+import { Button, Menu, type MenuItem, Select } from '../ui/index.ts';
+import { TextView } from './text.tsx';
+import { Unanswered } from './unanswered.tsx';
+import { useAnswer } from './use-answer.ts';
+import type { Viewer, ViewerProps } from './viewer.ts';
+import styles from './viewers.module.css';
+
+function Protobuf(props: ViewerProps): ReactNode {
+  const [messageType, setMessageType] = useState<string>();
+  const [edits, setEdits] = useState(0);
+  const revision = `${props.summary.revision}/${edits}`;
+  const source: TextRef = { body: props.body, form: 'protobuf', messageType };
+  const text = useAnswer('details.text', source, revision);
+  const { files = [], messageTypes = [] } = useAnswer('details.protos', undefined, edits).answer?.value ?? {};
+
+  const add = async () => {
+    const file = await pickFile({ filters: [{ name: 'Protocol Buffers', extensions: ['proto'] }] });
+    if (file) await engine.call('details.addProto', { path: file.path });
+    setEdits(edits + 1);
+  };
+  const remove = (name: string): MenuItem => ({
+    title: name,
+    run: () => engine.call('details.removeProto', { name }).then(() => setEdits(edits + 1)),
+  });
+  const items: MenuItem[] = [{ title: 'Add a .proto file…', icon: FilePlus, run: add }];
+  if (files.length > 0) items.push({ title: 'Remove', icon: Trash2, items: files.map(remove) });
+
+  return (
+    <>
+      <div className={styles.bar}>
+        {messageTypes.length === 0 ? (
+          <span className="grow truncate muted">Fields are shown by number. A .proto file gives their names.</span>
+        ) : (
+          <Select
+            aria-label="Message type"
+            className="grow"
+            value={messageType ?? text.answer?.value.messageType ?? ''}
+            onChange={setMessageType}
+            options={[{ value: '', label: 'No schema' }, ...messageTypes.map((name) => ({ value: name, label: name }))]}
+          />
+        )}
+        <Menu items={items} align="end">
+          <Button variant="ghost" icon={FileCode}>
+            Schemas
+          </Button>
+        </Menu>
+      </div>
+      {text.answer ? (
+        <TextView
+          {...props}
+          summary={{ ...props.summary, revision }}
+          source={source}
+          shown={text.answer.value}
+          language="data"
+        />
+      ) : (
+        <Unanswered {...text} />
+      )}
+    </>
+  );
+}
+
+export const protobufViewer: Viewer = {
+  id: 'protobuf',
+  title: ({ kind }) => (kind === 'grpc' ? 'gRPC' : 'Protobuf'),
+  applies: ({ kind }) => kind === 'protobuf' || kind === 'grpc',
+  searchable: true,
+  Component: Protobuf,
+};
+
+/** Protobuf often travels unlabelled, as in a WebSocket. */
+export const guessedProtobufViewer: Viewer = { ...protobufViewer, applies: ({ kind }) => kind === 'binary' };

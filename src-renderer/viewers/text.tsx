@@ -1,0 +1,74 @@
+import type { ReactNode } from 'react';
+import type { BodyKind, BodyText, TextRef } from '../../src-shared/api/details.ts';
+import { Editor } from '../editor/editor.tsx';
+import type { Language } from '../editor/languages.ts';
+import { Banner } from '../ui/index.ts';
+import { LargeText } from './large-text.tsx';
+import { Unanswered } from './unanswered.tsx';
+import { useAnswer } from './use-answer.ts';
+import type { Viewer, ViewerProps } from './viewer.ts';
+
+const CODE: Partial<Record<BodyKind, { title: string; language: Language }>> = {
+  json: { title: 'JSON', language: 'json' },
+  xml: { title: 'XML', language: 'xml' },
+  svg: { title: 'SVG', language: 'xml' },
+  html: { title: 'HTML', language: 'html' },
+  css: { title: 'CSS', language: 'css' },
+  javascript: { title: 'JavaScript', language: 'javascript' },
+};
+
+interface TextViewProps extends ViewerProps {
+  source: TextRef;
+  shown: BodyText;
+  language: Language;
+}
+
+/** One form of a body: in the editor, or in windows if it is large. */
+export function TextView({ source, shown, language, summary, label, wrap, finder }: TextViewProps): ReactNode {
+  const json = source.form !== 'source' && (language === 'json' || language === 'data');
+  return (
+    <>
+      {shown.note && <Banner flush>{shown.note}</Banner>}
+      {shown.text === undefined ? (
+        <LargeText source={source} revision={summary.revision} label={label} json={json} finder={finder} />
+      ) : (
+        <Editor ref={finder} label={label} value={shown.text} language={language} wrap={wrap} />
+      )}
+    </>
+  );
+}
+
+function Pretty(props: ViewerProps): ReactNode {
+  const { body, summary } = props;
+  const source: TextRef = { body, form: 'pretty' };
+  const text = useAnswer('details.text', source, summary.revision);
+  if (!text.answer) return <Unanswered {...text} />;
+  const shown = text.answer.value;
+  // JSON's grammar allows one value, and newline-delimited JSON has many.
+  const several = summary.kind === 'json' && /^[\]}]\n/m.test(shown.text ?? '');
+  return <TextView {...props} source={source} shown={shown} language={several ? 'data' : languageOf(summary.kind)} />;
+}
+
+function Source(props: ViewerProps): ReactNode {
+  const { body, summary } = props;
+  const source: TextRef = { body, form: 'source' };
+  return <TextView {...props} source={source} shown={{ text: summary.text }} language={languageOf(summary.kind)} />;
+}
+
+const languageOf = (kind: BodyKind): Language => CODE[kind]?.language ?? 'text';
+
+export const prettyViewer: Viewer = {
+  id: 'pretty',
+  title: ({ kind }) => CODE[kind]?.title ?? 'Code',
+  applies: ({ kind }) => kind in CODE,
+  searchable: true,
+  Component: Pretty,
+};
+
+export const sourceViewer: Viewer = {
+  id: 'source',
+  title: () => 'Text',
+  applies: ({ charset }) => charset !== undefined,
+  searchable: true,
+  Component: Source,
+};

@@ -1,0 +1,24 @@
+import type { ComponentType, Ref } from 'react';
+import type { BodyRef, BodySummary } from '../../src-shared/api/details.ts';
+import type { Finder } from '../editor/editor.tsx';
+
+export interface ViewerProps {
+  body: BodyRef;
+  summary: BodySummary;
+  /** The body's name for screen readers, as `Response body`. */
+  label: string;
+  wrap: boolean;
+  finder: Ref<Finder>;
+  /** Shows a body inside this one. */
+  Nested: ComponentType<{ body: BodyRef; label: string; revision?: string }>;
+}
+
+/** One way to look at a body. */
+export interface Viewer {
+  id: string;
+  title(summary: BodySummary): string;
+  applies(summary: BodySummary): boolean;
+  /** Whether it fills `finder`. */
+  searchable?: boolean;
+  Component: ComponentType<ViewerProps>;
+}
