@@ -7,6 +7,8 @@ export default defineConfig({
   main: {
     build: {
       target: 'node18',
+      // zod is installed for the library's types, and loads faster bundled.
+      externalizeDeps: { exclude: ['zod'] },
       rolldownOptions: {
         input: { cli: 'src-main/cli/main.ts', desktop: 'src-main/desktop/main.ts', index: 'src-main/index.ts' },
         output: commonJs,

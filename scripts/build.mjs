@@ -1,3 +1,3 @@
-import { build } from 'electron-vite';
+import { build } from './set-up.mjs';
 
-await build({ logLevel: 'warn' });
+await build();

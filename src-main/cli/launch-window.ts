@@ -15,8 +15,9 @@ export type Launch = { exitCode: number } | { obstacle: string };
 /** Runs the desktop app with these arguments, until it quits. */
 export async function launchWindow(args: string[]): Promise<Launch> {
   const binary = findElectron(PACKAGE_FOLDER);
-  if (!binary) return { obstacle: 'Electron is not installed' };
   if (!hasDisplay()) return { obstacle: 'There is no display' };
+  // `npm start` sets this to why its download failed.
+  if (!binary) return { obstacle: process.env.TAPLINE_NO_ELECTRON ?? 'Electron is not installed' };
 
   // Editors built on Electron set this for their terminals, and it would turn ours into plain Node.
   const { ELECTRON_RUN_AS_NODE: _, ...env } = process.env;

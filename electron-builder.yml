@@ -1,0 +1,55 @@
+appId: dev.tapline.app
+productName: Tapline
+artifactName: tapline-${version}-${os}-${arch}.${ext}
+icon: src-main/desktop/icon.png
+publish: null
+
+files:
+  - out/{main,preload,renderer}/**
+  # Bundled into the build. It is a dependency only for the library's types.
+  - '!node_modules/zod/**'
+
+# libsql ships one Node-API binary for Node and Electron alike.
+npmRebuild: false
+asarUnpack:
+  - '**/*.node'
+
+electronFuses:
+  runAsNode: false
+  enableNodeOptionsEnvironmentVariable: false
+  enableNodeCliInspectArguments: false
+  enableEmbeddedAsarIntegrityValidation: true
+  onlyLoadAppFromAsar: true
+  grantFileProtocolExtraPrivileges: false
+  # Changing fuses breaks the ad hoc signature, without which Apple silicon runs nothing.
+  resetAdHocDarwinSignature: true
+
+fileAssociations:
+  - ext: tapline
+    name: Tapline capture
+    mimeType: application/x-tapline
+    role: Editor
+  - ext: har
+    name: HTTP Archive
+    mimeType: application/x-har
+    role: Viewer
+    rank: Alternate
+
+mac:
+  target: dmg
+  category: public.app-category.developer-tools
+  extendInfo:
+    NSLocalNetworkUsageDescription: Tapline relays traffic to and from the devices on your network.
+
+win:
+  target: nsis
+
+nsis:
+  # electron-builder registers file associations only for all users.
+  perMachine: true
+  oneClick: false
+
+linux:
+  target: AppImage
+  category: Development
+  executableName: tapline
