@@ -67,7 +67,8 @@ function fields(name: string, headers: readonly Header[] = [], trailers?: readon
   return (name ? headerValues(all, name) : all.map((field) => `${field[0]}: ${field[1]}`)).map(readable);
 }
 
-function paths({ path }: Subject): Value {
+/** A `path` term may fit the path alone or with its query. */
+export function pathForms(path: string): Value {
   const mark = path.indexOf('?');
   return mark < 0 ? path : [path, path.slice(0, mark)];
 }
@@ -85,7 +86,7 @@ export const FILTER_KEYS = {
   }),
   url: text('Whole URL, without a default port', 'url:/users/*/posts', (s) => s.exchange.url),
   host: text('Host, without its port', 'host=api.example.com', (s) => s.host, { caseless: true }),
-  path: text('Path, with or without its query', 'path=/login', paths),
+  path: text('Path, with or without its query', 'path=/login', (s) => pathForms(s.path)),
   query: text('Query, after the question mark', 'query:page=2', query),
   scheme: text('http or https', 'scheme=http', (s) => s.exchange.request.scheme, { values: ['http', 'https'] }),
   status: key('status')('Response status, or a class of them', 'status:4xx', (s) => s.exchange.response?.status, {

@@ -1,0 +1,89 @@
+import { damaged } from '../file/errors.ts';
+import { ABSENT, fromListText, hasPictures, SEPARATOR } from '../file/list-text.ts';
+import type { Sqlite } from '../file/sqlite.ts';
+
+/** An SQL expression, and how to read it. */
+export interface Column {
+  sql: string;
+  type: 'integer' | 'text' | 'json';
+}
+
+export const integer = (sql: string) => ({ sql, type: 'integer' }) as const;
+export const text = (sql: string) => ({ sql, type: 'text' }) as const;
+export const json = (sql: string) => ({ sql, type: 'json' }) as const;
+
+export type Cell<C extends Column = Column> = {
+  integer: number | null;
+  text: string | null;
+  json: unknown;
+}[C['type']];
+
+export type Cells<Columns extends readonly Column[]> = { -readonly [I in keyof Columns]: Cell<Columns[I]>[] };
+
+/** Some rows of a table: a run of ids with both ends included, or a list of them. */
+export type Scope = { from: number; to: number } | { ids: readonly number[] };
+
+const JOINED: Record<Column['type'], (sql: string) => string> = {
+  integer: (sql) => `group_concat(ifnull(CAST(${sql} AS INTEGER), 'null'))`,
+  text: (sql) => `group_concat(ifnull(${sql}, char(2)), char(1))`,
+  json: (sql) => `group_concat(${sql})`,
+};
+
+/**
+ * Reads whole columns of a scope, in order of id. Each crosses from SQLite as one string, which is several times
+ * quicker than libsql's rows.
+ */
+export function readColumns<const Columns extends readonly Column[]>(
+  db: Sqlite,
+  columns: Columns,
+  scope: Scope,
+  { from = 'exchanges', where = '1' } = {},
+): Cells<Columns> {
+  const [within, parameters] =
+    'ids' in scope
+      ? ['id IN (SELECT value FROM json_each(?))', [JSON.stringify(scope.ids)]]
+      : ['id BETWEEN ? AND ?', [scope.from, scope.to]];
+  const expressions = columns.map(({ sql, type }) => JOINED[type](sql));
+  const row = db.row(expressions, `FROM ${from} WHERE ${within} AND (${where})`, parameters);
+  const cells = columns.map(({ type }, index): unknown[] => {
+    const all = row[index]?.toString();
+    if (all === undefined) return [];
+    return type === 'text' ? split(all) : parseStored<unknown[]>(db, `[${all}]`);
+  });
+  // SQLite can give NULL for the join of one empty string.
+  const length = Math.max(...cells.map((column) => column.length));
+  for (const column of cells) if (length === 1 && column.length === 0) column.push('');
+  if (cells.some((column) => column.length !== length)) throw damaged(db.path);
+  return cells as Cells<Columns>;
+}
+
+function split(all: string): (string | null)[] {
+  const values = all.split(SEPARATOR);
+  if (hasPictures(all)) return values.map((value) => (value === ABSENT ? null : fromListText(value)));
+  return all.includes(ABSENT) ? values.map((value) => (value === ABSENT ? null : value)) : values;
+}
+
+export function parseStored<T>(db: Sqlite, stored: string): T {
+  try {
+    return JSON.parse(stored);
+  } catch (error) {
+    throw damaged(db.path, error);
+  }
+}
+
+/** The next run of at most `size` ids that has a row, or nothing at the table's end. */
+export function runAfter(
+  db: Sqlite,
+  after: number,
+  size: number,
+  table = 'exchanges',
+): { from: number; to: number } | undefined {
+  const from = db.integer('min(id)', `FROM ${table} WHERE id > ?`, [after]);
+  if (from === undefined) return undefined;
+  if (from + size > Number.MAX_SAFE_INTEGER) throw damaged(db.path);
+  return { from, to: from + size - 1 };
+}
+
+export function* slices<T>(items: readonly T[], size: number): Generator<T[]> {
+  for (let at = 0; at < items.length; at += size) yield items.slice(at, at + size);
+}
