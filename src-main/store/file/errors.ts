@@ -31,6 +31,10 @@ export function captureError(verb: 'read' | 'write', path: string, error: unknow
       return cannot('it is gone, or its folder is read-only');
     case 'IOERR':
       return cannot('the disk is full, failing or disconnected');
+    case 'CONSTRAINT':
+    case 'MISMATCH':
+    case 'TOOBIG':
+      return cannot(messageOf(error), 'invalid');
     case 'ERROR':
       return /no such (table|column)|malformed|JSON|file format/.test(messageOf(error))
         ? damaged(path, error)

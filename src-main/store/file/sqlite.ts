@@ -1,6 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import Libsql from 'libsql';
-import { captureError } from './errors.ts';
+import { codeOf } from '../../../src-shared/user-error.ts';
+import { captureError, damaged } from './errors.ts';
 
 export type Bindable = string | number | Uint8Array | null | undefined;
 
@@ -43,15 +44,17 @@ export class Sqlite {
     this.guard(() => this.db.exec(sql));
   }
 
-  /** Gives the number of rows changed. `parameters` is used up. */
+  /** Gives the number of rows changed. */
   run(sql: string, parameters: Bindable[] = []): number {
-    return this.guard(() => this.prepared(sql, false).run(checked(parameters)).changes);
+    check(parameters);
+    return this.guard(() => this.prepared(sql, false).run(parameters).changes);
   }
 
   /** The first row of `SELECT expressions rest`, with every value as bytes. */
   row(expressions: readonly string[], rest: string, parameters: Bindable[] = []): (Buffer | null)[] {
     const sql = `SELECT ${expressions.map((expression) => `CAST(${expression} AS BLOB)`).join()} ${rest}`;
-    return this.guard(() => (this.prepared(sql, true).get(checked(parameters)) ?? []) as (Buffer | null)[]);
+    check(parameters);
+    return this.guard(() => (this.prepared(sql, true).get(parameters) ?? []) as (Buffer | null)[]);
   }
 
   text(expression: string, rest: string, parameters?: Bindable[]): string | undefined {
@@ -63,17 +66,31 @@ export class Sqlite {
     return digits === undefined ? undefined : Number(digits);
   }
 
-  /** Reads a pragma of the file whose value is a number. */
-  pragma(name: 'application_id' | 'user_version' | 'page_count'): number {
+  /** Runs a pragma of the file whose first value is a number. */
+  pragma(name: 'application_id' | 'user_version' | 'page_count' | 'wal_checkpoint(TRUNCATE)'): number {
     return this.guard(() => Number((this.prepared(`PRAGMA capture.${name}`, true).get([]) as unknown[])[0]));
   }
 
-  begin(): void {
-    this.exec('BEGIN IMMEDIATE');
+  /** Moves the write-ahead log into the file and empties it. A long read or a full disk can prevent that. */
+  tryCheckpoint(): boolean {
+    try {
+      return this.pragma('wal_checkpoint(TRUNCATE)') === 0;
+    } catch {
+      return false;
+    }
+  }
+
+  /** Writes the file's content, with no free pages, into an empty file. */
+  copyTo(path: string): void {
+    try {
+      this.db.prepare<[Bindable[]]>('VACUUM capture INTO ?').run([path]);
+    } catch (error) {
+      throw codeOf(error) === 'SQLITE_CORRUPT' ? damaged(this.path, error) : captureError('write', path, error);
+    }
   }
 
   transaction<T>(work: () => T): T {
-    this.begin();
+    this.exec('BEGIN IMMEDIATE');
     try {
       const result = work();
       this.exec('COMMIT');
@@ -120,7 +137,7 @@ export class Sqlite {
   }
 }
 
-function checked(parameters: Bindable[]): Bindable[] {
+function check(parameters: Bindable[]): void {
   for (let i = 0; i < parameters.length; i++) {
     const value = parameters[i];
     if (value === undefined) parameters[i] = null;
@@ -128,5 +145,4 @@ function checked(parameters: Bindable[]): Bindable[] {
       throw new TypeError(`A ${typeof value} cannot be stored.`);
     }
   }
-  return parameters;
 }

@@ -1,4 +1,5 @@
-import type { FlagName, KeyName } from '../../../src-shared/filter/index.ts';
+import type { FlagName, KeyName } from '../../../src-shared/filter/keys.ts';
+import { type FilterNode, termsOf } from '../../../src-shared/filter/syntax.ts';
 import type { Source } from '../file/open.ts';
 import { type Column, integer, text } from './columns.ts';
 
@@ -38,6 +39,12 @@ const KEY_COLUMNS: Record<KeyName, Column | undefined> = {
 };
 
 export const columnOf = (key: KeyName): Column | undefined => KEY_COLUMNS[key];
+
+/** Whether a filter reads heads or bodies, and so takes far longer than one on list columns. */
+export const isDeep = (filter: FilterNode): boolean =>
+  termsOf(filter).some((term) => term.type === 'key' && !columnOf(term.key));
+
+export const isHeaderKey = (key: string): boolean => key.includes('.header.');
 
 export const stateSql = ({ recording }: Source): string =>
   recording ? 'state' : "iif(state = 'pending', 'interrupted', state)";

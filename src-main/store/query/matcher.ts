@@ -3,21 +3,17 @@ import { combine, compileTerm, compileTest, type Predicate } from '../../../src-
 import { pathForms, type Value } from '../../../src-shared/filter/keys.ts';
 import { parseFilter } from '../../../src-shared/filter/parse.ts';
 import { Subject } from '../../../src-shared/filter/subject.ts';
-import { type FilterNode, type Term, termsOf } from '../../../src-shared/filter/syntax.ts';
+import { type Term, termsOf } from '../../../src-shared/filter/syntax.ts';
 import { storedText } from '../file/body-pieces.ts';
 import { microseconds } from '../file/list-columns.ts';
 import type { Source } from '../file/open.ts';
 import { type Cell, type Column, integer, readColumns, runAfter, type Scope, slices } from './columns.ts';
 import { EXCHANGES_AT_ONCE, readExchanges } from './exchanges.ts';
 import { candidateSql, termSql } from './filter-sql.ts';
-import { columnOf } from './key-columns.ts';
+import { columnOf, isDeep } from './key-columns.ts';
 
 /** A `Selection` of a capture that is already chosen. */
 export type Criteria = Partial<Omit<Selection, 'capture'>>;
-
-/** Whether a filter reads heads or bodies, and so takes far longer than one on list columns. */
-export const isDeep = (filter: FilterNode): boolean =>
-  termsOf(filter).some((term) => term.type === 'key' && !columnOf(term.key));
 
 /** Few enough that what one step allocates dies young. */
 export const ROWS_AT_ONCE = 8192;

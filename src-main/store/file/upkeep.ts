@@ -1,0 +1,36 @@
+import type { Sqlite } from './sqlite.ts';
+
+/** `unfinished` is set while a recording runs, and `trash` while deleted exchanges can still be restored. */
+type MetaKey = 'name' | 'unfinished' | 'trash';
+
+export function setMeta(db: Sqlite, key: MetaKey, value: string | undefined): void {
+  if (value === undefined) db.run('DELETE FROM meta WHERE key = ?', [key]);
+  else db.run('REPLACE INTO meta VALUES (?, ?)', [key, value]);
+}
+
+export function getMeta(db: Sqlite, key: MetaKey): string | undefined {
+  return db.text('value', 'FROM meta WHERE key = ?', [key]);
+}
+
+/** Erases the exchanges that were deleted, overwriting them in the file. They can no longer be restored. */
+export function emptyTrash(db: Sqlite): void {
+  if (getMeta(db, 'trash') === undefined) return;
+  const deleted = '(SELECT id FROM exchanges WHERE deleted IS NOT NULL)';
+  db.exec('PRAGMA capture.secure_delete = ON');
+  db.transaction(() => {
+    db.exec(`
+      DELETE FROM bodies WHERE exchange IN ${deleted};
+      DELETE FROM messages WHERE exchange IN ${deleted};
+      DELETE FROM details WHERE id IN ${deleted};
+      DELETE FROM exchanges WHERE deleted IS NOT NULL;
+      DELETE FROM connections WHERE id NOT IN (
+        SELECT ifnull(client_connection, 0) FROM exchanges UNION SELECT ifnull(origin_connection, 0) FROM exchanges
+      )`);
+    setMeta(db, 'trash', undefined);
+  });
+  db.exec('PRAGMA capture.secure_delete = OFF');
+}
+
+export function markInterrupted(db: Sqlite): void {
+  db.run("UPDATE exchanges SET state = 'interrupted' WHERE state = 'pending'");
+}

@@ -1,0 +1,37 @@
+import { setMaxListeners } from 'node:events';
+import { Thread } from '../../workers/thread.ts';
+import type { ListWorker } from './list-worker.ts';
+import workerPath from './list-worker.ts?modulePath';
+
+/** The threads that read captures. Neither starts before it is asked something. */
+export class Readers {
+  /** Answers from list columns. It stays, because it holds the index that makes the list quick. */
+  readonly quick = new Thread<ListWorker>(workerPath);
+  /** Reads heads and bodies by the thousand, so that the list never waits behind that. */
+  readonly deep = new Thread<ListWorker>(workerPath, { idleMs: 5 * 60_000 });
+  private readonly closing = new AbortController();
+  /** Makes a call end early when the engine closes. */
+  readonly cancellable = { signal: this.closing.signal };
+
+  constructor() {
+    setMaxListeners(0, this.closing.signal);
+  }
+
+  /** A thread takes its calls in order, so whatever is asked after this sees the change. */
+  changed(path: string, ids?: number[]): void {
+    // A worker that failed has lost its index with it, so there is nothing left to correct.
+    for (const thread of this.running()) thread.call('changed', { path, ids }).catch(() => {});
+  }
+
+  async release(path: string): Promise<void> {
+    await Promise.allSettled(this.running().map((thread) => thread.call('release', path)));
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.quick.close(), this.deep.close()]);
+  }
+
+  private running(): Thread<ListWorker>[] {
+    return [this.quick, this.deep].filter((thread) => thread.started);
+  }
+}
