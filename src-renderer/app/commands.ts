@@ -1,4 +1,4 @@
-import { onMenuCommand } from '../engine/desktop.ts';
+import { onMenuCommand, showInMenus } from '../engine/desktop.ts';
 import { attempt, matchesShortcut } from '../ui/index.ts';
 import type { Command } from './feature.ts';
 import { showScreen, useNavigation } from './navigation.ts';
@@ -29,9 +29,9 @@ function onKeyDown(event: KeyboardEvent): void {
   const typing = Boolean(target?.closest(TEXT_BOX));
   // Every shortcut heard in a text box has one of these, so that plain typing costs nothing.
   if (typing && !event.ctrlKey && !event.metaKey) return;
-  const command = availableCommands().find(
-    ({ shortcut }) => shortcut && matchesShortcut(event, shortcut) && !(typing && EDITING_KEY.test(shortcut)),
-  );
+  if (matchesShortcut(event, 'Mod+C') && getSelection()?.isCollapsed === false) return;
+  const pressed = (keys?: string) => keys && matchesShortcut(event, keys) && !(typing && EDITING_KEY.test(keys));
+  const command = availableCommands().find(({ shortcut, alsoKeys = [] }) => [shortcut, ...alsoKeys].some(pressed));
   if (!command) return;
   event.preventDefault();
   attempt(command.run);
@@ -40,6 +40,7 @@ function onKeyDown(event: KeyboardEvent): void {
 /** Runs commands from their shortcuts and from the desktop menus, until the function that it returns is called. */
 export function listenForCommands(): () => void {
   addEventListener('keydown', onKeyDown);
+  showInMenus(allCommands());
   const stopMenus = onMenuCommand(runCommand);
   return () => {
     removeEventListener('keydown', onKeyDown);

@@ -42,6 +42,8 @@ export interface Command {
   group: string;
   /** As `Mod+Shift+K`, where `Mod` is Command on macOS and Control elsewhere. */
   shortcut?: string;
+  /** Other shortcuts that users will try. They work, and are not listed. */
+  alsoKeys?: string[];
   /** Offers it, and hears its shortcut, on this screen only. */
   screen?: ScreenId;
   when?(): boolean;
@@ -62,9 +64,15 @@ export interface RowTarget {
 export interface RowAction {
   id: string;
   title: string;
+  /** A title for these rows, in place of the general one. */
+  titleFor?(target: RowTarget): string;
+  /** Actions with the same `section` stand together between separators. Those with none come first. */
+  section?: string;
   /** Actions with the same `submenu` are gathered under that title. */
   submenu?: string;
   icon?: LucideIcon;
+  /** A CSS colour, shown as a dot in place of an icon. */
+  swatch?: string;
   shortcut?: string;
   when?(target: RowTarget): boolean;
   run(target: RowTarget): unknown;

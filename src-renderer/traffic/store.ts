@@ -44,6 +44,14 @@ export const useTraffic = create<TrafficState>()(
 const restored = useTraffic.getState().currentId;
 if (restored) useTraffic.setState({ selected: new Set([restored]) });
 
+// Rows that a new filter hides must not stay selected, where Delete would reach them unseen.
+useTraffic.subscribe((now, before) => {
+  const narrowing = ['filter', 'chips', 'source', 'range', 'ids'] as const;
+  if (now.selected.size > 1 && narrowing.some((key) => now[key] !== before[key])) {
+    useTraffic.setState({ selected: new Set(now.currentId === undefined ? [] : [now.currentId]) });
+  }
+});
+
 /** What the list shows, as the engine's calls take it. */
 export function shownSelection(state: TrafficState = useTraffic.getState()): Selection {
   const { capture, filter, chips, source = {}, range, ids } = state;
@@ -57,6 +65,10 @@ export function shownSelection(state: TrafficState = useTraffic.getState()): Sel
   return { capture, filter: allOf(...parts), range, ids };
 }
 
+export function isNarrowed({ filter, chips, source, range, ids }: TrafficState): boolean {
+  return Boolean(filter || chips.length || source || range || ids);
+}
+
 export function setFilter(text: string): void {
   useTraffic.setState(filterError(text) ? { text } : { text, filter: text.trim() });
 }
@@ -67,6 +79,11 @@ export function showEverything(): void {
 
 export function clearSelection(): void {
   useTraffic.setState(NO_SELECTION);
+}
+
+/** Drops everything that points at particular exchanges, for when they are gone. */
+export function forgetRows(): void {
+  useTraffic.setState({ ...NO_SELECTION, range: undefined, ids: undefined, source: undefined });
 }
 
 /** Makes this the capture that the inspector shows, and stays on the current screen. */

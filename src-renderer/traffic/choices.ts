@@ -1,0 +1,23 @@
+import { z } from 'zod';
+import { view } from '../../src-shared/api/traffic.ts';
+import { choice } from '../app/remembered.ts';
+
+/** From this width the tree and the details both fit beside the list. */
+export const WIDE_WINDOW = 1200;
+
+export const sourcesShown = choice('traffic.sources', innerWidth >= WIDE_WINDOW);
+export const grouped = choice('traffic.grouped', false);
+export const detailsPlace = choice('traffic.details', 'auto', z.enum(['auto', 'beside', 'below']));
+
+/** What the waterfall's axis spans: the rows on screen, every row shown, or each row from its own start. */
+export const axisMode = choice('traffic.axis', 'screen', z.enum(['screen', 'all', 'aligned']));
+
+export type Sort = z.output<typeof view>['sort'];
+export const ARRIVAL_ORDER: Sort = { key: 'id', descending: false };
+export const sortOrder = choice<Sort>('traffic.sort', ARRIVAL_ORDER, view.shape.sort);
+
+export const savedFilters = choice(
+  'traffic.savedFilters',
+  [],
+  z.array(z.object({ name: z.string(), filter: z.string() })),
+);

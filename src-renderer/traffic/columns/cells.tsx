@@ -1,0 +1,83 @@
+import { CircleAlert, Lock, MessageSquare, Pin } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { Row } from '../../../src-shared/api/traffic.ts';
+import { formatCount } from '../../../src-shared/quantities.ts';
+import { Badge, type Tone, toneOfStatus } from '../../ui/index.ts';
+import styles from './cells.module.css';
+
+/** A cell shows one line, and a `data:` URL or a header can run to megabytes. */
+export const oneLine = (text: string): string => (text.length > 500 ? `${text.slice(0, 500)}…` : text);
+
+function outcomeOf({ status, state, kind }: Row): [text: string, tone: Tone] {
+  if (state === 'failed') return [kind === 'http' && status ? String(status) : 'Failed', 'danger'];
+  if (kind === 'tunnel') return ['Tunnel', 'neutral'];
+  if (status !== undefined) return [String(status), toneOfStatus(status)];
+  if (state === 'done') return ['None', 'neutral'];
+  return [state === 'pending' ? 'Pending' : 'Stopped', 'neutral'];
+}
+
+export function StatusCell({ row }: { row: Row }): ReactNode {
+  const [text, tone] = outcomeOf(row);
+  const title =
+    row.failure?.message ?? (row.state === 'interrupted' ? 'Recording stopped before it ended.' : undefined);
+  return (
+    <span className={styles.status} data-tone={tone} data-state={row.state} title={title}>
+      {row.state === 'failed' ? <CircleAlert aria-hidden /> : row.kind === 'tunnel' ? <Lock aria-hidden /> : <i />}
+      {text}
+    </span>
+  );
+}
+
+const SOURCE_BADGES: Partial<Record<Row['source'], string>> = { composer: 'composed', replay: 'replay' };
+
+export function PathCell({ row }: { row: Row }): ReactNode {
+  const path = oneLine(row.path);
+  const mark = path.includes('?') ? path.indexOf('?') : path.length;
+  const source = SOURCE_BADGES[row.source];
+  return (
+    <span className={styles.path}>
+      {row.pinned && <Pin role="img" aria-label="Pinned" className={styles.pin} />}
+      {path && (
+        <span className="truncate" title={oneLine(row.url)}>
+          {path.slice(0, mark)}
+          <span className="muted">{path.slice(mark)}</span>
+        </span>
+      )}
+      {row.operation && <span className={styles.operation}>{oneLine(row.operation)}</span>}
+      {row.mocked && <Badge tone="special">mocked</Badge>}
+      {row.changed && !row.mocked && <Badge tone="special">changed</Badge>}
+      {source && <Badge>{source}</Badge>}
+      {row.repeats !== undefined && row.repeats > 1 && <Badge>×{formatCount(row.repeats)}</Badge>}
+      {row.comment && (
+        <span className={styles.aside} title={row.comment}>
+          <MessageSquare role="img" aria-label="Comment" /> {oneLine(row.comment)}
+        </span>
+      )}
+      {row.failure && (
+        <span className={styles.aside} data-tone="danger" title={row.failure.message}>
+          {row.failure.message}
+        </span>
+      )}
+      {Boolean(row.messageCount) && (
+        <span className={styles.aside}>
+          {formatCount(row.messageCount ?? 0, row.type === 'sse' ? 'event' : 'message')}
+        </span>
+      )}
+    </span>
+  );
+}
+
+/** A row's place among the rows of its connection, while the list is grouped. */
+export type GroupPlace = 'only' | 'first' | 'middle' | 'last';
+
+export function ConnectionCell({ row, place }: { row: Row; place?: GroupPlace }): ReactNode {
+  const { originConnectionId: id, reused } = row;
+  if (id === undefined) return null;
+  return (
+    <span className={styles.connection} data-place={place}>
+      {place && <i data-reused={reused || undefined} />}
+      <span className={place === 'middle' || place === 'last' ? 'visually-hidden' : undefined}>#{id}</span>{' '}
+      {reused !== undefined && <span className="muted">{reused ? 'reused' : 'new'}</span>}
+    </span>
+  );
+}

@@ -1,0 +1,52 @@
+import type { KeyHint } from '../../app/feature.ts';
+import { type KeyPress, matchesShortcut } from '../../ui/index.ts';
+import { clearSelection, useTraffic } from '../store.ts';
+import { useList } from './list-state.ts';
+import { moveBy, type Picking, selectAll } from './selecting.ts';
+
+const page = () => Math.max(1, Math.floor(useList.getState().height / useList.getState().rowHeight) - 1);
+
+const MOVES: Record<string, () => number> = {
+  ArrowDown: () => 1,
+  ArrowUp: () => -1,
+  PageDown: page,
+  PageUp: () => -page(),
+  End: () => Infinity,
+  Home: () => -Infinity,
+};
+
+function openDetails(): void {
+  if (useTraffic.getState().currentId === undefined) moveBy(1, 'only');
+  useTraffic.setState({ detailsOpen: true });
+}
+
+function stepBack(): void {
+  if (useTraffic.getState().detailsOpen) useTraffic.setState({ detailsOpen: false });
+  else clearSelection();
+}
+
+const KEYS: { shortcut: string; title: string; run?(): void }[] = [
+  { shortcut: 'ArrowDown', title: 'Next row' },
+  { shortcut: 'ArrowUp', title: 'Previous row' },
+  { shortcut: 'Home', title: 'First row' },
+  { shortcut: 'End', title: 'Last row' },
+  { shortcut: 'Shift+ArrowDown', title: 'Extend the selection' },
+  { shortcut: 'Mod+ArrowDown', title: 'Move without selecting' },
+  { shortcut: 'Space', title: 'Select or deselect the row', run: () => moveBy(0, 'toggle') },
+  { shortcut: 'Mod+A', title: 'Select all', run: selectAll },
+  { shortcut: 'Enter', title: 'Open the details', run: openDetails },
+  { shortcut: 'Escape', title: 'Close the details, then deselect', run: stepBack },
+  { shortcut: 'Shift+F10', title: 'Open the row’s menu' },
+  { shortcut: 'Shift+ArrowRight', title: 'On a column’s title, widen it' },
+];
+
+export const LIST_KEYS: KeyHint[] = KEYS.map(({ shortcut, title }) => ({ shortcut, title, group: 'List' }));
+
+/** Acts on a key pressed in the list, and says whether it was one of the list's. */
+export function pressInList(event: KeyPress): boolean {
+  const move = event.altKey ? undefined : MOVES[event.key];
+  const picking: Picking = event.shiftKey ? 'range' : event.ctrlKey || event.metaKey ? 'keep' : 'only';
+  const run = move ? () => moveBy(move(), picking) : KEYS.find((key) => matchesShortcut(event, key.shortcut))?.run;
+  run?.();
+  return run !== undefined;
+}

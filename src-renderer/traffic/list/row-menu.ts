@@ -1,0 +1,51 @@
+import type { Command, RowAction, RowTarget } from '../../app/feature.ts';
+import { gather } from '../../app/registry.ts';
+import type { MenuAction, MenuItem } from '../../ui/index.ts';
+import { currentTarget } from './selecting.ts';
+
+/** The actions that apply, in groups. Other features' come first, since replaying and copying are what is done most. */
+function actionGroups(target: RowTarget): RowAction[][] {
+  const groups = new Map<string, RowAction[]>([['', []]]);
+  for (const action of gather((feature) => feature.rowActions)) {
+    const { section = '' } = action;
+    if (action.when?.(target) ?? true) groups.set(section, [...(groups.get(section) ?? []), action]);
+  }
+  return [...groups.values()].filter((actions) => actions.length > 0);
+}
+
+const titleOf = (action: RowAction, target: RowTarget) => action.titleFor?.(target) ?? action.title;
+
+function itemsOf(actions: RowAction[], target: RowTarget): MenuItem[] {
+  const item = (action: RowAction): MenuAction => ({
+    ...action,
+    title: titleOf(action, target),
+    run: () => action.run(target),
+  });
+  return actions.flatMap((action): MenuItem[] => {
+    if (!action.submenu) return [item(action)];
+    const members = actions.filter(({ submenu }) => submenu === action.submenu);
+    return members[0] === action ? [{ title: action.submenu, items: members.map(item) }] : [];
+  });
+}
+
+export function rowMenu(target: RowTarget): MenuItem[] {
+  return actionGroups(target)
+    .flatMap((actions): MenuItem[] => ['separator', ...itemsOf(actions, target)])
+    .slice(1);
+}
+
+/** The same actions for the palette and the keyboard, while rows are selected. */
+export function rowCommands(): Command[] {
+  const target = currentTarget();
+  if (!target) return [];
+  return actionGroups(target)
+    .flat()
+    .map((action) => ({
+      id: action.id,
+      title: [action.submenu, titleOf(action, target)].filter(Boolean).join(': '),
+      group: 'Selection',
+      shortcut: action.shortcut,
+      screen: 'traffic',
+      run: () => action.run(target),
+    }));
+}

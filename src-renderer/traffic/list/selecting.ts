@@ -1,0 +1,107 @@
+import type { Row } from '../../../src-shared/api/traffic.ts';
+import type { RowTarget } from '../../app/feature.ts';
+import { engine } from '../../engine/engine.ts';
+import { attempt } from '../../ui/index.ts';
+import { useTraffic } from '../store.ts';
+import { indexIn, rowAt, scrolledTo, useList } from './list-state.ts';
+import { topShowing } from './scroll-geometry.ts';
+
+/** `range` selects from the anchor, `toggle` adds or removes one row, and `keep` only moves to a row. */
+export type Picking = 'only' | 'toggle' | 'range' | 'keep';
+
+/** Where the last range began. */
+let anchorId: number | undefined;
+let queue: Promise<unknown> = Promise.resolve();
+
+/** Rows outside the window are looked up in the engine, and keys can repeat faster than that. */
+function inTurn(step: () => Promise<void>): void {
+  queue = queue.then(() => attempt(step));
+}
+
+async function indexOf(id: number | undefined): Promise<number> {
+  const list = useList.getState();
+  return id === undefined ? -1 : (indexIn(list, id) ?? engine.call('traffic.locate', { view: list.view, id }));
+}
+
+const idsBetween = (from: number, to: number) =>
+  engine.call('traffic.ids', { view: useList.getState().view, from, to });
+
+async function selectionAfter(id: number, index: number, picking: Picking): Promise<ReadonlySet<number>> {
+  const { selected, currentId } = useTraffic.getState();
+  if (picking === 'keep') return selected;
+  if (picking === 'range') {
+    if (anchorId === undefined || !selected.has(anchorId)) anchorId = currentId;
+    const anchor = await indexOf(anchorId);
+    if (anchor >= 0) return new Set(await idsBetween(Math.min(anchor, index), Math.max(anchor, index) + 1));
+  }
+  anchorId = id;
+  if (picking !== 'toggle') return new Set([id]);
+  const toggled = new Set(selected);
+  if (!toggled.delete(id)) toggled.add(id);
+  return toggled;
+}
+
+async function pick(id: number, index: number, picking: Picking): Promise<void> {
+  useTraffic.setState({ selected: await selectionAfter(id, index, picking), currentId: id, reveal: undefined });
+  useList.setState((list) => ({
+    ...scrolledTo(list, topShowing(list, index)),
+    heldId: id,
+    currentRow: list.window?.rows.find((row) => row.id === id),
+  }));
+}
+
+export function pickRow(row: Row, index: number, picking: Picking, openDetails = false): void {
+  inTurn(async () => {
+    await pick(row.id, index, picking);
+    if (openDetails) useTraffic.setState({ detailsOpen: true });
+  });
+}
+
+/** Moves by some rows, as far as the list goes. With no current row, starts from the edge of the screen. */
+export function moveBy(rows: number, picking: Picking): void {
+  inTurn(async () => {
+    const current = await indexOf(useTraffic.getState().currentId);
+    const list = useList.getState();
+    const edge =
+      rows > 0 ? Math.ceil(list.top / list.rowHeight) : Math.floor((list.top + list.height) / list.rowHeight) - 1;
+    const wanted = current < 0 && Number.isFinite(rows) ? edge : current + rows;
+    await moveTo(wanted, picking);
+  });
+}
+
+async function moveTo(wanted: number, picking: Picking = 'only'): Promise<void> {
+  const list = useList.getState();
+  const index = Math.max(0, Math.min(list.count - 1, wanted));
+  const id = rowAt(list, index)?.id ?? (await idsBetween(index, index + 1))[0];
+  if (id !== undefined) await pick(id, index, picking);
+}
+
+export function selectAll(): void {
+  inTurn(async () => {
+    const list = useList.getState();
+    if ((await indexOf(useTraffic.getState().currentId)) < 0) await moveTo(Math.ceil(list.top / list.rowHeight));
+    useTraffic.setState({ selected: new Set(await idsBetween(0, list.count)) });
+  });
+}
+
+/** The row that should become current once the selected ones are gone: the next that stays, or else the last before. */
+export function survivorOf(leaving: readonly number[]): number | undefined {
+  const list = useList.getState();
+  const gone = new Set(leaving);
+  const rows = list.window?.rows ?? [];
+  const at = rows.findIndex((row) => row.id === list.currentRow?.id);
+  const stays = (row: Row) => !gone.has(row.id);
+  return at < 0 ? undefined : (rows.slice(at).find(stays) ?? rows.slice(0, at).findLast(stays))?.id;
+}
+
+let listed: { of: ReadonlySet<number>; ids: number[] } | undefined;
+
+/** What a row action would act on now. */
+export function currentTarget(): RowTarget | undefined {
+  const { capture, selected, currentId } = useTraffic.getState();
+  const row = useList.getState().currentRow;
+  if (!row || row.id !== currentId || selected.size === 0) return undefined;
+  // This is asked at every key press, and a million rows can be selected.
+  if (listed?.of !== selected) listed = { of: selected, ids: [...selected] };
+  return { capture, row, ids: listed.ids };
+}

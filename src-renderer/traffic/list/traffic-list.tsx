@@ -1,0 +1,130 @@
+// biome-ignore-all lint/a11y/useSemanticElements: a virtual grid cannot be laid out as a table.
+import { ArrowDown } from 'lucide-react';
+import { type MouseEvent, type ReactNode, useMemo, useRef, useState } from 'react';
+import { useSettings } from '../../app/engine-state.ts';
+import { Button, ContextMenu } from '../../ui/index.ts';
+import { axisMode, grouped } from '../choices.ts';
+import { PARTS } from '../parts.ts';
+import { useTraffic } from '../store.ts';
+import { Breakdown, hideBreakdown } from '../waterfall/breakdown.tsx';
+import { axisAround, type TimeAxis } from '../waterfall/time-axis.ts';
+import { AxisContext } from '../waterfall/waterfall.tsx';
+import { HeaderRow } from './header-row.tsx';
+import styles from './list.module.css';
+import { pressInList } from './list-keys.ts';
+import { ListMessage } from './list-message.tsx';
+import { growsDownwards, type ListState, scrollList, useList } from './list-state.ts';
+import { rowMenu } from './row-menu.ts';
+import { contentHeight, rowsOnScreen, scaleOf } from './scroll-geometry.ts';
+import { currentTarget } from './selecting.ts';
+import { groupPlace, rowElementId, TrafficRow } from './traffic-row.tsx';
+import { useColumnLayout } from './use-column-layout.ts';
+import { useRowFeed } from './use-row-feed.ts';
+import { HEADER_HEIGHT, useScroller } from './use-scroller.ts';
+
+const ROW_HEIGHTS = { compact: 22, comfortable: 28 };
+const OVERSCAN = 8;
+
+/** The rows of the window that are on screen or within `margin` of it, and the position of the first. */
+function slice(list: ListState, margin: number) {
+  const { offset = 0, rows = [] } = list.window ?? {};
+  const [from, to] = rowsOnScreen(list, margin);
+  const first = Math.max(from, offset);
+  return { first, rows: rows.slice(first - offset, Math.max(0, to - offset)) };
+}
+
+function useAxis(list: ListState): TimeAxis {
+  const mode = axisMode.use();
+  const fitted = axisAround(slice(list, 0).rows, mode === 'aligned');
+  const span = mode === 'all' ? list.window?.span : undefined;
+  const from = span ? Math.min(span[0], fitted.from || Infinity) : fitted.from;
+  const to = span ? Math.max(span[1], from + 1) : fitted.to;
+  return useMemo(() => ({ from, to, aligned: mode === 'aligned' }), [from, to, mode]);
+}
+
+/** `crowded` is set while the details stand beside it. */
+export function TrafficList({ crowded }: { crowded: boolean }): ReactNode {
+  const list = useList();
+  const reload = useRowFeed();
+  const grid = useRef<HTMLDivElement>(null);
+  const available = useScroller(grid, list, ROW_HEIGHTS[useSettings('inspector').density]);
+  const layout = useColumnLayout(available, crowded);
+  const axis = useAxis(list);
+  const byConnection = grouped.use();
+  const currentId = useTraffic((traffic) => traffic.currentId);
+  const [menuAt, setMenuAt] = useState<{ x: number; y: number }>();
+
+  const { first, rows } = slice(list, OVERSCAN);
+  const target = menuAt && currentTarget();
+
+  function onContextMenu(event: MouseEvent): void {
+    event.preventDefault();
+    if (event.target instanceof Element && event.target.closest('[aria-selected]')) {
+      setMenuAt({ x: event.clientX, y: event.clientY });
+    }
+  }
+
+  function openMenuFromKeyboard(): void {
+    const box = document.getElementById(rowElementId(currentId ?? 0)) ?? grid.current;
+    const { left = 0, top = 0 } = box?.getBoundingClientRect() ?? {};
+    setMenuAt({ x: left + 160, y: top + list.rowHeight });
+  }
+
+  return (
+    <div className={styles.frame}>
+      <div
+        ref={grid}
+        id={PARTS.list}
+        role="grid"
+        aria-label="Traffic"
+        aria-multiselectable
+        aria-rowcount={list.count + 1}
+        aria-busy={list.stale && !list.error}
+        aria-activedescendant={rows.some(({ id }) => id === currentId) ? rowElementId(currentId ?? 0) : undefined}
+        tabIndex={0}
+        className={styles.grid}
+        style={{
+          '--columns': layout.widths.map((width) => `${width}px`).join(' '),
+          '--width': `${layout.widths.reduce((total, width) => total + width, 0)}px`,
+          '--row-height': `${list.rowHeight}px`,
+          '--header-height': `${HEADER_HEIGHT}px`,
+        }}
+        onContextMenu={onContextMenu}
+        onScroll={hideBreakdown}
+        onKeyDown={(event) => {
+          if (event.target !== grid.current) return;
+          if (event.key === 'ContextMenu' || (event.key === 'F10' && event.shiftKey)) openMenuFromKeyboard();
+          else if (!pressInList(event)) return;
+          event.preventDefault();
+        }}
+      >
+        <AxisContext value={axis}>
+          <HeaderRow {...layout} />
+          <div role="rowgroup" className={styles.content} style={{ height: contentHeight(list) }}>
+            <div style={{ marginTop: Math.round(first * list.rowHeight - list.top + list.top / scaleOf(list)) }}>
+              {rows.map((row, at) => (
+                <TrafficRow
+                  key={row.id}
+                  row={row}
+                  index={first + at}
+                  columns={layout.columns}
+                  place={byConnection ? groupPlace(row, rows[at - 1], rows[at + 1]) : undefined}
+                />
+              ))}
+            </div>
+          </div>
+        </AxisContext>
+      </div>
+      <ListMessage onRetry={reload} />
+      {!list.following && list.count > 0 && growsDownwards(list.view) && (
+        <Button icon={ArrowDown} className={styles.latest} onClick={() => scrollList(Infinity)}>
+          Latest
+        </Button>
+      )}
+      {target && (
+        <ContextMenu label="Exchange" at={menuAt} items={rowMenu(target)} onClose={() => setMenuAt(undefined)} />
+      )}
+      <Breakdown />
+    </div>
+  );
+}

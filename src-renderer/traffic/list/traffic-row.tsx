@@ -1,0 +1,60 @@
+// biome-ignore-all lint/a11y/useSemanticElements: a virtual grid cannot be laid out as a table.
+// biome-ignore-all lint/a11y/useFocusableInteractive: the grid holds the focus, and names its active row.
+import { type MouseEvent, memo } from 'react';
+import type { Row } from '../../../src-shared/api/traffic.ts';
+import type { GroupPlace } from '../columns/cells.tsx';
+import type { Column } from '../columns/columns.tsx';
+import { useTraffic } from '../store.ts';
+import styles from './list.module.css';
+import { pickRow } from './selecting.ts';
+
+export const rowElementId = (id: number): string => `exchange-${id}`;
+
+export function groupPlace(row: Row, before?: Row, after?: Row): GroupPlace {
+  const continues = before?.originConnectionId === row.originConnectionId;
+  if (after?.originConnectionId === row.originConnectionId) return continues ? 'middle' : 'first';
+  return continues ? 'last' : 'only';
+}
+
+interface TrafficRowProps {
+  row: Row;
+  index: number;
+  columns: readonly Column[];
+  place?: GroupPlace;
+}
+
+export const TrafficRow = memo(function TrafficRow({ row, index, columns, place }: TrafficRowProps) {
+  const selected = useTraffic((traffic) => traffic.selected.has(row.id));
+  const current = useTraffic((traffic) => traffic.currentId === row.id);
+
+  // On the press and not the click: in a moving list, another row is under the pointer by the release.
+  function onMouseDown({ button, shiftKey, ctrlKey, metaKey }: MouseEvent): void {
+    if (button === 2) pickRow(row, index, selected ? 'keep' : 'only');
+    else if (button !== 0) return;
+    else if (shiftKey) pickRow(row, index, 'range');
+    else if (ctrlKey || metaKey) pickRow(row, index, 'toggle');
+    else pickRow(row, index, 'only', true);
+  }
+
+  return (
+    <div
+      role="row"
+      id={rowElementId(row.id)}
+      className={styles.row}
+      aria-rowindex={index + 2}
+      aria-selected={selected}
+      data-current={current || undefined}
+      data-odd={(!place && index % 2 === 1) || undefined}
+      data-place={place}
+      data-color={row.color}
+      style={row.color && { '--mark': `var(--mark-${row.color})` }}
+      onMouseDown={onMouseDown}
+    >
+      {columns.map(({ id, numeric, muted, cell }) => (
+        <div key={id} role="gridcell" className={muted ? 'muted' : undefined} data-numeric={numeric} data-column={id}>
+          {cell(row, place)}
+        </div>
+      ))}
+    </div>
+  );
+});

@@ -1,0 +1,21 @@
+import { useEffect, useRef } from 'react';
+import { useShallow } from 'zustand/react/shallow';
+import { grouped, sortOrder } from '../choices.ts';
+import { chosenColumns } from '../columns/column-choices.ts';
+import { isHeaderKey } from '../columns/columns.tsx';
+import { shownSelection, useTraffic } from '../store.ts';
+import { feedRows, type RowFeed } from './row-feed.ts';
+
+/** Feeds the list while it is mounted. Gives a function that fetches again. */
+export function useRowFeed(): () => void {
+  const selection = useTraffic(useShallow(shownSelection));
+  const sort = sortOrder.use();
+  const groupByConnection = grouped.use();
+  const chosen = chosenColumns.use();
+  const feed = useRef<RowFeed>(undefined);
+  useEffect(() => {
+    feed.current = feedRows({ ...selection, sort, groupByConnection }, chosen.filter(isHeaderKey));
+    return feed.current.stop;
+  }, [selection, sort, groupByConnection, chosen]);
+  return () => feed.current?.reload();
+}
