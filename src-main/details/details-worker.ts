@@ -1,0 +1,89 @@
+import type { BodyRef, BodyText, PartSummary, TextRef } from '../../src-shared/api/details.ts';
+import { type BodyPart, mediaType } from '../../src-shared/model/index.ts';
+import { writeAtomically } from '../disk/atomic.ts';
+import { fileError } from '../disk/file-error.ts';
+import { withReader } from '../store/capture-reader.ts';
+import { serve } from '../workers/serve.ts';
+import { summarize, WHOLE_TEXT_BYTES } from './body.ts';
+import { BodyCache } from './body-cache.ts';
+import type { TreeState } from './json-tree.ts';
+import { looksLikeText } from './kind.ts';
+import { MessageLister, type MessageQuery } from './messages.ts';
+import { type Part, parameterOf } from './multipart.ts';
+import { exchangeIn, storedPart } from './open-body.ts';
+import { withProtoFile } from './protobuf/proto-files.ts';
+import type { ProtoFile } from './protobuf/schema.ts';
+import { transcriptOf } from './transcript.ts';
+
+/** `file` is the capture's path. */
+type OfBody<More = unknown> = { file: string; body: BodyRef } & More;
+type OfText<More = unknown> = OfBody<TextRef & { protos: ProtoFile[] } & More>;
+type Rows = { offset: number; limit: number };
+
+const bodies = new BodyCache();
+const messages = new MessageLister();
+const open = ({ file, body }: OfBody) => bodies.get(file, body);
+
+function summarizePart({ headers, bytes }: Part): PartSummary {
+  const start = bytes.toString('utf8', 0, 200);
+  return {
+    headers,
+    name: parameterOf(headers, 'content-disposition', 'name'),
+    fileName: parameterOf(headers, 'content-disposition', 'filename'),
+    mediaType: mediaType(headers),
+    size: bytes.length,
+    preview: looksLikeText(start) ? start : undefined,
+  };
+}
+
+function bytesToSave(input: OfBody<{ encoded: boolean }>): Buffer {
+  const { id, part, section = [] } = input.body;
+  if (!input.encoded || typeof part === 'number' || section.length > 0) return open(input).body.bytes;
+  return withReader(input.file, (reader) => reader.wholeBody(id, storedPart(exchangeIn(reader, id), part)));
+}
+
+const functions = {
+  body: (input: OfBody) => summarize(open(input).body),
+  // A copy, since posting a view would post all of the buffer behind it.
+  bytes: (input: OfBody<{ offset: number; length: number }>) =>
+    new Uint8Array(open(input).body.bytes.subarray(input.offset, input.offset + input.length)),
+  async text(input: OfText): Promise<BodyText> {
+    const { bytes, ...facts } = await open(input).text(input, input.protos);
+    return { ...facts, text: bytes.length <= WHOLE_TEXT_BYTES ? bytes.toString() : undefined };
+  },
+  lines: async (input: OfText<Rows>) => (await open(input).rows(input, input.protos)).slice(input.offset, input.limit),
+  find: async (input: OfText<{ text: string }>) => (await open(input).rows(input, input.protos)).find(input.text),
+  tree(input: OfBody<TreeState & Rows>) {
+    const { tree } = open(input);
+    return { ...tree.slice(input, input.offset, input.limit), fault: tree.fault };
+  },
+  node: (input: OfBody<{ node: number; as: 'path' | 'value' }>) => open(input).tree.describe(input.node, input.as),
+  parts(input: OfBody) {
+    const { parts, warning } = open(input).multipart;
+    return { parts: parts.map(summarizePart), warning };
+  },
+  transcript(input: { file: string; id: number; part: BodyPart; form: 'source' | 'pretty'; protos: ProtoFile[] }) {
+    const { file, id, part, form, protos } = input;
+    const exchange = withReader(file, (reader) => exchangeIn(reader, id));
+    return transcriptOf(exchange, part, bodies.get(file, { id, part, section: [] }), form, protos);
+  },
+  save(input: OfBody<{ path: string; encoded: boolean }>) {
+    const bytes = bytesToSave(input);
+    try {
+      writeAtomically(input.path, bytes);
+    } catch (error) {
+      throw fileError('write', input.path, error);
+    }
+    return { size: bytes.length };
+  },
+  messages: (input: MessageQuery & { file: string }) =>
+    withReader(input.file, (reader) => messages.list(input.file, reader, input)),
+  readProto: ({ protos, path }: { protos: ProtoFile[]; path: string }) => withProtoFile(protos, path),
+  async messageTypes(protos: ProtoFile[]) {
+    const { Schema } = await import('./protobuf/schema.ts');
+    return new Schema(protos).messageTypes();
+  },
+};
+
+export type DetailsWorker = typeof functions;
+serve(functions);
