@@ -1,0 +1,14 @@
+import type { Device, DeviceOptions } from './device.ts';
+import type { Site } from './sites.ts';
+
+export interface Stage {
+  /** A client that talks through Tapline. Its connections close when the demo does. */
+  device(options: DeviceOptions): Device;
+}
+
+/** Some sample servers, and a client's visit to them. */
+export interface Scenario {
+  sites: Site[];
+  /** Ends once its requests are answered. A stream may stay open. */
+  play(stage: Stage): Promise<void>;
+}

@@ -1,0 +1,11 @@
+import { failures } from './failures.ts';
+import { gadgets } from './gadgets.ts';
+import { grpc } from './grpc.ts';
+import { live } from './live.ts';
+import { shop } from './shop.ts';
+import { website } from './website.ts';
+
+/** In the order that they are played. */
+export const SCENARIOS = { shop, live, website, grpc, gadgets, failures };
+
+export type ScenarioName = keyof typeof SCENARIOS;
