@@ -1,13 +1,18 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { test as base, expect, type Page } from '@playwright/test';
+import { test as base, expect, type Locator, type Page } from '@playwright/test';
 import { type Desktop, type Display, ELECTRON, launchDesktop, openDisplay } from './desktop.ts';
 import { type Origin, startOrigin } from './origins.ts';
 import { lacks } from './programs.ts';
 import { serveTapline, type Tapline } from './tapline.ts';
 
 export { expect };
+
+/** The rows of the traffic list that show this text. */
+export function rowFor(inspector: Page, text: string): Locator {
+  return inspector.getByRole('grid', { name: 'Traffic' }).getByRole('row').filter({ hasText: text });
+}
 
 interface Fixtures {
   /** More flags for Tapline: `test.use({ flags: ['--insecure'] })`. */
