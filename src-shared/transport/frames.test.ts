@@ -16,6 +16,6 @@ test('a key named __proto__ stays a key', () => {
 });
 
 test('any JSON value survives', () => {
-  const survives = (value) => expect(JSON.stringify(carried(value))).toBe(JSON.stringify(value));
+  const survives = (value) => void expect(JSON.stringify(carried(value))).toBe(JSON.stringify(value));
   fc.assert(fc.property(fc.jsonValue({ stringUnit: 'grapheme' }), survives), { seed: 1, numRuns: 200 });
 });
