@@ -3,7 +3,7 @@ import type { Command } from '../app/feature.ts';
 import { engine } from '../engine/engine.ts';
 import { detailsPlace, grouped, sourcesShown, WIDE_WINDOW } from './choices.ts';
 import { addHeaderColumn } from './columns/column-choices.ts';
-import { clearList, eraseCapture, lastDeletion, undoDeletion } from './deleting.ts';
+import { clearCapture, deleteUnpinned, lastDeletion, undoDeletion } from './deleting.ts';
 import { saveFilter } from './filter/saved-filters.ts';
 import { scrollList } from './list/list-state.ts';
 import { focusPart } from './parts.ts';
@@ -29,8 +29,8 @@ function moveDetails(): void {
 const writable = () => isWritable(useTraffic.getState());
 
 const ON_SCREEN: Omit<Command, 'group'>[] = [
-  { id: 'traffic.clear', title: 'Clear the list', shortcut: 'Mod+Shift+K', when: writable, run: clearList },
-  { id: 'traffic.erase', title: 'Erase this capture for good…', when: writable, run: eraseCapture },
+  { id: 'traffic.clear', title: 'Clear the capture', shortcut: 'Mod+Shift+K', when: writable, run: clearCapture },
+  { id: 'traffic.deleteUnpinned', title: 'Delete all but the pinned', when: writable, run: deleteUnpinned },
   {
     id: 'traffic.undo',
     title: 'Undo delete',

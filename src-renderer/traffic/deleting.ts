@@ -1,5 +1,6 @@
 import type { Selection } from '../../src-shared/api/traffic.ts';
 import { formatCount } from '../../src-shared/quantities.ts';
+import { useCaptures } from '../app/engine-state.ts';
 import { engine } from '../engine/engine.ts';
 import { confirm, toast } from '../ui/index.ts';
 import { forgetRows, useTraffic } from './store.ts';
@@ -22,26 +23,39 @@ export async function undoDeletion(deletion = lastDeletion()): Promise<void> {
   await engine.call('traffic.undoDelete', { capture: deletion.capture, undo: deletion.undo });
 }
 
-export async function deleteExchanges(selection: Selection, verb = 'Deleted'): Promise<void> {
+export async function deleteExchanges(selection: Selection): Promise<void> {
   const { count, undo } = await engine.call('traffic.delete', selection);
   if (count === 0) return;
   const action = { title: 'Undo', run: () => undoDeletion(deletion) };
-  const dismiss = toast(`${verb} ${formatCount(count, 'exchange')}`, { action });
+  const dismiss = toast(`Deleted ${formatCount(count, 'exchange')}`, { action });
   const deletion: Deletion = { capture: selection.capture, undo, dismiss };
   deletions.push(deletion);
 }
 
-/** Empties the list but for what is pinned, in a way that can be undone. */
-export async function clearList(): Promise<void> {
-  await deleteExchanges({ capture: useTraffic.getState().capture, filter: '-is:pinned' }, 'Cleared');
+/** What would be missed if a capture were cleared by a slip of the hand. */
+async function worthOf(capture: string): Promise<string | undefined> {
+  const info = useCaptures.getState()?.open.find(({ id }) => id === capture);
+  if (info && (info.saved || capture !== 'live')) return `Every exchange is erased from “${info.name}”.`;
+  const view = { capture, filter: 'is:pinned or color:* or comment:*' };
+  const { shown } = await engine.call('traffic.rows', { view, offset: 0, limit: 0 });
+  return shown.count
+    ? `It holds ${formatCount(shown.count, 'exchange')} with a pin, a colour or a comment.`
+    : undefined;
+}
+
+/** Erases every exchange from the file. Asks first only if the user has put work into it. */
+export async function clearCapture(): Promise<void> {
+  const { capture } = useTraffic.getState();
+  const worth = await worthOf(capture);
+  const question = { title: 'Clear this capture?', message: `${worth} This cannot be undone.`, action: 'Clear' };
+  if (worth && !(await confirm({ ...question, danger: true }))) return;
+  await engine.call('captures.clear', { capture });
+  for (const deletion of deletions) if (deletion.capture === capture) deletion.dismiss();
+  deletions = deletions.filter((deletion) => deletion.capture !== capture);
   forgetRows();
 }
 
-export async function eraseCapture(): Promise<void> {
-  const { capture } = useTraffic.getState();
-  const message = 'Every exchange, pinned ones too, is erased from the file. This cannot be undone.';
-  if (!(await confirm({ title: 'Erase this capture?', message, action: 'Erase', danger: true }))) return;
-  await engine.call('captures.clear', { capture });
-  deletions = deletions.filter((deletion) => deletion.capture !== capture);
+export async function deleteUnpinned(): Promise<void> {
+  await deleteExchanges({ capture: useTraffic.getState().capture, filter: '-is:pinned' });
   forgetRows();
 }

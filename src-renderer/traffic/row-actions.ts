@@ -1,4 +1,4 @@
-import { Cable, Crosshair, EyeOff, Link, MessageSquare, Pin, Trash2 } from 'lucide-react';
+import { Crosshair, EyeOff, Link, ListTree, MessageSquare, Pin, Trash2 } from 'lucide-react';
 import type { Input } from '../../src-shared/api/index.ts';
 import { allOf, filterTerm } from '../../src-shared/filter/index.ts';
 import { MARK_COLORS } from '../../src-shared/model/index.ts';
@@ -75,7 +75,7 @@ export const ROW_ACTIONS: RowAction[] = [
     id: 'row.onlyConnection',
     title: 'Show only this connection',
     section: 'narrow',
-    icon: Cable,
+    icon: ListTree,
     when: ({ row }) => row.originConnectionId !== undefined,
     run: ({ row }) => narrowBy(`connection=${row.originConnectionId}`),
   },

@@ -1,4 +1,4 @@
-import { Ban, Cable, PanelLeft, Pause, Play, SlidersHorizontal, TextSearch } from 'lucide-react';
+import { Ban, ListTree, PanelLeftClose, PanelLeftOpen, Pause, Play, SlidersHorizontal, TextSearch } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { SourceCount } from '../../src-shared/api/traffic.ts';
 import { runCommand } from '../app/commands.ts';
@@ -64,7 +64,11 @@ export function TopBar({ sources, treeShown }: { sources: readonly SourceCount[]
   const readOnly = captures?.open.find(({ id }) => id === capture)?.readOnly;
   return (
     <Toolbar className={styles.bar}>
-      <IconButton icon={PanelLeft} label="Sidebar" pressed={treeShown} {...does('traffic.sources')} />
+      <IconButton
+        icon={treeShown ? PanelLeftClose : PanelLeftOpen}
+        label={treeShown ? 'Hide sidebar' : 'Show sidebar'}
+        {...does('traffic.sources')}
+      />
       <Slot name="TopBar" />
       {capture === 'live' && (
         <IconButton icon={paused ? Play : Pause} label={paused ? 'Resume' : 'Pause'} {...does('traffic.pause')} />
@@ -80,7 +84,7 @@ export function TopBar({ sources, treeShown }: { sources: readonly SourceCount[]
         {...does('traffic.search')}
         {...(searching && { onClick: closeSearch })}
       />
-      <IconButton icon={Cable} label="Group by connection" pressed={grouped.use()} {...does('traffic.group')} />
+      <IconButton icon={ListTree} label="Group by connection" pressed={grouped.use()} {...does('traffic.group')} />
       <ViewMenu />
     </Toolbar>
   );

@@ -34,6 +34,8 @@ export function PathCell({ row }: { row: Row }): ReactNode {
   const path = oneLine(row.path);
   const mark = path.includes('?') ? path.indexOf('?') : path.length;
   const source = SOURCE_BADGES[row.source];
+  const messages = row.messageCount ? formatCount(row.messageCount, row.type === 'sse' ? 'event' : 'message') : '';
+  const aside = row.comment || row.failure?.message || messages;
   return (
     <span className={styles.path}>
       {row.pinned && <Pin role="img" aria-label="Pinned" className={styles.pin} />}
@@ -48,19 +50,10 @@ export function PathCell({ row }: { row: Row }): ReactNode {
       {row.changed && !row.mocked && <Badge tone="special">changed</Badge>}
       {source && <Badge>{source}</Badge>}
       {row.repeats !== undefined && row.repeats > 1 && <Badge>×{formatCount(row.repeats)}</Badge>}
-      {row.comment && (
-        <span className={styles.aside} title={row.comment}>
-          <MessageSquare role="img" aria-label="Comment" /> {oneLine(row.comment)}
-        </span>
-      )}
-      {row.failure && (
-        <span className={styles.aside} data-tone="danger" title={row.failure.message}>
-          {row.failure.message}
-        </span>
-      )}
-      {Boolean(row.messageCount) && (
-        <span className={styles.aside}>
-          {formatCount(row.messageCount ?? 0, row.type === 'sse' ? 'event' : 'message')}
+      {row.comment && <MessageSquare role="img" aria-label="Comment" className="muted" />}
+      {aside && (
+        <span className={styles.aside} data-tone={row.failure && !row.comment ? 'danger' : undefined} title={aside}>
+          <span className="truncate">{oneLine(aside)}</span>
         </span>
       )}
     </span>

@@ -4,9 +4,9 @@ import { type MenuItem, promptText } from '../../ui/index.ts';
 import { ARRIVAL_ORDER, type Sort, sortOrder } from '../choices.ts';
 import { COLUMNS, type Column, headerColumn, isHeaderKey } from './columns.tsx';
 
-const USUAL = ['status', 'method', 'host', 'path', 'protocol', 'size', 'duration', 'waterfall'];
+export const USUAL_COLUMNS = ['status', 'method', 'host', 'path', 'protocol', 'size', 'duration', 'waterfall'];
 
-export const chosenColumns = choice('traffic.columns', USUAL, z.array(z.string()));
+export const chosenColumns = choice('traffic.columns', USUAL_COLUMNS, z.array(z.string()));
 export const draggedWidths = choice('traffic.widths', {}, z.record(z.string(), z.number().positive()));
 
 export function columnsFor(chosen: readonly string[], grouped = false): Column[] {
@@ -65,7 +65,7 @@ export function columnMenu(chosen: readonly string[]): MenuItem[] {
     {
       title: 'Reset columns',
       run() {
-        choose(USUAL);
+        choose(USUAL_COLUMNS);
         draggedWidths.set({});
       },
     },

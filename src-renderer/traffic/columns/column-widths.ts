@@ -6,7 +6,7 @@ export interface Sizing {
   width: number;
   /** The part of the list's width that it takes. */
   share?: number;
-  /** Its turn to be left out when details beside the list leave too little room. */
+  /** Its turn to be left out when there is too little room. */
   yields?: number;
 }
 
@@ -18,7 +18,7 @@ const sum = (numbers: number[]) => numbers.reduce((total, one) => total + one, 0
 /** The columns that fit, leaving out as few of those that yield as will do. */
 export function fitting<Column extends Sizing>(columns: readonly Column[], available: number): readonly Column[] {
   const [next] = columns.filter(({ yields }) => yields).sort((a, b) => (a.yields ?? 0) - (b.yields ?? 0));
-  const needed = sum(columns.map(({ width, share = 0 }) => Math.max(width, share * available)));
+  const needed = sum(columns.map(({ width }) => width));
   if (!next || needed <= available) return columns;
   return fitting(
     columns.filter((column) => column !== next),

@@ -10,6 +10,7 @@ import { maxTop, rowsOnScreen, topShowing } from './scroll-geometry.ts';
 /** Rows fetched on each side of the screen, and how near their edge the screen comes before the next fetch. */
 const MARGIN = 80;
 const NEAR_EDGE = 30;
+const RETRY_MS = 500;
 const REST_BETWEEN_CHANGES_MS = 100;
 
 type Place = Pick<ListState, 'top' | 'following'>;
@@ -35,6 +36,8 @@ async function nextPlace(view: View): Promise<Place | undefined> {
     return { top: !stale && isOnScreen(list, index) ? topShowing(list, index) : centred, following: false };
   }
   if (exists && isNarrowed(useTraffic.getState())) showEverything();
+  // A row that the new view hides must not stay selected, where Delete would reach it unseen.
+  if (stale && reveal === undefined && currentId !== undefined) useTraffic.setState({ selected: new Set() });
   return stale ? { top: 0, following: growsDownwards(view) } : undefined;
 }
 
@@ -85,7 +88,7 @@ export function feedRows(view: View, headers: string[]): RowFeed {
   const otherCapture = before.view.capture !== view.capture;
   useList.setState({ view, stale, ...(otherCapture && { window: undefined, count: 0, currentRow: undefined }) });
 
-  const reload = oneAtATime(async () => {
+  const reload: () => void = oneAtATime(async () => {
     try {
       const place = stopped ? undefined : await nextPlace(view);
       if (stopped) return;
@@ -95,7 +98,10 @@ export function feedRows(view: View, headers: string[]): RowFeed {
       const window = await engine.call('traffic.rows', { view, headers, offset, limit });
       if (!stopped) receive(window, place);
     } catch (error) {
-      if (!stopped && codeOf(error) !== 'disconnected') useList.setState({ error: messageOf(error) });
+      if (stopped || codeOf(error) === 'disconnected') return;
+      // The engine runs one scan of bodies at a time, and a later one, perhaps another window's, took its place.
+      if (codeOf(error) === 'cancelled') setTimeout(reload, RETRY_MS);
+      else useList.setState({ error: messageOf(error) });
     }
   });
   const reloadSoon = oneAtATime(async () => reload(), REST_BETWEEN_CHANGES_MS);

@@ -51,7 +51,7 @@ export const TrafficRow = memo(function TrafficRow({ row, index, columns, place 
       onMouseDown={onMouseDown}
     >
       {columns.map(({ id, numeric, muted, cell }) => (
-        <div key={id} role="gridcell" className={muted ? 'muted' : undefined} data-numeric={numeric} data-column={id}>
+        <div key={id} role="gridcell" className={muted ? 'muted' : undefined} data-numeric={numeric}>
           {cell(row, place)}
         </div>
       ))}

@@ -1,8 +1,10 @@
 import { useMemo, useState } from 'react';
 import { grouped } from '../choices.ts';
-import { chosenColumns, columnsFor, draggedWidths } from '../columns/column-choices.ts';
+import { chosenColumns, columnsFor, draggedWidths, USUAL_COLUMNS } from '../columns/column-choices.ts';
 import { type Dragged, fitting, widthsOf } from '../columns/column-widths.ts';
 import type { Column } from '../columns/columns.tsx';
+
+const ROOM_FOR_PATHS = 100;
 
 interface ColumnLayout {
   columns: readonly Column[];
@@ -10,14 +12,18 @@ interface ColumnLayout {
   onResize(column: Column, width: number | undefined, done: boolean): void;
 }
 
-/** The chosen columns and their widths in a list this wide. A `crowded` list leaves out those that yield. */
+/**
+ * The columns and their widths in a list this wide. Those that yield are left out where they do not fit, but a set
+ * that the user chose scrolls sideways unless the list is `crowded`.
+ */
 export function useColumnLayout(available: number, crowded: boolean): ColumnLayout {
   const chosen = chosenColumns.use();
   const byConnection = grouped.use();
   const saved = draggedWidths.use();
   const [dragging, setDragging] = useState<Dragged>();
   const all = useMemo(() => columnsFor(chosen, byConnection), [chosen, byConnection]);
-  const columns = useMemo(() => (crowded ? fitting(all, available) : all), [all, crowded, available]);
+  const room = crowded ? available - ROOM_FOR_PATHS : chosen === USUAL_COLUMNS ? available : Infinity;
+  const columns = useMemo(() => fitting(all, room), [all, room]);
   return {
     columns,
     widths: widthsOf(columns, dragging ?? saved, available),

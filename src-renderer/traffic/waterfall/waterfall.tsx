@@ -5,9 +5,9 @@ import { hideBreakdown, showBreakdown } from './breakdown.tsx';
 import { formatTick, reachOf, type TimeAxis, ticksAlong } from './time-axis.ts';
 import styles from './waterfall.module.css';
 
-const PIXELS_PER_TICK = 76;
+const PIXELS_PER_TICK = 64;
 /** What a label needs to the right of its tick. */
-const LABEL_WIDTH = 56;
+const LABEL_WIDTH = 40;
 
 export const AxisContext = createContext<TimeAxis>({ from: 0, to: 0 });
 
@@ -33,15 +33,15 @@ export function WaterfallCell({ row }: { row: Row }): ReactNode {
   );
 }
 
-/** The column's title, and times counted from its left edge. */
+/** Times along the column's title, counted from its left edge. */
 export function WaterfallTicks({ width }: { width: number }): ReactNode {
   const { from, to } = useContext(AxisContext);
-  return ticksAlong(to - from, Math.floor(width / PIXELS_PER_TICK) - 1).map((tick) => {
+  return ticksAlong(to - from, Math.floor(width / PIXELS_PER_TICK)).map((tick) => {
     const share = tick / (to - from);
     const fits = share * width > PIXELS_PER_TICK && (1 - share) * width > LABEL_WIDTH;
     return (
       fits && (
-        <span key={tick} className={styles.tick} style={{ left: `${100 * share}%` }} aria-hidden>
+        <span key={tick} className={styles.tick} style={{ left: `calc(6px + (100% - 12px) * ${share})` }} aria-hidden>
           {formatTick(tick)}
         </span>
       )
