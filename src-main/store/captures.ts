@@ -76,10 +76,10 @@ export async function createCaptures(core: Core): Promise<Captures> {
   }
 
   async function record(path: string): Promise<CaptureInfo> {
-    await live.recordInto(path);
+    const { name } = await live.recordInto(path);
     displaced = undefined;
-    const saved = !isAutomatic(library.folder, path);
-    const info = captures.set({ id: LIVE, name: defaultName(path), path, saved, readOnly: false });
+    const saved = name !== undefined || !isAutomatic(library.folder, path);
+    const info = captures.set({ id: LIVE, name: name ?? defaultName(path), path, saved, readOnly: false });
     captures.changed(LIVE);
     return info;
   }

@@ -44,7 +44,10 @@ export function openForWriting(path: string): Sqlite {
   checkReadable(path);
   if (!isWritable(path)) throw new UserError(`Cannot write ${path}: the file is read-only.`, 'file');
   const db = new Sqlite(path, 'write');
-  return prepared(db, () => migrate(db));
+  return prepared(db, () => {
+    migrate(db);
+    db.exec('PRAGMA capture.secure_delete = ON');
+  });
 }
 
 /** A capture opened for reading. */

@@ -26,6 +26,9 @@ const VERSION_1 = `
   CREATE UNIQUE INDEX capture.messages_in_order ON messages (exchange, seq);
 `;
 
+/** The tables that hold traffic. */
+export const CONTENT_TABLES = ['exchanges', 'details', 'connections', 'bodies', 'messages'];
+
 export type Migration = (db: Sqlite) => void;
 
 /** Entry N turns version N into version N + 1, and a new file runs them all. Add to the end; never edit one. */
@@ -45,6 +48,11 @@ export function versionOf(db: Sqlite, migrations = MIGRATIONS): number {
   // A view or a trigger in a stranger's file could run a query that never ends.
   const foreign = "FROM capture.sqlite_schema WHERE type NOT IN ('table', 'index') OR sql LIKE '%VIRTUAL%'";
   if (db.integer('count(*)', foreign)) throw damaged(db.path);
+  if (version === MIGRATIONS.length) {
+    const tables = ['meta', ...CONTENT_TABLES];
+    const known = 'FROM capture.sqlite_schema WHERE name IN (SELECT value FROM json_each(?))';
+    if (db.integer('count(*)', known, [JSON.stringify(tables)]) !== tables.length) throw damaged(db.path);
+  }
   return version;
 }
 

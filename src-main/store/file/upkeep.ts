@@ -3,6 +3,9 @@ import type { Sqlite } from './sqlite.ts';
 /** `unfinished` is set while a recording runs, and `trash` while deleted exchanges can still be restored. */
 type MetaKey = 'name' | 'unfinished' | 'trash';
 
+/** Up to 256 MB, which is little enough to go through whole without keeping the user waiting. */
+export const isSmall = (db: Sqlite): boolean => db.pragma('page_count') <= 16_384;
+
 export function setMeta(db: Sqlite, key: MetaKey, value: string | undefined): void {
   if (value === undefined) db.run('DELETE FROM meta WHERE key = ?', [key]);
   else db.run('REPLACE INTO meta VALUES (?, ?)', [key, value]);
@@ -16,7 +19,6 @@ export function getMeta(db: Sqlite, key: MetaKey): string | undefined {
 export function emptyTrash(db: Sqlite): void {
   if (getMeta(db, 'trash') === undefined) return;
   const deleted = '(SELECT id FROM exchanges WHERE deleted IS NOT NULL)';
-  db.exec('PRAGMA capture.secure_delete = ON');
   db.transaction(() => {
     db.exec(`
       DELETE FROM bodies WHERE exchange IN ${deleted};
@@ -28,7 +30,8 @@ export function emptyTrash(db: Sqlite): void {
       )`);
     setMeta(db, 'trash', undefined);
   });
-  db.exec('PRAGMA capture.secure_delete = OFF');
+  // Moving rows between pages can leave copies of them in the gaps. Only rewriting the file removes those.
+  if (isSmall(db)) db.exec('PRAGMA temp_store = FILE; VACUUM capture');
 }
 
 export function markInterrupted(db: Sqlite): void {

@@ -3,6 +3,7 @@ import { UserError } from '../../../src-shared/user-error.ts';
 import { toListText } from '../file/list-text.ts';
 import { lockCapture } from '../file/lock.ts';
 import { openForWriting } from '../file/open.ts';
+import { CONTENT_TABLES } from '../file/schema.ts';
 import type { Bindable, Sqlite } from '../file/sqlite.ts';
 import { setMeta } from '../file/upkeep.ts';
 
@@ -15,7 +16,6 @@ export type Edit =
   | { type: 'clear' };
 
 const AMONG = 'id IN (SELECT value FROM json_each(?))';
-const CONTENT_TABLES = ['exchanges', 'details', 'connections', 'bodies', 'messages'];
 
 /** A capture that is locked and open for writing. */
 export class EditableFile {
@@ -93,11 +93,17 @@ export class EditableFile {
     const { db } = this;
     // The log gives its room back first, which lets a clear succeed on a full disk.
     db.tryCheckpoint();
-    db.transaction(() => {
-      for (const table of CONTENT_TABLES) db.exec(`DELETE FROM ${table}`);
-      setMeta(db, 'trash', undefined);
-    });
-    db.exec('VACUUM capture');
+    // Overwriting each freed page would write as much to the log as the file holds.
+    db.exec('PRAGMA capture.secure_delete = OFF');
+    try {
+      db.transaction(() => {
+        for (const table of CONTENT_TABLES) db.exec(`DELETE FROM ${table}`);
+        setMeta(db, 'trash', undefined);
+      });
+      db.exec('VACUUM capture');
+    } finally {
+      db.exec('PRAGMA capture.secure_delete = ON');
+    }
     if (!db.tryCheckpoint()) throw notErased(db.path);
   }
 }

@@ -50,14 +50,15 @@ export class LiveCapture implements Recorder {
   }
 
   /** Goes on recording in another file, keeping what that holds. If it cannot be opened, nothing changes. */
-  async recordInto(path: string): Promise<void> {
-    const last = await this.thread.call('open', path);
-    this.lastExchangeId = Math.max(this.lastExchangeId, last.exchange);
-    this.lastConnectionId = Math.max(this.lastConnectionId, last.connection);
+  async recordInto(path: string): Promise<{ name?: string }> {
+    const contents = await this.thread.call('open', path);
+    this.lastExchangeId = Math.max(this.lastExchangeId, contents.lastExchangeId);
+    this.lastConnectionId = Math.max(this.lastConnectionId, contents.lastConnectionId);
     const finished = this.finish();
     this.path = path;
     this.startQueue();
     await finished;
+    return contents;
   }
 
   async edit(edit: Edit): Promise<number> {

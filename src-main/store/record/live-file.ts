@@ -4,16 +4,15 @@ import { damaged } from '../file/errors.ts';
 import { createPrivately } from '../file/lock.ts';
 import { restoreExchange } from '../file/packing.ts';
 import { Tables } from '../file/tables.ts';
-import { emptyTrash, markInterrupted, setMeta } from '../file/upkeep.ts';
+import { emptyTrash, getMeta, isSmall, markInterrupted, setMeta } from '../file/upkeep.ts';
 import type { Batch } from './batch.ts';
 import { EditableFile } from './editable-file.ts';
 
-/** A file up to this many pages, 256 MB, is checked throughout before more is recorded into it. */
-const MAX_CHECKED_PAGES = 16_384;
-
-export interface LastIds {
-  exchange: number;
-  connection: number;
+/** What a file already holds that recording into it must know. */
+export interface Contents {
+  lastExchangeId: number;
+  lastConnectionId: number;
+  name?: string;
 }
 
 /** The capture being recorded. A commit survives the process being killed, and a power cut loses only the newest ones. */
@@ -36,9 +35,9 @@ export class LiveFile extends EditableFile {
     }
   }
 
-  lastIds(): LastIds {
+  contents(): Contents {
     const last = (table: string): number => this.db.integer('max(id)', `FROM ${table}`) ?? 0;
-    return { exchange: last('exchanges'), connection: last('connections') };
+    return { lastExchangeId: last('exchanges'), lastConnectionId: last('connections'), name: getMeta(this.db, 'name') };
   }
 
   write(batch: Batch): void {
@@ -65,7 +64,7 @@ export class LiveFile extends EditableFile {
 
   private start(): void {
     const { db } = this;
-    if (db.pragma('page_count') <= MAX_CHECKED_PAGES) {
+    if (isSmall(db)) {
       if (db.text('quick_check', "FROM pragma_quick_check(1, 'capture')") !== 'ok') throw damaged(db.path);
     }
     db.exec(`

@@ -2,7 +2,7 @@ import { MessageChannel } from 'node:worker_threads';
 import { serve } from '../../workers/serve.ts';
 import type { Batch } from './batch.ts';
 import type { Edit } from './editable-file.ts';
-import { type LastIds, LiveFile } from './live-file.ts';
+import { type Contents, LiveFile } from './live-file.ts';
 
 /** Two at most, while recording moves to a new file. */
 const files = new Map<string, LiveFile>();
@@ -19,7 +19,7 @@ function fileAt(path: string): LiveFile {
 }
 
 const functions = {
-  open: (path: string): LastIds => fileAt(path).lastIds(),
+  open: (path: string): Contents => fileAt(path).contents(),
   write({ path, batch }: { path: string; batch: Batch }): void {
     try {
       fileAt(path).write(batch);
