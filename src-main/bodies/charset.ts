@@ -59,7 +59,8 @@ function declared(start: string, contentType: string): string | undefined {
   return name && /^(utf-?(16|32)|ucs)/.test(name) ? 'utf-8' : name;
 }
 
-function withoutCutCharacter(bytes: Buffer): Buffer {
+/** Leaves off what may be the start of a UTF-8 character at the end. */
+export function withoutCutCharacter(bytes: Buffer): Buffer {
   const cut = /[\xc2-\xf4][\x80-\xbf]{0,2}$/.exec(bytes.toString('latin1', Math.max(0, bytes.length - 3)));
   return bytes.subarray(0, bytes.length - (cut?.[0].length ?? 0));
 }
