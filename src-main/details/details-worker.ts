@@ -1,5 +1,7 @@
+import { resolve } from 'node:path';
 import type { BodyRef, BodyText, PartSummary, TextRef } from '../../src-shared/api/details.ts';
 import { type BodyPart, mediaType } from '../../src-shared/model/index.ts';
+import { UserError } from '../../src-shared/user-error.ts';
 import { writeAtomically } from '../disk/atomic.ts';
 import { fileError } from '../disk/file-error.ts';
 import { withReader } from '../store/capture-reader.ts';
@@ -68,6 +70,8 @@ const functions = {
     return transcriptOf(exchange, part, bodies.get(file, { id, part, section: [] }), form, protos);
   },
   save(input: OfBody<{ path: string; encoded: boolean }>) {
+    if (resolve(input.path) === resolve(input.file))
+      throw new UserError(`${input.path} is the capture itself. Choose another name.`);
     const bytes = bytesToSave(input);
     try {
       writeAtomically(input.path, bytes);
