@@ -12,7 +12,7 @@ export const UNFRAMED: ChunkStart = { line: '', size: Number.POSITIVE_INFINITY }
 
 export interface BodyEvents {
   data(bytes: Buffer, opens?: ChunkStart): void;
-  end(trailers?: Header[]): void;
+  end(trailers?: readonly Header[]): void;
   note(note: Note): void;
   /** The message cannot be read any further. `cause` is a clause such as "a chunk size is…". */
   fail(cause: string, tooLarge?: boolean): void;

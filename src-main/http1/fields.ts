@@ -1,7 +1,7 @@
 import type { ByteString, Header, Note } from '../../src-shared/model/index.ts';
 
 export interface Fields {
-  headers: Header[];
+  headers: readonly Header[];
   /** A field that frames the body is written so that two readers could disagree about whether it is there. */
   doubtful: boolean;
 }
@@ -63,7 +63,7 @@ export function parseFields(raw: ByteString, start: number, notes: Note[]): Fiel
       continue;
     }
     const colon = line.indexOf(':');
-    const name = trimmed(line, 0, colon);
+    const name = trimmed(line, 0, Math.max(colon, 0));
     if (!name) {
       addNote(notes, 'not-a-header', `A line of the head is not a header: ${excerpt(line)}.`);
       continue;

@@ -23,10 +23,12 @@ export interface BodyInfo {
   size: number;
   /** Bytes that the capture holds, from the start. Less than `size` when `missing` says why. */
   stored: number;
-  /** `cap`: past the stored-body limit. `dropped`: the store was behind or full. `absent`: a file lacked it. */
+  /** `cap`: past the stored-body limit. `dropped`: the store was behind or full. `absent`: never had, as when a file lacked it or a tunnel was not decrypted. */
   missing?: 'cap' | 'dropped' | 'absent';
   /** The stored bytes have had their `Content-Encoding` undone, as in a HAR. `stored` may then exceed `size`. */
   decoded?: boolean;
+  /** The media type that a file gives for a body whose headers name none. */
+  mediaType?: string;
 }
 
 /** Something odd that was seen on the wire and tolerated. */
