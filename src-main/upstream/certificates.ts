@@ -1,0 +1,41 @@
+import { X509Certificate } from 'node:crypto';
+import type { DetailedPeerCertificate, TLSSocket } from 'node:tls';
+import type { CertificateFacts } from '../../src-shared/model/index.ts';
+
+const MAX_CHAIN = 10;
+const MAX_KNOWN = 500;
+const known = new Map<string, CertificateFacts>();
+
+function factsOf({ raw, fingerprint256 }: DetailedPeerCertificate): CertificateFacts {
+  let facts = known.get(fingerprint256);
+  if (!facts) {
+    const certificate = new X509Certificate(raw);
+    const oneLine = (name: string | undefined): string => name?.replaceAll('\n', ', ') ?? '';
+    facts = {
+      subject: oneLine(certificate.subject),
+      issuer: oneLine(certificate.issuer),
+      altNames: (certificate.subjectAltName?.split(', ') ?? []).flatMap(
+        (name) => /^(?:DNS|IP Address):(.*)/.exec(name)?.[1] ?? [],
+      ),
+      serial: certificate.serialNumber,
+      validFrom: Date.parse(certificate.validFrom),
+      validTo: Date.parse(certificate.validTo),
+      fingerprint: fingerprint256,
+      pem: certificate.toString(),
+    };
+    if (known.size >= MAX_KNOWN) known.clear();
+    known.set(fingerprint256, facts);
+  }
+  return facts;
+}
+
+/** The peer's chain, leaf first, up to the root that verified it. Empty after a resumed handshake that kept none. */
+export function peerChain(socket: TLSSocket): CertificateFacts[] {
+  const chain: CertificateFacts[] = [];
+  let link: DetailedPeerCertificate | undefined = socket.getPeerCertificate(true);
+  while (link?.raw && chain.length < MAX_CHAIN) {
+    chain.push(factsOf(link));
+    link = link.issuerCertificate === link ? undefined : link.issuerCertificate;
+  }
+  return chain;
+}
