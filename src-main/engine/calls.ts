@@ -13,8 +13,7 @@ export function invokerOf(handlers: object): Invoke {
     const call = calls.get(name);
     const handle = implementations.get(name);
     if (!call || !handle) throw new UserError(`The engine has no call named "${name}".`, 'unknown-call');
-    // MessagePack has no `undefined`, so a call without an argument arrives with `null`.
-    const checked = call.input.safeParse(input ?? undefined);
+    const checked = call.input.safeParse(input);
     if (!checked.success) throw new UserError(`Bad argument for ${name}: ${describeIssues(checked.error)}.`);
     return handle(checked.data);
   };
