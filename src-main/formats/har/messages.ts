@@ -16,7 +16,7 @@ function writeMessage(message: Message): Fields {
     ...(message.type === 'event'
       ? { eventName: message.event ?? '', eventId: message.eventId ?? '' }
       : { type: message.from === 'client' ? 'send' : 'receive', opcode: OPCODES[message.type] }),
-    time: message.at / 1000,
+    time: Math.round(message.at * 1000) / 1e6,
     data: data.toString(plain ? 'utf8' : 'base64'),
     _encoding: textual && !plain ? 'base64' : undefined,
     _size: message.size === data.length ? undefined : message.size,

@@ -1,0 +1,103 @@
+import { gzipSync } from 'node:zlib';
+import { expect, it } from 'vitest';
+import { sampleExchange } from '../../store/testing/samples.ts';
+import { captureOf, harOf } from '../testing/convert.ts';
+import { redactEntry } from './entry.ts';
+
+const JWT = 'eyJhbGciOiJIUzI1NiJ9.eyJzdWIiOiIxIn0.c2ln';
+
+function redacted(sample, body = '') {
+  const bodies = { request: { size: body.length, stored: body.length } };
+  const entry = {
+    exchange: sampleExchange(1, { bodies, ...sample }),
+    bytes: { request: Buffer.from(body) },
+    messages: [],
+  };
+  return { count: redactEntry(entry), exchange: entry.exchange, body: entry.bytes.request.toString() };
+}
+
+it.each([
+  ['Authorization', 'Basic YTpi', 'Basic REDACTED'],
+  ['Proxy-Authorization', 'k3y', 'REDACTED'],
+  ['X-Api-Key', 'k', 'REDACTED'],
+  ['Cookie', 'a=1; b=x=2', 'a=REDACTED; b=REDACTED'],
+  [
+    'Set-Cookie',
+    'a=1; Expires=Wed, 21 Oct 2026 07:28:00 GMT; Path=/, b=2',
+    'a=REDACTED; Expires=Wed, 21 Oct 2026 07:28:00 GMT; Path=/, b=REDACTED',
+  ],
+  ['Location', '/cb?state=1&code=2#access_token=3', '/cb?state=1&code=REDACTED#access_token=REDACTED'],
+  ['Referer', 'https://u:pw@a.test/?next=%2Fx%3Ftoken%3D1', 'https://u:REDACTED@a.test/?next=%2Fx%3Ftoken%3DREDACTED'],
+  ['Sec-WebSocket-Protocol', `chat, ${JWT}`, 'chat, REDACTED'],
+  ['Sec-WebSocket-Key', 'abc', 'abc'],
+  ['Access-Control-Allow-Credentials', 'true', 'true'],
+])('rewrites %s: %s', (name, value, expected) => {
+  expect(redacted({ requestHeaders: [[name, value]] }).exchange.request.headers[1]).toEqual([name, expected]);
+});
+
+it.each([
+  [
+    'application/json',
+    '{"id": 12345678901234567890, "accessToken" : "a\\"b", "token_type":"x", "max_tokens":5, "code":"é"}',
+    '{"id": 12345678901234567890, "accessToken" : "REDACTED", "token_type":"x", "max_tokens":5, "code":"é"}',
+  ],
+  [
+    'application/json',
+    '[{"credentials":{"user":"a","keys":["b"]},"pin":1234,"token":null}]',
+    '[{"credentials":{"user":"REDACTED","keys":["REDACTED"]},"pin":"REDACTED","token":null}]',
+  ],
+  [
+    'application/json',
+    '{"inner":"{\\"password\\":\\"a\\",\\"b\\":\\"c\\"}"}',
+    '{"inner":"{\\"password\\":\\"REDACTED\\",\\"b\\":\\"c\\"}"}',
+  ],
+  ['text/event-stream', 'data: {"refresh_token":"cut', 'data: {"refresh_token":"REDACTED'],
+  ['text/plain', 'user%5Bpassword%5D=a+b&name=c', 'user%5Bpassword%5D=REDACTED&name=c'],
+  [
+    'multipart/form-data',
+    '--b\r\nContent-Disposition: form-data; name="secret"\r\n\r\nx\ny\r\n--b\r\nContent-Disposition: form-data; name="a"\r\n\r\nz\r\n--b--',
+    '--b\r\nContent-Disposition: form-data; name="secret"\r\n\r\nREDACTED\r\n--b\r\nContent-Disposition: form-data; name="a"\r\n\r\nz\r\n--b--',
+  ],
+  [
+    'text/xml',
+    '<a><w:Password t="1">x</w:Password><b>y</b></a>',
+    '<a><w:Password t="1">REDACTED</w:Password><b>y</b></a>',
+  ],
+  [
+    'text/html',
+    '<input value="x" name="csrf_token"><a href="/?a=1&amp;token=y">',
+    '<input value="REDACTED" name="csrf_token"><a href="/?a=1&amp;token=REDACTED">',
+  ],
+  ['text/javascript', 'a&&b;token=next()', 'a&&b;token=next()'],
+])('changes only the secrets in %s: %s', (type, body, expected) => {
+  expect(redacted({ requestHeaders: [['Content-Type', type]] }, body).body).toBe(expected);
+});
+
+it('counts a secret once, wherever it is repeated', () => {
+  const { count, body } = redacted(
+    { url: 'https://api.test/?api_key=k-1234567&q=1', requestHeaders: [['Cookie', 'a=1']] },
+    'saw k-1234567',
+  );
+  expect([count, body]).toEqual([2, 'saw REDACTED']);
+});
+
+it('leaves no copy anywhere in the HAR', () => {
+  const secret = (n: number) => `hunter${n}`;
+  const gzip = [['Content-Encoding', 'gzip']];
+  const exchange = sampleExchange(1, {
+    url: `https://api.test/?token=${secret(1)}`,
+    requestHeaders: [['Cookie', `s=${secret(2)}`], ...gzip],
+    responseHeaders: [['Set-Cookie', `s=${secret(3)}`], ...gzip],
+    responseTrailers: [['X-Token', secret(4)]],
+    changes: [{ message: `Sent to https://b.test/?token=${secret(5)}` }],
+  });
+  exchange.request.raw += ' ';
+  exchange.forwarded = { ...exchange.request, pseudo: [[':path', `/?password=${secret(6)}`]] };
+  const json = Buffer.from(`{"token":"${secret(7)}"}`);
+  const bytes = { request: json, response: gzipSync(json).subarray(0, -4), original: gzipSync(json) };
+  const capture = captureOf([
+    { exchange, bytes, messages: [{ from: 'client', at: 1, type: 'text', data: json, size: json.length }] },
+  ]);
+  expect(harOf(capture)).toContain('hunter');
+  expect(harOf(capture, true)).not.toMatch(/hunter|base64/);
+});
