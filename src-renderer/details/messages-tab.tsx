@@ -1,11 +1,12 @@
 import { ArrowDown, ArrowUp } from 'lucide-react';
-import { type ReactNode, useId, useState } from 'react';
+import { type ReactNode, useContext, useId, useState } from 'react';
 import type { MessageRow } from '../../src-shared/api/details.ts';
 import { formatBytes, formatCount, formatTime } from '../../src-shared/quantities.ts';
 import { Badge, Banner, EmptyState, SegmentedControl, Split, TextInput } from '../ui/index.ts';
 import { BodyView } from '../viewers/body-view.tsx';
 import { Marked } from '../viewers/highlight.tsx';
 import rowStyles from '../viewers/rows.module.css';
+import { Sought } from '../viewers/sought.ts';
 import { Unanswered } from '../viewers/unanswered.tsx';
 import { useAnswer } from '../viewers/use-answer.ts';
 import viewerStyles from '../viewers/viewers.module.css';

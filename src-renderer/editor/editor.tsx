@@ -2,8 +2,10 @@ import { openSearchPanel } from '@codemirror/search';
 import { Annotation, Compartment, Transaction } from '@codemirror/state';
 import { EditorView, placeholder as placeholderOf } from '@codemirror/view';
 import { type ReactNode, type Ref, useImperativeHandle, useLayoutEffect, useRef } from 'react';
+import { literalRegex } from '../../src-shared/filter/text-match.ts';
 import styles from './editor.module.css';
 import { COMMON, EDITABLE, GUTTERS, named, READ_ONLY } from './extensions.ts';
+import { highlighting } from './highlight.ts';
 import { type Language, languageSupport } from './languages.ts';
 
 export interface Finder {
@@ -19,6 +21,8 @@ interface EditorProps {
   onChange?(value: string): void;
   language?: Language;
   placeholder?: string;
+  /** Text to mark and scroll to. */
+  highlight?: string;
   wrap?: boolean;
   lineNumbers?: boolean;
   /** A border like an input's. */
@@ -39,7 +43,7 @@ function commonStart(a: string, b: string): number {
 
 /** Text in CodeMirror, with colours, folding and search. */
 export function Editor({ value, onChange, framed, height, ref, ...props }: EditorProps): ReactNode {
-  const { label, language = 'text', placeholder, wrap = true, lineNumbers = true } = props;
+  const { label, language = 'text', placeholder, highlight, wrap = true, lineNumbers = true } = props;
   const editable = onChange !== undefined;
   const host = useRef<HTMLDivElement>(null);
   const view = useRef<EditorView>(null);
@@ -64,9 +68,10 @@ export function Editor({ value, onChange, framed, height, ref, ...props }: Edito
         wrap ? EditorView.lineWrapping : [],
         lineNumbers ? GUTTERS : [],
         placeholder ? placeholderOf(placeholder) : [],
+        highlight ? highlighting(highlight) : [],
       ]),
     });
-  }, [label, language, editable, wrap, lineNumbers, placeholder]);
+  }, [label, language, editable, wrap, lineNumbers, placeholder, highlight]);
 
   useLayoutEffect(() => {
     const shown = view.current?.state.doc.toString() ?? '';
@@ -79,6 +84,11 @@ export function Editor({ value, onChange, framed, height, ref, ...props }: Edito
       annotations: [fromProps.of(true), Transaction.addToHistory.of(shown !== '')],
     });
   }, [value, editable]);
+
+  useLayoutEffect(() => {
+    const at = highlight ? (view.current?.state.doc.toString().search(literalRegex(highlight, 'i')) ?? -1) : -1;
+    if (at >= 0) view.current?.dispatch({ effects: EditorView.scrollIntoView(at, { y: 'center' }) });
+  }, [highlight]);
 
   useImperativeHandle(ref, () => ({
     find: () => view.current && openSearchPanel(view.current),

@@ -1,5 +1,5 @@
 import { Download, Ellipsis, Search } from 'lucide-react';
-import { type ReactNode, useMemo, useRef, useState } from 'react';
+import { type ReactNode, useContext, useMemo, useRef, useState } from 'react';
 import { z } from 'zod';
 import type { BodyRef, BodySummary } from '../../src-shared/api/details.ts';
 import { formatBytes } from '../../src-shared/quantities.ts';
@@ -16,6 +16,7 @@ import {
   SegmentedControl,
 } from '../ui/index.ts';
 import { bodyMenu, saveBody } from './body-menu.ts';
+import { Sought } from './sought.ts';
 import { Unanswered } from './unanswered.tsx';
 import { useAnswer } from './use-answer.ts';
 import styles from './viewers.module.css';

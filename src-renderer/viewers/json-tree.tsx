@@ -1,11 +1,12 @@
 import { ChevronRight, ChevronsDownUp, ChevronsUpDown } from 'lucide-react';
-import { type KeyboardEvent, type ReactNode, useId, useImperativeHandle, useRef, useState } from 'react';
+import { type KeyboardEvent, type ReactNode, useContext, useId, useImperativeHandle, useRef, useState } from 'react';
 import type { JsonRow } from '../../src-shared/api/details.ts';
 import { formatCount } from '../../src-shared/quantities.ts';
 import { engine } from '../engine/engine.ts';
 import { attempt, Banner, Button, copyText, EmptyState, IconButton, TextInput } from '../ui/index.ts';
 import { JsonLine, Marked } from './highlight.tsx';
 import rowStyles from './rows.module.css';
+import { Sought } from './sought.ts';
 import { Unanswered } from './unanswered.tsx';
 import { useAnswer } from './use-answer.ts';
 import type { Viewer, ViewerProps } from './viewer.ts';

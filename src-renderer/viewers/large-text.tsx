@@ -1,11 +1,12 @@
 import { ChevronDown, ChevronUp } from 'lucide-react';
-import { type ReactNode, type Ref, useImperativeHandle, useRef, useState } from 'react';
+import { type ReactNode, type Ref, useContext, useImperativeHandle, useRef, useState } from 'react';
 import type { TextRef } from '../../src-shared/api/details.ts';
 import { formatCount } from '../../src-shared/quantities.ts';
 import type { Finder } from '../editor/editor.tsx';
 import { IconButton, TextInput } from '../ui/index.ts';
 import { JsonLine, Marked } from './highlight.tsx';
 import rowStyles from './rows.module.css';
+import { Sought } from './sought.ts';
 import { Unanswered } from './unanswered.tsx';
 import { useAnswer } from './use-answer.ts';
 import styles from './viewers.module.css';
@@ -24,7 +25,7 @@ const MOST_FOUND = 10_000;
 /** Text too large for the editor. The engine holds it and searches it, and only the rows in view come here. */
 export function LargeText({ source, revision, label, json, finder }: LargeTextProps): ReactNode {
   const [range, setRange] = useState(FIRST_RANGE);
-  const [search, setSearch] = useState('');
+  const [search, setSearch] = useState(useContext(Sought));
   const [step, setStep] = useState(0);
   const box = useRef<HTMLInputElement>(null);
   useImperativeHandle(finder, () => ({ find: () => box.current?.select() }));

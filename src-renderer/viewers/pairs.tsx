@@ -1,6 +1,8 @@
-import { type ReactNode, useState } from 'react';
+import { type ReactNode, useContext, useState } from 'react';
 import { formatCount } from '../../src-shared/quantities.ts';
 import { Button } from '../ui/index.ts';
+import { Marked } from './highlight.tsx';
+import { Sought } from './sought.ts';
 import styles from './viewers.module.css';
 
 export type Pair = readonly [name: string, value: string, note?: string];
@@ -10,7 +12,9 @@ const LONG_VALUE = 600;
 
 function Value({ text }: { text: string }): ReactNode {
   const [whole, setWhole] = useState(false);
-  if (whole || text.length <= LONG_VALUE) return text;
+  const sought = useContext(Sought);
+  if (whole || text.length <= LONG_VALUE || (sought && text.includes(sought)))
+    return <Marked text={text} search={sought} />;
   return (
     <>
       {text.slice(0, LONG_VALUE / 2)}…{' '}

@@ -1,9 +1,10 @@
-import type { ReactNode } from 'react';
+import { type ReactNode, useContext } from 'react';
 import type { BodyKind, BodyText, TextRef } from '../../src-shared/api/details.ts';
 import { Editor } from '../editor/editor.tsx';
 import type { Language } from '../editor/languages.ts';
 import { Banner } from '../ui/index.ts';
 import { LargeText } from './large-text.tsx';
+import { Sought } from './sought.ts';
 import { Unanswered } from './unanswered.tsx';
 import { useAnswer } from './use-answer.ts';
 import type { Viewer, ViewerProps } from './viewer.ts';
@@ -25,6 +26,7 @@ interface TextViewProps extends ViewerProps {
 
 /** One form of a body: in the editor, or in windows if it is large. */
 export function TextView({ source, shown, language, summary, label, wrap, finder }: TextViewProps): ReactNode {
+  const sought = useContext(Sought);
   const json = source.form !== 'source' && (language === 'json' || language === 'data');
   return (
     <>
@@ -32,7 +34,7 @@ export function TextView({ source, shown, language, summary, label, wrap, finder
       {shown.text === undefined ? (
         <LargeText source={source} revision={summary.revision} label={label} json={json} finder={finder} />
       ) : (
-        <Editor ref={finder} label={label} value={shown.text} language={language} wrap={wrap} />
+        <Editor ref={finder} label={label} value={shown.text} language={language} wrap={wrap} highlight={sought} />
       )}
     </>
   );

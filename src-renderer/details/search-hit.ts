@@ -1,0 +1,22 @@
+import { useEffect } from 'react';
+import type { SearchHit } from '../../src-shared/api/traffic.ts';
+import { useSearch } from '../traffic/search/search-state.ts';
+import { chosenTab } from './tabs.tsx';
+
+const TAB_OF: Record<SearchHit['where'], string> = {
+  url: 'request',
+  'req.header': 'request',
+  'req.body': 'request',
+  'res.header': 'response',
+  'res.body': 'response',
+  message: 'messages',
+};
+
+/** The text of the search result that was opened, if it is in this exchange. Its tab is chosen. */
+export function useSearchHit(id: number): string {
+  const hit = useSearch(({ opened }) => (opened?.row.id === id ? opened : undefined));
+  useEffect(() => {
+    if (hit) chosenTab.set(TAB_OF[hit.where]);
+  }, [hit]);
+  return hit?.match.split('\n', 1)[0]?.slice(0, 200) ?? '';
+}
