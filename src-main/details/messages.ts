@@ -52,7 +52,7 @@ function rowOf(message: Message, index: number, pattern?: RegExp): MessageRow {
 
 /** Lists messages in windows. A search is kept, so that on a live stream it reads only what is new. */
 export class MessageLister {
-  #search = { key: '', scanned: 0, found: [] as number[] };
+  #search: { key: string; scanned: number; found: number[] } = { key: '', scanned: 0, found: [] };
 
   list(file: string, reader: CaptureReader, { id, text, from, offset, limit }: MessageQuery): Slice<MessageRow> {
     const { messageCount = 0, startedAt } = exchangeIn(reader, id);

@@ -2,8 +2,10 @@ import { SearchX } from 'lucide-react';
 import { memo, type ReactNode } from 'react';
 import { useCall, useEngineEvent } from '../app/use-call.tsx';
 import { Button, EmptyState, ErrorBoundary, Failed, Loading, Tabs } from '../ui/index.ts';
+import { Sought } from '../viewers/sought.ts';
 import styles from './details.module.css';
 import { Notices } from './notices.tsx';
+import { useSearchHit } from './search-hit.ts';
 import type { Subject } from './subject.ts';
 import { Summary } from './summary.tsx';
 import { chosenTab, rawView, TABS } from './tabs.tsx';
@@ -20,7 +22,8 @@ function Panels({ subject }: { subject: Subject }): ReactNode {
   const raw = rawView.use();
   const tabs = TABS.filter((tab) => tab.applies?.(subject) ?? true);
   const shown = tabs.some(({ id }) => id === wanted) ? wanted : 'response';
-  const key = `${subject.capture}/${subject.exchange.id}`;
+  const sought = useSearchHit(subject.exchange.id);
+  const key = `${subject.exchange.id} ${sought}`;
   return (
     <Tabs
       label="Details"
@@ -32,7 +35,7 @@ function Panels({ subject }: { subject: Subject }): ReactNode {
         badge: badge?.(subject),
         content: (
           <ErrorBoundary key={key} name={`The ${title} tab`}>
-            {render(subject, raw)}
+            <Sought value={sought}>{render(subject, raw)}</Sought>
           </ErrorBoundary>
         ),
       }))}

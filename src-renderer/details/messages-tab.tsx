@@ -63,7 +63,7 @@ function Payload({ capture, id, message }: { capture: string; id: number; messag
 export function MessagesTab({ capture, exchange: { id, kind, state, messageCount = 0 } }: Subject): ReactNode {
   const prefix = useId();
   const [range, setRange] = useState(FIRST_RANGE);
-  const [text, setText] = useState('');
+  const [text, setText] = useState(useContext(Sought));
   const [sender, setSender] = useState<'both' | 'client' | 'origin'>('both');
   const [active, setActive] = useState<number>();
   const [opened, setOpened] = useState<MessageRow>();

@@ -19,6 +19,7 @@ import { bodyMenu, saveBody } from './body-menu.ts';
 import { Sought } from './sought.ts';
 import { Unanswered } from './unanswered.tsx';
 import { useAnswer } from './use-answer.ts';
+import type { Viewer } from './viewer.ts';
 import styles from './viewers.module.css';
 import { VIEWERS } from './viewers.ts';
 
@@ -36,18 +37,28 @@ function describe({ size, codings, charset }: BodySummary): string {
   return [formatBytes(size), codings.length > 0 && `from ${codings.join(', ')}`, unusual].filter(Boolean).join(' · ');
 }
 
+/** The plain text, where a search's match is in the body and the usual viewer could not mark it. */
+function viewerForMatch(viewers: Viewer[], usual: Viewer | undefined, { text }: BodySummary, sought: string) {
+  const survivesLayout = usual?.searchable && !/[,:;{}[\]()<>=]/.test(sought);
+  return sought && !survivesLayout && (text?.includes(sought) ?? true)
+    ? viewers.find(({ id }) => id === 'source')
+    : undefined;
+}
+
 /** A body in whichever viewer suits it. Give it a new `key` for each body. */
 export function BodyView({ body: given, label, revision }: BodyViewProps): ReactNode {
   const [charset, setCharset] = useState<string>();
   const [wrap, setWrap] = useRemembered('details.wrap', true);
   const [chosen, setChosen] = useRemembered('details.viewers', {}, CHOICES);
+  const [sought, setSought] = useState(useContext(Sought));
   const finder = useRef<Finder>(null);
   const opened = useAnswer('details.body', { ...given, charset }, revision);
   const summary = opened.answer?.value;
   const viewers = useMemo(() => VIEWERS.filter((viewer) => summary && viewer.applies(summary)), [summary]);
   // Bodies that open in the same viewer share their choice, so that JSON stays a tree from row to row.
   const family = `${summary?.kind}/${viewers[0]?.id}`;
-  const viewer = viewers.find(({ id }) => id === chosen[family]) ?? viewers[0];
+  const usual = viewers.find(({ id }) => id === chosen[family]) ?? viewers[0];
+  const viewer = (summary && viewerForMatch(viewers, usual, summary, sought)) ?? usual;
   if (!opened.answer || !summary || !viewer) return <Unanswered {...opened} />;
 
   const body = opened.answer.question;
@@ -58,7 +69,10 @@ export function BodyView({ body: given, label, revision }: BodyViewProps): React
         <SegmentedControl
           label={`View of ${label.toLowerCase()}`}
           value={viewer.id}
-          onChange={(id) => setChosen({ ...chosen, [family]: id })}
+          onChange={(id) => {
+            setSought('');
+            setChosen({ ...chosen, [family]: id });
+          }}
           options={viewers.map(({ id, title }) => ({ value: id, label: title(summary) }))}
         />
         <span className="grow truncate muted numeric">{describe(summary)}</span>

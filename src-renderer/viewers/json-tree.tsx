@@ -63,7 +63,11 @@ function JsonTree(props: ViewerProps): ReactNode {
   const box = useRef<HTMLInputElement>(null);
   useImperativeHandle(finder, () => ({ find: () => box.current?.select() }));
   const [range, setRange] = useState(FIRST_RANGE);
-  const [shape, setShape] = useState({ depth: 2, toggled: [] as number[], filter: '' });
+  const [shape, setShape] = useState<{ depth: number; toggled: number[]; filter: string }>({
+    depth: 2,
+    toggled: [],
+    filter: useContext(Sought),
+  });
   const [active, setActive] = useState(0);
   const tree = useAnswer('details.tree', { body, ...shape, ...range }, summary.revision);
   if (!tree.answer) return <Unanswered {...tree} />;
