@@ -6,6 +6,7 @@ import { createComposer } from '../composer/composer.ts';
 import { conversations } from '../conversations/conversations.ts';
 import { createDetails } from '../details/details.ts';
 import { createDevices } from '../devices/devices.ts';
+import { createFiles, type Files } from '../formats/files.ts';
 import { createInsights } from '../insights/insights.ts';
 import { createPipeline } from '../pipeline/pipeline.ts';
 import type { Next } from '../pipeline/request.ts';
@@ -26,6 +27,7 @@ export interface Engine extends EngineApi, Pick<HostedCore, 'onAny' | 'attend'> 
   readonly core: Core;
   readonly ca: Ca;
   readonly captures: Captures;
+  readonly files: Files;
   readonly upstream: Upstream;
   readonly rules: Rules;
   readonly pipeline: Next;
@@ -44,7 +46,8 @@ async function assemble(
   const captures = own(await createCaptures(core));
   const ca = own(await createCa(core));
   const details = own(createDetails(core, captures));
-  const storage = { core, ca, captures, recorder: captures.recorder };
+  const files = own(createFiles(core, captures));
+  const storage = { core, ca, captures, files, recorder: captures.recorder };
 
   const upstream = own(await createUpstream(storage));
   const network = { ...storage, upstream, dialer: upstream.dialer };
@@ -66,13 +69,14 @@ async function assemble(
     ...captures.handlers,
     ...ca.handlers,
     ...details.handlers,
+    ...files.handlers,
     ...devices.handlers,
     ...rules.handlers,
     ...client.handlers,
     ...composer.handlers,
     ...insights.handlers,
     ...proxy.handlers,
-  } satisfies Partial<Handlers<Api>>;
+  } satisfies Handlers<Api>;
   const invoke = invokerOf(handlers);
   const { on, onAny, attend } = core;
   return {
@@ -84,6 +88,7 @@ async function assemble(
     core,
     ca,
     captures,
+    files,
     upstream,
     rules,
     pipeline,
