@@ -1,9 +1,4 @@
-import type { BodyInfo, BodyPart, Connection, Exchange, Header, Message } from '../../src-shared/model/index.ts';
-
-export interface FileBodyInfo extends BodyInfo {
-  /** The media type that a file gives for a body whose headers name none. */
-  mediaType?: string;
-}
+import type { BodyPart, Connection, Exchange, Header, Message } from '../../src-shared/model/index.ts';
 
 /** An exchange's tie to a connection, before the connection has an id in a capture. */
 export interface Link {

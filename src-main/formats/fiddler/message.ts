@@ -14,9 +14,9 @@ export function splitMessage(member: Buffer): { raw: string; rest: Buffer } {
 }
 
 /** Some writers say chunked over a body that is not, which is then taken as it is. */
-function withoutChunks(framed: Buffer, notes: Note[]): { bytes: Buffer; trailers?: Header[] } {
+function withoutChunks(framed: Buffer, notes: Note[]): { bytes: Buffer; trailers?: readonly Header[] } {
   const pieces: Buffer[] = [];
-  let trailers: Header[] | undefined;
+  let trailers: readonly Header[] | undefined;
   const reader = new ChunkedReader(
     {
       data: (bytes) => pieces.push(bytes),
@@ -42,7 +42,7 @@ export function readBody(
   headers: readonly Header[],
   notes: Note[],
   passed = 0,
-): { body?: FoundBody; trailers?: Header[] } {
+): { body?: FoundBody; trailers?: readonly Header[] } {
   const chunked = headerTokens(headers, 'transfer-encoding').includes('chunked');
   const { bytes, trailers } = chunked ? withoutChunks(rest, notes) : { bytes: rest, trailers: undefined };
   if (bytes.length > 0) return { body: { bytes, info: { size: bytes.length, stored: bytes.length } }, trailers };

@@ -1,12 +1,11 @@
 import { isUtf8 } from 'node:buffer';
-import { type Header, headerValue, mediaType } from '../../../src-shared/model/index.ts';
+import { type BodyInfo, type Header, headerValue, mediaType } from '../../../src-shared/model/index.ts';
 import { contentCodings, decodeText, detectCharset, encodeText } from '../../bodies/index.ts';
-import type { FileBodyInfo } from '../entry.ts';
 import { countOf } from '../input/loose.ts';
 
 /** A body as an importer found it. With no `bytes`, the file lacks it. */
 export interface FoundBody {
-  info: FileBodyInfo;
+  info: BodyInfo;
   bytes?: Buffer;
 }
 

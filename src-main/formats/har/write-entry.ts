@@ -1,7 +1,14 @@
 import { isUtf8 } from 'node:buffer';
 import { isIP } from 'node:net';
-import { type Header, headerValue, onWire, readable, timeBeforeStart } from '../../../src-shared/model/index.ts';
-import type { Entry, FileBodyInfo, Link } from '../entry.ts';
+import {
+  type BodyInfo,
+  type Header,
+  headerValue,
+  onWire,
+  readable,
+  timeBeforeStart,
+} from '../../../src-shared/model/index.ts';
+import type { Entry, Link } from '../entry.ts';
 import { locate } from '../foreign/heads.ts';
 import type { Fields } from '../input/loose.ts';
 import { EXTENSION_VERSION, type Extension } from './extension.ts';
@@ -23,7 +30,7 @@ type Content = NonNullable<Extension['originalBody']>;
 const MISSING = {
   cap: 'was larger than the limit for stored bodies',
   dropped: 'came while the recording was behind or the disk was full',
-  absent: 'was not in the file that this came from',
+  absent: 'is not in the capture',
 };
 
 function writeContent(bytes: Buffer | undefined, context: HarContext): Content | undefined {
@@ -34,7 +41,7 @@ function writeContent(bytes: Buffer | undefined, context: HarContext): Content |
 }
 
 /** A body that was not recorded has no `text`, and an empty one has an empty `text`. */
-function writeBody(headers: readonly Header[], info: FileBodyInfo | undefined, content: Content | undefined): Fields {
+function writeBody(headers: readonly Header[], info: BodyInfo | undefined, content: Content | undefined): Fields {
   return {
     mimeType: readable(headerValue(headers, 'content-type') ?? '') || (info?.mediaType ?? ''),
     ...(content ?? (info?.missing || info?.size ? {} : { text: '' })),

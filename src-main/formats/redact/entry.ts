@@ -37,7 +37,7 @@ function editBody({ exchange, bytes }: Entry, part: BodyPart, pass: Pass): void 
   const before = bytes[part];
   const info = exchange.bodies[part];
   const headers = headersOf(exchange, part);
-  const type = mediaType(headers);
+  const type = mediaType(headers) || (info?.mediaType ?? '');
   if (!before || !info || MEDIA.test(type)) return;
   const after = editBytes(before, (text) => pass.body(text, type), headerValue(headers, 'content-type'));
   bytes[part] = after;
