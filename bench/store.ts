@@ -64,7 +64,9 @@ function recordSome(recorder: Recorder, flush: () => Promise<void>, count: numbe
 }
 
 const cpuMs = (): number => (process.cpuUsage().user + process.cpuUsage().system) / 1000;
-const peakMemory = (): string => `${Math.round(process.resourceUsage().maxRSS / 1024)} MB`;
+/** This process also holds a bundler, so only what it gains says anything about the store. */
+const baseline = process.memoryUsage().rss;
+const peakMemory = (): string => `${Math.round((process.resourceUsage().maxRSS * 1024 - baseline) / MB)} MB`;
 
 async function timed(figure: string, target: string, work: () => unknown): Promise<Result> {
   const [began, cpu] = [performance.now(), cpuMs()];
@@ -107,7 +109,7 @@ async function recording(dataDir: string, path: string): Promise<Result[]> {
     (await call('captures.state')).problem ?? 'all kept to the cap',
     '',
   ]);
-  results.push(['Peak memory while recording', peakMemory(), '250 MB']);
+  results.push(['Memory gained at the peak of recording', peakMemory(), '']);
   await captures.close();
   return results;
 }
@@ -130,6 +132,7 @@ async function listing(dataDir: string, path: string): Promise<Result[]> {
     ['host=api3.example.com duration>1ms', COUNT / 20],
     ['users/*00/posts', COUNT / 100],
     ['nowhere', 0],
+    ['host~/^api3\\./', COUNT / 20],
     ['url~/users\\/\\d+00\\//', COUNT / 100],
   ];
   for (const [filter, count] of filters) results.push(await timed(filter, '500 ms', () => window({ filter }, count)));
@@ -145,7 +148,12 @@ async function listing(dataDir: string, path: string): Promise<Result[]> {
   }
   const median = refreshes.sort((a, b) => a - b)[10] ?? 0;
   results.push(['That view after 200 new exchanges, median', `${Math.round(median)} ms`, '100 ms']);
-  results.push(['Peak memory with the list', peakMemory(), '']);
+  results.push(['Memory gained at the peak, with the list', peakMemory(), '']);
+  const bodies = timed('A body filter on a tenth of them', '', () =>
+    window({ filter: `id<=${COUNT / 10} body:nowhere` }, 0),
+  );
+  await setTimeout(300);
+  results.push(await timed('A window of the list meanwhile', '100 ms', () => window(view)), await bodies);
   await captures.close();
   return results;
 }

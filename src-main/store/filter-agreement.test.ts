@@ -50,7 +50,18 @@ const term = fc.oneof(
     const value = fc.tuple(fc.constantFrom('', '', '/'), word).map((parts) => quoteValue(parts.join('')));
     const text = fc.oneof(
       fc.tuple(fc.constantFrom(':', '='), value).map((parts) => parts.join('')),
-      fc.constantFrom('~/^.?$/', '~/a$/i', '~/\\x00/', '~/é|k/'),
+      fc.constantFrom(
+        '~/^.?$/',
+        '~/a$/i',
+        '~/\\x00/',
+        '~/é|k/',
+        '~/^\\/a?/',
+        '~/a*k/',
+        '~/K+/',
+        '~/_{0}a/',
+        '~/\\?/',
+        '~/k/i',
+      ),
     );
     const number = fc
       .tuple(fc.constantFrom(':', '=', '<', '<=', '>', '>='), fc.constantFrom(0, 1, 1.5, 2, 204, 1100))

@@ -30,6 +30,7 @@ export class OpenCaptures {
       },
       written: (ids) => this.changed(LIVE, ids),
       release: (path) => this.readers.release(path),
+      warn: (message) => core.notify('warning', message),
       problemChanged,
     });
   }

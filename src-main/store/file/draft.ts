@@ -5,8 +5,13 @@ import { fileError } from '../../disk/file-error.ts';
 import { createPrivately, lockCapture } from './lock.ts';
 
 /** Removes what SQLite keeps beside a file. Left there, it would be applied to the next file of that name. */
-export function removeJournals(path: string): void {
+function removeJournals(path: string): void {
   for (const suffix of ['-wal', '-shm', '-journal']) rmSync(path + suffix, { force: true });
+}
+
+export function removeWithJournals(path: string): void {
+  rmSync(path, { force: true });
+  removeJournals(path);
 }
 
 /** A capture being made under another name, so that its destination is replaced by a whole file or not at all. */
@@ -47,8 +52,7 @@ export class Draft {
   }
 
   discard(): void {
-    rmSync(this.path, { force: true });
-    removeJournals(this.path);
+    removeWithJournals(this.path);
     this.unlock();
   }
 }

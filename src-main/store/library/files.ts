@@ -1,10 +1,9 @@
-import { existsSync, rmSync, statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { RecentCapture } from '../../../src-shared/api/captures.ts';
-import { codeOf } from '../../../src-shared/user-error.ts';
 import { fileError } from '../../disk/file-error.ts';
 import { withReader } from '../capture-reader.ts';
-import { Draft, removeJournals } from '../file/draft.ts';
+import { Draft, removeWithJournals } from '../file/draft.ts';
 import { withLock } from '../file/lock.ts';
 import { isWritable, openForWriting } from '../file/open.ts';
 import { emptyTrash, getMeta, markInterrupted, setMeta } from '../file/upkeep.ts';
@@ -73,11 +72,8 @@ export function remove(path: string): void {
   if (!path.toLowerCase().endsWith('.tapline')) withReader(path, () => {});
   try {
     if (!existsSync(path)) return;
-    withLock(path, () => {
-      rmSync(path);
-      removeJournals(path);
-    });
+    withLock(path, () => removeWithJournals(path));
   } catch (error) {
-    if (codeOf(error) !== 'ENOENT') throw fileError('delete', path, error);
+    throw fileError('delete', path, error);
   }
 }

@@ -9,12 +9,11 @@ export class Readers {
   readonly quick = new Thread<ListWorker>(workerPath);
   /** Reads heads and bodies by the thousand, so that the list never waits behind that. */
   readonly deep = new Thread<ListWorker>(workerPath, { idleMs: 5 * 60_000 });
-  private readonly closing = new AbortController();
-  /** Makes a call end early when the engine closes. */
-  readonly cancellable = { signal: this.closing.signal };
+  /** A thread that closes cancels the calls that were given a signal. */
+  readonly cancellable = { signal: new AbortController().signal };
 
   constructor() {
-    setMaxListeners(0, this.closing.signal);
+    setMaxListeners(0, this.cancellable.signal);
   }
 
   /** A thread takes its calls in order, so whatever is asked after this sees the change. */

@@ -2,7 +2,7 @@ import type { ResourceType } from '../../../src-shared/filter/resource-type.ts';
 import type { Exchange, FailureCode } from '../../../src-shared/model/index.ts';
 import type { Source } from '../file/open.ts';
 import { unpackTimings } from '../file/tables.ts';
-import { integer, json, readColumns, text } from './columns.ts';
+import { type Cell, integer, json, readColumns, text } from './columns.ts';
 import { WITH_DETAILS } from './exchanges.ts';
 import { stateSql } from './key-columns.ts';
 
@@ -29,99 +29,75 @@ export interface Summary
   encoding?: string;
 }
 
-const TEXTS = [
-  'kind',
-  'source',
-  'url',
-  'client',
-  'method',
-  'host',
-  'protocol',
-  'type',
-  'mime',
-  'error',
-  'operation',
-  'user_agent',
-  'encoding',
-].map(text);
-const NUMBERS = [
-  'id',
-  'started_us',
-  'duration_us',
-  'status',
-  'size',
-  'request_size',
-  'client_connection',
-  'origin_connection',
-  'reused',
-  'mocked',
-  'changed',
-].map(integer);
+const columnsOf = (source: Source) => ({
+  id: integer('id'),
+  kind: text('kind'),
+  source: text('source'),
+  state: text(stateSql(source)),
+  started: integer('started_us'),
+  duration: integer('duration_us'),
+  timings: json('timings'),
+  url: text('url'),
+  client: text('client'),
+  clientConnection: integer('client_connection'),
+  originConnection: integer('origin_connection'),
+  reused: integer('reused'),
+  method: text('method'),
+  host: text('host'),
+  protocol: text('protocol'),
+  type: text('type'),
+  mime: text('mime'),
+  status: integer('status'),
+  size: integer('size'),
+  requestSize: integer('request_size'),
+  error: text('error'),
+  mocked: integer('mocked'),
+  changed: integer('changed'),
+  operation: text('operation'),
+  userAgent: text('user_agent'),
+  encoding: text('encoding'),
+});
+type Columns = ReturnType<typeof columnsOf>;
 
+/** `ids` are in rising order. */
 export function readSummaries(source: Source, ids: readonly number[]): Summary[] {
-  const columns = [json('timings'), text(stateSql(source)), ...TEXTS, ...NUMBERS];
+  const columns = columnsOf(source);
   const [first = 0, last = 0] = [ids[0], ids.at(-1)];
   const scope = last - first + 1 === ids.length ? { from: first, to: last } : { ids };
-  const cells = readColumns(source.db, columns, scope, WITH_DETAILS);
-  const [
-    timings = [],
-    state,
-    kind,
-    origin,
-    url,
-    client,
-    method,
-    host,
-    protocol,
-    type,
-    mime,
-    error,
-    operation,
-    agent,
-    encoding,
-    id,
-    started,
-    duration,
-    status,
-    size,
-    requestSize,
-    clientConnection,
-    originConnection,
-    reused,
-    mocked,
-    changed,
-  ] = cells;
-  return timings.map((numbers, row): Summary => {
-    const at = <T>(column: unknown[] | undefined): T => (column?.[row] ?? undefined) as T;
-    const took = at<number | undefined>(duration);
-    const wasReused = at<number | undefined>(reused);
+  const read = readColumns(source.db, Object.values(columns), scope, WITH_DETAILS);
+  const cells = Object.fromEntries(Object.keys(columns).map((name, index) => [name, read[index]])) as {
+    [Name in keyof Columns]: Cell<Columns[Name]>[];
+  };
+  return cells.timings.map((timings, row): Summary => {
+    const duration = cells.duration[row] ?? undefined;
+    const reused = cells.reused[row] ?? undefined;
     return {
-      id: at(id),
-      kind: at(kind),
-      source: at(origin),
-      state: at(state),
-      startedAt: at<number>(started) / 1000,
-      duration: took === undefined ? undefined : took / 1000,
-      timings: Array.isArray(numbers) ? unpackTimings(numbers) : {},
-      url: at(url),
-      client: at(client),
-      clientConnectionId: at(clientConnection),
-      originConnectionId: at(originConnection),
-      reused: wasReused === undefined ? undefined : wasReused === 1,
-      method: at(method),
-      host: at(host),
-      protocol: at(protocol),
-      type: at(type),
-      mime: at(mime),
-      status: at(status),
-      size: at(size),
-      requestSize: at(requestSize),
-      error: at(error),
-      mocked: at(mocked) === 1,
-      changed: at(changed) === 1,
-      operation: at(operation),
-      userAgent: at(agent),
-      encoding: at(encoding),
+      id: cells.id[row] ?? 0,
+      kind: cells.kind[row] as Summary['kind'],
+      source: cells.source[row] as Summary['source'],
+      state: cells.state[row] as Summary['state'],
+      startedAt: (cells.started[row] ?? 0) / 1000,
+      duration: duration === undefined ? undefined : duration / 1000,
+      timings: Array.isArray(timings) ? unpackTimings(timings) : {},
+      url: cells.url[row] ?? '',
+      client: cells.client[row] ?? '',
+      clientConnectionId: cells.clientConnection[row] ?? undefined,
+      originConnectionId: cells.originConnection[row] ?? undefined,
+      reused: reused === undefined ? undefined : reused === 1,
+      method: cells.method[row] ?? '',
+      host: cells.host[row] ?? '',
+      protocol: cells.protocol[row] ?? '',
+      type: cells.type[row] as ResourceType,
+      mime: cells.mime[row] ?? undefined,
+      status: cells.status[row] ?? undefined,
+      size: cells.size[row] ?? 0,
+      requestSize: cells.requestSize[row] ?? 0,
+      error: (cells.error[row] ?? undefined) as FailureCode | undefined,
+      mocked: cells.mocked[row] === 1,
+      changed: cells.changed[row] === 1,
+      operation: cells.operation[row] ?? undefined,
+      userAgent: cells.userAgent[row] ?? undefined,
+      encoding: cells.encoding[row] ?? undefined,
     };
   });
 }

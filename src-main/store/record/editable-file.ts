@@ -91,7 +91,7 @@ export class EditableFile {
   /** Deleted rows linger in free pages and in the log. The vacuum drops the first, and the checkpoint the second. */
   private clear(): void {
     const { db } = this;
-    // The log gives its room back first, which lets a clear succeed on a full disk.
+    // The log gives its room back first, which is often enough on a full disk.
     db.tryCheckpoint();
     // Overwriting each freed page would write as much to the log as the file holds.
     db.exec('PRAGMA capture.secure_delete = OFF');

@@ -1,5 +1,5 @@
 import type { Connection, Exchange } from '../../../src-shared/model/index.ts';
-import { UserError } from '../../../src-shared/user-error.ts';
+import { codeOf, UserError } from '../../../src-shared/user-error.ts';
 import { Thread } from '../../workers/thread.ts';
 import type { Recorder, Recording } from '../recorder.ts';
 import type { Edit } from './editable-file.ts';
@@ -11,6 +11,7 @@ import workerPath from './record-worker.ts?modulePath';
 export interface LiveHost extends Omit<QueueHost, 'write'> {
   /** Closes what reads a file, which SQLite needs before it can fold the file's log into it. */
   release(path: string): Promise<void>;
+  warn(message: string): void;
 }
 
 /** The recorder, and the thread that writes what it records. */
@@ -63,11 +64,18 @@ export class LiveCapture implements Recorder {
 
   async edit(edit: Edit): Promise<number> {
     if (!this.queue) throw new UserError('Nothing is being recorded.', 'no-capture');
-    if (edit.type === 'clear') {
-      this.queue.end();
+    const { path } = this;
+    if (edit.type !== 'clear') return this.thread.call('edit', { path, edit });
+    try {
       this.startQueue();
+      await this.thread.call('edit', { path, edit });
+    } catch (error) {
+      if (codeOf(error) !== 'disk-full') throw error;
+      await this.host.release(path);
+      this.startQueue();
+      await this.thread.call('replace', path);
     }
-    return this.thread.call('edit', { path: this.path, edit });
+    return 0;
   }
 
   async close(): Promise<void> {
@@ -77,6 +85,7 @@ export class LiveCapture implements Recorder {
 
   private startQueue(): void {
     const { host, thread, path } = this;
+    this.queue?.end();
     this.queue = new Queue({
       get maxBodyBytes() {
         return host.maxBodyBytes;
@@ -91,9 +100,9 @@ export class LiveCapture implements Recorder {
     const { queue, path } = this;
     if (!queue) return;
     this.queue = undefined;
-    const flushed = queue.flush();
+    await queue.flush();
     queue.end();
-    await flushed;
+    if (queue.failure) this.host.warn(`${queue.failure} The capture lacks its newest traffic.`);
     await this.host.release(path);
     // A file that cannot be finished, as on a full disk, is left as a crash would leave it, and opens as well.
     await this.thread.call('finish', path).catch(() => {});

@@ -45,6 +45,11 @@ export class Queue implements Sink {
     return this.host.maxBodyBytes;
   }
 
+  /** Why the last write failed, if it did. */
+  get failure(): string | undefined {
+    return this.failing ? this.cause : undefined;
+  }
+
   /** What has not been recorded, and why. */
   get problem(): string | undefined {
     const { exchanges, cut } = this.lost;

@@ -1,5 +1,8 @@
+import { existsSync } from 'node:fs';
 import { MessageChannel } from 'node:worker_threads';
+import { codeOf } from '../../../src-shared/user-error.ts';
 import { serve } from '../../workers/serve.ts';
+import { removeWithJournals } from '../file/draft.ts';
 import type { Batch } from './batch.ts';
 import type { Edit } from './editable-file.ts';
 import { type Contents, LiveFile } from './live-file.ts';
@@ -13,9 +16,19 @@ bin.close();
 
 /** Opens on demand, so that recording goes on in a new worker if this one dies. */
 function fileAt(path: string): LiveFile {
-  const file = files.get(path) ?? new LiveFile(path);
+  const file = files.get(path) ?? start(path);
   files.set(path, file);
   return file;
+}
+
+function start(path: string): LiveFile {
+  const existed = existsSync(path);
+  try {
+    return new LiveFile(path);
+  } catch (error) {
+    if (!existed && codeOf(error) !== 'in-use' && existsSync(path)) removeWithJournals(path);
+    throw error;
+  }
 }
 
 const functions = {
@@ -28,6 +41,16 @@ const functions = {
     }
   },
   edit: ({ path, edit }: { path: string; edit: Edit }): number => fileAt(path).edit(edit),
+  /** Empties a capture by replacing its file, which needs no room on the disk. */
+  replace(path: string): void {
+    const file = fileAt(path);
+    const { name } = file.contents();
+    files.delete(path);
+    file.close();
+    removeWithJournals(path);
+    if (name === undefined) fileAt(path);
+    else fileAt(path).edit({ type: 'rename', name });
+  },
   finish(path: string): void {
     const file = files.get(path);
     files.delete(path);
