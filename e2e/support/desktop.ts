@@ -55,8 +55,8 @@ export async function launchDesktop(dataDir: string, flags: string[], display: D
   );
   const access = { inspector, api: new URL('/api', inspector).href, token: inspector.replace(/.*token=/, '') };
   const engine = apiClient(access);
-  const { url: proxy, caPath: ca } = await engine.call('proxy.state').catch(() => ({ url: undefined, caPath: '' }));
-  const capture = (await engine.call('captures.state').catch(() => ({ open: [] }))).open[0]?.path;
+  const { url: proxy, caPath: ca } = await engine.call('proxy.state');
+  const capture = (await engine.call('captures.state')).open[0]?.path;
   return {
     app,
     window,

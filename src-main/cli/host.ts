@@ -20,6 +20,8 @@ export interface Addresses {
 export interface Host {
   engine: Engine;
   addresses: Addresses;
+  /** Shows files in the inspector. One that cannot be read is a notice. */
+  openFiles(paths: string[]): Promise<void>;
   /** Saves everything. */
   close(): Promise<void>;
 }
@@ -38,6 +40,10 @@ function surviveFaults(engine: Engine): void {
   });
 }
 
+async function openFiles({ files, core }: Engine, paths: string[]): Promise<void> {
+  for (const path of paths) await files.open(path).catch((error) => core.notify('error', messageOf(error)));
+}
+
 export async function startHost(flags: EngineFlags, { interactive, secrets }: HostOptions = {}): Promise<Host> {
   outliveReader();
   const engine = await startEngine({ ...engineOptionsOf(flags), secrets });
@@ -50,18 +56,17 @@ export async function startHost(flags: EngineFlags, { interactive, secrets }: Ho
     }
   }
   try {
-    const { url, problem, caPath } = await engine
-      .call('proxy.state')
-      .catch(() => ({ url: undefined, problem: undefined, caPath: '' }));
+    const { url, problem, caPath } = await engine.call('proxy.state');
     if (problem && !interactive) {
       throw new UserError(`${problem.message} Choose another with --port ${problem.freePort ?? 0}.`, problem.code);
     }
     if (problem) warn(`${problem.message} Choose another in the inspector.`);
-    const [live] = (await engine.call('captures.state').catch(() => ({ open: [] }))).open;
+    const [live] = (await engine.call('captures.state')).open;
     server = await startApiServer(engine, { port: flags.uiPort });
     surviveFaults(engine);
     const { inspector, api, token } = server;
-    return { engine, close, addresses: { proxy: url, inspector, api, token, ca: caPath, capture: live?.path } };
+    const addresses = { proxy: url, inspector, api, token, ca: caPath, capture: live?.path };
+    return { engine, addresses, openFiles: (paths) => openFiles(engine, paths), close };
   } catch (error) {
     await close();
     throw error;

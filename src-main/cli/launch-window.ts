@@ -21,7 +21,11 @@ export async function launchWindow(args: string[]): Promise<Launch> {
 
   // Editors built on Electron set this for their terminals, and it would turn ours into plain Node.
   const { ELECTRON_RUN_AS_NODE: _, ...env } = process.env;
-  const app = spawn(binary, [...rootFlags(), PACKAGE_FOLDER, ...args], { env, stdio: ['ignore', 'pipe', 'pipe'] });
+  // Without `--`, Electron on Windows exits when a URL is followed by another argument.
+  const app = spawn(binary, [...rootFlags(), PACKAGE_FOLDER, '--', ...args], {
+    env,
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
   // Tapline prints its addresses or an error, so silence means that Electron died before our code ran.
   let began = false;
   let lastWords = '';

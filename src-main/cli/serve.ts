@@ -12,6 +12,7 @@ export async function serve(flags: EngineFlags, files?: string[]): Promise<never
   const host = await startHost(flags, { interactive: files !== undefined });
   try {
     process.stdout.write(readyText(host.addresses, flags.json));
+    void host.openFiles(files ?? []);
     await stopped;
   } finally {
     setTimeout(() => {

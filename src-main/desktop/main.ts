@@ -67,11 +67,12 @@ async function main(): Promise<void> {
   });
 
   async function bringForward(paths: string[]): Promise<void> {
-    const [, window] = await started;
+    const [host, window] = await started;
     if (window.isDestroyed()) return;
     if (window.isMinimized()) window.restore();
     window.show();
     window.focus();
+    await host.openFiles(paths);
   }
 
   app.on('second-instance', (_event, _argv, _folder, data) => bringForward(handover.safeParse(data).data?.files ?? []));

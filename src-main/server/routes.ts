@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { pipeline } from 'node:stream/promises';
 import { messageOf, UserError } from '../../src-shared/user-error.ts';
 import type { Engine } from '../engine/engine.ts';
 import { checkedUrl, checkToken, Refusal } from './guard.ts';
@@ -26,6 +27,13 @@ const ROUTES: Record<string, Route> = {
   '/api/ping': {
     method: 'GET',
     serve: async (_site, _query, _request, response) => response.writeHead(204).end(),
+  },
+  '/api/har': {
+    method: 'GET',
+    async serve({ engine }, query, _request, response) {
+      const har = await engine.files.har({ filter: query.get('filter') ?? '' });
+      await pipeline(har, response.writeHead(200, { 'content-type': 'application/json' }));
+    },
   },
   '/api/uploads': {
     method: 'POST',
