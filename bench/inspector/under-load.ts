@@ -1,0 +1,68 @@
+import { setTimeout } from 'node:timers/promises';
+import { Pool } from 'undici';
+import { startOrigin } from '../../e2e/support/origins.ts';
+import type { Tapline } from '../../e2e/support/tapline.ts';
+import { type Figure, ms, type Probe } from './probe.ts';
+
+const RATE = 2000;
+const CONNECTIONS = 16;
+const TYPED = 'load/ method=GET status<400';
+const CLICKS = 10;
+
+/** Sends requests through the proxy at `RATE` for as long as the work runs, and gives the rate that was reached. */
+async function withLoad(tapline: Tapline, work: () => Promise<void>): Promise<number> {
+  const origin = await startOrigin((_, response) => response.end('{"ok":true}'), { protocol: 'http' });
+  const pool = new Pool(tapline.proxy ?? '', { connections: CONNECTIONS });
+  const host = `127.0.0.1:${origin.port}`;
+  const began = performance.now();
+  let sent = 0;
+  let working = true;
+  async function client(): Promise<void> {
+    while (working) {
+      const early = began + (++sent * 1000) / RATE - performance.now();
+      if (early > 0) await setTimeout(early);
+      const { body } = await pool.request({ method: 'GET', path: `http://${host}/load/${sent}`, headers: { host } });
+      await body.dump();
+    }
+  }
+  const clients = Promise.all(Array.from({ length: CONNECTIONS }, client));
+  try {
+    await work();
+    return (sent * 1000) / (performance.now() - began);
+  } finally {
+    working = false;
+    await clients;
+    await pool.close();
+    origin.close();
+  }
+}
+
+/** Inputs that answered within a frame are not reported, so they are counted as one. */
+function spread(slow: number[], count: number): string {
+  const all = [...slow, ...Array<number>(Math.max(0, count - slow.length)).fill(16)].sort((a, b) => a - b);
+  return `${ms(all.at(-1) ?? 0)} (median ${ms(all[all.length >> 1] ?? 0)})`;
+}
+
+export async function underLoad(probe: Probe, tapline: Tapline): Promise<Figure[]> {
+  const { page } = probe;
+  const figures: Figure[] = [];
+  const box = page.getByLabel('Filter');
+  const rate = await withLoad(tapline, async () => {
+    await probe.untilText('[role=grid]', '/load/');
+    await box.focus();
+    const typing = await probe.during(() => page.keyboard.type(TYPED, { delay: 150 }));
+    const clicking = await probe.during(async () => {
+      for (let click = 0; click < CLICKS; click++) {
+        await page.mouse.click(560, 500 + 22 * click);
+        await page.waitForTimeout(300);
+      }
+    });
+    await probe.untilText('[aria-label=Details]', '/load/');
+    figures.push(
+      ['Under load: slowest key', spread(typing.inputs, TYPED.length), '100 ms'],
+      ['Under load: slowest click on a row', spread(clicking.inputs, CLICKS), '100 ms'],
+    );
+  });
+  await page.keyboard.press('Escape');
+  return [['Load, in exchanges a second', String(Math.round(rate)), String(RATE)], ...figures];
+}
