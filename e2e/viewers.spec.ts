@@ -7,7 +7,10 @@ import { openRow, rowsWith, showTab } from './support/details.ts';
 // Tall enough for every row of the demo.
 test.use({ viewport: { width: 1360, height: 1100 } });
 
-async function expectAccessible(page: Page, within = '[aria-label=Details]') {
+// axe takes seconds a run on a busy machine.
+test.slow();
+
+async function expectAccessible(page: Page, within = 'section[aria-label=Details]') {
   for (const colorScheme of ['light', 'dark'] as const) {
     await page.emulateMedia({ colorScheme });
     await expect(page.locator('html')).toHaveAttribute('data-theme', colorScheme);
@@ -101,7 +104,6 @@ test('compares two exchanges side by side', async ({ inspector, tapline, demo })
 });
 
 test('explains failures and sloppy replies, and every tab passes axe', async ({ inspector, tapline, demo }) => {
-  test.slow();
   await demo.play(tapline, 'gadgets', 'failures');
   const details = await openRow(inspector, '/v2/events');
   await expect(details.getByRole('alert')).toContainText(/metrics\.shop\.test.*during DNS/);

@@ -3,6 +3,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { chromium, type Page } from '@playwright/test';
+import UPNG from 'upng-js';
 import { serveTapline } from '../e2e/support/tapline.ts';
 import { openDemo } from './demo/demo.ts';
 import { INVENTORY_PROTO } from './demo/scenarios/grpc.ts';
@@ -16,6 +17,12 @@ if (unknown) throw new Error(`There is no shot named ${unknown}. There are: ${Ob
 
 const dataDir = mkdtempSync(join(tmpdir(), 'tapline-shots-'));
 
+/** 256 colours look the same in a picture of an interface, at a third of the size. */
+function withPalette(png: Buffer): Uint8Array {
+  const image = UPNG.decode(new Uint8Array(png).buffer);
+  return new Uint8Array(UPNG.encode(UPNG.toRGBA8(image), image.width, image.height, 256));
+}
+
 async function take(page: Page, name: string): Promise<void> {
   const text = await page.locator('body').innerText();
   const path = [dataDir, process.cwd(), homedir()].find((folder) => text.includes(folder));
@@ -25,7 +32,7 @@ async function take(page: Page, name: string): Promise<void> {
     await page.emulateMedia({ colorScheme });
     await page.locator(`html[data-theme=${colorScheme}]`).waitFor();
     const file = join(FOLDER, `${name}-${colorScheme}.png`);
-    writeFileSync(file, await page.screenshot({ animations: 'disabled' }));
+    writeFileSync(file, withPalette(await page.screenshot({ animations: 'disabled' })));
     console.log(file);
   }
 }

@@ -5,6 +5,8 @@ import { openRow, rowsWith, showTab } from '../../e2e/support/details.ts';
 export const SHOTS: Record<string, (page: Page) => Promise<unknown>> = {
   async traffic(page) {
     const details = await openRow(page, '/v1/products');
+    // Without the tree there is room for the waterfall.
+    await page.keyboard.press('ControlOrMeta+b');
     await details.getByText('"Ethiopia"').first().waitFor();
   },
 

@@ -96,10 +96,7 @@ export function TimingTab({ exchange, clientConnection }: Subject): ReactNode {
       <Facts
         facts={[
           ['Started', `${formatDateTime(startedAt).slice(0, 10)} ${formatTime(startedAt)}`],
-          [
-            'Client’s handshake',
-            clientHandshake && `${formatDuration(clientHandshake[1])} with Tapline, not in the total`,
-          ],
+          ['Client’s handshake', clientHandshake && `${formatDuration(clientHandshake[1])} with Tapline`],
         ]}
       />
       {reported.length > 0 && (

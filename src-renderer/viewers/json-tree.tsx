@@ -40,17 +40,18 @@ function NodeText({ row, search }: { row: JsonRow; search: string }): ReactNode 
   );
 }
 
-function SelectedNode({ body, summary, node }: ViewerProps & { node: number }): ReactNode {
-  const path = useAnswer('details.node', { body, node, as: 'path' }, summary.revision).answer?.value;
+function SelectedNode({ body, summary, row }: ViewerProps & { row?: JsonRow }): ReactNode {
+  const node = row?.node ?? 0;
+  const path = useAnswer('details.node', { body, node, as: 'path' }, summary.revision, { skip: !row }).answer?.value;
   const copy = (as: 'path' | 'value') => () =>
     attempt(async () => copyText(await engine.call('details.node', { body, node, as }), `the ${as}`));
   return (
     <div className={styles.caption}>
       <span className="grow truncate mono">{path}</span>
-      <Button variant="ghost" onClick={copy('path')}>
+      <Button variant="ghost" disabled={!row} onClick={copy('path')}>
         Copy path
       </Button>
-      <Button variant="ghost" onClick={copy('value')}>
+      <Button variant="ghost" disabled={!row} onClick={copy('value')}>
         Copy value
       </Button>
     </div>
@@ -154,7 +155,7 @@ function JsonTree(props: ViewerProps): ReactNode {
           }}
         </VirtualRows>
       )}
-      {selected && <SelectedNode {...props} node={selected.node} />}
+      {value.total > 0 && <SelectedNode {...props} row={selected} />}
     </>
   );
 }

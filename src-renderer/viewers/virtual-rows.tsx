@@ -59,7 +59,7 @@ export function VirtualRows(props: VirtualRowsProps): ReactNode {
   const limit = Math.min(1000, (Math.ceil(fitting / PAGE) + 4) * PAGE);
   useLayoutEffect(() => onRange({ offset, limit }), [onRange, offset, limit]);
 
-  // biome-ignore lint/correctness/useExhaustiveDependencies: only a change of row scrolls.
+  // biome-ignore lint/correctness/useExhaustiveDependencies: scrolling away from the row must not scroll back.
   useLayoutEffect(() => {
     const element = scroller.current;
     if (!element || active === undefined) return;
@@ -69,7 +69,7 @@ export function VirtualRows(props: VirtualRowsProps): ReactNode {
     const isFar = Math.abs(hidden) > element.clientHeight;
     element.scrollTop = (isFar ? start - element.clientHeight / 2 : top + hidden) / scale;
     measure();
-  }, [active]);
+  }, [active, viewport]);
 
   useLayoutEffect(() => {
     if (follow && atEnd.current) scroller.current?.scrollTo({ top: height });

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Fetch } from '../device.ts';
 import { cupPicture } from '../pictures.ts';
 import type { Scenario } from '../scenario.ts';
-import type { Route, Site } from '../sites.ts';
+import type { Reply, Route, Site } from '../sites.ts';
 import { PHONE } from './devices.ts';
 import { accessToken, multipart, ORDER, PRODUCTS } from './shop-data.ts';
 
@@ -77,14 +77,12 @@ const api: Site = {
   },
 };
 
-const picture =
-  (table: (typeof TABLES)[number]): Route =>
-  () => ({
-    type: 'image/png',
-    body: cupPicture(table),
-    headers: { 'Cache-Control': 'public, max-age=604800' },
-    receive: 45,
-  });
+const picture = (table: (typeof TABLES)[number]): Reply => ({
+  type: 'image/png',
+  body: cupPicture(table),
+  headers: { 'Cache-Control': 'public, max-age=604800' },
+  receive: 45,
+});
 
 const images: Site = {
   host: 'img.shop.test',
