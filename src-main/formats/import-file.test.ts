@@ -19,6 +19,7 @@ describe('recognising a file', () => {
     ['big-endian UTF-16 with no mark', utf16(har).swap16()],
     ['gzip', gzipSync(utf16(`\ufeff${har}`))],
     ['ZIP and gzip', gzipSync(zipSync({ 'x/a.har': Buffer.from(har), 'notes.txt': Buffer.from('') }))],
+    ['NaN and a trailing comma', har.replace('"receive": 2', '"receive": NaN,')],
     ['no log around its entries', JSON.stringify(JSON.parse(har).log)],
   ])('reads a HAR with %s', async (_, content) => {
     const result = await imported(content);

@@ -109,10 +109,23 @@ export class ListSplitter {
   }
 }
 
+const STRING_OR_SLIP = /"[^"\\]*(?:\\.[^"\\]*)*"|-?Infinity|NaN|,(?=\s*[}\]])/g;
+
+/** Python writes `NaN` and `Infinity`, and an edit by hand leaves a comma before a bracket. */
+function parseLeniently(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return JSON.parse(
+      text.replace(STRING_OR_SLIP, (found) => (found[0] === '"' ? found : found === ',' ? '' : 'null')),
+    );
+  }
+}
+
 export function parseJson(bytes: Buffer | undefined, warn: (message: string) => void): unknown {
   if (!bytes) throw entryTooLarge();
   try {
-    return JSON.parse(textOfUtf8(bytes, warn).replace(/^\ufeff/, ''));
+    return parseLeniently(textOfUtf8(bytes, warn).replace(/^\ufeff/, ''));
   } catch (error) {
     // V8 quotes the text around the fault, which may be a secret or an escape code.
     throw new UserError(`it is not valid JSON (${messageOf(error).replace(/, (\.\.\.)?".*/s, '')})`);
