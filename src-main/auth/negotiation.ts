@@ -1,0 +1,91 @@
+import { createHash } from 'node:crypto';
+import { type ByteString, headerValues, type ResponseHead } from '../../src-shared/model/index.ts';
+import type { Upload } from '../client/upload/upload.ts';
+import type { Destination } from '../pipeline/request.ts';
+import { nameOf } from '../pipeline/request.ts';
+import type { Answer, Authenticator, Target } from './authenticator.ts';
+import { parseParams } from './challenges.ts';
+import { basicAuthorization, type Credentials } from './credentials.ts';
+import { offersIn } from './offers.ts';
+
+const MAX_CHALLENGES = 10;
+const MAX_STALE = 3;
+
+const ORIGIN = { status: 401, challenge: 'www-authenticate', info: 'authentication-info' };
+const PROXY = { status: 407, challenge: 'proxy-authenticate', info: 'proxy-authentication-info' };
+
+export const originOf = (destination: Destination): string =>
+  `${destination.scheme}://${nameOf(destination).toLowerCase()}`;
+
+export function targetOf(destination: Destination, requestTarget: ByteString): Target {
+  return { origin: originOf(destination), path: requestTarget.split('?', 1)[0] ?? '/', proxy: false };
+}
+
+/** The authentication of one request, to one server or proxy, over as many attempts as it takes. */
+export class Negotiation {
+  #answer: Answer | undefined;
+  #bodyHash: { algorithm: string; hex: string } | undefined;
+  readonly #tried: Credentials[] = [];
+  #challenges = 0;
+  #stale = 0;
+
+  constructor(
+    private readonly authenticator: Authenticator,
+    readonly target: Target,
+  ) {
+    this.#answer = authenticator.upFront(target);
+  }
+
+  /** The scheme and credentials that the next attempt will use. */
+  get answer(): Answer | undefined {
+    return this.#answer;
+  }
+
+  /** Reads the body through, if the next answer must cover it (`auth-int`). */
+  async cover(upload: Upload | undefined): Promise<void> {
+    const nonce = this.#answer?.nonce;
+    if (nonce?.qop !== 'auth-int' || !upload || this.#bodyHash?.algorithm === nonce.hash) return;
+    const hash = createHash(nonce.hash);
+    const content = upload.open();
+    for await (const piece of content instanceof Uint8Array ? [content] : content) hash.update(piece);
+    this.#bodyHash = { algorithm: nonce.hash, hex: hash.digest('hex') };
+  }
+
+  /** The header's value for the next attempt, if there is anything to say yet. */
+  authorization(method: string, uri: ByteString): ByteString | undefined {
+    if (!this.#answer) return undefined;
+    const { nonce, credentials } = this.#answer;
+    return (
+      nonce?.answer(credentials, { method, uri, bodyHash: this.#bodyHash?.hex }) ?? basicAuthorization(credentials)
+    );
+  }
+
+  /** Hears the response to an attempt, and says whether to make another. */
+  async hear({ status, headers }: ResponseHead, signal: AbortSignal): Promise<boolean> {
+    const { authenticator, target } = this;
+    const names = target.proxy ? PROXY : ORIGIN;
+    const sent = this.#answer;
+    if (status !== names.status) {
+      const next = sent?.nonce && parseParams(headerValues(headers, names.info)).get('nextnonce');
+      if (sent?.nonce && next) authenticator.advance(target, sent, sent.nonce.followedBy(next));
+      return false;
+    }
+    const offers = offersIn(headerValues(headers, names.challenge)).filter(({ scheme }) =>
+      authenticator.schemes.includes(scheme),
+    );
+    if (++this.#challenges > MAX_CHALLENGES) return false;
+    const again = offers.find(({ scheme, realm }) => scheme === sent?.scheme && realm === (sent.realm ?? realm));
+    if (sent && again) {
+      // A nonce from before this request may just have been forgotten, and not every server then says `stale`.
+      if (again.stale || (again.nonce && this.#challenges === 1)) {
+        this.#answer = authenticator.learn(target, again, sent.credentials);
+        return ++this.#stale <= MAX_STALE;
+      }
+      this.#tried.push(sent.credentials);
+      authenticator.refuse(target, sent);
+    }
+    const answer = await authenticator.answer(target, offers, this.#tried, signal);
+    this.#answer = answer ?? sent;
+    return answer !== undefined;
+  }
+}

@@ -1,0 +1,50 @@
+import { Body, type Trailers } from '../../pipeline/body.ts';
+import { bodyFrom } from '../../pipeline/body-streams.ts';
+
+export type Pieces = AsyncIterable<Uint8Array, Trailers> | AsyncIterable<Uint8Array, void>;
+
+/** A request's body that can be read from its start any number of times, as a challenge or a redirect needs. */
+export interface Upload {
+  /** Absent where only reading it would tell. */
+  length?: number;
+  /** The `Content-Type` that it implies. */
+  type?: string;
+  open(): Uint8Array | Pieces;
+  /** It will not be opened again. A reading that is under way goes on. */
+  release?(): void;
+}
+
+/** Larger ones go piece by piece, so that progress can be seen. */
+const PIECE = 64 * 1024;
+
+export function bytesUpload(bytes: Uint8Array, type?: string): Upload {
+  async function* pieces(): AsyncGenerator<Uint8Array, void> {
+    for (let at = 0; at < bytes.length; at += PIECE) yield bytes.subarray(at, at + PIECE);
+  }
+  return { length: bytes.length, type, open: () => (bytes.length > PIECE ? pieces() : bytes) };
+}
+
+/** One after another. */
+export function joinedUpload(uploads: readonly Upload[], type?: string): Upload {
+  const known = uploads.every(({ length }) => length !== undefined);
+  return {
+    length: known ? uploads.reduce((sum, { length = 0 }) => sum + length, 0) : undefined,
+    type,
+    async *open(): AsyncGenerator<Uint8Array, void> {
+      for (const upload of uploads) {
+        const content = upload.open();
+        if (content instanceof Uint8Array) yield content;
+        else yield* content;
+      }
+    },
+    release() {
+      for (const upload of uploads) upload.release?.();
+    },
+  };
+}
+
+/** The body of one attempt. */
+export function bodyOf(upload: Upload): Body {
+  const content = upload.open();
+  return content instanceof Uint8Array ? Body.of(content) : bodyFrom(content);
+}
