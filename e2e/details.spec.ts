@@ -138,7 +138,7 @@ test('holds only a window of a large body, as text, tree and hex', async ({ insp
 
   await view(inspector, 'Hex');
   await rows.press('End');
-  await expect(rows.getByText(((body.length - 1) & ~15).toString(16).padStart(8, '0'))).toBeInViewport();
+  await expect(rows.getByText(((body.length - 1) & ~15).toString(16))).toBeInViewport();
 });
 
 test('reads a body in another charset, saves it, and says when it was cut', async ({ inspector, tapline, origin }) => {

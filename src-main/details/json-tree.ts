@@ -1,6 +1,7 @@
 import type { JsonRow, Slice } from '../../src-shared/api/details.ts';
 import { JsonDocument, TOP } from '../../src-shared/json/document.ts';
 import { formatJson } from '../../src-shared/json/format.ts';
+import { UserError } from '../../src-shared/user-error.ts';
 import { findText } from './find.ts';
 
 export interface TreeState {
@@ -10,6 +11,8 @@ export interface TreeState {
 }
 
 const PREVIEW_BYTES = 300;
+/** The index can take twelve times the text. */
+const MAX_BYTES = 64 * 1024 * 1024;
 const MAX_KEY = 300;
 
 /** The rows that one state of the tree shows. */
@@ -26,6 +29,7 @@ export class JsonTree {
   #layout?: Layout;
 
   constructor(private readonly bytes: Buffer) {
+    if (bytes.length > MAX_BYTES) throw new UserError('JSON over 64 MB is not shown as a tree.', 'too-large');
     this.#json = new JsonDocument(bytes);
   }
 

@@ -35,7 +35,7 @@ function tlsFacts({ version, cipher, servername, alpn, alpnOffered, resumed, tru
 }
 
 function ending({ openedAt, closedAt, closedBy, reset }: Connection): string {
-  if (closedAt === undefined) return 'Not seen to close';
+  if (closedAt === undefined) return 'No close recorded';
   const by = closedBy ? ` by ${SIDES[closedBy]}` : '';
   return `${reset ? 'Reset' : 'Closed'}${by} after ${formatDuration(closedAt - openedAt)}`;
 }

@@ -35,6 +35,7 @@ function Panels({ subject }: { subject: Subject }): ReactNode {
         badge: badge?.(subject),
         content: (
           <ErrorBoundary key={key} name={`The ${title} tab`}>
+            <Notices exchange={subject.exchange} />
             <Sought value={sought}>{render(subject, raw)}</Sought>
           </ErrorBoundary>
         ),
@@ -68,7 +69,6 @@ function Content({ capture, id, onClose }: DetailsProps): ReactNode {
   return (
     <>
       <Summary subject={subject} onClose={onClose} />
-      <Notices exchange={data.exchange} />
       <Panels subject={subject} />
     </>
   );

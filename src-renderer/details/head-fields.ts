@@ -15,6 +15,12 @@ function explain(name: string, value: string): string | undefined {
   return undefined;
 }
 
+/** A gRPC call fails with an HTTP status of 200. */
+export function grpcFailureIn(fields: readonly Header[]): string | undefined {
+  const code = Number.parseInt(headerValue(fields, 'grpc-status') ?? '', 10);
+  return code ? `gRPC ${GRPC_STATUSES[code] ?? code}` : undefined;
+}
+
 export function fieldsOf(headers: readonly Header[] = []): Field[] {
   return headers.map(([name, value]) => [readable(name), readable(value), explain(name.toLowerCase(), value)]);
 }

@@ -6,6 +6,7 @@ import { gather } from '../app/registry.ts';
 import { attempt, Badge, CopyButton, IconButton, Menu, type MenuItem } from '../ui/index.ts';
 import { useAnswer } from '../viewers/use-answer.ts';
 import styles from './details.module.css';
+import { grpcFailureIn } from './head-fields.ts';
 import { Outcome } from './outcome.tsx';
 import type { Subject } from './subject.ts';
 
@@ -59,6 +60,7 @@ function Address({ url }: { url: string }): ReactNode {
 export function Summary({ subject, onClose }: { subject: Subject; onClose?(): void }): ReactNode {
   const { exchange } = subject;
   const { request, bodies, duration } = exchange;
+  const grpcFailure = grpcFailureIn([...(exchange.responseTrailers ?? []), ...(exchange.response?.headers ?? [])]);
   const facts = [
     duration !== undefined && formatDuration(duration),
     bodies.response && formatBytes(bodies.response.size),
@@ -70,6 +72,7 @@ export function Summary({ subject, onClose }: { subject: Subject; onClose?(): vo
       <div className={styles.top}>
         <div className="inline grow">
           <Outcome exchange={exchange} />
+          {grpcFailure && <Badge tone="danger">{grpcFailure}</Badge>}
           {exchange.mocked && <Badge tone="special">Mocked</Badge>}
           <span className="truncate muted numeric">{facts.filter(Boolean).join(' · ')}</span>
         </div>

@@ -32,8 +32,8 @@ interface BodyViewProps {
 
 const CHOICES = z.record(z.string(), z.string());
 
-function describe({ size, codings, charset }: BodySummary): string {
-  const unusual = charset && charset.charset !== 'utf-8' && charset.charset;
+function describe({ size, codings, charset, kind }: BodySummary): string {
+  const unusual = kind !== 'multipart' && charset && charset.charset !== 'utf-8' && charset.charset;
   return [formatBytes(size), codings.length > 0 && `from ${codings.join(', ')}`, unusual].filter(Boolean).join(' · ');
 }
 

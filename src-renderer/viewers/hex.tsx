@@ -27,7 +27,7 @@ function Hex({ body, summary, label }: ViewerProps): ReactNode {
       {(row) => {
         const start = row * ROW_BYTES - question.offset;
         if (start < 0 || start >= value.length) return undefined;
-        const cells = hexRow(row * ROW_BYTES, value.subarray(start, start + ROW_BYTES));
+        const cells = hexRow(row * ROW_BYTES, value.subarray(start, start + ROW_BYTES), summary.size);
         return (
           <div key={row} className={styles.row}>
             <span className={styles.gutter}>{cells.offset}</span>

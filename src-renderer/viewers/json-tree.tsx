@@ -27,10 +27,12 @@ function NodeText({ row, search }: { row: JsonRow; search: string }): ReactNode 
         </span>
       )}
       {children ? (
-        <span className="truncate muted">
-          {formatCount(children, type === 'array' ? 'item' : 'key')}
-          {!open && ` ${preview}`}
-        </span>
+        <>
+          <span className="truncate muted" hidden={open}>
+            {preview}
+          </span>
+          <span className={rowStyles.count}>{formatCount(children, type === 'array' ? 'item' : 'key')}</span>
+        </>
       ) : (
         <span className="truncate" style={{ whiteSpace: 'pre' }}>
           <JsonLine text={preview} search={search} />

@@ -18,7 +18,7 @@ function Multipart({ body, summary, Nested }: ViewerProps): ReactNode {
   const shown = chosen ?? Math.max(0, firstFile);
   const part = parts[shown];
   return (
-    <>
+    <div className={styles.multipart}>
       {warning && (
         <Banner tone="warning" flush>
           {warning}
@@ -50,7 +50,7 @@ function Multipart({ body, summary, Nested }: ViewerProps): ReactNode {
           />
         </>
       )}
-    </>
+    </div>
   );
 }
 

@@ -78,8 +78,8 @@ describe('findJwts', () => {
 });
 
 it('pads a short hex row, and shows only printable ASCII', () => {
-  expect(hexRow(32, Uint8Array.of(0x41, 0, 0xff))).toEqual({
-    offset: '00000020',
+  expect(hexRow(32, Uint8Array.of(0x41, 0, 0xff), 0x12345)).toEqual({
+    offset: '00020',
     codes: '41 00 ff'.padEnd(48),
     text: 'A··',
   });

@@ -5,6 +5,7 @@ const BLANK = 0x20;
 /** Indentation grows with the square of the nesting, so hostile input needs a bound. */
 const MAX_GROWTH = 8;
 const ALWAYS_ALLOWED = 1 << 20;
+const MAX_BYTES = 1 << 28;
 
 /**
  * Indents UTF-8 JSON by changing only the space between its tokens: numbers, escapes, key order and repeated keys
@@ -12,8 +13,8 @@ const ALWAYS_ALLOWED = 1 << 20;
  * Input that would swell beyond reason comes back as it is.
  */
 export function formatJsonBytes(bytes: Uint8Array): Uint8Array {
-  const limit = bytes.length * MAX_GROWTH + ALWAYS_ALLOWED;
-  let out = new Uint8Array(bytes.length * 2 + 64);
+  const limit = Math.min(bytes.length * MAX_GROWTH + ALWAYS_ALLOWED, MAX_BYTES);
+  let out = new Uint8Array(Math.min(bytes.length * 2 + 64, limit));
   let length = 0;
   let depth = 0;
   let previous = COLON;
