@@ -90,9 +90,9 @@ async function recording(dataDir: string, path: string): Promise<Result[]> {
   const results: Result[] = [
     ['Recording: main thread, an exchange', each(mainMs), '15 µs'],
     ['Recording: all CPU, an exchange, with making it', each(cpuMs() - cpu), ''],
-    ['File, an exchange', `${Math.round(statSync(path).size / COUNT)} B`, ''],
   ];
   await call('captures.new');
+  results.push(['File, an exchange', `${Math.round(statSync(path).size / COUNT)} B`, '']);
   const chunk = randomBytes(64 * 1024);
   for (let download = 0; download < 5; download++) {
     const entry = captures.recorder.begin(nextExchange(captures.recorder));

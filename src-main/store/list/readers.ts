@@ -3,12 +3,15 @@ import { Thread } from '../../workers/thread.ts';
 import type { ListWorker } from './list-worker.ts';
 import workerPath from './list-worker.ts?modulePath';
 
+/** The lower its ceiling, the less garbage V8 lets a heap gather. */
+const resourceLimits = { maxOldGenerationSizeMb: 1000 };
+
 /** The threads that read captures. Neither starts before it is asked something. */
 export class Readers {
   /** Answers from list columns. It stays, because it holds the index that makes the list quick. */
-  readonly quick = new Thread<ListWorker>(workerPath);
+  readonly quick = new Thread<ListWorker>(workerPath, { resourceLimits });
   /** Reads heads and bodies by the thousand, so that the list never waits behind that. */
-  readonly deep = new Thread<ListWorker>(workerPath, { idleMs: 5 * 60_000 });
+  readonly deep = new Thread<ListWorker>(workerPath, { resourceLimits, idleMs: 5 * 60_000 });
   /** A thread that closes cancels the calls that were given a signal. */
   readonly cancellable = { signal: new AbortController().signal };
 

@@ -1,6 +1,7 @@
 import type { SearchHit } from '../../../src-shared/api/traffic.ts';
 import type { Job } from '../../workers/serve.ts';
 import { CaptureReader } from '../capture-reader.ts';
+import { bodyTexts } from '../query/body-texts.ts';
 import { slices } from '../query/columns.ts';
 import { EXCHANGES_AT_ONCE, readExchanges } from '../query/exchanges.ts';
 import { type Criteria, Matcher } from '../query/matcher.ts';
@@ -69,9 +70,10 @@ export function search(
     const stopped = () =>
       job.cancelled ? 'cancelled' : hits >= MAX_HITS && progress.done < ids.length ? 'limit' : undefined;
     for (const some of slices(ids, EXCHANGES_AT_ONCE)) {
+      const bodyText = bodyTexts(reader.source.db, some);
       for (const stored of readExchanges(reader.source, some)) {
         if (stopped()) break;
-        const found = hitsIn(reader, stored, find);
+        const found = hitsIn(reader, bodyText, stored, find);
         progress.hits.push(...found);
         hits += found.length;
         progress.done++;

@@ -4,9 +4,9 @@ import { pathForms, type Value } from '../../../src-shared/filter/keys.ts';
 import { parseFilter } from '../../../src-shared/filter/parse.ts';
 import { Subject } from '../../../src-shared/filter/subject.ts';
 import { type Term, termsOf } from '../../../src-shared/filter/syntax.ts';
-import { storedText } from '../file/body-pieces.ts';
 import { microseconds } from '../file/list-columns.ts';
 import type { Source } from '../file/open.ts';
+import { bodyTexts } from './body-texts.ts';
 import { type Cell, type Column, integer, readColumns, runAfter, type Scope, slices } from './columns.ts';
 import { EXCHANGES_AT_ONCE, readExchanges } from './exchanges.ts';
 import { candidateSql, termSql } from './filter-sql.ts';
@@ -89,10 +89,11 @@ export class Matcher {
 
   private subjects(ids: number[]): Map<number, Subject> {
     const { source } = this;
+    const textOf = bodyTexts(source.db, ids);
     return new Map(
       readExchanges(source, ids).map(({ exchange }) => [
         exchange.id,
-        new Subject(exchange, (part) => storedText(source.db, exchange, part)),
+        new Subject(exchange, (part) => textOf(exchange, part)),
       ]),
     );
   }

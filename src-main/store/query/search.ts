@@ -2,6 +2,7 @@ import type { SearchHit } from '../../../src-shared/api/traffic.ts';
 import { linearRegex, literalRegex } from '../../../src-shared/filter/text-match.ts';
 import { type Exchange, type Header, readable } from '../../../src-shared/model/index.ts';
 import type { CaptureReader } from '../capture-reader.ts';
+import type { BodyTexts } from './body-texts.ts';
 import type { StoredExchange } from './exchanges.ts';
 import { rowOf } from './rows.ts';
 
@@ -42,22 +43,22 @@ function* messageTexts(reader: CaptureReader, { id, messageCount }: Exchange): G
   for (const { data } of reader.messages(id, 0, messageCount ?? 0)) yield decoder.decode(data);
 }
 
-type Texts = (exchange: Exchange, reader: CaptureReader) => Iterable<string | undefined>;
+type Texts = (exchange: Exchange, reader: CaptureReader, bodyText: BodyTexts) => Iterable<string | undefined>;
 
 const PLACES: [SearchHit['where'], Texts][] = [
   ['url', (e) => [e.url]],
   ['req.header', (e) => lines(e.request.headers, e.requestTrailers)],
-  ['req.body', (e, reader) => [reader.bodyText(e, 'request')]],
+  ['req.body', (e, _, bodyText) => [bodyText(e, 'request')]],
   ['res.header', (e) => lines(e.response?.headers, e.responseTrailers)],
-  ['res.body', (e, reader) => [reader.bodyText(e, 'response')]],
+  ['res.body', (e, _, bodyText) => [bodyText(e, 'response')]],
   ['message', (e, reader) => (e.messageCount ? messageTexts(reader, e) : [])],
 ];
 
 /** The first match in each place of an exchange. */
-export function hitsIn(reader: CaptureReader, stored: StoredExchange, find: Finder): SearchHit[] {
+export function hitsIn(reader: CaptureReader, bodyText: BodyTexts, stored: StoredExchange, find: Finder): SearchHit[] {
   const hits: SearchHit[] = [];
   for (const [where, textsOf] of PLACES) {
-    for (const text of textsOf(stored.exchange, reader)) {
+    for (const text of textsOf(stored.exchange, reader, bodyText)) {
       const found = text ? find(text) : undefined;
       if (!text || !found) continue;
       const start = found[0];

@@ -22,7 +22,7 @@ export class LiveCapture implements Recorder {
   private queue?: Queue;
   private lastExchangeId = 0;
   private lastConnectionId = 0;
-  private readonly thread = new Thread<RecordWorker>(workerPath);
+  private readonly thread = new Thread<RecordWorker>(workerPath, { resourceLimits: { maxOldGenerationSizeMb: 384 } });
 
   constructor(private readonly host: LiveHost) {}
 
