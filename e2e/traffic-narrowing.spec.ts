@@ -85,7 +85,7 @@ test('dragging across the overview keeps a range of time', async ({ inspector, t
   if (!box) throw new Error('The strip is not on screen');
   await strip.hover({ position: { x: box.width * 0.3, y: 10 } });
   await inspector.mouse.down();
-  await inspector.mouse.move(box.x + box.width + 4, box.y + 10);
+  await inspector.mouse.move(box.x + box.width + 2, box.y + 10);
   await inspector.mouse.up();
   await traffic.shows('/late');
   await inspector.getByRole('button', { name: /^Remove: .* range/ }).click();

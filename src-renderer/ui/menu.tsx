@@ -120,6 +120,8 @@ export function ContextMenu({ label, at, items, onClose }: ContextMenuProps): Re
           sideOffset={2}
           collisionPadding={6}
           onCloseAutoFocus={returnFocus}
+          // Windows asks for its own menu when the key that opened this one is released.
+          onContextMenu={(event) => event.preventDefault()}
         >
           {entries(items)}
         </Radix.Content>

@@ -16,6 +16,10 @@ export function formatShortcut(shortcut: string): string {
   return keys.join(isMac() ? '' : '+');
 }
 
+/** Whether Command is held on macOS, or Control elsewhere. */
+export const holdsMod = (event: Pick<MouseEvent, 'ctrlKey' | 'metaKey'>): boolean =>
+  isMac() ? event.metaKey : event.ctrlKey;
+
 export type KeyPress = Pick<KeyboardEvent, 'key' | 'code' | 'ctrlKey' | 'metaKey' | 'altKey' | 'shiftKey'>;
 
 export function matchesShortcut(event: KeyPress, shortcut: string): boolean {

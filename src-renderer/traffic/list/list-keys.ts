@@ -1,5 +1,5 @@
 import type { KeyHint } from '../../app/feature.ts';
-import { type KeyPress, matchesShortcut } from '../../ui/index.ts';
+import { holdsMod, type KeyPress, matchesShortcut } from '../../ui/index.ts';
 import { clearSelection, useTraffic } from '../store.ts';
 import { useList } from './list-state.ts';
 import { moveBy, type Picking, selectAll } from './selecting.ts';
@@ -45,7 +45,7 @@ export const LIST_KEYS: KeyHint[] = KEYS.map(({ shortcut, title }) => ({ shortcu
 /** Acts on a key pressed in the list, and says whether it was one of the list's. */
 export function pressInList(event: KeyPress): boolean {
   const move = event.altKey ? undefined : MOVES[event.key];
-  const picking: Picking = event.shiftKey ? 'range' : event.ctrlKey || event.metaKey ? 'keep' : 'only';
+  const picking: Picking = event.shiftKey ? 'range' : holdsMod(event) ? 'keep' : 'only';
   const run = move ? () => moveBy(move(), picking) : KEYS.find((key) => matchesShortcut(event, key.shortcut))?.run;
   run?.();
   return run !== undefined;

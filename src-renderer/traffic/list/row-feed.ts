@@ -55,7 +55,9 @@ function topAfter(before: ListState, list: ListState): number {
   if (list.following) {
     const atEnd = { ...list, top: maxTop(list) };
     const losesHeld =
-      isOnScreen(before, indexIn(before, list.heldId)) && !isOnScreen(atEnd, indexIn(list, list.heldId));
+      useTraffic.getState().currentId === list.heldId &&
+      isOnScreen(before, indexIn(before, list.heldId)) &&
+      !isOnScreen(atEnd, indexIn(list, list.heldId));
     return losesHeld ? list.top : atEnd.top;
   }
   // Rows that arrive above the screen must not push away what is being read.

@@ -66,6 +66,8 @@ export function moveBy(rows: number, picking: Picking): void {
       rows > 0 ? Math.ceil(list.top / list.rowHeight) : Math.floor((list.top + list.height) / list.rowHeight) - 1;
     const wanted = current < 0 && Number.isFinite(rows) ? edge : current + rows;
     await moveTo(wanted, picking);
+    // End means the latest traffic, not the row that happens to be last.
+    if (rows === Infinity) useList.setState({ heldId: undefined });
   });
 }
 

@@ -8,7 +8,7 @@ import { PARTS } from '../parts.ts';
 import { useTraffic } from '../store.ts';
 import { Breakdown, hideBreakdown } from '../waterfall/breakdown.tsx';
 import { axisAround, type TimeAxis } from '../waterfall/time-axis.ts';
-import { AxisContext } from '../waterfall/waterfall.tsx';
+import { AxisContext, tickSpacing } from '../waterfall/waterfall.tsx';
 import { HeaderRow } from './header-row.tsx';
 import styles from './list.module.css';
 import { pressInList } from './list-keys.ts';
@@ -86,6 +86,7 @@ export function TrafficList({ crowded }: { crowded: boolean }): ReactNode {
         style={{
           '--columns': layout.widths.map((width) => `${width}px`).join(' '),
           '--width': `${layout.widths.reduce((total, width) => total + width, 0)}px`,
+          '--tick': tickSpacing(axis, layout.widths.at(-1) ?? 0),
           '--row-height': `${list.rowHeight}px`,
           '--header-height': `${HEADER_HEIGHT}px`,
         }}

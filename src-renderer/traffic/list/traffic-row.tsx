@@ -2,6 +2,7 @@
 // biome-ignore-all lint/a11y/useFocusableInteractive: the grid holds the focus, and names its active row.
 import { type MouseEvent, memo } from 'react';
 import type { Row } from '../../../src-shared/api/traffic.ts';
+import { holdsMod } from '../../ui/index.ts';
 import type { GroupPlace } from '../columns/cells.tsx';
 import type { Column } from '../columns/columns.tsx';
 import { useTraffic } from '../store.ts';
@@ -28,11 +29,12 @@ export const TrafficRow = memo(function TrafficRow({ row, index, columns, place 
   const current = useTraffic((traffic) => traffic.currentId === row.id);
 
   // On the press and not the click: in a moving list, another row is under the pointer by the release.
-  function onMouseDown({ button, shiftKey, ctrlKey, metaKey }: MouseEvent): void {
-    if (button === 2) pickRow(row, index, selected ? 'keep' : 'only');
-    else if (button !== 0) return;
-    else if (shiftKey) pickRow(row, index, 'range');
-    else if (ctrlKey || metaKey) pickRow(row, index, 'toggle');
+  function onMouseDown(event: MouseEvent): void {
+    // On macOS a click with Control opens the context menu.
+    if (event.button === 2 || (event.ctrlKey && !holdsMod(event))) pickRow(row, index, selected ? 'keep' : 'only');
+    else if (event.button !== 0) return;
+    else if (event.shiftKey) pickRow(row, index, 'range');
+    else if (holdsMod(event)) pickRow(row, index, 'toggle');
     else pickRow(row, index, 'only', true);
   }
 

@@ -41,7 +41,7 @@ export function Breakdown(): ReactNode {
         <strong>{row.duration === undefined ? 'Not finished' : formatDuration(row.duration)}</strong>
       </p>
       <PhaseChart timings={row.timings} />
-      {row.reused && <p className="muted">The connection was reused, so there was no set-up.</p>}
+      {row.reused && <p className="muted">On a reused connection, with no set-up.</p>}
       {row.mocked && <p className="muted">A rule answered, and no origin was asked.</p>}
       {row.failure && <p data-tone="danger">{row.failure.message}</p>}
     </div>,

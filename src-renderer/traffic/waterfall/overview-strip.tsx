@@ -1,7 +1,7 @@
 import { type KeyboardEvent, type PointerEvent, type ReactNode, useState } from 'react';
 import { useShallow } from 'zustand/react/shallow';
 import type { Overview } from '../../../src-shared/api/traffic.ts';
-import { formatTime } from '../../../src-shared/quantities.ts';
+import { formatDuration, formatTime } from '../../../src-shared/quantities.ts';
 import { useCall } from '../../app/use-call.tsx';
 import { shownSelection, useTraffic } from '../store.ts';
 import { SUMMARY_REST_MS, useRefreshed } from '../use-refreshed.ts';
@@ -99,5 +99,10 @@ export function OverviewStrip(): ReactNode {
     { keepPrevious: true, restMs: SUMMARY_REST_MS },
   );
   const overview = useRefreshed(selection.capture, call);
-  return <div className={styles.overview}>{overview && <Strip overview={overview} />}</div>;
+  return (
+    <div className={styles.overview}>
+      {overview && <Strip overview={overview} />}
+      {overview && <small>{formatDuration(overview.span[1] - overview.span[0])}</small>}
+    </div>
+  );
 }

@@ -11,6 +11,14 @@ const LABEL_WIDTH = 40;
 
 export const AxisContext = createContext<TimeAxis>({ from: 0, to: 0 });
 
+const ticksOf = ({ from, to }: TimeAxis, width: number) => ticksAlong(to - from, Math.floor(width / PIXELS_PER_TICK));
+
+/** The distance between the lines that run down a waterfall this wide, for the cells' `--tick`. */
+export function tickSpacing(axis: TimeAxis, width: number): string {
+  const [step] = ticksOf(axis, width);
+  return step ? `${(100 * step) / (axis.to - axis.from)}%` : '200%';
+}
+
 export function WaterfallCell({ row }: { row: Row }): ReactNode {
   const axis = useContext(AxisContext);
   const [start, end] = reachOf(row);
@@ -35,13 +43,18 @@ export function WaterfallCell({ row }: { row: Row }): ReactNode {
 
 /** Times along the column's title, counted from its left edge. */
 export function WaterfallTicks({ width }: { width: number }): ReactNode {
-  const { from, to } = useContext(AxisContext);
-  return ticksAlong(to - from, Math.floor(width / PIXELS_PER_TICK)).map((tick) => {
-    const share = tick / (to - from);
+  const axis = useContext(AxisContext);
+  return ticksOf(axis, width).map((tick) => {
+    const share = tick / (axis.to - axis.from);
     const fits = share * width > PIXELS_PER_TICK && (1 - share) * width > LABEL_WIDTH;
     return (
       fits && (
-        <span key={tick} className={styles.tick} style={{ left: `calc(6px + (100% - 12px) * ${share})` }} aria-hidden>
+        <span
+          key={tick}
+          className={styles.tick}
+          style={{ left: `calc(6px + (100% - 12px) * ${share} - 1px)` }}
+          aria-hidden
+        >
           {formatTick(tick)}
         </span>
       )
