@@ -17,7 +17,7 @@ export function ReportDialog(): ReactNode {
       size="medium"
       onClose={close}
       footer={
-        <Button variant="primary" onClick={close}>
+        <Button variant="primary" autoFocus onClick={close}>
           Done
         </Button>
       }

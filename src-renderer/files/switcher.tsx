@@ -1,6 +1,6 @@
 import { ChevronDown, FileText, History, Radio } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import type { RecentCapture } from '../../src-shared/api/captures.ts';
+import type { CaptureInfo, RecentCapture } from '../../src-shared/api/captures.ts';
 import { formatBytes } from '../../src-shared/quantities.ts';
 import { useCaptures } from '../app/engine-state.ts';
 import { showSettings } from '../app/navigation.ts';
@@ -13,6 +13,9 @@ import { openFile } from './open-file.ts';
 import { useShownCapture } from './store.ts';
 
 const MOST_RECENT = 10;
+
+const titleOf = ({ id, saved, readOnly, name }: CaptureInfo): string =>
+  id === 'live' && !saved && !readOnly ? 'Live capture' : name;
 
 function recentItems(recent: RecentCapture[]): MenuItem[] {
   if (recent.length === 0) return [{ title: 'No other captures', disabled: true, run: () => {} }];
@@ -34,11 +37,11 @@ export function CaptureSwitcher(): ReactNode {
   const recent = useCall('captures.recent', undefined, { skip: !isOpen }).data ?? [];
   if (!open || !shown) return null;
   const items: MenuItem[] = [
-    ...open.map(({ id, name, readOnly }) => ({
-      title: name,
-      detail: id === 'live' ? 'Live' : readOnly ? 'Read-only' : undefined,
-      checked: id === shown.id,
-      run: () => showCapture(id),
+    ...open.map((capture) => ({
+      title: titleOf(capture),
+      detail: capture.readOnly ? 'Read-only' : capture.id === 'live' && capture.saved ? 'Live' : undefined,
+      checked: capture.id === shown.id,
+      run: () => showCapture(capture.id),
     })),
     'separator',
     ...OPENING_COMMANDS,
@@ -50,7 +53,7 @@ export function CaptureSwitcher(): ReactNode {
     'separator',
     ...SHOWN_COMMANDS.filter(({ when }) => when?.() ?? true),
   ];
-  const label = shown.id === 'live' && !shown.saved ? 'Live capture' : shown.name;
+  const label = titleOf(shown);
   return (
     <Menu items={items} onOpenChange={setOpen}>
       <Button
