@@ -45,6 +45,11 @@ export class LiveConnection {
     return this.record.closedAt !== undefined;
   }
 
+  /** Whether our side is still open. */
+  get writable(): boolean {
+    return !this.closed && this.socket.writable;
+  }
+
   /** Whether nobody has begun to close it. */
   get open(): boolean {
     return this.record.closedBy === undefined;
@@ -122,11 +127,11 @@ export class LiveConnection {
   /** Closes with a TCP reset. */
   reset(by: Side): void {
     if (this.closed) return;
+    this.record.closedBy ??= by;
     this.record.reset = true;
-    // libuv refuses to reset a socket that it is shutting down, and Node then never closes it.
-    const resettable = this.#tcp && !this.#tcp.destroyed && !this.#tcp.writableEnded && !this.#socket?.writableEnded;
-    if (resettable) this.#tcp?.resetAndDestroy();
-    this.destroy(by);
+    this.#socket?.removeAllListeners('data');
+    // Once the TCP socket is gone, Node frees the TLS state at once, which crashes it if we were called from a read.
+    this.#finish(() => setImmediate(() => this.#release(true)));
   }
 
   destroy(by: Side): void {
@@ -134,14 +139,21 @@ export class LiveConnection {
     this.#finish();
   }
 
-  #finish(): void {
+  #release(reset = false): void {
+    const [tcp, socket] = [this.#tcp, this.#socket];
+    // libuv refuses to reset a socket that it is shutting down, and Node then never closes it.
+    if (reset && tcp && !tcp.destroyed && !tcp.writableEnded && !socket?.writableEnded) tcp.resetAndDestroy();
+    socket?.destroy();
+    tcp?.destroy();
+  }
+
+  #finish(release = (): unknown => this.#release()): void {
     if (this.closed) return;
     const { record } = this;
     record.closedAt = wallTime(now());
     record.closedBy ??= record.side;
     clearInterval(this.#linger);
-    this.#socket?.destroy();
-    this.#tcp?.destroy();
+    release();
     this.touch();
     for (const listener of this.#closeListeners) listener();
     this.#closeListeners.clear();

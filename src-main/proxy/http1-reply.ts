@@ -34,7 +34,7 @@ export function reply(
   const { head, framing } = responseToHttp1(response.head, body, bodiless, asked.version !== 'HTTP/1.0');
   if (response.head.version === 'HTTP/2' && !live.exchange.mocked)
     live.change('The response was translated from HTTP/2 to HTTP/1.1 for the client.');
-  if (body) live.onAbort((error) => body.cancel(error));
+  if (body && !live.aborted) live.onAbort((error) => body.cancel(error));
 
   writeMessage(socket, serializeResponseHead(head), body, framing, ({ error, mustClose, lostTrailers }) => {
     if (error) {

@@ -73,7 +73,7 @@ export class Http1Server {
   /** Reads what has arrived, as far as the end of the current request. */
   #advance(): void {
     const backlog = this.#backlog;
-    while (!this.#turn?.requestEnded && !this.#takeover && this.client.socket.writable) {
+    while (!this.#turn?.requestEnded && !this.#takeover && this.client.writable) {
       const bytes = backlog.shift();
       if (!bytes) break;
       const rest = this.#parser.push(bytes);
@@ -134,7 +134,7 @@ export class Http1Server {
     if (settled) live.change("The request's framing could be read in two ways, so it was forwarded with one.");
     if (sent.version !== 'HTTP/1.0') {
       live.onInterim = (head) =>
-        turn.reply === 'awaited' && client.socket.writable && client.socket.write(bareHead({ head }), 'latin1');
+        turn.reply === 'awaited' && this.client.writable && client.socket.write(bareHead({ head }), 'latin1');
     }
     try {
       if (fault) throw new ExchangeError('bad-request', 'client', fault);
@@ -173,7 +173,7 @@ export class Http1Server {
   /** Fails an exchange, and tells the client if its reply has not begun. */
   #explain(turn: Turn, error: ExchangeError): void {
     turn.live.fail(error);
-    if (!this.client.socket.writable || (turn.reply !== 'awaited' && turn.live.aborted)) return;
+    if (!this.client.writable || (turn.reply !== 'awaited' && turn.live.aborted)) return;
     if (error.details.abort || turn.reply !== 'awaited') breakOff(this.client, error);
     else this.#reply(turn, errorPage(error));
   }

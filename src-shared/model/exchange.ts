@@ -27,6 +27,8 @@ export interface BodyInfo {
   missing?: 'cap' | 'dropped' | 'absent';
   /** The stored bytes have had their `Content-Encoding` undone, as in a HAR. `stored` may then exceed `size`. */
   decoded?: boolean;
+  /** The media type that a file gives for a body whose headers name none. */
+  mediaType?: string;
 }
 
 /** Something odd that was seen on the wire and tolerated. */
