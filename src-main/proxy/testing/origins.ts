@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer as createHttp2Server, createSecureServer, type SecureServerOptions } from 'node:http2';
 import { createServer, type Server } from 'node:net';
+import { networkInterfaces } from 'node:os';
 import { createServer as createTlsServer, type TlsOptions } from 'node:tls';
 import { onTestFinished } from 'vitest';
 import { trusted } from '../../../certs/index.ts';
@@ -82,3 +83,7 @@ export async function closedPort() {
   await once(server.close(), 'close');
   return port;
 }
+
+export const hasIpv6 = Object.values(networkInterfaces()).some((addresses) =>
+  addresses?.some(({ address }) => address === '::1'),
+);

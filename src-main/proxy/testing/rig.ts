@@ -3,6 +3,7 @@ import { connect as connectHttp2 } from 'node:http2';
 import { connect } from 'node:net';
 import { type ConnectionOptions, connect as connectTls } from 'node:tls';
 import { expect, onTestFinished } from 'vitest';
+import { withReadyCa } from '../../../certs/data-folder.ts';
 import { testCa } from '../../../certs/index.ts';
 import { startEngine } from '../../engine/engine.ts';
 import type { EngineOptions } from '../../engine/options.ts';
@@ -27,7 +28,7 @@ export async function testProxy(options: Partial<EngineOptions> = {}) {
     trust: [testCa().certFile],
     lookup: loopbackLookup,
     ...options,
-    dataDir: options.dataDir ?? scratchFolder(),
+    dataDir: withReadyCa(options.dataDir ?? scratchFolder()),
   });
   onTestFinished(() => engine.close());
   const { port } = await engine.call('proxy.state');
