@@ -3,6 +3,8 @@ import react from '@vitejs/plugin-react';
 import { defineConfig } from 'electron-vite';
 
 const commonJs = { format: 'cjs', entryFileNames: '[name].cjs', chunkFileNames: '[name]-[hash].cjs' } as const;
+/** A busy machine makes every plugin look slow. */
+const checks = { bundlerTimings: false };
 
 export default defineConfig({
   main: {
@@ -13,6 +15,7 @@ export default defineConfig({
       rolldownOptions: {
         input: { cli: 'src-main/cli/main.ts', desktop: 'src-main/desktop/main.ts', index: 'src-main/index.ts' },
         output: commonJs,
+        checks,
       },
     },
   },
@@ -30,7 +33,7 @@ export default defineConfig({
       target: 'chrome114',
       minify: true,
       chunkSizeWarningLimit: 2000,
-      rolldownOptions: { input: resolve('src-renderer/index.html') },
+      rolldownOptions: { input: resolve('src-renderer/index.html'), checks },
     },
   },
 });

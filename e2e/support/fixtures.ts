@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { test as base, expect, type Locator, type Page } from '@playwright/test';
+import { withReadyCa } from '../../certs/data-folder.ts';
 import { type Desktop, type Display, ELECTRON, launchDesktop, openDisplay } from './desktop.ts';
 import { type Origin, startOrigin } from './origins.ts';
 import { lacks } from './programs.ts';
@@ -52,14 +53,14 @@ export const test = base.extend<Fixtures, { display: Display | undefined }>({
     if (!inWindow(project)) return use(undefined);
     const need = ELECTRON ? 'a display, or Xvfb' : 'an Electron binary';
     if (lacks(need, display) || !display) return test.skip(true, `It needs ${need}.`);
-    const desktop = await launchDesktop(join(scratch, 'data'), flags, display);
+    const desktop = await launchDesktop(withReadyCa(join(scratch, 'data')), flags, display);
     await use(desktop);
     await desktop.app.close();
   },
 
   tapline: async ({ scratch, flags, desktop }, use) => {
     if (desktop) return use(desktop.tapline);
-    const tapline = await serveTapline(join(scratch, 'data'), flags);
+    const tapline = await serveTapline(withReadyCa(join(scratch, 'data')), flags);
     await use(tapline);
     await tapline.stop();
   },

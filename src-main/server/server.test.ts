@@ -5,6 +5,7 @@ import { basename, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { WebSocket } from 'ws';
+import { withReadyCa } from '../../certs/data-folder.ts';
 import { apiClient } from '../../e2e/support/api-client.ts';
 import { startEngine } from '../engine/engine.ts';
 import { scratchFolder } from '../engine/testing/core.ts';
@@ -16,7 +17,7 @@ async function start() {
   mkdirSync(inspectorFolder);
   writeFileSync(join(inspectorFolder, 'index.html'), 'the inspector');
   writeFileSync(join(folder, 'outside.html'), 'outside');
-  const engine = await startEngine({ dataDir: join(folder, 'data'), port: 0 });
+  const engine = await startEngine({ dataDir: withReadyCa(join(folder, 'data')), port: 0 });
   const server = await startApiServer(engine, { port: 0, inspectorFolder });
   onTestFinished(() => server.close().then(() => engine.close()));
   const { port } = new URL(server.api);

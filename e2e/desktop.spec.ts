@@ -1,0 +1,131 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { CLI, cleanEnv, runCli } from './support/command.ts';
+import { launchDesktop } from './support/desktop.ts';
+import { expect, rowFor, test } from './support/fixtures.ts';
+import { testFlags, whenReady } from './support/tapline.ts';
+
+test.describe('the desktop app', { tag: '@desktop-only' }, () => {
+  test('a second launch brings the first window forward, with its file', async ({
+    desktop,
+    tapline,
+    inspector,
+    origin,
+    display,
+    scratch,
+  }) => {
+    await tapline.curl(`${(await origin()).url}/archived`);
+    const entries = await tapline.har();
+    await tapline.engine.call('captures.clear', { capture: 'live' });
+    await expect(rowFor(inspector, '/archived')).toBeHidden();
+    const file = join(scratch, 'handed over.har');
+    writeFileSync(file, JSON.stringify({ log: { version: '1.2', entries } }));
+    await desktop.app.evaluate(({ BrowserWindow }) => BrowserWindow.getAllWindows()[0].hide());
+
+    const second = await runCli([`--data-dir=${tapline.dataDir}`, file], { env: display.env });
+    expect(second).toMatchObject({ code: 0, stderr: expect.stringContaining('already running') });
+    const windows = () =>
+      desktop.app.evaluate(({ BrowserWindow }) => BrowserWindow.getAllWindows().map((window) => window.isVisible()));
+    await expect.poll(windows).toEqual([true]);
+    await expect(rowFor(inspector, '/archived')).toBeVisible();
+  });
+
+  test('a port in use is explained, and another is one click away', async ({ desktop, origin, display, scratch }) => {
+    const taken = new URL(desktop.tapline.proxy).port;
+    const { app, window, tapline } = await launchDesktop(join(scratch, 'other'), [`--port=${taken}`], display);
+    try {
+      await expect(window.getByText(new RegExp(`${taken}.* in use`)).first()).toBeVisible();
+      await window.getByRole('button', { name: /Use port \d+/ }).click();
+      await expect(window.getByRole('contentinfo')).toContainText('Listening');
+      await tapline.curl('--proxy', (await tapline.engine.call('proxy.state')).url, `${(await origin()).url}/moved`);
+      await expect(rowFor(window, '/moved')).toBeVisible();
+    } finally {
+      await app.close();
+    }
+  });
+
+  test('the menus run the inspector’s commands, with native dialogs', async ({
+    desktop,
+    tapline,
+    inspector,
+    scratch,
+  }) => {
+    await expect(() => desktop.clickMenu('screen.settings')).toPass();
+    await expect(inspector.getByRole('heading', { name: 'Settings' })).toBeVisible();
+    const saved = join(scratch, 'saved.pem');
+    await desktop.answerDialogs(saved);
+    await desktop.clickMenu('ca.export');
+    await expect(() => expect(readFileSync(saved)).toEqual(readFileSync(tapline.ca))).toPass();
+    const file = await desktop.app.evaluate(({ Menu }) =>
+      Menu.getApplicationMenu()
+        .items.find(({ label }) => label === 'File')
+        .submenu.items.map(({ id }) => id),
+    );
+    expect(file).toEqual(expect.arrayContaining(['capture.new', 'capture.open', 'capture.saveAs', 'capture.export']));
+  });
+
+  test('the window cannot be led elsewhere, open another, or get a permission', async ({
+    desktop,
+    inspector,
+    origin,
+  }) => {
+    let requests = 0;
+    const { url } = await origin((_, response) => response.end(String(++requests)), { protocol: 'http' });
+    const home = inspector.url();
+    const refused = desktop.app.evaluate(
+      ({ BrowserWindow }) =>
+        new Promise((resolve) => {
+          BrowserWindow.getAllWindows()[0].webContents.once('will-navigate', (event) =>
+            resolve(event.defaultPrevented),
+          );
+        }),
+    );
+    const outcomes = await inspector.evaluate(
+      async (url) => [
+        window.open(url),
+        await fetch(url, { mode: 'no-cors' }).catch(() => 'blocked'),
+        await Notification.requestPermission(),
+      ],
+      url,
+    );
+    expect(outcomes).toEqual([null, 'blocked', 'denied']);
+    await inspector.evaluate((url) => location.assign(url), url);
+    expect([await refused, inspector.url(), requests]).toEqual([true, home, 0]);
+  });
+
+  test('quitting saves the capture and the window’s place', async ({ desktop, tapline, origin, display }) => {
+    await tapline.curl(`${(await origin()).url}/kept`);
+    const bounds = await desktop.app.evaluate(async ({ BrowserWindow }) => {
+      const [window] = BrowserWindow.getAllWindows();
+      window.setSize(950, 600);
+      return window.getSize();
+    });
+    const exit = once(tapline.process, 'exit');
+    await desktop.app.close();
+    expect(await exit).toEqual([0, null]);
+
+    const { app, window } = await launchDesktop(tapline.dataDir, [`--capture=${tapline.capture}`], display);
+    try {
+      await expect(rowFor(window, '/kept')).toBeVisible();
+      expect(await app.evaluate(({ BrowserWindow }) => BrowserWindow.getAllWindows()[0].getSize())).toEqual(bounds);
+    } finally {
+      await app.close();
+    }
+  });
+
+  test('the command starts it with its flags, and a signal quits it cleanly', async ({
+    desktop: _,
+    display,
+    scratch,
+  }) => {
+    test.skip(process.platform === 'win32', 'On Windows a signal from another process cannot be caught.');
+    const dataDir = join(scratch, 'other');
+    const child = spawn(process.execPath, [CLI, '--json', ...testFlags(dataDir)], { env: cleanEnv(display.env) });
+    const tapline = await whenReady(child, dataDir);
+    expect(await tapline.har()).toEqual([]);
+    expect(await tapline.stop()).toBe(0);
+    expect(JSON.parse(readFileSync(join(dataDir, 'window.json'), 'utf8')).bounds.width).toBeGreaterThan(0);
+  });
+});
