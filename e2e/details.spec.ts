@@ -127,7 +127,8 @@ test('holds only a window of a large body, as text, tree and hex', async ({ insp
   await tapline.curl('-o', `${scratch}/large`, `${url}/large`);
   const details = await openRow(inspector, '/large');
   const rows = details.getByRole('region', { name: 'Response body' });
-  await details.getByLabel('Find in body').fill('ITEM 333333');
+  await rows.press('ControlOrMeta+f');
+  await inspector.keyboard.insertText('ITEM 333333');
   await expect(rows.locator('mark')).toBeInViewport();
   expect(await details.locator('*').count()).toBeLessThan(1500);
 

@@ -5,6 +5,7 @@ import { UserError } from '../../src-shared/user-error.ts';
 import { writeAtomically } from '../disk/atomic.ts';
 import { fileError } from '../disk/file-error.ts';
 import { withReader } from '../store/capture-reader.ts';
+import { readRows } from '../store/query/rows.ts';
 import { serve } from '../workers/serve.ts';
 import { summarize, WHOLE_TEXT_BYTES } from './body.ts';
 import { BodyCache } from './body-cache.ts';
@@ -45,6 +46,7 @@ function bytesToSave(input: OfBody<{ encoded: boolean }>): Buffer {
 }
 
 const functions = {
+  row: ({ file, id }: { file: string; id: number }) => withReader(file, ({ source }) => readRows(source, [id], [])[0]),
   body: (input: OfBody) => summarize(open(input).body),
   // A copy, since posting a view would post all of the buffer behind it.
   bytes: (input: OfBody<{ offset: number; length: number }>) =>

@@ -40,6 +40,7 @@ export function createDetails(core: Core, captures: { pathOf(capture: string): s
 
   return {
     handlers: {
+      'details.row': (input) => thread.call('row', located(input)),
       'details.body': (body) => thread.call('body', ofBody({ body })),
       'details.bytes': (input) => thread.call('bytes', ofBody(input)),
       'details.text': (input) => thread.call('text', ofBody(input)),

@@ -15,9 +15,8 @@ const MAIN_ACTIONS = /^composer\.(replay|edit)$/;
 const LONGEST_URL = 2000;
 
 function Actions({ capture, exchange }: Subject): ReactNode {
-  const view = { capture, ids: [exchange.id] };
   const revision = `${exchange.state} ${exchange.response?.status} ${exchange.pinned} ${exchange.comment}`;
-  const row = useAnswer('traffic.rows', { view, offset: 0, limit: 1 }, revision).answer?.value.rows[0];
+  const row = useAnswer('details.row', { capture, id: exchange.id }, revision).answer?.value;
   if (!row) return null;
   const target = { capture, row, ids: [row.id] };
   const actions = gather((feature) => feature.rowActions).filter((action) => action.when?.(target) ?? true);

@@ -26,7 +26,7 @@ export const COMMON: Extension = [
   theme,
   highlightSpecialChars(),
   bracketMatching(),
-  search({ top: true }),
+  search({ top: true, scrollToMatch: (range) => EditorView.scrollIntoView(range, { yMargin: 54 }) }),
   keymap.of(KEYS),
   EditorState.phrases.of(PHRASES),
 ];

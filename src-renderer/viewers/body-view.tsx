@@ -1,5 +1,5 @@
 import { Download, Ellipsis, Search } from 'lucide-react';
-import { type ReactNode, useContext, useMemo, useRef, useState } from 'react';
+import { type KeyboardEvent, type ReactNode, useContext, useMemo, useRef, useState } from 'react';
 import { z } from 'zod';
 import type { BodyRef, BodySummary } from '../../src-shared/api/details.ts';
 import { formatBytes } from '../../src-shared/quantities.ts';
@@ -13,6 +13,7 @@ import {
   ErrorBoundary,
   IconButton,
   Menu,
+  matchesShortcut,
   SegmentedControl,
 } from '../ui/index.ts';
 import { bodyMenu, saveBody } from './body-menu.ts';
@@ -62,9 +63,15 @@ export function BodyView({ body: given, label, revision }: BodyViewProps): React
   if (!opened.answer || !summary || !viewer) return <Unanswered {...opened} />;
 
   const body = opened.answer.question;
+  const findOnShortcut = (event: KeyboardEvent) => {
+    if (event.defaultPrevented || !finder.current || !matchesShortcut(event, 'Mod+F')) return;
+    event.preventDefault();
+    finder.current.find();
+  };
   const wrapping = { title: 'Wrap long lines', checked: wrap, run: () => setWrap(!wrap) };
   return (
-    <div className="pane">
+    // biome-ignore lint/a11y/noStaticElementInteractions: it hears a shortcut for the controls inside it.
+    <div className="pane" onKeyDown={findOnShortcut}>
       <div className={`${styles.bar} ${styles.main}`}>
         <SegmentedControl
           label={`View of ${label.toLowerCase()}`}
@@ -76,7 +83,9 @@ export function BodyView({ body: given, label, revision }: BodyViewProps): React
           options={viewers.map(({ id, title }) => ({ value: id, label: title(summary) }))}
         />
         <span className="grow truncate muted numeric">{describe(summary)}</span>
-        {viewer.searchable && <IconButton icon={Search} label="Find" onClick={() => finder.current?.find()} />}
+        {viewer.searchable && (
+          <IconButton icon={Search} label="Find" shortcut="Mod+F" onClick={() => finder.current?.find()} />
+        )}
         {summary.text !== undefined && <CopyButton text={summary.text} label="Copy body" />}
         <IconButton icon={Download} label="Save body…" onClick={() => attempt(saveBody(body, summary.fileName))} />
         <Menu items={[wrapping, ...bodyMenu(body, summary, setCharset)]} align="end">

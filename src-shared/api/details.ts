@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { JsonType } from '../json/document.ts';
 import { BODY_PARTS, type Header, type Message } from '../model/index.ts';
 import { call } from './call.ts';
-import { exchangeRef } from './traffic.ts';
+import { exchangeRef, type Row } from './traffic.ts';
 
 const count = z.number().int().min(0);
 
@@ -123,6 +123,8 @@ export interface Protos {
 const rows = { offset: count, limit: count.max(1000) };
 
 export const detailsApi = {
+  /** One exchange's row. A view of one id would push the list's own view out of the engine's memory. */
+  'details.row': call(exchangeRef).returns<Row | undefined>(),
   'details.body': call(bodyRef).returns<BodySummary>(),
   'details.bytes': call(z.object({ body: bodyRef, offset: count, length: count })).returns<Uint8Array>(),
   'details.text': call(textRef).returns<BodyText>(),
