@@ -27,8 +27,8 @@ describe('recognising a file', () => {
   });
 
   it('says so when it has to guess a code page', async () => {
-    const result = await imported(Buffer.from(harFile(named('é')), 'latin1'));
-    expect([urls(result), result.report.problems]).toEqual([['é'], [expect.stringContaining('Windows-1252')]]);
+    const result = await imported(Buffer.from(harFile(named('\xe9\x80-\xc3\xa9')), 'latin1'));
+    expect([urls(result), result.report.problems]).toEqual([['é€-é'], [expect.stringContaining('Windows-1252')]]);
   });
 
   it.each([
