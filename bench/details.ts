@@ -48,7 +48,8 @@ export async function run(): Promise<void> {
       await act();
       // A locator's own waiting backs off to half a second, which would be most of the figure.
       await page.waitForFunction(
-        `document.querySelector('[aria-label="Response body"]')?.textContent.includes(${JSON.stringify(text)})`,
+        (wanted) => document.querySelector('[aria-label="Response body"]')?.textContent?.includes(wanted),
+        text,
       );
       const took = performance.now() - start;
       const longest = await page.evaluate<number>('Math.max(0, ...tasks.splice(0))');
@@ -56,7 +57,11 @@ export async function run(): Promise<void> {
     }
     const view = (name: string) => () => details.getByRole('radio', { name }).click();
     await step('Open, laid out', () => rowsWith(page, '/large.json').click(), '"name": "Café 0"', '1,000 ms');
-    await step('Find near the end', () => details.getByLabel('Find in body').fill('café 270000'), 'Café 270000');
+    await step(
+      'Lay out the rest, and find near the end',
+      () => details.getByLabel('Find in body').fill('café 270000'),
+      'Café 270000',
+    );
     await step('Show as a tree', view('Tree'), 'name:"Café 0"');
     await step('Show as hex', view('Hex'), '5b 7b 22 69');
     printTable('A 30 MB JSON body in the details pane', rows);

@@ -16,12 +16,18 @@ import { type Part, parameterOf } from './multipart.ts';
 import { exchangeIn, storedPart } from './open-body.ts';
 import { withProtoFile } from './protobuf/proto-files.ts';
 import type { ProtoFile } from './protobuf/schema.ts';
+import { prettify } from './renditions.ts';
+import { TextRows } from './text-rows.ts';
 import { transcriptOf } from './transcript.ts';
 
 /** `file` is the capture's path. */
 type OfBody<More = unknown> = { file: string; body: BodyRef } & More;
 type OfText<More = unknown> = OfBody<TextRef & { protos: ProtoFile[] } & More>;
 type Rows = { offset: number; limit: number };
+
+/** More than fills a screen, and the rows stop short of where the bytes were cut. */
+const START_BYTES = 64 * 1024;
+const START_ROWS = 150;
 
 const bodies = new BodyCache();
 const messages = new MessageLister();
@@ -52,7 +58,13 @@ const functions = {
   bytes: (input: OfBody<{ offset: number; length: number }>) =>
     new Uint8Array(open(input).body.bytes.subarray(input.offset, input.offset + input.length)),
   async text(input: OfText): Promise<BodyText> {
-    const { bytes, ...facts } = await open(input).text(input, input.protos);
+    const opened = open(input);
+    const { body } = opened;
+    if (input.form === 'pretty' && body.kind === 'json' && body.bytes.length > WHOLE_TEXT_BYTES) {
+      const { bytes } = await prettify({ ...body, bytes: body.bytes.subarray(0, START_BYTES) });
+      return { start: new TextRows(bytes).slice(0, START_ROWS).items };
+    }
+    const { bytes, ...facts } = await opened.text(input, input.protos);
     return { ...facts, text: bytes.length <= WHOLE_TEXT_BYTES ? bytes.toString() : undefined };
   },
   lines: async (input: OfText<Rows>) => (await open(input).rows(input, input.protos)).slice(input.offset, input.limit),

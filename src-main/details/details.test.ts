@@ -91,7 +91,8 @@ describe('a body', () => {
     const body = response('application/json', JSON.stringify(Array.from({ length: 200_000 }, (_, i) => `ítem ${i}`)));
     const text = { body, form: 'pretty' } as const;
     expect((await call('details.body', body)).text).toBeUndefined();
-    expect((await call('details.text', text)).text).toBeUndefined();
+    const { items: start } = await call('details.lines', { ...text, offset: 0, limit: 150 });
+    expect(await call('details.text', text)).toEqual({ start });
     expect(await call('details.find', { ...text, text: 'ÍTEM 199999' })).toEqual([200_000]);
     expect(await call('details.lines', { ...text, offset: 200_000, limit: 5 })).toEqual({
       total: 200_002,
@@ -198,6 +199,8 @@ describe('gRPC', () => {
     await expect(call('details.addProto', { path: protoFile(folder, 'c.proto', 'message A {}') })).rejects.toThrow(
       /c.proto clashes/,
     );
+    writeFileSync(join(folder, 'd.proto'), '');
+    await expect(call('details.addProto', { path: join(folder, 'd.proto') })).rejects.toThrow(/d.proto is empty/);
     expect(await call('details.protos')).toEqual({ files: ['a.proto'], messageTypes: ['A'] });
   });
 });

@@ -3,8 +3,10 @@ import {
   type BodyPart,
   type Exchange,
   headerValue,
+  mediaType,
   type RequestHead,
   type ResponseHead,
+  withHeader,
 } from '../../src-shared/model/index.ts';
 import { UserError } from '../../src-shared/user-error.ts';
 import { asBuffer, contentCodings, decodeBody } from '../bodies/index.ts';
@@ -35,7 +37,8 @@ export function storedPart({ bodies }: Exchange, part: BodyPart): BodyPart {
 
 function readBody(reader: CaptureReader, exchange: Exchange, part: BodyPart): Omit<BodySource, 'revision'> {
   const info = exchange.bodies[storedPart(exchange, part)];
-  const headers = headOf(exchange, part)?.headers ?? [];
+  const sent = headOf(exchange, part)?.headers ?? [];
+  const headers = info?.mediaType && !mediaType(sent) ? withHeader(sent, 'Content-Type', info.mediaType) : sent;
   const stored = reader.wholeBody(exchange.id, storedPart(exchange, part), info?.stored ?? 0);
   const { bytes, decoded, problem, warning } = decodeBody(stored, headers, info);
   const arriving = exchange.state === 'pending';

@@ -16,8 +16,13 @@ export function percentDecode(text: string, charset?: string): string {
   return text.replace(/%[0-9a-f]{2}(?:%[0-9a-f]{2}|[\w.*-])*/gi, (run) => decodeRun(run, charset));
 }
 
-/** The fields of a query or a URL-encoded form, in order, repeats included. */
+const MOST_FIELDS = 10_000;
+
+export const hasTooManyFields = (text: string): boolean => text.split('&', MOST_FIELDS + 1).length > MOST_FIELDS;
+
+/** The fields of a query or a URL-encoded form, in order, repeats included. None, if it has too many. */
 export function formFields(text: string, charset?: string): [name: string, value: string][] {
+  if (hasTooManyFields(text)) return [];
   const decode = (part: string) => percentDecode(part.replaceAll('+', ' '), charset);
   return text
     .split('&')

@@ -1,5 +1,5 @@
 import { type ReactNode, useMemo } from 'react';
-import { formFields } from './form-fields.ts';
+import { formFields, hasTooManyFields } from './form-fields.ts';
 import { Page } from './page.tsx';
 import { Pairs } from './pairs.tsx';
 import type { Viewer, ViewerProps } from './viewer.ts';
@@ -17,6 +17,6 @@ function Form({ summary: { text = '', charset }, label }: ViewerProps): ReactNod
 export const formViewer: Viewer = {
   id: 'form',
   title: () => 'Form',
-  applies: ({ kind, text }) => kind === 'form' && text?.includes('=') === true,
+  applies: ({ kind, text = '' }) => kind === 'form' && text.includes('=') && !hasTooManyFields(text),
   Component: Form,
 };

@@ -17,6 +17,7 @@ export interface Jwt {
 /** `ey` and `ew` are how base64 starts for a brace before a quote or a space. Only a word's start is tried. */
 const TOKEN = /(?:(?<![\w-])|(?<=%[0-9A-F]{2}))(e[wy][\w-]{10,})={0,2}\.([\w-]+)={0,2}\.[\w-]*/g;
 const MOST_TOKENS = 10;
+const MOST_CANDIDATES = 200;
 
 function fromBase64Url(text: string): string {
   try {
@@ -42,7 +43,9 @@ function read(token: string, header: string, claims: string): Jwt | undefined {
 /** The signed JSON Web Tokens (RFC 7519) in any text. Their signatures are not checked. */
 export function findJwts(text: string): Jwt[] {
   const found = new Map<string, Jwt>();
+  let tried = 0;
   for (const [token, header = '', claims = ''] of text.matchAll(TOKEN)) {
+    if (++tried > MOST_CANDIDATES) break;
     const jwt = read(token, fromBase64Url(header), fromBase64Url(claims));
     if (jwt && found.set(token, jwt).size === MOST_TOKENS) break;
   }

@@ -1,6 +1,6 @@
 import { ChevronDown, ChevronUp } from 'lucide-react';
 import { type ReactNode, type Ref, useContext, useImperativeHandle, useRef, useState } from 'react';
-import type { TextRef } from '../../src-shared/api/details.ts';
+import type { TextRef, TextRow } from '../../src-shared/api/details.ts';
 import { formatCount } from '../../src-shared/quantities.ts';
 import type { Finder } from '../editor/editor.tsx';
 import { IconButton, TextInput } from '../ui/index.ts';
@@ -14,6 +14,8 @@ import { FIRST_RANGE, VirtualRows } from './virtual-rows.tsx';
 
 interface LargeTextProps {
   source: TextRef;
+  /** Shown until the first window comes. */
+  start?: TextRow[];
   revision: string;
   label: string;
   json: boolean;
@@ -23,7 +25,7 @@ interface LargeTextProps {
 const MOST_FOUND = 10_000;
 
 /** Text too large for the editor. The engine holds it and searches it, and only the rows in view come here. */
-export function LargeText({ source, revision, label, json, finder }: LargeTextProps): ReactNode {
+export function LargeText({ source, start, revision, label, json, finder }: LargeTextProps): ReactNode {
   const [range, setRange] = useState(FIRST_RANGE);
   const [search, setSearch] = useState(useContext(Sought));
   const [step, setStep] = useState(0);
@@ -31,10 +33,13 @@ export function LargeText({ source, revision, label, json, finder }: LargeTextPr
   useImperativeHandle(finder, () => ({ find: () => box.current?.select() }));
   const lines = useAnswer('details.lines', { ...source, ...range }, revision);
   const searched = useAnswer('details.find', { ...source, text: search }, revision, { skip: !search }).answer;
-  if (!lines.answer) return <Unanswered {...lines} />;
+  const early =
+    start && !lines.error ? { value: { total: start.length, items: start }, question: FIRST_RANGE } : undefined;
+  const answer = lines.answer ?? early;
+  if (!answer) return <Unanswered {...lines} />;
 
-  const { value, question } = lines.answer;
-  const found = searched?.value ?? [];
+  const { value, question } = answer;
+  const found = (lines.answer && searched?.value) ?? [];
   const position = ((step % found.length) + found.length) % found.length;
   const current = found[position];
   const total = `${formatCount(found.length)}${found.length === MOST_FOUND ? '+' : ''}`;
@@ -79,7 +84,7 @@ export function LargeText({ source, revision, label, json, finder }: LargeTextPr
           return (
             item && (
               <div key={row} className={rowStyles.row} data-current={row === current || undefined}>
-                <span className={rowStyles.gutter} style={{ width: `${String(value.total).length}ch` }}>
+                <span className={rowStyles.gutter} style={{ width: `${Math.max(7, String(value.total).length)}ch` }}>
                   {item.line}
                 </span>
                 <span>

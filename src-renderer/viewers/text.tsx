@@ -32,7 +32,14 @@ export function TextView({ source, shown, language, summary, label, wrap, finder
     <>
       {shown.note && <Banner flush>{shown.note}</Banner>}
       {shown.text === undefined ? (
-        <LargeText source={source} revision={summary.revision} label={label} json={json} finder={finder} />
+        <LargeText
+          source={source}
+          start={shown.start}
+          revision={summary.revision}
+          label={label}
+          json={json}
+          finder={finder}
+        />
       ) : (
         <Editor ref={finder} label={label} value={shown.text} language={language} wrap={wrap} highlight={sought} />
       )}

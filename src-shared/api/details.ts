@@ -63,6 +63,8 @@ export interface BodySummary {
 export interface BodyText {
   /** The whole text, unless it is large. Then it is read in windows, with `details.lines`. */
   text?: string;
+  /** The first rows of a large text, to show while the rest is laid out. */
+  start?: TextRow[];
   /** Why the text is not in the form asked for, in a sentence. */
   note?: string;
   /** The protobuf message type that was used. */

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { z } from 'zod';
+import { UserError } from '../../../src-shared/user-error.ts';
 import { readTextFile } from '../../disk/text-file.ts';
 import type { Format } from '../../disk/versioned-file.ts';
 import type { ProtoFile } from './schema.ts';
@@ -29,6 +30,7 @@ export async function withProtoFile(kept: readonly ProtoFile[], path: string): P
   const paths = new Set([resolve(path)]);
   for (const next of paths) {
     const source = readTextFile(next);
+    if (!source.trim()) throw new UserError(`${basename(next)} is empty.`);
     const folder = /^\s*package\s+([\w.]+)\s*;/m.exec(source)?.[1]?.replaceAll('.', '/');
     const file = { name: folder ? `${folder}/${basename(next)}` : basename(next), source };
     files.set(file.name, file);
