@@ -14,7 +14,9 @@ function largeJson(): string {
 export async function largeBody(probe: Probe, tapline: Tapline): Promise<Figure[]> {
   const { page } = probe;
   const json = largeJson();
-  const origin = await startOrigin((_, response) => response.setHeader('content-type', 'application/json').end(json));
+  const origin = await startOrigin((_, response) =>
+    response.writeHead(200, { 'content-type': 'application/json' }).end(json),
+  );
   await tapline.curl('-o', devNull, `${origin.url}/large.json`);
   origin.close();
   await page.getByLabel('Filter').fill('large.json');

@@ -45,6 +45,7 @@ async function scrolling(probe: Probe, count: number): Promise<Figure[]> {
   const { page } = probe;
   const grid = page.getByRole('grid', { name: 'Traffic' });
   await grid.hover();
+  const cpu = await probe.cpuMs();
   const { tasks } = await probe.during(async () => {
     for (let turn = 0; turn < 120; turn++) await page.mouse.wheel(0, -110);
     await probe.untilText('[role=grid]', `/orders/${count - 610}?`);
@@ -56,6 +57,7 @@ async function scrolling(probe: Probe, count: number): Promise<Figure[]> {
     });
     await probe.untilText('[role=grid]', `/orders/${count / 2}?`);
   });
+  const cpuEach = ((await probe.cpuMs()) - cpu) / 180;
   const rows = await grid.getByRole('row').count();
   assert.ok(rows < 100, `The page holds ${rows} rows`);
   await grid.press('Home');
@@ -65,6 +67,7 @@ async function scrolling(probe: Probe, count: number): Promise<Figure[]> {
   await grid.press('Escape');
   return [
     ['Longest task while scrolling', longest(tasks), '50 ms'],
+    ['CPU in the page, a scroll step', ms(cpuEach), ''],
     ['Rows in the page', String(rows), 'a window'],
   ];
 }

@@ -1,4 +1,4 @@
-import type { Page } from '@playwright/test';
+import type { CDPSession, Page } from '@playwright/test';
 
 export type Figure = [figure: string, measured: string, target: string];
 
@@ -33,11 +33,16 @@ function observe(): void {
 
 /** Measures inside the page, so that the time that Playwright takes to drive it is left out. */
 export class Probe {
-  private constructor(readonly page: Page) {}
+  private constructor(
+    readonly page: Page,
+    private readonly devTools: CDPSession,
+  ) {}
 
   static async on(page: Page): Promise<Probe> {
     await page.addInitScript(observe);
-    return new Probe(page);
+    const devTools = await page.context().newCDPSession(page);
+    await devTools.send('Performance.enable', { timeDomain: 'threadTicks' });
+    return new Probe(page, devTools);
   }
 
   /** Waits until an element holds this text, and gives the time since the last input. */
@@ -49,6 +54,12 @@ export class Probe {
       { selector, text },
     );
     return Number(await elapsed.jsonValue());
+  }
+
+  /** The CPU time of the page's thread so far, which other programs on the machine do not add to. */
+  async cpuMs(): Promise<number> {
+    const { metrics } = await this.devTools.send('Performance.getMetrics');
+    return 1000 * (metrics.find(({ name }) => name === 'TaskDuration')?.value ?? 0);
   }
 
   /** What the page saw while the work ran. */

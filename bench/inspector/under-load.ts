@@ -50,6 +50,7 @@ export async function underLoad(probe: Probe, tapline: Tapline): Promise<Figure[
   const rate = await withLoad(tapline, async () => {
     await probe.untilText('[role=grid]', '/load/');
     await box.focus();
+    const [began, cpu] = [performance.now(), await probe.cpuMs()];
     const typing = await probe.during(() => page.keyboard.type(TYPED, { delay: 150 }));
     const clicking = await probe.during(async () => {
       for (let click = 0; click < CLICKS; click++) {
@@ -58,7 +59,9 @@ export async function underLoad(probe: Probe, tapline: Tapline): Promise<Figure[
       }
     });
     await probe.untilText('[aria-label=Details]', '/load/');
+    const busy = ((await probe.cpuMs()) - cpu) / (performance.now() - began);
     figures.push(
+      ['Under load: the page’s share of a core', `${Math.round(busy * 100)}%`, ''],
       ['Under load: slowest key', spread(typing.inputs, TYPED.length), '100 ms'],
       ['Under load: slowest click on a row', spread(clicking.inputs, CLICKS), '100 ms'],
     );

@@ -5,7 +5,7 @@ import { showScreen, useNavigation } from './navigation.ts';
 import { gather } from './registry.ts';
 
 export const allCommands = (): Command[] =>
-  gather((feature) => [...(feature.commands ?? []), ...(feature.commandsNow?.() ?? [])]);
+  gather((feature) => [...(feature.commandsNow?.() ?? []), ...(feature.commands ?? [])]);
 
 export function availableCommands(): Command[] {
   const { screen } = useNavigation.getState();

@@ -29,7 +29,7 @@ function moveDetails(): void {
 const writable = () => isWritable(useTraffic.getState());
 
 const ON_SCREEN: Omit<Command, 'group'>[] = [
-  { id: 'traffic.clear', title: 'Clear the capture', shortcut: 'Mod+Shift+K', when: writable, run: clearCapture },
+  { id: 'traffic.clear', title: 'Clear the capture', shortcut: 'Mod+Shift+X', when: writable, run: clearCapture },
   { id: 'traffic.deleteUnpinned', title: 'Delete all but the pinned', when: writable, run: deleteUnpinned },
   {
     id: 'traffic.undo',

@@ -11,6 +11,8 @@ interface Deletion {
   dismiss(): void;
 }
 
+const MANY = 1000;
+
 let deletions: Deletion[] = [];
 
 export const lastDeletion = (): Deletion | undefined =>
@@ -37,13 +39,12 @@ async function worthOf(capture: string): Promise<string | undefined> {
   const info = useCaptures.getState()?.open.find(({ id }) => id === capture);
   if (info && (info.saved || capture !== 'live')) return `Every exchange is erased from “${info.name}”.`;
   const view = { capture, filter: 'is:pinned or color:* or comment:*' };
-  const { shown } = await engine.call('traffic.rows', { view, offset: 0, limit: 0 });
-  return shown.count
-    ? `It holds ${formatCount(shown.count, 'exchange')} with a pin, a colour or a comment.`
-    : undefined;
+  const { shown, total } = await engine.call('traffic.rows', { view, offset: 0, limit: 0 });
+  if (shown.count) return `It holds ${formatCount(shown.count, 'exchange')} with a pin, a colour or a comment.`;
+  return total.count >= MANY ? `It holds ${formatCount(total.count, 'exchange')}.` : undefined;
 }
 
-/** Erases every exchange from the file. Asks first only if the user has put work into it. */
+/** Erases every exchange from the file. A small capture with no marks goes without a question. */
 export async function clearCapture(): Promise<void> {
   const { capture } = useTraffic.getState();
   const worth = await worthOf(capture);
