@@ -156,7 +156,7 @@ test('sizes and choices outlive a restart on another port', async ({ inspector, 
   const again = await serveTapline(tapline.dataDir);
   try {
     await inspector.goto(again.inspector);
-    await expect(sidebar).toHaveAttribute('aria-valuenow', '216');
+    await expect(sidebar).toHaveAttribute('aria-valuenow', '232');
     await expect(traffic.column('Connection')).toBeVisible();
     await expect(inspector.locator('html')).toHaveAttribute('data-theme', 'dark');
   } finally {

@@ -133,13 +133,12 @@ test('the URLs of the selected rows are copied', async ({ inspector, context, tr
 test('bars share one time axis, and hovering one gives its phases', async ({ inspector, traffic, send }) => {
   await send('/first?delay=200', '/second?delay=200');
   await expect(traffic.rows.last()).toContainText(/\d m?s/);
-  const wait = async (index: number) => {
-    const box = await traffic.rows.nth(index).locator('[style*=phase-wait]').boundingBox();
-    return { from: box?.x ?? 0, to: (box?.x ?? 0) + (box?.width ?? 0) };
-  };
-  const [first, second] = [await wait(0), await wait(1)];
-  expect(first.to).toBeGreaterThan(first.from);
-  expect(second.from).toBeGreaterThanOrEqual(first.to - 1);
+  const path = await traffic.grid.locator('[data-layer=wait]').getAttribute('d');
+  const [[from, length], [next]] = [...(path ?? '').matchAll(/M(\S+) \S+h([\d.]+)/g)].map((bar) =>
+    bar.slice(1).map(Number),
+  );
+  expect(length).toBeGreaterThan(1);
+  expect(next).toBeGreaterThanOrEqual(from + length - 1);
 
   await traffic.rows.first().getByRole('gridcell').last().hover();
   await expect(inspector.getByRole('tooltip')).toContainText(/Connect.*TLS.*Wait/);

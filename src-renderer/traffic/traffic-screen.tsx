@@ -83,7 +83,7 @@ export function TrafficScreen(): ReactNode {
       <Split
         id={searching ? 'traffic.search' : 'traffic.sources'}
         label={searching ? 'search' : 'sidebar'}
-        defaultSize={searching ? 300 : 200}
+        defaultSize={searching ? 300 : 216}
         min={searching ? 220 : 140}
         minRest={560}
         first={searching ? <SearchPanel /> : treeShown && <SourceTree counts={sources} />}

@@ -7,6 +7,7 @@ import { sortOrder } from '../choices.ts';
 import { chosenColumns, columnMenu, nextSort, sortKeyOf } from '../columns/column-choices.ts';
 import { NARROWEST } from '../columns/column-widths.ts';
 import type { Column } from '../columns/columns.tsx';
+import type { TimeAxis } from '../waterfall/time-axis.ts';
 import { WaterfallTicks } from '../waterfall/waterfall.tsx';
 import styles from './list.module.css';
 
@@ -16,11 +17,12 @@ const KEY_STEP = 16;
 interface HeaderRowProps {
   columns: readonly Column[];
   widths: readonly number[];
+  axis: TimeAxis;
   /** No width puts the usual one back. */
   onResize(column: Column, width: number | undefined, done: boolean): void;
 }
 
-export function HeaderRow({ columns, widths, onResize }: HeaderRowProps): ReactNode {
+export function HeaderRow({ columns, widths, axis, onResize }: HeaderRowProps): ReactNode {
   const sort = sortOrder.use();
   const chosen = chosenColumns.use();
   const [menuAt, setMenuAt] = useState<{ x: number; y: number }>();
@@ -66,7 +68,7 @@ export function HeaderRow({ columns, widths, onResize }: HeaderRowProps): ReactN
               >
                 <span className="truncate">{column.title}</span>
                 {sorted && <Arrow aria-hidden />}
-                {column.id === 'waterfall' && <WaterfallTicks width={width} />}
+                {column.id === 'waterfall' && <WaterfallTicks axis={axis} width={width} />}
               </button>
               {column.id !== 'waterfall' && (
                 <ResizeHandle

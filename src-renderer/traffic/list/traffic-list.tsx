@@ -8,7 +8,7 @@ import { PARTS } from '../parts.ts';
 import { useTraffic } from '../store.ts';
 import { Breakdown, hideBreakdown } from '../waterfall/breakdown.tsx';
 import { axisAround, type TimeAxis } from '../waterfall/time-axis.ts';
-import { AxisContext, tickSpacing } from '../waterfall/waterfall.tsx';
+import { Waterfall } from '../waterfall/waterfall.tsx';
 import { HeaderRow } from './header-row.tsx';
 import styles from './list.module.css';
 import { pressInList } from './list-keys.ts';
@@ -19,11 +19,14 @@ import { contentHeight, rowsOnScreen, scaleOf } from './scroll-geometry.ts';
 import { currentTarget } from './selecting.ts';
 import { groupPlace, rowElementId, TrafficRow } from './traffic-row.tsx';
 import { useColumnLayout } from './use-column-layout.ts';
+import { useDrawnTop } from './use-drawn-top.ts';
 import { useRowFeed } from './use-row-feed.ts';
 import { HEADER_HEIGHT, useScroller } from './use-scroller.ts';
 
 const ROW_HEIGHTS = { compact: 22, comfortable: 28 };
-const OVERSCAN = 8;
+const OVERSCAN = 6;
+/** Rows are placed from a base that seldom moves, so that a scroll lays out and paints only the new ones. */
+const ROWS_PER_BASE = 1000;
 
 /** The rows of the window that are on screen or within `margin` of it, and the position of the first. */
 function slice(list: ListState, margin: number) {
@@ -49,12 +52,17 @@ export function TrafficList({ crowded }: { crowded: boolean }): ReactNode {
   const grid = useRef<HTMLDivElement>(null);
   const available = useScroller(grid, list, ROW_HEIGHTS[useSettings('inspector').density]);
   const layout = useColumnLayout(available, crowded);
-  const axis = useAxis(list);
+  const drawn = { ...list, top: useDrawnTop(list) };
+  const axis = useAxis(drawn);
   const byConnection = grouped.use();
   const currentId = useTraffic((traffic) => traffic.currentId);
   const [menuAt, setMenuAt] = useState<{ x: number; y: number }>();
 
-  const { first, rows } = slice(list, OVERSCAN);
+  const { first, rows } = slice(drawn, OVERSCAN);
+  const base = first - (first % ROWS_PER_BASE);
+  const { rowHeight } = list;
+  const width = layout.widths.reduce((total, one) => total + one, 0);
+  const lastWidth = layout.widths.at(-1) ?? 0;
   const target = menuAt && currentTarget();
 
   function onContextMenu(event: MouseEvent): void {
@@ -67,7 +75,7 @@ export function TrafficList({ crowded }: { crowded: boolean }): ReactNode {
   function openMenuFromKeyboard(): void {
     const box = document.getElementById(rowElementId(currentId ?? 0)) ?? grid.current;
     const { left = 0, top = 0 } = box?.getBoundingClientRect() ?? {};
-    setMenuAt({ x: left + 160, y: top + list.rowHeight });
+    setMenuAt({ x: left + 160, y: top + rowHeight });
   }
 
   return (
@@ -85,9 +93,8 @@ export function TrafficList({ crowded }: { crowded: boolean }): ReactNode {
         className={styles.grid}
         style={{
           '--columns': layout.widths.map((width) => `${width}px`).join(' '),
-          '--width': `${layout.widths.reduce((total, width) => total + width, 0)}px`,
-          '--tick': tickSpacing(axis, layout.widths.at(-1) ?? 0),
-          '--row-height': `${list.rowHeight}px`,
+          '--width': `${width}px`,
+          '--row-height': `${rowHeight}px`,
           '--header-height': `${HEADER_HEIGHT}px`,
         }}
         onContextMenu={onContextMenu}
@@ -99,22 +106,31 @@ export function TrafficList({ crowded }: { crowded: boolean }): ReactNode {
           event.preventDefault();
         }}
       >
-        <AxisContext value={axis}>
-          <HeaderRow {...layout} />
-          <div role="rowgroup" className={styles.content} style={{ height: contentHeight(list) }}>
-            <div style={{ marginTop: Math.round(first * list.rowHeight - list.top + list.top / scaleOf(list)) }}>
-              {rows.map((row, at) => (
-                <TrafficRow
-                  key={row.id}
-                  row={row}
-                  index={first + at}
-                  columns={layout.columns}
-                  place={byConnection ? groupPlace(row, rows[at - 1], rows[at + 1]) : undefined}
-                />
-              ))}
-            </div>
+        <HeaderRow {...layout} axis={axis} />
+        <div role="rowgroup" className={styles.content} style={{ height: contentHeight(list) }}>
+          <div style={{ translate: `0 ${Math.round(base * rowHeight - drawn.top + list.top / scaleOf(list))}px` }}>
+            {rows.map((row, at) => (
+              <TrafficRow
+                key={row.id}
+                row={row}
+                index={first + at}
+                top={(first + at - base) * rowHeight}
+                columns={layout.columns}
+                place={byConnection ? groupPlace(row, rows[at - 1], rows[at + 1]) : undefined}
+              />
+            ))}
+            {layout.columns.at(-1)?.id === 'waterfall' && available > 0 && (
+              <Waterfall
+                rows={rows}
+                axis={axis}
+                rowHeight={rowHeight}
+                top={(first - base) * rowHeight}
+                left={width - lastWidth}
+                width={lastWidth}
+              />
+            )}
           </div>
-        </AxisContext>
+        </div>
       </div>
       <ListMessage onRetry={reload} />
       {!list.following && list.count > 0 && growsDownwards(list.view) && (

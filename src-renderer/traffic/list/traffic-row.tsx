@@ -20,11 +20,12 @@ export function groupPlace(row: Row, before?: Row, after?: Row): GroupPlace {
 interface TrafficRowProps {
   row: Row;
   index: number;
+  top: number;
   columns: readonly Column[];
   place?: GroupPlace;
 }
 
-export const TrafficRow = memo(function TrafficRow({ row, index, columns, place }: TrafficRowProps) {
+export const TrafficRow = memo(function TrafficRow({ row, index, top, columns, place }: TrafficRowProps) {
   const selected = useTraffic((traffic) => traffic.selected.has(row.id));
   const current = useTraffic((traffic) => traffic.currentId === row.id);
 
@@ -49,7 +50,7 @@ export const TrafficRow = memo(function TrafficRow({ row, index, columns, place 
       data-odd={(!place && index % 2 === 1) || undefined}
       data-place={place}
       data-color={row.color}
-      style={row.color && { '--mark': `var(--mark-${row.color})` }}
+      style={{ top, '--mark': row.color && `var(--mark-${row.color})` }}
       onMouseDown={onMouseDown}
     >
       {columns.map(({ id, numeric, muted, cell }) => (

@@ -1,63 +1,70 @@
-import { createContext, type ReactNode, useContext } from 'react';
+import type { ReactNode } from 'react';
 import type { Row } from '../../../src-shared/api/traffic.ts';
-import { PhaseBar } from '../../ui/index.ts';
 import { hideBreakdown, showBreakdown } from './breakdown.tsx';
-import { formatTick, reachOf, type TimeAxis, ticksAlong } from './time-axis.ts';
+import { LAYERS, waterfallShapes } from './shapes.ts';
+import { formatTick, type TimeAxis, ticksAlong } from './time-axis.ts';
 import styles from './waterfall.module.css';
 
+/** The padding of a cell. */
+const INSET = 6;
 const PIXELS_PER_TICK = 64;
 /** What a label needs to the right of its tick. */
-const LABEL_WIDTH = 40;
+const LABEL_WIDTH = 36;
 
-export const AxisContext = createContext<TimeAxis>({ from: 0, to: 0 });
-
-const ticksOf = ({ from, to }: TimeAxis, width: number) => ticksAlong(to - from, Math.floor(width / PIXELS_PER_TICK));
-
-/** The distance between the lines that run down a waterfall this wide, for the cells' `--tick`. */
-export function tickSpacing(axis: TimeAxis, width: number): string {
-  const [step] = ticksOf(axis, width);
-  return step ? `${(100 * step) / (axis.to - axis.from)}%` : '200%';
+interface Scale {
+  axis: TimeAxis;
+  /** Of the column. */
+  width: number;
 }
 
-export function WaterfallCell({ row }: { row: Row }): ReactNode {
-  const axis = useContext(AxisContext);
-  const [start, end] = reachOf(row);
-  const origin = axis.aligned ? -start : row.startedAt;
-  const percent = (ms: number) => Math.max(0, Math.min(100, (100 * (origin + ms - axis.from)) / (axis.to - axis.from)));
-  const pending = row.state === 'pending';
+function ticksOf({ axis: { from, to }, width }: Scale): { ms: number; x: number }[] {
+  return ticksAlong(to - from, Math.floor(width / PIXELS_PER_TICK)).map((ms) => ({
+    ms,
+    x: Math.round((ms / (to - from)) * (width - 2 * INSET)),
+  }));
+}
+
+interface WaterfallProps extends Scale {
+  rows: readonly Row[];
+  rowHeight: number;
+  top: number;
+  left: number;
+}
+
+/** Every row's bar, as one drawing over the column. The axis moves with each scroll, and this spares the rows that. */
+export function Waterfall({ rows, rowHeight, top, left, ...scale }: WaterfallProps): ReactNode {
+  const width = scale.width - 2 * INSET;
+  const height = rows.length * rowHeight;
+  const shapes = waterfallShapes(rows, scale.axis, { width, rowHeight });
+  const lines = ticksOf(scale).map(({ x }) => `M${x + 0.5} 0v${height}`);
   return (
-    <span
+    <svg className={styles.bars} width={width} height={height} style={{ top, left: left + INSET }} aria-hidden="true">
+      <path data-layer="ticks" d={lines.join('')} />
+      {LAYERS.map((layer) => (
+        <path key={layer} data-layer={layer} d={shapes[layer]} style={{ '--phase': `var(--phase-${layer})` }} />
+      ))}
+    </svg>
+  );
+}
+
+/** Lies under a row's bar, to hear the pointer. */
+export function WaterfallCell({ row }: { row: Row }): ReactNode {
+  return (
+    <div
       className={styles.cell}
       onPointerEnter={(event) => showBreakdown(row.id, event.currentTarget.getBoundingClientRect())}
       onPointerLeave={hideBreakdown}
-    >
-      <span
-        className={styles.reach}
-        data-state={row.state}
-        style={{ left: `${percent(start)}%`, right: pending ? 0 : `${100 - percent(end)}%` }}
-      />
-      <PhaseBar timings={row.timings} extent={[axis.from - origin, axis.to - origin]} />
-    </span>
+    />
   );
 }
 
 /** Times along the column's title, counted from its left edge. */
-export function WaterfallTicks({ width }: { width: number }): ReactNode {
-  const axis = useContext(AxisContext);
-  return ticksOf(axis, width).map((tick) => {
-    const share = tick / (axis.to - axis.from);
-    const fits = share * width > PIXELS_PER_TICK && (1 - share) * width > LABEL_WIDTH;
-    return (
-      fits && (
-        <span
-          key={tick}
-          className={styles.tick}
-          style={{ left: `calc(6px + (100% - 12px) * ${share} - 1px)` }}
-          aria-hidden
-        >
-          {formatTick(tick)}
-        </span>
-      )
-    );
-  });
+export function WaterfallTicks(scale: Scale): ReactNode {
+  return ticksOf(scale)
+    .filter(({ x }) => x >= PIXELS_PER_TICK && x <= scale.width - INSET - LABEL_WIDTH)
+    .map(({ ms, x }) => (
+      <span key={ms} className={styles.tick} style={{ left: INSET + x }} aria-hidden>
+        {formatTick(ms)}
+      </span>
+    ));
 }
