@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { buildIfStale, giveUp } from './set-up.mjs';
+import { undoGlobalLink } from './undo-global-link.mjs';
 
 const EMITTED = 'out/all-types';
 const SHIPPED = 'out/types';
@@ -31,3 +32,4 @@ function writeTypes() {
 
 buildIfStale();
 writeTypes();
+undoGlobalLink();
