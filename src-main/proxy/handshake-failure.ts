@@ -1,9 +1,14 @@
-import type { Change, RequestHead } from '../../src-shared/model/index.ts';
+import { type Change, hostOf, type RequestHead } from '../../src-shared/model/index.ts';
 import { ExchangeError } from '../pipeline/exchange-error.ts';
 import type { LiveConnection } from '../pipeline/live-connection.ts';
 import { LiveExchange } from '../pipeline/live-exchange.ts';
 import { tlsReason } from '../upstream/tls-failures.ts';
 import type { Relay } from './relay.ts';
+
+/** A head that stands for a tunnel which was not asked for with CONNECT. */
+export function standInConnect(authority: string, version = ''): RequestHead {
+  return { method: 'CONNECT', scheme: 'https', authority, target: '', version, headers: [] };
+}
 
 export function recordHandshake(
   relay: Relay,
@@ -12,9 +17,11 @@ export function recordHandshake(
   error: ExchangeError,
   rule?: Change['rule'],
 ): void {
-  const live = new LiveExchange(relay.recorder, { request: connect, source: 'proxy', kind: 'handshake', client });
-  if (rule) live.change('The TLS handshake was broken off.', rule);
-  live.fail(error);
+  relay.devices.handshakes.fold(client, connect.authority, error, () => {
+    const live = new LiveExchange(relay.recorder, { request: connect, source: 'proxy', kind: 'handshake', client });
+    if (rule) live.change('The TLS handshake was broken off.', rule);
+    return live;
+  });
 }
 
 /**
@@ -22,14 +29,9 @@ export function recordHandshake(
  * as clients do that check the certificate afterwards.
  */
 export function handshakeFailed(relay: Relay, client: LiveConnection, connect: RequestHead, cause?: unknown): void {
-  const message = cause
-    ? `The client's TLS handshake failed: ${tlsReason(cause)}.`
-    : 'The client closed the connection straight after the TLS handshake.';
-  const hint = "It probably does not trust Tapline's CA.";
-  recordHandshake(
-    relay,
-    client,
-    connect,
-    new ExchangeError('client-handshake-failed', 'client', message, { hint, phase: 'tls' }),
-  );
+  const diagnosis = relay.devices.handshakes.diagnose(client, hostOf(connect), cause ? tlsReason(cause) : undefined);
+  if (!diagnosis) return;
+  const { message, hint } = diagnosis;
+  const error = new ExchangeError('client-handshake-failed', 'client', message, { hint, phase: 'tls' });
+  recordHandshake(relay, client, connect, error);
 }

@@ -1,16 +1,12 @@
 import { once } from 'node:events';
-import { createServer, type Server } from 'node:net';
+import { createServer, type Server, type Socket } from 'node:net';
 import { codeOf, messageOf, UserError } from '../../src-shared/user-error.ts';
-import { LiveConnection } from '../pipeline/live-connection.ts';
 import type { Relay } from './relay.ts';
 
 const BACKLOG = 4096;
+const SOCKETS = { allowHalfOpen: true, noDelay: true, keepAlive: true, keepAliveInitialDelay: 60_000 };
 
-export interface Listener {
-  readonly port: number;
-  /** Stops accepting. Connections that are open stay so. */
-  close(): void;
-}
+export const LOOPBACK = '127.0.0.1';
 
 function listenError(port: number, error: unknown): UserError {
   const code = codeOf(error);
@@ -20,45 +16,9 @@ function listenError(port: number, error: unknown): UserError {
   return new UserError(`Cannot listen on port ${port}: ${messageOf(error)}`, 'listen-failed');
 }
 
-/** The client connections that are open, across every listener. */
-export class Clients {
-  readonly open = new Set<LiveConnection>();
-
-  constructor(private readonly relay: Relay) {}
-
-  /** Accepts connections and hands each to `serve`. Rejects with a `UserError` if the port cannot be had. */
-  async listen(host: string, wanted: number, serve: (client: LiveConnection) => Promise<void>): Promise<Listener> {
-    const { core, recorder, dialer } = this.relay;
-    const server = createServer(
-      { allowHalfOpen: true, noDelay: true, keepAlive: true, keepAliveInitialDelay: 60_000 },
-      (socket) => {
-        const client = new LiveConnection(recorder, 'client');
-        client.adopt(socket);
-        this.open.add(client);
-        client.onClose(() => this.open.delete(client));
-        serve(client).catch(() => client.reset('tapline'));
-      },
-    );
-    const port = await bind(server, host, wanted);
-    server.on('error', (error) => core.notify('warning', `A connection could not be accepted: ${error.message}`));
-    dialer.ownPorts.add(port);
-    return {
-      port,
-      close() {
-        dialer.ownPorts.delete(port);
-        server.close();
-      },
-    };
-  }
-
-  closeAll(): void {
-    for (const client of this.open) client.reset('tapline');
-  }
-}
-
 async function bind(server: Server, host: string, port: number): Promise<number> {
   try {
-    await once(server.listen({ host, port, backlog: BACKLOG }), 'listening');
+    await once(server.listen({ host, port, backlog: BACKLOG, ipv6Only: host.includes(':') }), 'listening');
   } catch (error) {
     throw listenError(port, error);
   }
@@ -66,12 +26,72 @@ async function bind(server: Server, host: string, port: number): Promise<number>
   return address instanceof Object ? address.port : port;
 }
 
+/** One port, on loopback or on every address, in IPv4 and, where the computer has it, IPv6. */
+export class Listener {
+  #servers: Server[] = [];
+  #port: number;
+  #lan = false;
+
+  /** Port 0 picks a free one. */
+  constructor(
+    private readonly relay: Relay,
+    port: number,
+    private readonly accept: (socket: Socket) => void,
+  ) {
+    this.#port = port;
+  }
+
+  get port(): number {
+    return this.#port;
+  }
+
+  get url(): string {
+    return `http://${LOOPBACK}:${this.#port}`;
+  }
+
+  /** Listens, or changes whom it listens to. If the port cannot be had, it stays as it was and throws a `UserError`. */
+  async open(lan: boolean): Promise<this> {
+    const wasOpen = this.#servers.length > 0;
+    if (wasOpen && lan === this.#lan) return this;
+    // Linux will not bind every address beside loopback, even for one process.
+    this.close();
+    try {
+      await this.#bind(lan);
+    } catch (error) {
+      if (wasOpen) await this.#bind(this.#lan);
+      throw error;
+    }
+    return this;
+  }
+
+  /** Stops accepting. Connections that are open stay so. */
+  close(): void {
+    if (this.#servers.length) this.relay.dialer.ownPorts.delete(this.#port);
+    for (const server of this.#servers.splice(0)) server.close();
+  }
+
+  async #bind(lan: boolean): Promise<void> {
+    const listen = async (host: string): Promise<void> => {
+      const server = createServer(SOCKETS, this.accept);
+      this.#port = await bind(server, host, this.#port);
+      server.on('error', ({ message }) =>
+        this.relay.core.notify('warning', `A connection could not be accepted: ${message}`),
+      );
+      this.#servers.push(server);
+    };
+    await listen(lan ? '0.0.0.0' : LOOPBACK);
+    this.#lan = lan;
+    this.relay.dialer.ownPorts.add(this.#port);
+    await listen(lan ? '::' : '::1').catch(() => {});
+  }
+}
+
 /** A port near one that is taken, to offer in its place. */
-export async function freePortAfter(host: string, taken: number): Promise<number | undefined> {
+export async function freePortAfter(taken: number): Promise<number | undefined> {
   const first = Math.max(taken + 1, 1024);
   for (let port = first; port < Math.min(first + 50, 65_536); port++) {
     const server = createServer();
-    if (await bind(server, host, port).catch(() => undefined)) {
+    if (await bind(server, LOOPBACK, port).catch(() => undefined)) {
       await once(server.close(), 'close');
       return port;
     }

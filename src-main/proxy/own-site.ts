@@ -1,19 +1,24 @@
-import { answer } from '../pipeline/answer.ts';
-import type { Stage } from '../pipeline/request.ts';
+import { isIP } from 'node:net';
+import { EMULATOR_HOST, OWN_HOST } from '../../src-shared/api/devices.ts';
+import type { Endpoint } from '../../src-shared/model/index.ts';
+import { isThisComputer } from '../devices/admission/addresses.ts';
+import { addressOf } from '../devices/sightings.ts';
+import type { LiveConnection } from '../pipeline/live-connection.ts';
+import type { Destination } from '../pipeline/request.ts';
+import { isLoopback, isOwnAddress } from '../upstream/own-addresses.ts';
 
-/** A name that the proxy answers itself. `.test` never resolves on the internet (RFC 6761). */
-export const OWN_HOST = 'tapline.test';
+export { OWN_HOST };
 
 export const TEST_URL = `https://${OWN_HOST}/hello`;
 
-/** Answers requests for the proxy's own name. */
-export const ownSite: Stage = (request, next) => {
-  if (request.destination.host !== OWN_HOST || request.live.exchange.kind !== 'http') return next(request);
-  return Promise.resolve(
-    answer(
-      200,
-      'application/json',
-      `${JSON.stringify({ hello: 'from Tapline', decrypted: request.destination.scheme === 'https' })}\n`,
-    ),
-  );
-};
+export const OWN_SITE: Destination = { scheme: 'http', host: OWN_HOST, port: 80 };
+
+/**
+ * Whether a client asks for the set-up page: by the proxy's own name or, as a device does once its proxy is set, by
+ * the address at which it reaches the proxy. The proxy's loopback address is not that, but a loop.
+ */
+export function isOwnSite(client: LiveConnection, { host, port }: Endpoint): boolean {
+  if (host.length === OWN_HOST.length && host.toLowerCase() === OWN_HOST) return true;
+  if (port !== client.record.local?.port || !isIP(host) || isLoopback(host)) return false;
+  return isThisComputer(addressOf(client)) ? host === EMULATOR_HOST : isOwnAddress(host);
+}
