@@ -60,7 +60,7 @@ test('the keyboard moves, selects and opens, beyond the rows that are drawn', as
   const press = async (...keys: string[]) => {
     for (const key of keys) await inspector.keyboard.press(key);
   };
-  await press('ControlOrMeta+j', 'Home', 'ArrowDown', 'Enter');
+  await press('Home', 'ArrowDown', 'Enter');
   await expect(traffic.row('/item/2')).toHaveAttribute('aria-selected', 'true');
   await expect(traffic.details).toContainText('/item/2');
   await press('Shift+End');
@@ -153,4 +153,28 @@ test('grouping keeps the exchanges of a connection together', async ({ traffic, 
   await traffic.button('Group by connection');
   await traffic.shows('/a1', '/a2', '/b1', '/b2');
   await expect(traffic.rows).toContainText(['new', 'reused', 'new', 'reused']);
+});
+
+test('with the newest first, arrivals do not move what is being read', async ({ traffic, send }) => {
+  await send('/item/[1-100]');
+  await traffic.button('View');
+  await traffic.pick('Newest first');
+  await expect(traffic.rows.first()).toContainText('/item/100');
+  await traffic.grid.evaluate((grid) => grid.scrollBy(0, 440));
+  await expect(traffic.row('/item/100')).toBeHidden();
+  const before = await traffic.row('/item/70').boundingBox();
+  await send('/later/[1-10]');
+  await expect(traffic.status).toContainText('110 exchanges');
+  expect(await traffic.row('/item/70').boundingBox()).toEqual(before);
+});
+
+test('the list is where it was after a visit to another screen', async ({ traffic, send }) => {
+  await send('/item/[1-100]');
+  await expect(traffic.row('/item/100')).toBeInViewport();
+  await traffic.grid.evaluate((grid) => grid.scrollTo(0, 440));
+  await expect(traffic.row('/item/25')).toBeInViewport();
+  await traffic.button('Settings');
+  await traffic.button('Traffic');
+  await expect(traffic.row('/item/25')).toBeInViewport();
+  await expect(traffic.row('/item/1')).toBeHidden();
 });

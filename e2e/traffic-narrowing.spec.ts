@@ -79,6 +79,8 @@ test('hosts are counted in the tree, and can be shown alone or hidden', async ({
 
 test('dragging across the overview keeps a range of time', async ({ inspector, traffic, send }) => {
   await send('/early?delay=600', '/late');
+  await traffic.filter.fill('body:path');
+  // A reload spares waiting for the strip's next refresh.
   await inspector.reload();
   const strip = inspector.getByRole('slider', { name: 'Time range' });
   const box = await strip.boundingBox();

@@ -26,6 +26,11 @@ function moveDetails(): void {
   detailsPlace.set(place === 'beside' || (place === 'auto' && innerWidth >= WIDE_WINDOW) ? 'below' : 'beside');
 }
 
+export function closeDetails(): void {
+  useTraffic.setState({ detailsOpen: false });
+  focusPart('list');
+}
+
 const writable = () => isWritable(useTraffic.getState());
 
 const ON_SCREEN: Omit<Command, 'group'>[] = [
@@ -57,6 +62,13 @@ const ON_SCREEN: Omit<Command, 'group'>[] = [
   { id: 'traffic.latest', title: 'Follow the latest traffic', run: () => scrollList(Infinity) },
   { id: 'traffic.sources', title: 'Show or hide devices and hosts', shortcut: 'Mod+B', run: toggleSources },
   { id: 'traffic.group', title: 'Group by connection', shortcut: 'G', run: () => grouped.set(!grouped.get()) },
+  {
+    id: 'traffic.closeDetails',
+    title: 'Close the details',
+    shortcut: 'Escape',
+    when: () => useTraffic.getState().detailsOpen,
+    run: closeDetails,
+  },
   { id: 'traffic.layout', title: 'Move the details beside or below the list', run: moveDetails },
   { id: 'traffic.requestColumn', title: 'Add a column for a request header…', run: () => addHeaderColumn('req') },
   { id: 'traffic.responseColumn', title: 'Add a column for a response header…', run: () => addHeaderColumn('res') },

@@ -7,9 +7,9 @@ import { useCall } from '../app/use-call.tsx';
 import { Details } from '../details/details.tsx';
 import { Banner, ErrorBoundary, Split } from '../ui/index.ts';
 import { detailsPlace, sourcesShown, WIDE_WINDOW } from './choices.ts';
+import { closeDetails } from './commands.ts';
 import { ChipBar } from './filter/chip-bar.tsx';
 import { TrafficList } from './list/traffic-list.tsx';
-import { focusPart } from './parts.ts';
 import { SearchPanel } from './search/search-panel.tsx';
 import { useSearch } from './search/search-state.ts';
 import { SourceTree } from './sources/source-tree.tsx';
@@ -24,11 +24,6 @@ const NO_SOURCES: SourceCount[] = [];
 function onResize(listener: () => void): () => void {
   addEventListener('resize', listener);
   return () => removeEventListener('resize', listener);
-}
-
-function closeDetails(): void {
-  useTraffic.setState({ detailsOpen: false });
-  focusPart('list');
 }
 
 const DetailsPane = memo(function DetailsPane({ capture, id }: { capture: string; id: number }) {

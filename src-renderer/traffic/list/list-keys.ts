@@ -1,5 +1,6 @@
 import type { KeyHint } from '../../app/feature.ts';
 import { holdsMod, type KeyPress, matchesShortcut } from '../../ui/index.ts';
+import { focusPart } from '../parts.ts';
 import { clearSelection, useTraffic } from '../store.ts';
 import { useList } from './list-state.ts';
 import { moveBy, type Picking, selectAll } from './selecting.ts';
@@ -41,6 +42,17 @@ const KEYS: { shortcut: string; title: string; run?(): void }[] = [
 ];
 
 export const LIST_KEYS: KeyHint[] = KEYS.map(({ shortcut, title }) => ({ shortcut, title, group: 'List' }));
+
+/** While nothing has the focus, as at the start, the list's keys go to the list. Gives a function that ends this. */
+export function catchLooseKeys(): () => void {
+  function onKeyDown(event: KeyboardEvent): void {
+    if (event.target !== document.body || event.defaultPrevented || !pressInList(event)) return;
+    event.preventDefault();
+    focusPart('list');
+  }
+  document.addEventListener('keydown', onKeyDown);
+  return () => document.removeEventListener('keydown', onKeyDown);
+}
 
 /** Acts on a key pressed in the list, and says whether it was one of the list's. */
 export function pressInList(event: KeyPress): boolean {

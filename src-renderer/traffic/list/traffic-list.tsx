@@ -1,6 +1,6 @@
 // biome-ignore-all lint/a11y/useSemanticElements: a virtual grid cannot be laid out as a table.
 import { ArrowDown } from 'lucide-react';
-import { type MouseEvent, type ReactNode, useMemo, useRef, useState } from 'react';
+import { type MouseEvent, type ReactNode, useEffect, useRef, useState } from 'react';
 import { useSettings } from '../../app/engine-state.ts';
 import { Button, ContextMenu } from '../../ui/index.ts';
 import { axisMode, grouped } from '../choices.ts';
@@ -11,7 +11,7 @@ import { axisAround, type TimeAxis } from '../waterfall/time-axis.ts';
 import { Waterfall } from '../waterfall/waterfall.tsx';
 import { HeaderRow } from './header-row.tsx';
 import styles from './list.module.css';
-import { pressInList } from './list-keys.ts';
+import { catchLooseKeys, pressInList } from './list-keys.ts';
 import { ListMessage } from './list-message.tsx';
 import { growsDownwards, type ListState, scrollList, useList } from './list-state.ts';
 import { rowMenu } from './row-menu.ts';
@@ -42,7 +42,7 @@ function useAxis(list: ListState): TimeAxis {
   const span = mode === 'all' ? list.window?.span : undefined;
   const from = span ? Math.min(span[0], fitted.from || Infinity) : fitted.from;
   const to = span ? Math.max(span[1], from + 1) : fitted.to;
-  return useMemo(() => ({ from, to, aligned: mode === 'aligned' }), [from, to, mode]);
+  return { ...fitted, from, to };
 }
 
 /** `crowded` is set while the details stand beside it. */
@@ -57,6 +57,8 @@ export function TrafficList({ crowded }: { crowded: boolean }): ReactNode {
   const byConnection = grouped.use();
   const currentId = useTraffic((traffic) => traffic.currentId);
   const [menuAt, setMenuAt] = useState<{ x: number; y: number }>();
+
+  useEffect(catchLooseKeys, []);
 
   const { first, rows } = slice(drawn, OVERSCAN);
   const base = first - (first % ROWS_PER_BASE);

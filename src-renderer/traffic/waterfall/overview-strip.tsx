@@ -53,10 +53,9 @@ function Strip({ overview: latest }: { overview: Overview }) {
 
   function onKeyDown(event: KeyboardEvent): void {
     const step = { ArrowLeft: -KEY_STEP, ArrowRight: KEY_STEP }[event.key];
-    if (event.key === 'Escape') choose(undefined);
-    if (!step) return;
+    if (!step && event.key !== 'Escape') return;
     event.preventDefault();
-    choose(nudged(stretch, step, event.shiftKey));
+    choose(step ? nudged(stretch, step, event.shiftKey) : undefined);
   }
 
   const most = Math.max(1, ...counts);
