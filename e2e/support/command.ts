@@ -5,10 +5,10 @@ import { buffer } from 'node:stream/consumers';
 
 export const CLI = resolve('out/main/cli.cjs');
 
-/** The developer's own proxy settings would send a test's traffic elsewhere. */
+/** The developer's own proxy settings would send a test's traffic elsewhere, and Playwright forces colours. */
 export function cleanEnv(more: NodeJS.ProcessEnv = {}): NodeJS.ProcessEnv {
   const kept = Object.entries(process.env).filter(
-    ([name]) => !/^((https?|all|no)_proxy|electron_run_as_node)$/i.test(name),
+    ([name]) => !/^((https?|all|no)_proxy|electron_run_as_node|force_color)$/i.test(name),
   );
   return { ...Object.fromEntries(kept), ...more };
 }

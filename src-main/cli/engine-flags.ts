@@ -40,7 +40,11 @@ export function withEngineFlags(command: Command, usualPort = '8888, or the save
     .option('--insecure', 'accept any origin certificate')
     .option('--upstream <spec>', 'a PAC string such as "PROXY host:3128; DIRECT", a proxy URL, or a PAC file')
     .option('--rules <file>', 'apply this rules file', file)
-    .option('--reverse <port=url>', 'add a reverse listener (repeatable)', repeated())
+    .option(
+      '--reverse <port=url>',
+      'add a reverse listener; PORT=site:URL also rewrites redirects and cookies, for browsing (repeatable)',
+      repeated(),
+    )
     .option('--lan', 'listen on the network as well as on loopback')
     .option('--allow <address>', 'approve an address or a CIDR range (repeatable)', repeated());
 }

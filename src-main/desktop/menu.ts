@@ -8,8 +8,11 @@ const CLAIMS: [MenuName, RegExp][] = [
   ['Help', /^app\.shortcuts$/],
   ['Traffic', /^(traffic\.|app\.port$)/],
   ['File', /^capture\./],
-  ['View', /^(app|screen|details)\./],
+  ['View', /^(app|screen)\./],
 ];
+
+/** These only pick a tab, and are left to the command palette. */
+const UNLISTED = /^(details|settings)\./;
 
 export interface MenuActions {
   run(id: string): void;
@@ -44,7 +47,7 @@ const joined = (...sections: Item[][]): Item[] =>
 export function menuTemplate(commands: MenuCommand[], actions: MenuActions, platform: string): Item[] {
   const mac = platform === 'darwin';
   function menu(name: MenuName, ...fixed: Item[][]): Item[] {
-    const own = commands.filter((command) => menuOf(command) === name);
+    const own = commands.filter((command) => !UNLISTED.test(command.id) && menuOf(command) === name);
     const groups = [...new Set(own.map(({ group }) => group))].map((group) =>
       own.filter((command) => command.group === group).map((command) => itemFor(command, actions)),
     );

@@ -15,6 +15,17 @@ const FORMATS = [
 const day = (at: number) => new Date(at).toLocaleDateString(undefined, { dateStyle: 'medium' });
 const mono = (text: string) => <span className="mono">{text}</span>;
 
+/** In two even lines, to compare with what a device shows. */
+function Fingerprint({ hex }: { hex: string }) {
+  return (
+    <span className="mono">
+      {hex.slice(0, 48)}
+      <wbr />
+      {hex.slice(48)}
+    </span>
+  );
+}
+
 function CaFacts({ ca }: { ca: CaInfo }) {
   return (
     <Card>
@@ -32,7 +43,7 @@ function CaFacts({ ca }: { ca: CaInfo }) {
             ),
           ],
           ['Key', ca.keyType],
-          ['SHA-256', mono(ca.fingerprint)],
+          ['SHA-256', <Fingerprint key="fingerprint" hex={ca.fingerprint} />],
           ['File', mono(ca.path)],
         ]}
       />
