@@ -40,7 +40,10 @@ export async function createDevices({ core, ca }: { core: Core; ca: Ca }): Promi
   let proxyPort = 0;
   let timer: NodeJS.Timeout | undefined;
   const admission = new Admission(core);
-  const sightings = new Sightings(announce);
+  const sightings = new Sightings(
+    (address) => isThisComputer(address) || Boolean(admission.statusOf(address)),
+    announce,
+  );
   const changes = new OutsideChanges(core, run, announce);
   const browsers = new Browsers(core.options.dataDir, ca);
 

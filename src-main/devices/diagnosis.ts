@@ -67,7 +67,8 @@ const CAUSES: Cause[] = [
   {
     fits: ({ appWorksHere }) => appWorksHere,
     says: () => "This part or run of the client probably does not trust Tapline's CA, though an earlier one did",
-    hint: ({ local }) => (local ? LOCAL_HINT : 'Look for a second HTTP client in the app, with roots or pins of its own.'),
+    hint: ({ local }) =>
+      local ? LOCAL_HINT : 'Look for a second HTTP client in the app, with roots or pins of its own.',
   },
   {
     // OkHttp refuses an unknown CA during the handshake, and checks its pins only after it.

@@ -56,7 +56,11 @@ export class Sightings {
   /** The guide that Android traffic from loopback counts for: adb brings a phone's there too. */
   localAndroid: GuideId = 'android-emulator';
 
-  constructor(private readonly changed: () => void) {}
+  /** Only addresses that are `known` are noted, so that strangers cannot crowd out the user's devices. */
+  constructor(
+    private readonly known: (address: string) => boolean,
+    private readonly changed: () => void,
+  ) {}
 
   get progress(): DevicesState['progress'] {
     return this.#progress;
@@ -83,6 +87,7 @@ export class Sightings {
   /** Notes a request, and the milestone that it shows, if any. */
   see(client: LiveConnection, head: RequestHead, milestone?: Milestone): void {
     const address = addressOf(client);
+    if (!this.known(address)) return;
     const device = this.device(address);
     const agent = headerValue(head.headers, 'user-agent') ?? client.record.userAgent ?? '';
     const app = this.#app(device, agent);

@@ -101,7 +101,9 @@ export async function serveProxyClient(relay: Relay, client: LiveConnection): Pr
   if (protocol.name === 'none') return client.close('client');
   if (protocol.name === 'tls') {
     const hint = "Give the proxy's address with http://, for HTTPS traffic too.";
-    const error = new ExchangeError('bad-request', 'client', 'The client spoke TLS to the proxy port itself.', { hint });
+    const error = new ExchangeError('bad-request', 'client', 'The client spoke TLS to the proxy port itself.', {
+      hint,
+    });
     return turnAway(relay, client, error, protocol.hello.servername);
   }
   if (taken[0] === SOCKS5) return serveSocks5(relay, client, taken);

@@ -3,8 +3,8 @@ import { addressOf } from '../devices/sightings.ts';
 import { ExchangeError } from '../pipeline/exchange-error.ts';
 import type { LiveConnection } from '../pipeline/live-connection.ts';
 import { destinationOf } from '../pipeline/request.ts';
-import type { Recorder } from '../store/recorder.ts';
 import { Entry } from '../store/record/entry.ts';
+import type { Recorder } from '../store/recorder.ts';
 import type { Entrance } from './entrance.ts';
 import { ESTABLISHED } from './front.ts';
 import { Http1Server } from './http1-server.ts';
@@ -42,19 +42,17 @@ export class Guest {
     const { admission, sightings } = this.#relay.devices;
     const { protocol, taken } = await sniff(client, []);
     if (protocol.name === 'none') return client.destroy('client');
-    const address = addressOf(client);
-    admission.knock(address);
+    admission.knock(addressOf(client));
     if (at === 'proxy' && taken[0] === SOCKS5) return this.#serveSocks5(taken);
     if (protocol.name !== 'http1') return client.close('tapline');
-    const listed = admission.statusOf(address) !== undefined;
     this.#serveHttp(taken, 'http', {
       route: ({ head, absolute }) => {
-        if (listed) sightings.see(client, head, absolute ? 'connected' : undefined);
+        sightings.see(client, head, absolute ? 'connected' : undefined);
         if (at === 'reverse' || (absolute && !isOwnSite(client, destinationOf(head)))) this.#refuse();
         return { head, destination: OWN_SITE };
       },
       connect: (head) => {
-        if (listed) sightings.see(client, head, 'connected');
+        sightings.see(client, head, 'connected');
         const target = parseAuthority(head.authority, 443);
         if (at === 'reverse' || !target || !isOwnSite(client, target)) this.#refuse();
         return (early) => {

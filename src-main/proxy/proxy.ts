@@ -17,7 +17,6 @@ function withEmulatorHost(relay: Relay): Relay {
   return {
     ...relay,
     rules: {
-      ...rules,
       breaksHandshake: (connect, client) => rules.breaksHandshake(connect, client),
       mayAnswer: (connect) =>
         (core.settings.devices.mapEmulatorHost && hostOf(connect) === EMULATOR_HOST) || rules.mayAnswer(connect),

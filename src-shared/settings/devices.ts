@@ -12,9 +12,7 @@ export const reverseListener = z.object({
 export type ReverseListener = z.output<typeof reverseListener>;
 
 /** These need no escaping in a URL, a shell or Dart's `findProxy`. SOCKS5 allows 255 bytes. */
-export const proxyPassword = z
-  .string()
-  .regex(/^[\w.~+-]{0,255}$/, 'a password of letters, digits and . _ ~ + - only');
+export const proxyPassword = z.string().regex(/^[\w.~+-]{0,255}$/, 'a password of letters, digits and . _ ~ + - only');
 
 export const devicesSettings = z.object({
   /** Whether the proxy starts open to the network. `proxy.setLan` changes it while running. */

@@ -1,5 +1,5 @@
-import { type devicesApi, SYSTEM_PROXY_CHANGE } from '../../../src-shared/api/devices.ts';
 import type { Handlers } from '../../../src-shared/api/call.ts';
+import { type devicesApi, SYSTEM_PROXY_CHANGE } from '../../../src-shared/api/devices.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import type { Plan } from '../outside/plan.ts';
 import { type Command, findProgram, type Run } from '../programs.ts';

@@ -27,7 +27,8 @@ export function mobileHandlers({ ca, run, changes, sightings, port }: Setup): Ha
       // A device that was away when its turn came to be put back has returned.
       const ready = devices.filter(({ state }) => state === 'device');
       const ids = ready.flatMap(({ serial }) => [androidProxyChange(serial), certificateChange(serial)]);
-      for (const { id, problem } of changes.list) if (problem && ids.includes(id)) await changes.undo(id).catch(() => {});
+      for (const { id, problem } of changes.list)
+        if (problem && ids.includes(id)) await changes.undo(id).catch(() => {});
       return devices;
     },
     async 'devices.setAndroidProxy'({ serial }) {
@@ -43,7 +44,8 @@ export function mobileHandlers({ ca, run, changes, sightings, port }: Setup): Ha
       await run(adb.openSecuritySettings).catch(() => {});
     },
     async 'devices.simulators'() {
-      if (process.platform !== 'darwin') throw new UserError('The iOS simulator runs only on a Mac.', 'program-missing');
+      if (process.platform !== 'darwin')
+        throw new UserError('The iOS simulator runs only on a Mac.', 'program-missing');
       return readSimulators(await run(LIST_SIMULATORS));
     },
     async 'devices.trustInSimulator'({ udid }) {

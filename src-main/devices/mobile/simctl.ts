@@ -27,7 +27,10 @@ export function readSimulators(output: string): Simulator[] {
     throw new UserError('The list of simulators that simctl printed cannot be read.', 'program-failed');
   }
   return Object.entries(devices).flatMap(([key, all]) => {
-    const runtime = key.replace(/^.*\.SimRuntime\./, '').replace('-', ' ').replaceAll('-', '.');
+    const runtime = key
+      .replace(/^.*\.SimRuntime\./, '')
+      .replace('-', ' ')
+      .replaceAll('-', '.');
     return all.filter(({ state }) => state === 'Booted').map(({ udid, name }) => ({ udid, name, runtime }));
   });
 }

@@ -92,7 +92,8 @@ export class OutsideChanges {
     const errors: unknown[] = [];
     const note = (error: unknown): void => void errors.push(error);
     for (const part of entry.restore) {
-      if (await this.#isOurs(part).catch(note)) for (const command of part.commands) await this.run(command).catch(note);
+      if (await this.#isOurs(part).catch(note))
+        for (const command of part.commands) await this.run(command).catch(note);
     }
     if (errors.length) {
       entry.problem = messageOf(errors[0]);

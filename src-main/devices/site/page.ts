@@ -27,7 +27,8 @@ export const STEPS: Record<PagePlatform, Steps> = {
   },
   android: {
     title: 'Android',
-    proxy: 'In the Wi-Fi settings, edit the network, open <b>Advanced options</b>, and set <b>Proxy</b> to <b>Manual</b>.',
+    proxy:
+      'In the Wi-Fi settings, edit the network, open <b>Advanced options</b>, and set <b>Proxy</b> to <b>Manual</b>.',
     download: ['/ca.der', 'Download the certificate'],
     install: [
       'Open <b>Settings › Security › Encryption &amp; credentials › Install a certificate › CA certificate</b>.',

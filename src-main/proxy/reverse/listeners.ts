@@ -58,7 +58,10 @@ export class ReverseListeners {
   async reopen(lan: boolean): Promise<void> {
     for (const { listener, state } of this.#all) {
       await listener?.open(lan).catch((error: unknown) => {
-        this.#relay.core.notify('warning', `The reverse listener for ${state.target} is as it was. ${messageOf(error)}`);
+        this.#relay.core.notify(
+          'warning',
+          `The reverse listener for ${state.target} is as it was. ${messageOf(error)}`,
+        );
       });
     }
   }

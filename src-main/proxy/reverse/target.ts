@@ -19,7 +19,7 @@ export function readTarget(text: string): Target {
   if (!URL.canParse(text)) throw refuse('it is not a URL');
   const url = new URL(text);
   if (url.username || url.password || url.search || url.hash) throw refuse('a base URL has no user, query or fragment');
-  const scheme = url.protocol.endsWith('s:') ? 'https' : 'http';
+  const scheme = /^(https|wss):/.test(url.protocol) ? 'https' : 'http';
   const port = url.port ? Number(url.port) : DEFAULT_PORT[scheme];
   if (port === 0) throw refuse('no server has port 0');
   return {
