@@ -41,17 +41,21 @@ export async function run(): Promise<void> {
     await page.evaluate(
       `tasks = []; new PerformanceObserver((list) => tasks.push(...list.getEntries().map((task) => task.duration))).observe({ type: 'longtask' })`,
     );
+    await page.evaluate(
+      `for (const name of ['pointerdown', 'input']) addEventListener(name, () => performance.mark('input'), true)`,
+    );
     const details = detailsOf(page);
     const rows = [['Step', 'Time', 'Target', 'Longest task']];
     async function step(name: string, act: () => Promise<void>, text: string, target = ''): Promise<void> {
-      const start = performance.now();
       await act();
-      // A locator's own waiting backs off to half a second, which would be most of the figure.
-      await page.waitForFunction(
-        (wanted) => document.querySelector('[aria-label="Response body"]')?.textContent?.includes(wanted),
+      // Timed in the page, from the input to the frame that shows the text, which leaves out Playwright's own steps.
+      const shown = await page.waitForFunction(
+        (wanted) =>
+          document.querySelector('[aria-label="Response body"]')?.textContent?.includes(wanted) &&
+          performance.measure('step', 'input').duration,
         text,
       );
-      const took = performance.now() - start;
+      const took = Number(await shown.jsonValue());
       const longest = await page.evaluate<number>('Math.max(0, ...tasks.splice(0))');
       rows.push([name, `${Math.round(took)} ms`, target, longest ? `${Math.round(longest)} ms` : 'under 50 ms']);
     }

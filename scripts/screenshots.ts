@@ -38,13 +38,11 @@ async function take(page: Page, name: string): Promise<void> {
 }
 
 const demo = await openDemo();
-const tapline = await serveTapline(dataDir, [], demo.env);
+// The usual port looks better than a random one, but another Tapline may have it.
+const tapline = await serveTapline(dataDir, ['--port=8888'], demo.env).catch(() => serveTapline(dataDir, [], demo.env));
 try {
-  // The usual port looks better than a random one, but another Tapline may have it.
-  await tapline.engine.call('proxy.listen', { port: 8888 }).catch(() => {});
-  const { url: proxy } = await tapline.engine.call('proxy.state');
   await tapline.engine.call('details.addProto', { path: INVENTORY_PROTO });
-  await demo.play({ proxy, ca: tapline.ca });
+  await demo.play(tapline);
   mkdirSync(FOLDER, { recursive: true });
   const browser = await chromium.launch({ executablePath: findBrowser(), args: ['--disable-lcd-text'] });
   for (const [name, arrange] of Object.entries(SHOTS)) {
@@ -52,7 +50,7 @@ try {
     await tapline.engine.call('settings.update', { inspector: { remembered: {} } });
     const page = await browser.newPage({ viewport: { width: 1440, height: 880 } });
     await page.goto(tapline.inspector);
-    await arrange(page);
+    await arrange(page, tapline);
     await take(page, name);
     await page.close();
   }

@@ -1,21 +1,31 @@
 import type { Page } from '@playwright/test';
 import { openRow, rowsWith, showTab } from '../../e2e/support/details.ts';
+import type { Tapline } from '../../e2e/support/tapline.ts';
+
+/** The list starts at its end, and holds only the rows in view. */
+async function toFirstRows(page: Page): Promise<void> {
+  await rowsWith(page, '.test').last().hover();
+  await page.mouse.wheel(0, -100_000);
+}
 
 /** The docs' pictures by name. Each arranges a fresh inspector that holds the demo's traffic, and waits for it. */
-export const SHOTS: Record<string, (page: Page) => Promise<unknown>> = {
-  async traffic(page) {
+export const SHOTS: Record<string, (page: Page, tapline: Tapline) => Promise<unknown>> = {
+  async traffic(page, { engine }) {
+    await engine.call('settings.update', { inspector: { remembered: { 'traffic.details': 'below' } } });
+    await page.reload();
+    await toFirstRows(page);
     const details = await openRow(page, '/v1/products');
-    // Without the tree there is room for the waterfall.
-    await page.keyboard.press('ControlOrMeta+b');
     await details.getByText('"Ethiopia"').first().waitFor();
   },
 
   async timing(page) {
+    await toFirstRows(page);
     await openRow(page, '/v1/config');
     await showTab(page, 'Timing');
   },
 
   async messages(page) {
+    await toFirstRows(page);
     await rowsWith(page, 'live.shop.test').first().click();
     await showTab(page, 'Messages');
     await page.getByRole('option', { name: 'courier' }).first().click();
@@ -23,6 +33,7 @@ export const SHOTS: Record<string, (page: Page) => Promise<unknown>> = {
   },
 
   async diff(page) {
+    await toFirstRows(page);
     await openRow(page, '/v1/cart');
     await rowsWith(page, 'PATCH').click({ modifiers: ['ControlOrMeta'] });
     await page.keyboard.press('d');
