@@ -1,6 +1,7 @@
 import type { LucideIcon } from 'lucide-react';
 import type { ComponentType } from 'react';
 import type { Row } from '../../src-shared/api/traffic.ts';
+import type { Exchange } from '../../src-shared/model/index.ts';
 
 /** What a folder adds to the inspector. Each exports one as the default of its `feature.tsx`. */
 export interface InspectorFeature {
@@ -18,6 +19,8 @@ export interface InspectorFeature {
   TopBar?: ComponentType;
   /** Shown above the traffic list, for something that needs attention. */
   Banner?: ComponentType;
+  /** Shown under a failure in the details, for what can be done about it. */
+  FailureActions?: ComponentType<{ exchange: Exchange }>;
   /** Always mounted, for prompts, dialogs and subscriptions. */
   Overlay?: ComponentType;
 }

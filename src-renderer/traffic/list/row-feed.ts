@@ -13,7 +13,7 @@ const NEAR_EDGE = 30;
 const RETRY_MS = 500;
 const REST_BETWEEN_CHANGES_MS = 100;
 
-type Place = Pick<ListState, 'top' | 'following'>;
+type Place = Pick<ListState, 'top' | 'following' | 'heldId'>;
 
 function isCovered(list: ListState): boolean {
   const [from, to] = rowsOnScreen(list, NEAR_EDGE);
@@ -33,7 +33,7 @@ async function nextPlace(view: View): Promise<Place | undefined> {
   if (index >= 0) {
     if (useTraffic.getState().reveal === id) useTraffic.setState({ reveal: undefined });
     const centred = Math.max(0, index * list.rowHeight - list.height / 2);
-    return { top: !stale && isOnScreen(list, index) ? topShowing(list, index) : centred, following: false };
+    return { top: !stale && isOnScreen(list, index) ? topShowing(list, index) : centred, following: false, heldId: id };
   }
   if (exists && isNarrowed(useTraffic.getState())) showEverything();
   // A row that the new view hides must not stay selected, where Delete would reach it unseen.
