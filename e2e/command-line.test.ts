@@ -48,6 +48,12 @@ describe('tapline serve', () => {
     },
   );
 
+  test('reports the port that a reverse listener picked', async () => {
+    const { url } = await origin();
+    const { reverse } = await serve(`--reverse=0=${url}`);
+    expect(await (await fetch(`${reverse[0].url}/reversed`)).json()).toMatchObject({ path: '/reversed' });
+  });
+
   test('keeps its API out of the proxy’s reach, even with the token', async () => {
     const tapline = await serve();
     for (const api of [tapline.api, tapline.api.replace('127.0.0.1', 'localhost')]) {

@@ -14,6 +14,8 @@ export interface Addresses {
   token: string;
   ca: string;
   capture: string | undefined;
+  /** The reverse listeners, if there are any. */
+  reverse?: { url: string; target: string }[];
 }
 
 /** An engine with its API, as `serve`, `run` and the desktop app hold one. */
@@ -56,7 +58,7 @@ export async function startHost(flags: EngineFlags, { interactive, secrets }: Ho
     }
   }
   try {
-    const { url, problem, caPath } = await engine.call('proxy.state');
+    const { url, problem, caPath, reverse: listeners } = await engine.call('proxy.state');
     if (problem && !interactive) {
       throw new UserError(`${problem.message} Choose another with --port ${problem.freePort ?? 0}.`, problem.code);
     }
@@ -65,7 +67,9 @@ export async function startHost(flags: EngineFlags, { interactive, secrets }: Ho
     server = await startApiServer(engine, { port: flags.uiPort });
     surviveFaults(engine);
     const { inspector, api, token } = server;
-    const addresses = { proxy: url, inspector, api, token, ca: caPath, capture: live?.path };
+    const reverse = listeners.flatMap(({ url, target }) => (url ? [{ url, target }] : []));
+    const addresses: Addresses = { proxy: url, inspector, api, token, ca: caPath, capture: live?.path };
+    if (reverse.length > 0) addresses.reverse = reverse;
     return { engine, addresses, openFiles: (paths) => openFiles(engine, paths), close };
   } catch (error) {
     await close();
@@ -76,8 +80,13 @@ export async function startHost(flags: EngineFlags, { interactive, secrets }: Ho
 /** What a host prints on stdout once it is ready. */
 export function readyText(addresses: Addresses, json = false): string {
   if (json) return `${JSON.stringify(addresses)}\n`;
-  const { proxy, inspector, ca, capture } = addresses;
-  return Object.entries({ Proxy: proxy ?? 'not listening', Inspector: inspector, CA: ca, Capture: capture ?? 'none' })
-    .map(([label, value]) => `${label.padEnd(11)}${printable(value)}\n`)
-    .join('');
+  const { proxy, inspector, ca, capture, reverse = [] } = addresses;
+  const line = (label: string, value: string) => `${label.padEnd(11)}${printable(value)}\n`;
+  return [
+    line('Proxy', proxy ?? 'not listening'),
+    ...reverse.map(({ url, target }) => line('Reverse', `${url} -> ${target}`)),
+    line('Inspector', inspector),
+    line('CA', ca),
+    line('Capture', capture ?? 'none'),
+  ].join('');
 }
