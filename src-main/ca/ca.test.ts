@@ -128,6 +128,22 @@ describe('an import', () => {
   });
 });
 
+test('PEM is read however an editor saved it', () => {
+  const path = join(scratchFolder(), 'saved.pem');
+  const { cert } = certs.testCa();
+  const utf16 = Buffer.from(`\ufeff${cert}`, 'utf16le');
+  for (const saved of [
+    cert.replaceAll('\n', '\r\n'),
+    cert.replaceAll('\n', '\r'),
+    cert.replace(/^/gm, '  '),
+    `\ufeff${cert}`,
+    utf16,
+  ]) {
+    writeFileSync(path, saved);
+    expect(readCertificates(path).map(String)).toEqual([cert]);
+  }
+});
+
 describe.skipIf(openssl.missing)('with OpenSSL', () => {
   test.each([
     ['its own CA', []],

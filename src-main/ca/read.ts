@@ -62,7 +62,10 @@ function readContents(path: string, password: string | undefined, withKeys: bool
   const bytes = readBytes(path);
   // Windows PowerShell's redirection writes UTF-16.
   const text = bytes.toString(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf16le' : 'latin1');
-  const blocks = text.replace(/^[ \t]+/gm, '').match(PEM_BLOCK);
+  const blocks = text
+    .replace(/\r\n?/g, '\n')
+    .replace(/^[ \t]+/gm, '')
+    .match(PEM_BLOCK);
   if (blocks) {
     const ending = (label: string) => blocks.filter((block) => block.endsWith(`${label}-----`));
     return {
