@@ -45,7 +45,7 @@ export function ProxyAddress(): ReactNode {
       ]}
     >
       <button type="button" className={styles.address}>
-        <i data-tone={state === 'Listening' ? 'success' : state === 'Paused' ? 'warning' : 'danger'} />
+        <i data-state={state} />
         <span className="muted">{state}</span> <strong className="numeric">{address}</strong>
         {proxy.lan && url && <span className="muted"> and the network</span>}
       </button>

@@ -35,7 +35,7 @@ export function PathCell({ row }: { row: Row }): ReactNode {
   const mark = path.includes('?') ? path.indexOf('?') : path.length;
   const source = SOURCE_BADGES[row.source];
   const messages = row.messageCount ? formatCount(row.messageCount, row.type === 'sse' ? 'event' : 'message') : '';
-  const aside = row.comment || row.failure?.message || messages;
+  const aside = row.comment || row.failure?.message || (row.kind === 'tunnel' ? 'Passed without being read' : messages);
   return (
     <span className={styles.path}>
       {row.pinned && <Pin role="img" aria-label="Pinned" className={styles.pin} />}

@@ -2,7 +2,7 @@ import { X } from 'lucide-react';
 import { Toolbar } from 'radix-ui';
 import type { ReactNode } from 'react';
 import { useShallow } from 'zustand/react/shallow';
-import { formatCount, formatDuration } from '../../../src-shared/quantities.ts';
+import { formatCount } from '../../../src-shared/quantities.ts';
 import { type TrafficState, useTraffic } from '../store.ts';
 import styles from './chip-bar.module.css';
 import { CHIP_GROUPS } from './chips.ts';
@@ -24,9 +24,7 @@ function Applied({ text, lift }: { text: string; lift: Partial<TrafficState> }) 
 }
 
 export function ChipBar({ treeShown }: { treeShown: boolean }): ReactNode {
-  const { chips, source, range, ids } = useTraffic(
-    useShallow(({ chips, source, range, ids }) => ({ chips, source, range, ids })),
-  );
+  const { chips, source, ids } = useTraffic(useShallow(({ chips, source, ids }) => ({ chips, source, ids })));
   return (
     <Toolbar.Root className={styles.chips} aria-label="Types and statuses">
       {Object.entries(CHIP_GROUPS).map(([group, members]) => (
@@ -50,7 +48,6 @@ export function ChipBar({ treeShown }: { treeShown: boolean }): ReactNode {
         />
       )}
       {ids && <Applied text={formatCount(ids.length, 'chosen exchange')} lift={{ ids: undefined }} />}
-      {range && <Applied text={`${formatDuration(range[1] - range[0])} range`} lift={{ range: undefined }} />}
     </Toolbar.Root>
   );
 }

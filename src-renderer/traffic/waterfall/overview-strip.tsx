@@ -1,3 +1,4 @@
+import { X } from 'lucide-react';
 import { type KeyboardEvent, type PointerEvent, type ReactNode, useState } from 'react';
 import { useShallow } from 'zustand/react/shallow';
 import type { Overview } from '../../../src-shared/api/traffic.ts';
@@ -89,6 +90,23 @@ function Strip({ overview: latest }: { overview: Overview }) {
   );
 }
 
+/** The length of the strip or, as a button that lifts it, of the range. */
+function Length({ span }: { span?: Overview['span'] }) {
+  const range = useTraffic((traffic) => traffic.range);
+  if (!range) return <small>{span && formatDuration(span[1] - span[0])}</small>;
+  const length = formatDuration(range[1] - range[0]);
+  return (
+    <button
+      type="button"
+      aria-label={`Remove: ${length} range`}
+      onClick={() => useTraffic.setState({ range: undefined })}
+    >
+      {length}
+      <X aria-hidden />
+    </button>
+  );
+}
+
 /** When the shown exchanges began. Dragging across it narrows the list to that time. */
 export function OverviewStrip(): ReactNode {
   const selection = useTraffic(useShallow((traffic) => ({ ...shownSelection(traffic), range: undefined })));
@@ -101,7 +119,7 @@ export function OverviewStrip(): ReactNode {
   return (
     <div className={styles.overview}>
       {overview && <Strip overview={overview} />}
-      {overview && <small>{formatDuration(overview.span[1] - overview.span[0])}</small>}
+      <Length span={overview?.span} />
     </div>
   );
 }
