@@ -2,13 +2,15 @@ import { MessageSquareText } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { type Exchange, type Failure, PHASE_LABELS, type Side } from '../../src-shared/model/index.ts';
 import { formatCount } from '../../src-shared/quantities.ts';
+import { gather } from '../app/registry.ts';
 import { Banner } from '../ui/index.ts';
 import { Page } from '../viewers/page.tsx';
 import styles from './details.module.css';
 
 const CAUSED_BY: Record<Side, string> = { client: 'Client side', origin: 'Origin side', tapline: 'In Tapline' };
 
-function FailureNotice({ failure, repeats = 1 }: { failure: Failure; repeats?: number }): ReactNode {
+function FailureNotice({ exchange, failure }: { exchange: Exchange; failure: Failure }): ReactNode {
+  const { repeats = 1 } = exchange;
   const { message, hint, side, phase, code } = failure;
   const facts = [
     CAUSED_BY[side],
@@ -21,6 +23,12 @@ function FailureNotice({ failure, repeats = 1 }: { failure: Failure; repeats?: n
       <strong>{message}</strong>
       {hint && <p>{hint}</p>}
       <p className="muted">{facts.filter(Boolean).join(' · ')}</p>
+      <div className={styles.remedies}>
+        {gather((feature) => feature.FailureActions).map((Actions, index) => (
+          // biome-ignore lint/suspicious/noArrayIndexKey: the features never change.
+          <Actions key={index} exchange={exchange} />
+        ))}
+      </div>
     </Banner>
   );
 }
@@ -32,7 +40,7 @@ export function Notices({ exchange }: { exchange: Exchange }): ReactNode {
   if (!failure && notes.length === 0 && !comment && !interrupted) return null;
   return (
     <Page label="Notices" className={styles.notices}>
-      {failure && <FailureNotice failure={failure} repeats={exchange.repeats} />}
+      {failure && <FailureNotice exchange={exchange} failure={failure} />}
       {interrupted && <Banner tone="warning">Recording stopped before this exchange ended.</Banner>}
       {notes.length > 0 && (
         <Banner tone="warning">
