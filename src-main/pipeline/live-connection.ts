@@ -3,6 +3,7 @@ import type { Connection, Endpoint, Phase, RequestHead, Side } from '../../src-s
 import type { Recorder } from '../store/recorder.ts';
 import { now, round, wallTime } from './clock.ts';
 import { WAITS } from './limits.ts';
+import type { LiveExchange } from './live-exchange.ts';
 
 function endpoint(address: string | undefined, port: number | undefined): Endpoint | undefined {
   return address && port ? { host: address.replace(/^::ffff:(?=\d+\.)/, ''), port } : undefined;
@@ -22,7 +23,7 @@ export class LiveConnection {
   /** Whether the peer has closed its side. */
   peerEnded = false;
   /** Set where the peer is an upstream proxy, which wants each request addressed to it. */
-  addressRequest: ((head: RequestHead) => RequestHead) | undefined;
+  addressRequest: ((head: RequestHead, live: LiveExchange) => RequestHead) | undefined;
   #tcp: Socket | undefined;
   #socket: Socket | undefined;
   #closeListeners = new Set<() => void>();

@@ -39,6 +39,8 @@ export class LiveExchange {
   readonly began = now();
   /** The phase that is under way, for a failure to name. */
   phase: Phase | undefined;
+  /** The origin connection that it was given. */
+  origin: LiveConnection | undefined;
   /** The connection whose set-up it is waiting for. */
   dialling: LiveConnection | undefined;
   /** Why the request was abandoned, once it has been. */
@@ -106,6 +108,7 @@ export class LiveExchange {
   /** Takes an origin connection. Its first exchange is the one that paid for its set-up. */
   takeOrigin(origin: LiveConnection): void {
     const { exchange } = this;
+    this.origin = origin;
     exchange.originConnectionId = origin.record.id;
     exchange.reused = origin.uses++ > 0;
     this.recording.use(origin.record);

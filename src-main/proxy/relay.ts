@@ -1,5 +1,6 @@
 import type { Change, RequestHead } from '../../src-shared/model/index.ts';
 import type { Authority } from '../ca/authority.ts';
+import type { Devices } from '../devices/devices.ts';
 import type { Core } from '../engine/core.ts';
 import type { LiveConnection } from '../pipeline/live-connection.ts';
 import type { Next } from '../pipeline/request.ts';
@@ -23,6 +24,7 @@ export interface Relay {
   dialer: Dialer;
   pipeline: Next;
   rules: TunnelRules;
+  devices: Devices;
 }
 
 /** The origin connections of one client connection, which close with it. */

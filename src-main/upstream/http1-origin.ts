@@ -91,7 +91,7 @@ export class Http1Origin implements Origin {
       };
       this.#turn = turn;
       if (body) readOnAfterWriteErrors(connection);
-      const addressed = connection.addressRequest?.(head) ?? head;
+      const addressed = connection.addressRequest?.(head, live) ?? head;
       writeMessage(connection.socket, serializeRequestHead(addressed), body, framing, (written) =>
         this.#onWritten(turn, written),
       );
