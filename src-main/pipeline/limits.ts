@@ -6,7 +6,7 @@ export const WAITS = {
   handshake: 30_000,
   /** For a client that has no request under way. */
   idle: 10 * 60_000,
-  /** For a silent origin, once the client has closed its side. */
+  /** For a word from one side, once the other has closed its side. */
   halfClosed: 60_000,
   /** For a peer to close after we did. */
   linger: 10_000,

@@ -24,9 +24,10 @@ const count = (kind) => process.getActiveResourcesInfo().filter((name) => name =
 
 /** An origin that does as the path says: `/REPLY/ENDING`. It closes when its peer does. */
 async function obedientOrigin(tls) {
-  const { port, server, arrived } = await rawOrigin({ tls });
+  const { port, server, arrived } = await rawOrigin({ tls: tls && { handshakeTimeout: 3000 } });
+  server.on('tlsClientError', (_, socket) => socket.destroy());
   const raw = new Map();
-  server.on('connection', (socket) => raw.set(socket.remotePort, socket));
+  server.prependListener('connection', (socket) => raw.set(socket.remotePort, socket));
   server.on('peer', async () => {
     const peer = arrived.pop();
     const tcp = raw.get(peer.socket.remotePort);

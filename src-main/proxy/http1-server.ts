@@ -50,7 +50,10 @@ export class Http1Server {
       this.#backlog.push(bytes);
       this.#advance();
     },
-    end: () => this.#advance(),
+    end: () => {
+      this.client.socket.setTimeout(WAITS.halfClosed);
+      this.#advance();
+    },
     timeout: () => this.#onSilence(),
   });
   readonly #stopWatching: () => void;
@@ -65,7 +68,7 @@ export class Http1Server {
     this.#backlog = [...taken];
     client.record.protocol = 'HTTP/1.1';
     for (const [event, listener] of this.#listeners) client.socket.on(event, listener);
-    client.socket.setTimeout(WAITS.idle).resume();
+    client.socket.setTimeout(client.peerEnded ? WAITS.halfClosed : WAITS.idle).resume();
     this.#stopWatching = client.onClose(() => this.#abort(lossOf(client, ' before the reply was complete')));
     this.#advance();
   }
@@ -242,10 +245,8 @@ export class Http1Server {
 
   #onClientEnd(): void {
     const turn = this.#turn;
-    if (turn?.requestEnded) {
-      turn.live.clientClosed();
-      this.client.socket.setTimeout(WAITS.halfClosed);
-    } else {
+    if (turn?.requestEnded) turn.live.clientClosed();
+    else {
       this.#abort(clientGaveUp('closed the connection in the middle of its request', 'close'));
       this.client.close('client');
     }

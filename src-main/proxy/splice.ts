@@ -1,5 +1,6 @@
 import type { Body } from '../pipeline/body.ts';
 import type { ExchangeError } from '../pipeline/exchange-error.ts';
+import { WAITS } from '../pipeline/limits.ts';
 import type { LiveConnection } from '../pipeline/live-connection.ts';
 import type { LiveExchange } from '../pipeline/live-exchange.ts';
 import type { Response } from '../pipeline/request.ts';
@@ -21,6 +22,7 @@ export function splice(
     if (error && open === 2 && !live.saidGoodbye) live.fail(error);
     else if (error || --open === 0) live.finish();
     if (error) live.abort(error);
+    else if (open === 1) client.socket.setTimeout(WAITS.halfClosed, () => client.destroy('tapline'));
   };
   live.phase = 'receive';
   const fromClient = readSocket(client, taken);
