@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import type { Tapline } from '../../e2e/support/tapline.ts';
 import { createCore } from '../../src-main/engine/create-core.ts';
 import { createCaptures } from '../../src-main/store/captures.ts';
 import { sampleExchange } from '../../src-main/store/testing/samples.ts';
@@ -26,6 +27,19 @@ export async function writeLargeCapture(dataDir: string, capture: string, count:
     if (done % 1000 === 0) await captures.flush();
   }
   await captures.close();
+}
+
+/** Opens the file beside the live capture, in an inspector that is already running. */
+export async function openLargeCapture(probe: Probe, tapline: Tapline, path: string, count: number): Promise<Figure[]> {
+  const { page } = probe;
+  await page.goto(tapline.inspector);
+  await page.getByRole('button', { name: /^Capture:/ }).click();
+  const began = performance.now();
+  const { name } = await tapline.engine.call('captures.open', { path });
+  await page.getByRole('menuitemcheckbox', { name }).click();
+  await probe.untilText('footer', formatCount(count, 'exchange'));
+  await probe.untilText('[role=grid]', '/orders/1?');
+  return [['Opening the capture, to rows on screen', ms(performance.now() - began), '2000 ms']];
 }
 
 async function filtering(probe: Probe, count: number): Promise<Figure[]> {

@@ -5,7 +5,7 @@ import type { Tapline } from '../../e2e/support/tapline.ts';
 import { type Figure, ms, type Probe } from './probe.ts';
 
 const RATE = 2000;
-const CONNECTIONS = 16;
+const CONNECTIONS = 50;
 const TYPED = 'load/ method=GET status<400';
 const CLICKS = 10;
 

@@ -1,5 +1,5 @@
 import { X } from 'lucide-react';
-import { type KeyboardEvent, type PointerEvent, type ReactNode, useState } from 'react';
+import { type KeyboardEvent, type PointerEvent, type ReactNode, useDeferredValue, useState } from 'react';
 import { useShallow } from 'zustand/react/shallow';
 import type { Overview } from '../../../src-shared/api/traffic.ts';
 import { formatDuration, formatTime } from '../../../src-shared/quantities.ts';
@@ -109,7 +109,9 @@ function Length({ span }: { span?: Overview['span'] }) {
 
 /** When the shown exchanges began. Dragging across it narrows the list to that time. */
 export function OverviewStrip(): ReactNode {
-  const selection = useTraffic(useShallow((traffic) => ({ ...shownSelection(traffic), range: undefined })));
+  const wanted = useTraffic(useShallow((traffic) => ({ ...shownSelection(traffic), range: undefined })));
+  // The engine answers in turn, and the rows should be asked for first.
+  const selection = useDeferredValue(wanted);
   const call = useCall(
     'traffic.overview',
     { selection, slices: SLICES },
