@@ -1,0 +1,51 @@
+import { CircleCheck } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { ScreenHeader } from '../ui/index.ts';
+import { WaitingBanner } from './approvals.tsx';
+import styles from './devices.module.css';
+import { OutsideChanges } from './outside-changes.tsx';
+import { GUIDES, type Page, WAYS_IN } from './pages.ts';
+import { showDevicesPage, useChoices, useDevices, usePort } from './store.ts';
+
+export function DevicesScreen(): ReactNode {
+  const chosen = useChoices(({ page }) => page);
+  const progress = useDevices((state) => state?.progress);
+  const port = usePort();
+  const {
+    id: shown,
+    title,
+    summary,
+    Component,
+  } = [...WAYS_IN, ...GUIDES].find(({ id }) => id === chosen) ?? WAYS_IN[0];
+  const link = ({ id, title, icon: Icon }: Page, working?: boolean) => (
+    <button key={id} type="button" aria-current={id === shown ? 'page' : undefined} onClick={() => showDevicesPage(id)}>
+      <Icon aria-hidden />
+      <span className="grow">{title}</span>
+      {working && <CircleCheck className={styles.working} role="img" aria-label="(working)" />}
+    </button>
+  );
+  return (
+    <div className="pane">
+      <ScreenHeader title="Devices" />
+      <WaitingBanner />
+      <OutsideChanges />
+      <div className={styles.screen}>
+        <nav className={styles.pages} aria-label="Ways to connect">
+          {WAYS_IN.map((page) => link(page))}
+          <h2>Guides</h2>
+          {GUIDES.map((guide) => link(guide, progress?.[guide.id]?.includes('decrypted')))}
+        </nav>
+        {/* Every page holds the port somewhere in what it has fetched. */}
+        <div key={`${shown} ${port}`} className={styles.scroller}>
+          <div className={styles.page}>
+            <header>
+              <h2>{title}</h2>
+              <p className="muted">{summary}</p>
+            </header>
+            <Component />
+          </div>
+        </div>
+      </div>
+    </div>
+  );
+}
