@@ -15,7 +15,7 @@ function writeCapture(path: string) {
     { bodies: { original: json({ plan: 'pro' }), response: json({ plan: 'none' }) } },
   );
   const absent = { response: { size: 2048, stored: 0, missing: 'absent' } } as const;
-  writer.add(sampleExchange(2, { url: 'https://api.test/absent', bodies: absent }));
+  writer.add(sampleExchange(2, { url: 'https://api.test/absent', source: 'replay', parentId: 1, bodies: absent }));
   writer.add(
     sampleExchange(3, { url: 'https://opaque.test/', method: 'CONNECT', kind: 'tunnel', status: null, bodies: absent }),
   );
@@ -43,6 +43,8 @@ test('shows before and after for a change, and says why a body is not there', as
 
   await openRow(inspector, '/absent');
   await expect(details).toContainText('did not include the body (2.00 kB)');
+  await details.getByRole('button', { name: 'Replay of #1' }).click();
+  await expect(details.getByRole('heading').first()).toContainText('/edited');
   await rowsWith(inspector, 'opaque.test').click();
   await expect(details).toContainText('Passed without being read');
 });

@@ -3,7 +3,8 @@ import type { ReactNode } from 'react';
 import { formatBytes, formatDuration, formatTime } from '../../src-shared/quantities.ts';
 import type { RowAction } from '../app/feature.ts';
 import { gather } from '../app/registry.ts';
-import { attempt, Badge, CopyButton, IconButton, Menu, type MenuItem } from '../ui/index.ts';
+import { selectExchange } from '../traffic/store.ts';
+import { attempt, Badge, Button, CopyButton, IconButton, Menu, type MenuItem } from '../ui/index.ts';
 import { useAnswer } from '../viewers/use-answer.ts';
 import styles from './details.module.css';
 import { grpcFailureIn } from './head-fields.ts';
@@ -58,7 +59,7 @@ function Address({ url }: { url: string }): ReactNode {
 /** What an exchange is and how it went, above the tabs. */
 export function Summary({ subject, onClose }: { subject: Subject; onClose?(): void }): ReactNode {
   const { exchange } = subject;
-  const { request, bodies, duration } = exchange;
+  const { request, bodies, duration, parentId } = exchange;
   const grpcFailure = grpcFailureIn([...(exchange.responseTrailers ?? []), ...(exchange.response?.headers ?? [])]);
   const facts = [
     duration !== undefined && formatDuration(duration),
@@ -74,6 +75,11 @@ export function Summary({ subject, onClose }: { subject: Subject; onClose?(): vo
           {grpcFailure && <Badge tone="danger">{grpcFailure}</Badge>}
           {exchange.mocked && <Badge tone="special">Mocked</Badge>}
           <span className="truncate muted numeric">{facts.filter(Boolean).join(' · ')}</span>
+          {parentId !== undefined && (
+            <Button variant="link" onClick={() => selectExchange(subject.capture, parentId)}>
+              {exchange.source === 'replay' ? 'Replay of' : 'Follows'} #{parentId}
+            </Button>
+          )}
         </div>
         <CopyButton text={exchange.url} label="Copy URL" />
         <Actions {...subject} />
