@@ -1,0 +1,73 @@
+import type { Change, RequestHead, ResponseHead } from '../../src-shared/model/index.ts';
+import { superseded } from '../client/drain.ts';
+import type { Body } from '../pipeline/body.ts';
+import { ExchangeError } from '../pipeline/exchange-error.ts';
+import type { LiveExchange } from '../pipeline/live-exchange.ts';
+import type { Request, Response } from '../pipeline/request.ts';
+
+/** What the rules have done to one exchange so far. */
+export interface Edits {
+  /** The client's own body, once another has taken its place. */
+  replacedRequest?: { body: Body | undefined };
+  replacedResponse?: boolean;
+}
+
+export type RuleRef = NonNullable<Change['rule']>;
+
+/** One rule applying to one exchange. Steps change messages through it, so that every change is marked. */
+export class Hit {
+  constructor(
+    readonly rule: RuleRef,
+    readonly live: LiveExchange,
+    private readonly edits: Edits,
+  ) {}
+
+  get isTunnel(): boolean {
+    return this.live.exchange.kind === 'tunnel';
+  }
+
+  mark(message: string): void {
+    this.live.change(message, this.rule);
+  }
+
+  /** Says why the rule left something as it was. */
+  skip(reason: string): void {
+    this.live.note({ code: 'rule-skipped', message: `The rule "${this.rule.name}" ${reason}.` });
+  }
+
+  /** A failure that the rule asks for. */
+  failure(what: string, details: ExchangeError['details']): ExchangeError {
+    this.mark(`Failed on purpose: ${what}.`);
+    return new ExchangeError('rule-failed', 'tapline', `The rule "${this.rule.name}" ${what}.`, details);
+  }
+
+  editRequest(request: Request, fields: Partial<RequestHead>, message: string, body?: Body): Request {
+    const head = { ...request.head, ...fields, raw: undefined, pseudo: undefined };
+    this.live.exchange.forwarded = head;
+    this.mark(message);
+    if (body) this.edits.replacedRequest ??= { body: request.body };
+    return { ...request, head, body: body ?? request.body };
+  }
+
+  editResponse(response: Response, fields: Partial<ResponseHead>, message: string, body?: Body): Response {
+    if (body) this.drop(response);
+    else this.#keepOriginal(response);
+    this.mark(message);
+    const head = { ...response.head, ...fields, raw: undefined, pseudo: undefined };
+    return { ...response, head, body: body ?? response.body };
+  }
+
+  /** Lets go of a response that the client will not get, and records what has come of it. */
+  drop(response: Response): void {
+    const { body } = response;
+    this.#keepOriginal(response);
+    if (body && !this.edits.replacedResponse && !this.live.exchange.mocked) this.live.recordBody('original', body);
+    this.edits.replacedResponse = true;
+    if (body?.whole) body.discard();
+    else body?.cancel(superseded());
+  }
+
+  #keepOriginal({ head }: Response): void {
+    if (!this.live.exchange.mocked) this.live.exchange.original ??= head;
+  }
+}

@@ -1,0 +1,33 @@
+import { z } from 'zod';
+import { content, hasOneBody, headers, httpUrl, line, method, ONE_BODY, status } from './fields.ts';
+
+/** A response that is made up: the fields of `respond`. */
+export const replyFields = {
+  status: status.default(200),
+  reason: line.optional(),
+  headers: headers.default([]),
+  ...content,
+};
+export const reply = z.strictObject(replyFields).refine(hasOneBody, ONE_BODY);
+export type Reply = z.output<typeof reply>;
+
+/** A sloppy peer's own headers have to survive an edit of something else, so names are held to less than a rule's. */
+const editedHeaders = z.array(
+  z.tuple([line.regex(/^[^:]+$/, "A header's name cannot be empty or hold a colon"), line]),
+);
+const editedBody = { body: content.body, bodyBase64: content.bodyBase64 };
+
+/**
+ * A message as a person or a script edits it: readable text, with its body decoded. It has neither form of body when
+ * that was not read, and the body then passes as it is.
+ */
+export const requestDraft = z.object({ method, url: httpUrl, headers: editedHeaders, ...editedBody });
+export const responseDraft = z.object({
+  status: z.int().min(100).max(999),
+  reason: line.optional(),
+  headers: editedHeaders,
+  ...editedBody,
+});
+export type RequestDraft = z.output<typeof requestDraft>;
+export type ResponseDraft = z.output<typeof responseDraft>;
+export type Content = Pick<Reply, 'body' | 'bodyBase64' | 'json'>;

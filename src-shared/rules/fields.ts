@@ -1,0 +1,54 @@
+import { z } from 'zod';
+import { linearRegex } from '../filter/index.ts';
+import { parseAuthority, splitUrl } from '../model/index.ts';
+import { messageOf } from '../user-error.ts';
+
+const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
+const STATUS = 'A status is a whole number from 200 to 999';
+const DAY_MS = 86_400_000;
+
+/** Turns a function that throws into a check. */
+export const passes =
+  <Value>(attempt: (value: Value) => unknown, path: string[] = []) =>
+  (value: Value, context: z.RefinementCtx): void => {
+    try {
+      attempt(value);
+    } catch (error) {
+      context.addIssue({ code: 'custom', path: [...path], message: messageOf(error) });
+    }
+  };
+
+export const line = z.string().regex(/^[^\r\n\0]*$/, 'It cannot hold a line break');
+export const filled = z.string().min(1, 'It cannot be empty');
+export const status = z.int(STATUS).min(200, STATUS).max(999, STATUS);
+export const method = z.string().regex(TOKEN, 'A method is one word');
+export const headerName = z.string().regex(TOKEN, "A header's name is one word, without spaces or a colon");
+export const headers = z.array(z.tuple([headerName, line], 'A header is a pair, as ["Name", "value"]'), {
+  error: 'Headers are a list of pairs, as [["Name", "value"]]',
+});
+export const milliseconds = z.number().min(0, 'It cannot be negative').max(DAY_MS, 'It is at most a day');
+export const side = z.enum(['request', 'response']);
+
+export const httpUrl = line.refine((url) => {
+  const address = splitUrl(url);
+  return address !== undefined && parseAuthority(address.authority, 1) !== undefined;
+}, 'It needs a whole URL, as http://127.0.0.1:3000');
+
+/** A body, in whichever of its three forms is given. */
+export const content = {
+  body: z.string('A body is text. Give a JSON value as "json" instead').optional(),
+  bodyBase64: z.base64().optional(),
+  json: z.json().optional(),
+};
+
+export const hasOneBody = ({ body, bodyBase64, json }: Partial<Record<keyof typeof content, unknown>>): boolean =>
+  [body, bodyBase64, json].filter((form) => form !== undefined).length <= 1;
+export const ONE_BODY = { path: ['body'], error: 'Give only one of body, json and bodyBase64' };
+
+export interface Search {
+  find?: string;
+  replace: string;
+  regex?: boolean;
+}
+
+export const validSearch = passes(({ find = '', regex }: Search) => regex && linearRegex(find), ['find']);

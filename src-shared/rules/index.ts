@@ -1,0 +1,6 @@
+export * from './actions.ts';
+export * from './drafts.ts';
+export * from './english.ts';
+export * from './facts.ts';
+export * from './links.ts';
+export * from './rule.ts';
