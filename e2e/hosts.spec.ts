@@ -4,6 +4,7 @@ import { basename, join } from 'node:path';
 import { client, testCa } from '../certs/index.ts';
 import { readCertificates } from '../src-main/ca/read.ts';
 import { expect, rowFor, test } from './support/fixtures.ts';
+import { serveTapline } from './support/tapline.ts';
 
 function leafKeyHash(dataDir) {
   const key = createPublicKey(readFileSync(join(dataDir, 'ca/leaf.key'))).export({ type: 'spki', format: 'der' });
@@ -147,4 +148,24 @@ test('a browser takes the token out of its address, and says so when it has none
   await stranger.goto(tapline.inspector);
   await expect(stranger.getByRole('navigation')).toBeVisible();
   await stranger.close();
+});
+
+test('a browser says that Tapline is gone, and follows it through a restart', async ({
+  tapline,
+  inspector,
+  origin,
+}) => {
+  const keyFetched = inspector.waitForResponse('**/resumption-key');
+  await inspector.reload();
+  await (await keyFetched).finished();
+  await tapline.stop();
+  await expect(inspector.getByText('Reconnecting…')).toBeVisible();
+  const restarted = await serveTapline(tapline.dataDir, [`--ui-port=${new URL(tapline.api).port}`]);
+  try {
+    expect(restarted.token).not.toBe(tapline.token);
+    await restarted.curl(`${(await origin()).url}/restarted`);
+    await expect(rowFor(inspector, '/restarted')).toBeVisible();
+  } finally {
+    await restarted.stop();
+  }
 });

@@ -34,7 +34,9 @@ function tokenOf({ headers }: IncomingMessage): string {
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
 
+export const isSameSecret = (given: string, known: string): boolean => timingSafeEqual(digest(given), digest(known));
+
 export function checkToken(request: IncomingMessage, token: string): void {
-  if (timingSafeEqual(digest(tokenOf(request)), digest(token))) return;
+  if (isSameSecret(tokenOf(request), token)) return;
   throw new Refusal(401, 'The API needs "Authorization: Bearer TOKEN", with the token that Tapline printed.');
 }

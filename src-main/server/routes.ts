@@ -4,11 +4,13 @@ import { messageOf, UserError } from '../../src-shared/user-error.ts';
 import type { Engine } from '../engine/engine.ts';
 import { checkedUrl, checkToken, Refusal } from './guard.ts';
 import { readInspectorFile } from './inspector-files.ts';
+import type { Resumption } from './resumption.ts';
 import type { Transfers } from './transfers.ts';
 
 export interface Site {
   engine: Engine;
   token: string;
+  resumption: Resumption;
   transfers: Transfers;
   inspectorFolder: string;
 }
@@ -20,6 +22,10 @@ interface Route {
 
 function sendJson(response: ServerResponse, value: object): void {
   response.writeHead(200, { 'content-type': 'application/json' }).end(JSON.stringify(value));
+}
+
+function sendText(response: ServerResponse, text: string, status = 200): void {
+  response.writeHead(status, { 'content-type': 'text/plain; charset=utf-8' }).end(text);
 }
 
 /** Every route that needs the token. */
@@ -34,6 +40,11 @@ const ROUTES: Record<string, Route> = {
       const har = await engine.files.har({ filter: query.get('filter') ?? '' });
       await pipeline(har, response.writeHead(200, { 'content-type': 'application/json' }));
     },
+  },
+  '/api/resumption-key': {
+    method: 'GET',
+    serve: async ({ resumption }, _query, { socket }, response) =>
+      sendText(response, resumption.keyFor(socket.localPort)),
   },
   '/api/uploads': {
     method: 'POST',
@@ -61,6 +72,12 @@ async function route(site: Site, request: IncomingMessage, response: ServerRespo
     allow(found.method);
     return found.serve(site, searchParams, request, response);
   }
+  if (pathname === '/resume') {
+    allow('GET', 'POST');
+    if (request.method === 'GET') return sendText(response, site.resumption.challenge);
+    site.resumption.check(request.socket.localPort, searchParams.get('proof') ?? '');
+    return sendText(response, site.token);
+  }
   const download = /^\/downloads\/(\w+)$/.exec(pathname)?.[1];
   if (download) {
     allow('GET');
@@ -86,6 +103,6 @@ export async function respond(site: Site, request: IncomingMessage, response: Se
     if (response.headersSent) return void response.destroy();
     const status = statusOf(error);
     if (status === 401) response.setHeader('www-authenticate', 'Bearer');
-    response.writeHead(status, { 'content-type': 'text/plain; charset=utf-8' }).end(`${messageOf(error)}\n`);
+    sendText(response, `${messageOf(error)}\n`, status);
   }
 }

@@ -1,3 +1,4 @@
+import { createHmac } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { request } from 'node:http';
@@ -67,6 +68,21 @@ describe('the API', () => {
     for (const path of ['/../outside.html', '/%2e%2e/outside.html', '/..%2foutside.html', '/..\\outside.html']) {
       expect((await ask(path, {})).status).toBe(404);
     }
+  });
+
+  test('gives its token for a proof of the resumption key, but not of another port’s', async () => {
+    const { engine, server, ask } = await start();
+    const other = await startApiServer(engine, { port: 0 });
+    onTestFinished(other.close);
+    const keyOf = async ({ api, token }) =>
+      (await fetch(`${api}/resumption-key`, { headers: { authorization: `Bearer ${token}` } })).text();
+    const { body: challenge } = await ask('/resume', {});
+    const prove = (key) =>
+      ask(`/resume?proof=${createHmac('sha256', key).update(challenge).digest('hex')}`, {}, 'POST');
+    expect((await ask('/api/resumption-key', {})).status).toBe(401);
+    expect((await ask('/resume', {}, 'POST')).status).toBe(401);
+    expect((await prove(await keyOf(other))).status).toBe(401);
+    expect((await prove(await keyOf(server))).body).toBe(server.token);
   });
 
   test('names the port when the one asked for is taken', async () => {

@@ -8,6 +8,7 @@ import { codeOf, messageOf, UserError } from '../../src-shared/user-error.ts';
 import type { Engine } from '../engine/engine.ts';
 import { checkedUrl, checkToken, Refusal } from './guard.ts';
 import { INSPECTOR_FOLDER } from './inspector-files.ts';
+import { Resumption } from './resumption.ts';
 import { respond, statusOf } from './routes.ts';
 import { serveSocket } from './socket.ts';
 import { Transfers } from './transfers.ts';
@@ -47,7 +48,8 @@ async function listen(server: Server, port: number | undefined): Promise<number>
 export async function startApiServer(engine: Engine, options: ApiServerOptions = {}): Promise<ApiServer> {
   const token = randomBytes(24).toString('hex');
   const transfers = new Transfers();
-  const site = { engine, token, transfers, inspectorFolder: options.inspectorFolder ?? INSPECTOR_FOLDER };
+  const resumption = new Resumption(engine.core.options.dataDir);
+  const site = { engine, token, resumption, transfers, inspectorFolder: options.inspectorFolder ?? INSPECTOR_FOLDER };
   const sockets = new WebSocketServer({
     noServer: true,
     maxPayload: MAX_FRAME_BYTES,

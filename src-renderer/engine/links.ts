@@ -1,6 +1,7 @@
 import type { DesktopBridge } from '../../src-shared/transport/desktop.ts';
 import { SOCKET_PROTOCOL, TOKEN_PROTOCOL_PREFIX } from '../../src-shared/transport/frames.ts';
 import { setConnectionStatus } from './connection.ts';
+import { prepareToResume, resume } from './resumption.ts';
 import { currentToken, fetchApi } from './token.ts';
 
 export type Send = (frame: Uint8Array<ArrayBuffer>) => void;
@@ -30,11 +31,15 @@ export function linkOverWebSocket(receive: Receive): Send {
     socket.onopen = () => {
       retryMs = FIRST_RETRY_MS;
       setConnectionStatus('connected');
+      prepareToResume().catch(() => {});
     };
     socket.onclose = async () => {
       // A WebSocket does not say why it was refused.
       const reply = await fetchApi('ping', { signal: AbortSignal.timeout(1000) }).catch(() => undefined);
-      setConnectionStatus(reply?.status === 401 ? 'refused' : 'disconnected');
+      const refused = reply?.status === 401;
+      // If this fails, the user is told to open the new address.
+      if (refused) await resume().catch(() => {});
+      setConnectionStatus(refused ? 'refused' : 'disconnected');
       setTimeout(open, retryMs);
       retryMs = Math.min(retryMs * 2, SLOWEST_RETRY_MS);
     };
