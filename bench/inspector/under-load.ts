@@ -1,6 +1,7 @@
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { type AddressInfo, connect, createServer } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
-import { Pool } from 'undici';
-import { startOrigin } from '../../e2e/support/origins.ts';
 import type { Tapline } from '../../e2e/support/tapline.ts';
 import { type Figure, ms, type Probe } from './probe.ts';
 
@@ -8,32 +9,46 @@ const RATE = 2000;
 const CONNECTIONS = 50;
 const TYPED = 'load/ method=GET status<400';
 const CLICKS = 10;
+const BODY = '{"ok":true}';
+const REPLY = `HTTP/1.1 200 OK\r\nContent-Type: application/json\r\nContent-Length: ${BODY.length}\r\n\r\n${BODY}`;
 
-/** Sends requests through the proxy at `RATE` for as long as the work runs, and gives the rate that was reached. */
+/**
+ * Sends requests through the proxy at `RATE` for as long as the work runs, and gives the rate that was reached.
+ * Both ends are bare sockets, to leave the machine's cores to Tapline and the browser.
+ */
 async function withLoad(tapline: Tapline, work: () => Promise<void>): Promise<number> {
-  const origin = await startOrigin((_, response) => response.end('{"ok":true}'), { protocol: 'http' });
-  const pool = new Pool(tapline.proxy ?? '', { connections: CONNECTIONS });
-  const host = `127.0.0.1:${origin.port}`;
+  const origin = createServer((socket) => socket.on('data', () => socket.write(REPLY)).on('error', () => {}));
+  await once(origin.listen(0, '127.0.0.1'), 'listening');
+  const host = `127.0.0.1:${(origin.address() as AddressInfo).port}`;
   const began = performance.now();
   let sent = 0;
+  let answered = 0;
   let working = true;
   async function client(): Promise<void> {
-    while (working) {
+    const socket = connect(Number(new URL(tapline.proxy ?? '').port), '127.0.0.1').setEncoding('latin1');
+    const request = () => socket.write(`GET http://${host}/load/${sent} HTTP/1.1\r\nHost: ${host}\r\n\r\n`);
+    let reply = '';
+    request();
+    for await (const text of socket) {
+      reply += text;
+      if (reply.length < REPLY.length) continue;
+      assert.equal(reply, REPLY);
+      reply = '';
+      answered++;
+      if (!working) break;
       const early = began + (++sent * 1000) / RATE - performance.now();
       if (early > 0) await setTimeout(early);
-      const { body } = await pool.request({ method: 'GET', path: `http://${host}/load/${sent}`, headers: { host } });
-      await body.dump();
+      request();
     }
   }
   const clients = Promise.all(Array.from({ length: CONNECTIONS }, client));
   try {
-    await work();
-    return (sent * 1000) / (performance.now() - began);
+    await Promise.race([work(), clients]);
+    return (answered * 1000) / (performance.now() - began);
   } finally {
     working = false;
-    await clients;
-    await pool.close();
     origin.close();
+    await clients;
   }
 }
 
