@@ -7,12 +7,12 @@ publish: null
 files:
   - out/{main,preload,renderer}/**
   # Bundled into the build. It is a dependency only for the library's types.
-  - '!node_modules/zod/**'
+  - "!node_modules/zod/**"
 
 # libsql ships one Node-API binary for Node and Electron alike.
 npmRebuild: false
 asarUnpack:
-  - '**/*.node'
+  - "**/*.node"
 
 electronFuses:
   runAsNode: false

@@ -17,7 +17,7 @@ jobs:
         node: [24]
         include:
           - os: ubuntu-latest
-            node: '20.19'
+            node: "20.19"
     runs-on: ${{ matrix.os }}
     timeout-minutes: 45
     steps:
