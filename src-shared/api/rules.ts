@@ -62,7 +62,7 @@ export type Decision = z.output<typeof decision>;
 export interface ConsoleLine {
   id: number;
   ruleId: string;
-  exchangeId?: number;
+  exchangeId: number;
   at: number;
   level: 'log' | 'warn' | 'error';
   text: string;

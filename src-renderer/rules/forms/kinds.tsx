@@ -1,0 +1,220 @@
+import {
+  ArrowRightFromLine,
+  Ban,
+  Braces,
+  CirclePause,
+  Code,
+  DatabaseZap,
+  FolderOpen,
+  Gauge,
+  Globe,
+  Hash,
+  History,
+  KeyRound,
+  Link,
+  ListPlus,
+  type LucideIcon,
+  Replace,
+  Reply,
+  Route,
+  Search,
+  Timer,
+  Unplug,
+} from 'lucide-react';
+import type { ComponentType } from 'react';
+import type { Action, ActionOf, ActionType } from '../../../src-shared/rules/index.ts';
+import { groupsOf } from '../../app/groups.ts';
+import type { MenuItem } from '../../ui/index.ts';
+import { AuthenticateForm } from './authenticate.tsx';
+import { BreakpointForm } from './breakpoint.tsx';
+import { DelayForm } from './delay.tsx';
+import { EditJsonForm } from './edit-json.tsx';
+import { FailForm } from './fail.tsx';
+import type { FormProps } from './form.ts';
+import { MapLocalForm } from './map-local.tsx';
+import { MapRemoteForm } from './map-remote.tsx';
+import { ReplyFields, StatusFields } from './message-fields.tsx';
+import { PlaybackForm } from './playback.tsx';
+import { ReplaceBodyForm } from './replace-body.tsx';
+import { RewriteUrlForm } from './rewrite-url.tsx';
+import { ScriptForm, STARTER } from './script.tsx';
+import { SetHeadersForm } from './set-headers.tsx';
+import { SetQueryForm } from './set-query.tsx';
+import { ThrottleForm } from './throttle.tsx';
+
+interface Kind<Type extends ActionType> {
+  title: string;
+  summary: string;
+  group: 'Answer' | 'Route' | 'Rewrite' | 'Slow or break' | 'Take over';
+  icon: LucideIcon;
+  /** What a new one starts as. */
+  blank: ActionOf<Type>;
+  Form?: ComponentType<FormProps<Type>>;
+}
+
+/** Every action as the editor offers it, in the order of its menu. */
+export const KINDS: { [Type in ActionType]: Kind<Type> } = {
+  respond: {
+    title: 'Respond',
+    summary: 'Answers at once, with no origin asked.',
+    group: 'Answer',
+    icon: Reply,
+    blank: { type: 'respond', status: 200, headers: [] },
+    Form: ({ action, ...form }) => <ReplyFields value={action} {...form} />,
+  },
+  mapLocal: {
+    title: 'Map local',
+    summary: 'Answers from a file or a folder.',
+    group: 'Answer',
+    icon: FolderOpen,
+    blank: { type: 'mapLocal', path: '' },
+    Form: MapLocalForm,
+  },
+  playback: {
+    title: 'Play back',
+    summary: 'Answers from a recording, to work offline.',
+    group: 'Answer',
+    icon: History,
+    blank: { type: 'playback', path: '', ignoreParams: [] },
+    Form: PlaybackForm,
+  },
+  mapRemote: {
+    title: 'Map remote',
+    summary: 'Sends the request to another origin.',
+    group: 'Route',
+    icon: Route,
+    blank: { type: 'mapRemote', to: '' },
+    Form: MapRemoteForm,
+  },
+  rewriteUrl: {
+    title: 'Rewrite URL',
+    summary: 'Replaces text anywhere in the URL.',
+    group: 'Route',
+    icon: Link,
+    blank: { type: 'rewriteUrl', find: '', replace: '' },
+    Form: RewriteUrlForm,
+  },
+  passThrough: {
+    title: 'Pass through',
+    summary: 'Sends it to its origin, past later rules and strict mode.',
+    group: 'Route',
+    icon: ArrowRightFromLine,
+    blank: { type: 'passThrough' },
+  },
+  setQuery: {
+    title: 'Query',
+    summary: 'Sets and removes parameters.',
+    group: 'Rewrite',
+    icon: Search,
+    blank: { type: 'setQuery', set: [], remove: [] },
+    Form: SetQueryForm,
+  },
+  setHeaders: {
+    title: 'Headers',
+    summary: 'Sets and removes headers.',
+    group: 'Rewrite',
+    icon: ListPlus,
+    blank: { type: 'setHeaders', on: 'request', set: [], remove: [] },
+    Form: SetHeadersForm,
+  },
+  setStatus: {
+    title: 'Status',
+    summary: 'Changes the status, and keeps the body.',
+    group: 'Rewrite',
+    icon: Hash,
+    blank: { type: 'setStatus', status: 500 },
+    Form: ({ action, ...form }) => <StatusFields value={action} {...form} />,
+  },
+  replaceBody: {
+    title: 'Body text',
+    summary: 'Replaces text in the decoded body.',
+    group: 'Rewrite',
+    icon: Replace,
+    blank: { type: 'replaceBody', on: 'response', replace: '' },
+    Form: ReplaceBodyForm,
+  },
+  editJson: {
+    title: 'JSON fields',
+    summary: 'Sets and removes values, and leaves the rest as it is.',
+    group: 'Rewrite',
+    icon: Braces,
+    blank: { type: 'editJson', on: 'response', set: [], remove: [] },
+    Form: EditJsonForm,
+  },
+  noCache: {
+    title: 'No cache',
+    summary: 'Always fetches afresh, and lets nothing be stored.',
+    group: 'Rewrite',
+    icon: DatabaseZap,
+    blank: { type: 'noCache' },
+  },
+  allowCors: {
+    title: 'Allow CORS',
+    summary: 'Answers preflights, and lets any web page read the response.',
+    group: 'Rewrite',
+    icon: Globe,
+    blank: { type: 'allowCors' },
+  },
+  delay: {
+    title: 'Delay',
+    summary: 'Holds a message for a while.',
+    group: 'Slow or break',
+    icon: Timer,
+    blank: { type: 'delay', ms: 1000 },
+    Form: DelayForm,
+  },
+  throttle: {
+    title: 'Throttle',
+    summary: 'Everything that the rule matches shares one slow link.',
+    group: 'Slow or break',
+    icon: Gauge,
+    blank: { type: 'throttle', preset: '3g' },
+    Form: ThrottleForm,
+  },
+  fail: {
+    title: 'Fail',
+    summary: 'Breaks the connection, as a bad network does.',
+    group: 'Slow or break',
+    icon: Unplug,
+    blank: { type: 'fail', how: 'reset' },
+    Form: FailForm,
+  },
+  block: {
+    title: 'Block',
+    summary: 'Refuses the request with a 403.',
+    group: 'Slow or break',
+    icon: Ban,
+    blank: { type: 'block' },
+  },
+  breakpoint: {
+    title: 'Breakpoint',
+    summary: 'Waits for you to edit, continue, answer or abort.',
+    group: 'Take over',
+    icon: CirclePause,
+    blank: { type: 'breakpoint', on: 'request' },
+    Form: BreakpointForm,
+  },
+  script: {
+    title: 'Script',
+    summary: 'Runs your JavaScript in a sandbox.',
+    group: 'Take over',
+    icon: Code,
+    blank: { type: 'script', source: STARTER },
+    Form: ScriptForm,
+  },
+  authenticate: {
+    title: 'Authenticate',
+    summary: 'Answers Basic and Digest challenges for the client.',
+    group: 'Take over',
+    icon: KeyRound,
+    blank: { type: 'authenticate', username: '', password: '' },
+    Form: AuthenticateForm,
+  },
+};
+
+export function actionMenu(choose: (action: Action) => void): MenuItem[] {
+  return groupsOf(Object.values(KINDS)).flatMap(([heading, kinds]) => [
+    { heading },
+    ...kinds.map(({ title, icon, blank }) => ({ title, icon, run: () => choose(blank) })),
+  ]);
+}

@@ -1,0 +1,78 @@
+import type { ReactNode } from 'react';
+import { formatTime } from '../../../src-shared/quantities.ts';
+import { SCRIPT_TIMEOUT_MS } from '../../../src-shared/rules/index.ts';
+import { useCall, useEngineEvent } from '../../app/use-call.tsx';
+import { Editor } from '../../editor/editor.tsx';
+import { engine } from '../../engine/engine.ts';
+import { selectExchange } from '../../traffic/store.ts';
+import { attempt, Button, Field, NumberInput } from '../../ui/index.ts';
+import styles from '../rules.module.css';
+import { Group } from './fields.tsx';
+import type { FormProps } from './form.ts';
+
+export const STARTER = `// Change a message in place, or return { status, headers, body } to answer.
+function onRequest(request) {
+  request.headers.set('X-Debug', '1');
+}
+
+function onResponse(response, request) {
+  console.log(request.method, request.url, response.status);
+}
+`;
+
+function Console({ ruleId }: { ruleId: string }): ReactNode {
+  const { data = [], reload } = useCall('rules.console', undefined);
+  useEngineEvent('rules.logged', reload);
+  const lines = data.filter((line) => line.ruleId === ruleId);
+  const clear = lines.length > 0 && (
+    <Button variant="link" onClick={() => attempt(engine.call('rules.clearConsole', { id: ruleId }))}>
+      Clear the console
+    </Button>
+  );
+  return (
+    <Group label="Console" hint={clear}>
+      <div className={styles.console} role="log" aria-label="Console">
+        <div>
+          {lines.length === 0 && <p className="muted">What the script logs or throws appears here.</p>}
+          {lines.map(({ id, at, level, text, exchangeId }) => (
+            <p key={id} data-level={level}>
+              <Button variant="link" title="Show the exchange" onClick={() => selectExchange('live', exchangeId)}>
+                {formatTime(at)}
+              </Button>
+              <span>{text}</span>
+            </p>
+          ))}
+        </div>
+      </div>
+    </Group>
+  );
+}
+
+export function ScriptForm({ ruleId, action, change, error }: FormProps<'script'>): ReactNode {
+  const hint =
+    'Messages have headers, body and json. onMessage(message) sees WebSocket messages, and state outlasts a call.';
+  return (
+    <>
+      <Group label="JavaScript" hint={hint} error={error('source')}>
+        <Editor
+          framed
+          lineNumbers
+          height={260}
+          label="JavaScript"
+          language="javascript"
+          value={action.source}
+          onChange={(source) => change({ source })}
+        />
+      </Group>
+      <Console ruleId={ruleId} />
+      <Field label="Time limit for each call" error={error('timeoutMs')}>
+        <NumberInput
+          unit="ms"
+          placeholder={String(SCRIPT_TIMEOUT_MS)}
+          value={action.timeoutMs}
+          onChange={(timeoutMs) => change({ timeoutMs })}
+        />
+      </Field>
+    </>
+  );
+}

@@ -1,0 +1,69 @@
+import { Ban } from 'lucide-react';
+import { allOf, filterTerm } from '../../src-shared/filter/index.ts';
+import type { Action, ActionType } from '../../src-shared/rules/index.ts';
+import type { RowAction, RowTarget } from '../app/feature.ts';
+import { engine } from '../engine/engine.ts';
+import { toast } from '../ui/index.ts';
+import { KINDS } from './forms/kinds.tsx';
+import { addRule } from './operations.ts';
+import { show, startRule } from './store.ts';
+
+const isRequest = ({ row }: RowTarget): boolean => row.kind === 'http' || row.kind === 'websocket';
+const sameHost = ({ row }: RowTarget): string => filterTerm('host', '=', row.host);
+
+/** A query often holds a time or a token, so the same call is taken to be its method, host and path. */
+function sameCall(target: RowTarget): string {
+  const { method, path, operation } = target.row;
+  return allOf(
+    filterTerm('method', '=', method),
+    sameHost(target),
+    filterTerm('path', '=', path.split('?', 1)[0] ?? ''),
+    operation ? filterTerm('operation', '=', operation) : '',
+  );
+}
+
+function starting(
+  type: ActionType,
+  title: string,
+  scope: 'call' | 'host',
+  make?: (target: RowTarget) => Promise<Action>,
+): RowAction {
+  return {
+    id: `rules.from.${type}`,
+    title,
+    submenu: 'Make a rule',
+    section: 'rules',
+    icon: KINDS[type].icon,
+    when: (target) => target.ids.length <= 1 && (isRequest(target) || type === 'throttle' || type === 'fail'),
+    async run(target) {
+      const match = scope === 'call' && isRequest(target) ? sameCall(target) : sameHost(target);
+      startRule({ match, actions: [(await make?.(target)) ?? KINDS[type].blank] });
+    },
+  };
+}
+
+export const ROW_ACTIONS: RowAction[] = [
+  starting('respond', 'Mock this response…', 'call', async ({ capture, row }) => ({
+    type: 'respond',
+    ...(await engine.call('rules.replyOf', { capture, id: row.id })),
+  })),
+  starting('mapLocal', 'Answer from a file…', 'call'),
+  starting('mapRemote', 'Send this host elsewhere…', 'host'),
+  starting('replaceBody', 'Rewrite the body…', 'call'),
+  starting('breakpoint', 'Set a breakpoint…', 'call'),
+  starting('script', 'Run a script…', 'call'),
+  starting('throttle', 'Throttle this host…', 'host'),
+  starting('fail', 'Make it fail…', 'call'),
+  {
+    id: 'rules.blockHost',
+    title: 'Block this host',
+    section: 'rules',
+    icon: Ban,
+    when: ({ ids }) => ids.length <= 1,
+    async run(target) {
+      const name = `Block ${target.row.host}`.slice(0, 200);
+      const id = await addRule({ name, enabled: true, match: sameHost(target), actions: [{ type: 'block' }] });
+      toast(`Blocking ${target.row.host}.`, { action: { title: 'Show the rule', run: () => show(id) } });
+    },
+  },
+];
