@@ -1,23 +1,13 @@
+import type { CredentialRequest, StoredCredentials } from '../../src-shared/api/client.ts';
+
+export type { CredentialRequest };
+
 export interface Credentials {
   username: string;
   password: string;
 }
 
-export type AuthScheme = 'basic' | 'digest';
-
-/** What a server or a proxy wants credentials for. */
-export interface CredentialRequest {
-  /** As `https://example.com:8443`. A proxy's names the proxy. */
-  origin: string;
-  path: string;
-  realm: string;
-  scheme: AuthScheme;
-  proxy: boolean;
-  /** The user name that was just refused, or that a replayed request had. */
-  username?: string;
-  /** Credentials have been tried for this request, and were wrong. */
-  refused: boolean;
-}
+export type AuthScheme = CredentialRequest['scheme'];
 
 export interface CredentialSource {
   stored?(request: CredentialRequest): Credentials | undefined;
@@ -34,3 +24,18 @@ export const basicAuthorization = ({ username, password }: Credentials): string 
 /** Whether a path lies at or under a prefix, by whole segments. */
 export const isUnder = (path: string, prefix: string): boolean =>
   path === prefix || path.startsWith(prefix.endsWith('/') ? prefix : `${prefix}/`);
+
+/** The entry for a challenge: the one with the longest path, and of those the one that names the realm. */
+export function bestFor(
+  entries: readonly StoredCredentials[],
+  request: CredentialRequest,
+): StoredCredentials | undefined {
+  return entries
+    .filter(
+      ({ origin, proxy, path }) => origin === request.origin && proxy === request.proxy && isUnder(request.path, path),
+    )
+    .filter(
+      ({ realm, digestOnly }) => (!realm || realm === request.realm) && (!digestOnly || request.scheme === 'digest'),
+    )
+    .sort((a, b) => b.path.length - a.path.length || b.realm.length - a.realm.length)[0];
+}

@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
 import { type ByteString, headerValues, type ResponseHead } from '../../src-shared/model/index.ts';
-import type { Upload } from '../client/upload/upload.ts';
-import type { Destination } from '../pipeline/request.ts';
-import { nameOf } from '../pipeline/request.ts';
+import { parseRequestUrl } from '../../src-shared/request-url.ts';
+import { piecesIn, type Upload } from '../client/upload/upload.ts';
+import { type Destination, destinationOf, nameOf } from '../pipeline/request.ts';
 import type { Answer, Authenticator, Target } from './authenticator.ts';
 import { parseParams } from './challenges.ts';
 import { basicAuthorization, type Credentials } from './credentials.ts';
-import { offersIn } from './offers.ts';
+import { type Offer, offersIn } from './offers.ts';
 
 const MAX_CHALLENGES = 10;
 const MAX_STALE = 3;
@@ -16,6 +16,8 @@ const PROXY = { status: 407, challenge: 'proxy-authenticate', info: 'proxy-authe
 
 export const originOf = (destination: Destination): string =>
   `${destination.scheme}://${nameOf(destination).toLowerCase()}`;
+
+export const originOfUrl = (url: string): string => originOf(destinationOf(parseRequestUrl(url)));
 
 export function targetOf(destination: Destination, requestTarget: ByteString): Target {
   return { origin: originOf(destination), path: requestTarget.split('?', 1)[0] ?? '/', proxy: false };
@@ -46,8 +48,7 @@ export class Negotiation {
     const nonce = this.#answer?.nonce;
     if (nonce?.qop !== 'auth-int' || !upload || this.#bodyHash?.algorithm === nonce.hash) return;
     const hash = createHash(nonce.hash);
-    const content = upload.open();
-    for await (const piece of content instanceof Uint8Array ? [content] : content) hash.update(piece);
+    for await (const piece of piecesIn(upload)) hash.update(piece);
     this.#bodyHash = { algorithm: nonce.hash, hex: hash.digest('hex') };
   }
 
@@ -60,19 +61,24 @@ export class Negotiation {
     );
   }
 
-  /** Hears the response to an attempt, and says whether to make another. */
-  async hear({ status, headers }: ResponseHead, signal: AbortSignal): Promise<boolean> {
+  /** Hears the response to an attempt. If it is a challenge, gives those of its offers that could be answered. */
+  offersIn({ status, headers }: ResponseHead): Offer[] | undefined {
     const { authenticator, target } = this;
     const names = target.proxy ? PROXY : ORIGIN;
-    const sent = this.#answer;
-    if (status !== names.status) {
-      const next = sent?.nonce && parseParams(headerValues(headers, names.info)).get('nextnonce');
-      if (sent?.nonce && next) authenticator.advance(target, sent, sent.nonce.followedBy(next));
-      return false;
+    if (status === names.status) {
+      const offers = offersIn(headerValues(headers, names.challenge));
+      return offers.filter(({ scheme }) => authenticator.schemes.includes(scheme));
     }
-    const offers = offersIn(headerValues(headers, names.challenge)).filter(({ scheme }) =>
-      authenticator.schemes.includes(scheme),
-    );
+    const sent = this.#answer;
+    const next = sent?.nonce && parseParams(headerValues(headers, names.info)).get('nextnonce');
+    if (sent?.nonce && next) authenticator.advance(target, sent, sent.nonce.followedBy(next));
+    return undefined;
+  }
+
+  /** Finds an answer to a challenge, and says whether there is one to try. */
+  async meet(offers: Offer[], signal: AbortSignal): Promise<boolean> {
+    const { authenticator, target } = this;
+    const sent = this.#answer;
     if (++this.#challenges > MAX_CHALLENGES) return false;
     const again = offers.find(({ scheme, realm }) => scheme === sent?.scheme && realm === (sent.realm ?? realm));
     if (sent && again) {

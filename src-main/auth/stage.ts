@@ -28,7 +28,8 @@ export function authenticateStage(authenticator: Authenticator, rule?: Change['r
           live.change(`Added ${authorization.split(' ', 1)[0]} credentials.`, rule);
         }
         const response = await resender.send(sent);
-        if (!(await negotiation.hear(response.head, live.signal))) return response;
+        const offers = negotiation.offersIn(response.head);
+        if (!offers || !(await negotiation.meet(offers, live.signal))) return response;
         await resender.drop(response);
         live.note({ code: 'challenged', message: 'The origin answered 401, so the request was sent again.' });
       }

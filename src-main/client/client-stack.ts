@@ -14,6 +14,7 @@ import type { LiveExchange } from '../pipeline/live-exchange.ts';
 import type { Next } from '../pipeline/request.ts';
 import type { Recorder } from '../store/recorder.ts';
 import type { Upstream } from '../upstream/upstream.ts';
+import { SavedCookies } from './cookies/saved.ts';
 import type { Outgoing } from './outgoing.ts';
 import { Pools } from './pools.ts';
 import { type Captured, prepareCaptured, prepareDescribed } from './prepare.ts';
@@ -63,7 +64,21 @@ function withFailure(live: LiveExchange, error: ExchangeError): Exchange {
 
 export async function createClientStack({ core, recorder, upstream, pipeline }: Parts): Promise<ClientStack> {
   const { dialer } = upstream;
-  const sender = new Sender({ pipeline, recorder, dialer });
+  const cookies = new SavedCookies(core);
+  const sender = new Sender({
+    pipeline,
+    recorder,
+    dialer,
+    authenticator: upstream.authenticator,
+    jar: () => cookies.jar(),
+  });
+  // A connection must not outlive the route or the trust that it was opened under.
+  let route = JSON.stringify(core.settings.client.upstream);
+  core.on('trust.changed', ({ narrowed }) => narrowed && sender.pools.retire());
+  core.on('settings.changed', ({ client }) => {
+    if (route !== JSON.stringify(client.upstream)) sender.pools.retire();
+    route = JSON.stringify(client.upstream);
+  });
 
   async function run(outgoing: Outgoing, settings: Settings, auth: Auth, options: SendOptions): Promise<Exchange> {
     let last: LiveExchange | undefined;
@@ -83,7 +98,7 @@ export async function createClientStack({ core, recorder, upstream, pipeline }: 
   }
 
   return {
-    handlers: {},
+    handlers: { ...upstream.handlers, ...cookies.handlers },
     async send(description, options = {}) {
       const checked = requestDescription.safeParse(description);
       if (!checked.success) throw new UserError(`That request cannot be sent: ${describeIssues(checked.error)}.`);
@@ -100,6 +115,9 @@ export async function createClientStack({ core, recorder, upstream, pipeline }: 
       return run(prepareCaptured(captured), merged, auth ?? { type: 'auto' }, { source: 'replay', ...options });
     },
     createPools: () => new Pools(dialer),
-    close: () => sender.close(),
+    close() {
+      sender.close();
+      cookies.flush();
+    },
   };
 }

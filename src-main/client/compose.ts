@@ -19,12 +19,16 @@ type Additions = Partial<Pick<Settings, 'userAgent' | 'decompress' | 'omitHeader
 export const wireHeaders = (typed: readonly Header[]): Header[] => typed.map(([name, value]) => [name, onWire(value)]);
 
 /** The headers with those that frame the body. A stated length is corrected, since an edit leaves it stale. */
-function framed({ method, url, headers, upload }: Composition, { protocol }: Additions): readonly Header[] {
+function framed(
+  { method, url, headers, upload }: Composition,
+  { protocol }: Additions,
+  omitted: string[],
+): readonly Header[] {
   if (headerValue(headers, 'transfer-encoding') !== undefined)
     return withoutHeaders(headers, upload ? 'content-length' : 'transfer-encoding');
   const stated = headerValue(headers, 'content-length') !== undefined;
-  if (!upload)
-    return stated || /^(?:POST|PUT|PATCH)$/.test(method) ? withHeader(headers, 'Content-Length', '0') : headers;
+  const customary = /^(?:POST|PUT|PATCH)$/.test(method) && !omitted.includes('content-length');
+  if (!upload) return stated || customary ? withHeader(headers, 'Content-Length', '0') : headers;
   if (upload.length !== undefined) return withHeader(headers, 'Content-Length', String(upload.length));
   // Where the protocol is still open, chunks are chosen once it has turned out to be HTTP/1.
   const http1 = protocol === 'http1' || (url.scheme === 'http' && protocol !== 'http2');
@@ -57,16 +61,9 @@ export function compose(composition: Composition, additions: Additions): Outgoin
   ];
   for (const header of headers) checkHeader(header);
   const { scheme, authority, target } = url;
-  const all = framed({ ...composition, headers }, additions);
+  const all = framed({ ...composition, headers }, additions, omitted);
   return {
-    head: {
-      method,
-      scheme,
-      authority,
-      target,
-      version: 'HTTP/1.1',
-      headers: omitted.includes('content-length') && !upload ? withoutHeaders(all, 'content-length') : all,
-    },
+    head: { method, scheme, authority, target, version: 'HTTP/1.1', headers: all },
     destination: destinationOf(url),
     upload,
   };

@@ -1,17 +1,25 @@
+import { FOREVER } from '../upstream/deadline.ts';
 import type { Dialer } from '../upstream/dialer.ts';
 import { OriginPool, type PoolOptions } from '../upstream/pool.ts';
+import { parseRoutes } from '../upstream/routes/route.ts';
+import type { Trust } from '../upstream/trust/trust.ts';
 import type { Settings } from './settings.ts';
 
-const FOREVER = 2 ** 31 - 1;
+interface Pool {
+  origins: OriginPool;
+  trust: Trust;
+}
 
 /** The client's origin connections. Requests share one only if they would have opened it in the same way. */
 export class Pools {
-  readonly #pools = new Map<string, OriginPool>();
+  readonly #pools = new Map<string, Pool>();
+  #retired: Pool[] = [];
 
   constructor(private readonly dialer: Dialer) {}
 
-  for(settings: Settings): OriginPool {
-    const { protocol, connectTimeout, idleTimeout, maxConnectionsPerHost } = settings;
+  /** Throws a `UserError` if the settings name a proxy or a file that cannot be used. */
+  for(settings: Settings): Pool {
+    const { protocol, connectTimeout, idleTimeout, maxConnectionsPerHost, proxy } = settings;
     const options: PoolOptions = {
       alpn: protocol === 'http1' ? ['http/1.1'] : ['h2', 'http/1.1'],
       cleartextHttp2: protocol === 'http2',
@@ -20,18 +28,26 @@ export class Pools {
       idleTimeout: idleTimeout || undefined,
       maxPerHost: maxConnectionsPerHost || undefined,
     };
-    const key = JSON.stringify(options);
+    const key = JSON.stringify([options, proxy, settings.insecure, settings.trust, settings.clientCertificate]);
     let pool = this.#pools.get(key);
     if (!pool) {
-      pool = new OriginPool(this.dialer, options);
+      const routes = proxy === undefined ? undefined : parseRoutes(proxy);
+      const trust = this.dialer.network.trust.with(settings);
+      pool = { trust, origins: new OriginPool(this.dialer, { ...options, trust, router: routes && (() => routes) }) };
       this.#pools.set(key, pool);
     }
     return pool;
   }
 
+  /** Gives no further request to the connections that are open. Those under way finish. */
+  retire(): void {
+    this.#retired.push(...this.#pools.values());
+    this.#pools.clear();
+  }
+
   /** Closes every connection. Later requests open new ones. */
   close(): void {
-    for (const pool of this.#pools.values()) pool.close('client');
-    this.#pools.clear();
+    this.retire();
+    for (const { origins } of this.#retired.splice(0)) origins.close('client');
   }
 }

@@ -4,10 +4,14 @@ import type { Authenticator } from '../auth/authenticator.ts';
 import { ExchangeError } from '../pipeline/exchange-error.ts';
 import type { LiveExchange } from '../pipeline/live-exchange.ts';
 import type { Dialer } from '../upstream/dialer.ts';
+import type { CookieJar } from './cookies/jar.ts';
+import { IdleSockets } from './idle-sockets.ts';
 import { Challenges } from './layers/challenges.ts';
+import { carryCookies } from './layers/cookies.ts';
+import { answerProxy } from './layers/proxy-challenges.ts';
 import { followRedirects } from './layers/redirects.ts';
 import { retry } from './layers/retries.ts';
-import type { Outgoing, Reply, Send } from './outgoing.ts';
+import type { Outgoing, Reply } from './outgoing.ts';
 import { Pools } from './pools.ts';
 import type { Settings } from './settings.ts';
 import { cancelled, totalTimeout } from './timeouts.ts';
@@ -17,6 +21,7 @@ export interface SenderParts extends Omit<Way, 'origins'> {
   dialer: Dialer;
   /** Answers challenges for requests that bring no credentials of their own. */
   authenticator?: Authenticator;
+  jar?(): CookieJar | Promise<CookieJar>;
 }
 
 export interface Errand extends Pick<Transmission, 'source' | 'parentId' | 'onBegin' | 'onProgress'> {
@@ -34,6 +39,7 @@ export class Sender {
   readonly pools: Pools;
   readonly #challenges: Challenges;
   readonly #inFlight = new Set<AbortController>();
+  readonly #idle = new IdleSockets();
   #closed = false;
 
   constructor(private readonly parts: SenderParts) {
@@ -46,25 +52,39 @@ export class Sender {
     const { settings } = errand;
     const fresh = settings.connection === 'fresh' ? new Pools(this.parts.dialer) : undefined;
     const { signal, stop } = this.#begin(errand);
+    const endings = [stop, () => fresh?.close()];
     const end = (): void => {
-      stop();
-      fresh?.close();
+      for (const ending of endings) ending();
     };
     let last: LiveExchange | undefined;
     try {
-      const way = { ...this.parts, origins: (fresh ?? errand.pools ?? this.pools).for(settings) };
-      const onBegin = (live: LiveExchange): void => {
-        last = live;
-        errand.onBegin?.(live);
-      };
-      let send: Send = async (attempt) => {
-        const parentId = last?.exchange.id ?? errand.parentId;
-        const { firstByteTimeout } = settings;
-        const reply = await transmit(way, attempt, { ...errand, signal, parentId, firstByteTimeout, onBegin });
+      const { origins, trust } = (fresh ?? errand.pools ?? this.pools).for(settings);
+      const { firstByteTimeout } = settings;
+      const exchange = async (attempt: Outgoing, prepare: (live: LiveExchange) => void): Promise<Reply> => {
+        const { destination } = attempt;
+        // Reading the roots is no part of the exchange. If it fails, it does so again when the origin is dialled.
+        if (destination.scheme === 'https') await trust.contexts.for(destination).catch(() => {});
+        const reply = await transmit({ ...this.parts, origins }, attempt, {
+          ...errand,
+          signal,
+          firstByteTimeout,
+          parentId: last?.exchange.id ?? errand.parentId,
+          onBegin(live) {
+            last = live;
+            prepare(live);
+            errand.onBegin?.(live);
+          },
+        });
+        // "Once" covers the whole request, even if a challenge or a redirect needs another connection.
+        const release = trust.keepAccepting(destination, reply.live.origin?.record.tls);
+        if (release) endings.push(release);
+        this.#idle.add(reply.live.origin);
         errand.onReply?.(reply);
         return reply;
       };
       // From the inside out.
+      let send = answerProxy(signal, exchange);
+      if (settings.cookies && this.parts.jar) send = carryCookies(await this.parts.jar(), send);
       send = this.#challenges.layer(errand.auth, outgoing, signal, send);
       send = retry(settings.retries, signal, send);
       if (settings.followRedirects) send = followRedirects(settings.maxRedirects, send);
@@ -96,6 +116,7 @@ export class Sender {
     // One signal may well govern hundreds of requests.
     if (signal) setMaxListeners(0, signal);
     signal?.addEventListener('abort', cancel);
+    if (this.#inFlight.size === 0) this.#idle.holdProcess(true);
     this.#inFlight.add(controller);
     return {
       signal: controller.signal,
@@ -103,6 +124,7 @@ export class Sender {
         clearTimeout(timer);
         signal?.removeEventListener('abort', cancel);
         this.#inFlight.delete(controller);
+        if (this.#inFlight.size === 0) this.#idle.holdProcess(false);
       },
     };
   }

@@ -6,7 +6,7 @@ const MAX_CHAIN = 10;
 const MAX_KNOWN = 500;
 const known = new Map<string, CertificateFacts>();
 
-function factsOf({ raw, fingerprint256 }: DetailedPeerCertificate): CertificateFacts {
+export function factsOf({ raw, fingerprint256 }: Pick<X509Certificate, 'raw' | 'fingerprint256'>): CertificateFacts {
   let facts = known.get(fingerprint256);
   if (!facts) {
     const certificate = new X509Certificate(raw);

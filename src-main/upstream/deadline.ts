@@ -1,6 +1,9 @@
 import { ExchangeError } from '../pipeline/exchange-error.ts';
 import type { LiveConnection } from '../pipeline/live-connection.ts';
 
+/** The longest that a timer can wait. */
+export const FOREVER = 2 ** 31 - 1;
+
 /** Runs a step of a connection's set-up, and gives up when time runs out or the connection is closed under it. */
 export function withDeadline<Result>(
   connection: LiveConnection,

@@ -1,7 +1,8 @@
-import { isIP } from 'node:net';
+import { isIP, type LookupFunction } from 'node:net';
 import type { SecureContext, TLSSocket } from 'node:tls';
 import { formatAuthority, type TlsFacts } from '../../src-shared/model/index.ts';
-import type { Core } from '../engine/core.ts';
+import { messageOf } from '../../src-shared/user-error.ts';
+import type { Authenticator } from '../auth/authenticator.ts';
 import { ExchangeError } from '../pipeline/exchange-error.ts';
 import { WAITS } from '../pipeline/limits.ts';
 import { LiveConnection } from '../pipeline/live-connection.ts';
@@ -9,23 +10,36 @@ import { type Destination, nameOf } from '../pipeline/request.ts';
 import type { Recorder } from '../store/recorder.ts';
 import { peerChain } from './certificates.ts';
 import { seconds, withDeadline } from './deadline.ts';
-import { createKeyLog } from './key-log.ts';
-import { isOwnAddress } from './own-addresses.ts';
-import { openTcp } from './tcp.ts';
+import { guard, guardBeyondProxy, type OwnPorts } from './own-ports.ts';
+import { FailOver } from './routes/fail-over.ts';
+import { ProxyLogins } from './routes/logins.ts';
+import type { Router } from './routes/route.ts';
+import { openTcp, type TcpOptions } from './tcp.ts';
 import { negotiated, startTls } from './tls.ts';
-import { TlsContexts } from './tls-contexts.ts';
-import { certificateFailure } from './tls-failures.ts';
+import type { Trust } from './trust/trust.ts';
 
 const MAX_SESSIONS = 500;
 
-export interface DialOptions {
+/** What a dialer goes by. The engine's comes from its settings, and the library's from its options. */
+export interface Network {
+  trust: Trust;
+  router?: Router;
+  lookup?: LookupFunction;
+  /** Answers for upstream proxies whose route has no login in it. */
+  proxyAuthenticator?: Authenticator;
+  apiPorts?: ReadonlySet<number>;
+  logKeys?(socket: TLSSocket): void;
+}
+
+/** `router` and `trust` take the place of the network's. */
+export interface DialOptions extends Partial<Pick<Network, 'router' | 'trust'>> {
   /** The protocols to offer in the TLS handshake. */
   alpn: readonly string[];
   /** The client asked for a tunnel, so what follows may be anything, whatever the destination's scheme. */
   tunnel?: boolean;
   /** Whether to resume an earlier TLS session, as the client tried to. */
   resume?: boolean;
-  /** Milliseconds for each of connecting and the handshake. */
+  /** Milliseconds for connecting and the handshake together. */
   connectTimeout?: number;
 }
 
@@ -35,20 +49,29 @@ interface Session extends Pick<TlsFacts, 'chain' | 'trust'> {
   context: SecureContext;
 }
 
-/** Opens origin connections: DNS, TCP and TLS, each timed, with a failure that explains itself. */
+/** An HTTP/1 server that speaks before any request is saying that it has tired of waiting. */
+const isUsable = ({ open, socket }: LiveConnection, { alpn }: TlsFacts): boolean =>
+  open && !(alpn === 'http/1.1' && socket.readableLength > 0);
+
+/** Opens origin connections: DNS, TCP, a proxy's tunnel and TLS, each timed, with a failure that explains itself. */
 export class Dialer {
   /** The ports that the proxy listens on. Dialling one on this computer would be a loop. */
   readonly ownPorts = new Set<number>();
   readonly logKeys: (socket: TLSSocket) => void;
-  readonly #contexts: TlsContexts;
+  readonly #own: OwnPorts;
+  readonly #tcp: TcpOptions;
+  readonly #logins: ProxyLogins;
+  readonly #failOver = new FailOver();
   readonly #sessions = new Map<string, Session>();
 
   constructor(
-    private readonly core: Core,
+    readonly network: Network,
     private readonly recorder: Recorder,
   ) {
-    this.#contexts = new TlsContexts(core);
-    this.logKeys = createKeyLog(core);
+    this.logKeys = network.logKeys ?? (() => {});
+    this.#own = { api: network.apiPorts ?? new Set(), proxy: this.ownPorts };
+    this.#tcp = { lookup: network.lookup, guard: (addresses, port) => guard(this.#own, addresses, port) };
+    this.#logins = new ProxyLogins(network.proxyAuthenticator);
   }
 
   /** A connection that is yet to be dialled. Closing it abandons the dial. */
@@ -59,19 +82,28 @@ export class Dialer {
   }
 
   /** Opens a byte stream to the destination. */
-  connect(connection: LiveConnection, destination: Destination, options: DialOptions): Promise<void> {
-    const step = openTcp(connection, destination, {
-      lookup: this.core.options.lookup,
-      guard: (...target) => this.#guard(...target),
+  async connect(connection: LiveConnection, destination: Destination, options: DialOptions): Promise<void> {
+    const { connectTimeout: limit = WAITS.connect, trust = this.network.trust, tunnel = false } = options;
+    const found = this.#routesTo(destination, options);
+    const routes = found instanceof Promise ? await this.#limited(connection, destination, limit, found) : found;
+    if (!routes || routes.every((route) => route === 'DIRECT'))
+      return this.#limited(connection, destination, limit, openTcp(connection, destination, this.#tcp));
+    await guardBeyondProxy(this.#own, destination, this.network.lookup);
+    await this.#failOver.open(connection, destination, routes, limit, {
+      tcp: this.#tcp,
+      logins: this.#logins,
+      trust,
+      tunnel,
     });
-    return this.#limited(connection, destination, options.connectTimeout ?? WAITS.connect, step);
   }
 
   /** Adds TLS, and resolves only if the origin's certificate is accepted. */
   async secure(connection: LiveConnection, destination: Destination, options: DialOptions): Promise<void> {
     const host = destination.servername ?? destination.host;
     const key = `${host} ${connection.record.authority}`;
-    const context = this.#contexts.for({ host, port: destination.port });
+    const { port } = destination;
+    const { trust = this.network.trust, connectTimeout } = options;
+    const context = await trust.contexts.for({ host, port });
     const saved = options.resume ? this.#sessions.get(key) : undefined;
     const session = saved?.context === context ? saved : undefined;
     const facts: TlsFacts = { servername: isIP(host) ? undefined : host, alpnOffered: [...options.alpn] };
@@ -99,17 +131,35 @@ export class Dialer {
       prepare,
     };
     const step = connection.time('tls', () => startTls(connection, handshake));
-    const socket = await this.#limited(connection, destination, options.connectTimeout ?? WAITS.handshake, step);
+    const { dns, connect } = connection.record.timings;
+    const spent = connectTimeout ? (dns?.[1] ?? 0) + (connect?.[1] ?? 0) : 0;
+    const socket = await this.#limited(connection, destination, connectTimeout ?? WAITS.handshake, step, spent);
 
     Object.assign(facts, negotiated(socket));
     if (facts.resumed && session) Object.assign(facts, { chain: session.chain, trust: session.trust });
     else {
-      facts.chain = peerChain(socket);
-      if (socket.authorized) facts.trust = 'verified';
-      else if (this.core.options.insecure) facts.trust = 'insecure';
-      else throw certificateFailure(String(socket.authorizationError), host, facts.chain);
+      const chain = peerChain(socket);
+      facts.chain = chain;
+      facts.trust = socket.authorized
+        ? 'verified'
+        : await trust.judge(connection, { host, port, chain }, String(socket.authorizationError), () =>
+            isUsable(connection, facts),
+          );
     }
     remember();
+  }
+
+  #routesTo(destination: Destination, { router = this.network.router, tunnel }: DialOptions): ReturnType<Router> {
+    const fail = (cause: unknown): never => {
+      throw new ExchangeError('proxy-failed', 'tapline', messageOf(cause), { cause });
+    };
+    try {
+      // What a tunnel will carry is not known yet, and is nearly always TLS.
+      const found = router?.(tunnel && destination.port !== 80 ? { ...destination, scheme: 'https' } : destination);
+      return found instanceof Promise ? found.catch(fail) : found;
+    } catch (error) {
+      return fail(error);
+    }
   }
 
   #limited<Result>(
@@ -117,6 +167,7 @@ export class Dialer {
     destination: Destination,
     limit: number,
     step: Promise<Result>,
+    spent = 0,
   ): Promise<Result> {
     const late = (): ExchangeError => {
       const { phase } = connection;
@@ -128,20 +179,6 @@ export class Dialer {
         { phase },
       );
     };
-    return withDeadline(connection, limit, late, step);
-  }
-
-  #guard(addresses: readonly string[], port: number): void {
-    const api = this.core.apiPorts.has(port);
-    if ((!api && !this.ownPorts.has(port)) || !addresses.some(isOwnAddress)) return;
-    if (api) throw new ExchangeError('refused', 'tapline', "Tapline's own API cannot be reached through its proxy.");
-    throw new ExchangeError(
-      'loop',
-      'tapline',
-      `This request would loop: port ${port} on this computer is Tapline's own proxy.`,
-      {
-        hint: 'Ask for the server that you mean to reach, and give this address only as the proxy.',
-      },
-    );
+    return withDeadline(connection, Math.max(limit - spent, 0), late, step);
   }
 }

@@ -3,13 +3,13 @@ import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
 import { type Endpoint, formatAuthority } from '../../src-shared/model/index.ts';
 import { codeOf } from '../../src-shared/user-error.ts';
 import { ExchangeError } from '../pipeline/exchange-error.ts';
-import type { LiveConnection } from '../pipeline/live-connection.ts';
+import type { Opening } from './routes/leg.ts';
 
 /** RFC 8305's delay before the next address is tried beside a slow one. */
 const STAGGER_MS = 250;
 const KEEP_ALIVE_MS = 60_000;
 
-function resolve(host: string, lookup: LookupFunction): Promise<string[]> {
+export function resolveHost(host: string, lookup: LookupFunction = systemLookup): Promise<string[]> {
   return new Promise<string[]>((done, fail) => {
     lookup(host, { all: true }, (error, found) => {
       if (error || !found?.length) fail(error);
@@ -74,7 +74,7 @@ function connectFailure(endpoint: Endpoint, errors: Error[]): ExchangeError {
 }
 
 /** The first address to accept. Unlike Node's `autoSelectFamily`, it does not abandon a slow attempt for the next. */
-function race(connection: LiveConnection, endpoint: Endpoint, addresses: string[]): Promise<Socket> {
+function race(connection: Opening, endpoint: Endpoint, addresses: string[]): Promise<Socket> {
   return new Promise((done, fail) => {
     const waiting = interleave(addresses);
     const attempts = new Set<Socket>();
@@ -123,13 +123,9 @@ export interface TcpOptions {
 }
 
 /** Resolves a host and connects to it, timing each. An IP address has no DNS phase. */
-export async function openTcp(
-  connection: LiveConnection,
-  endpoint: Endpoint,
-  { lookup = systemLookup, guard }: TcpOptions,
-): Promise<void> {
+export async function openTcp(connection: Opening, endpoint: Endpoint, { lookup, guard }: TcpOptions): Promise<void> {
   const { host } = endpoint;
-  const addresses = isIP(host) ? [host] : await connection.time('dns', () => resolve(host, lookup));
+  const addresses = isIP(host) ? [host] : await connection.time('dns', () => resolveHost(host, lookup));
   guard(addresses, endpoint.port);
   await connection.time('connect', () => race(connection, endpoint, addresses));
 }

@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import { connect, type SecureContext, type TLSSocket } from 'node:tls';
 import type { TlsFacts } from '../../src-shared/model/index.ts';
-import type { LiveConnection } from '../pipeline/live-connection.ts';
+import type { Opening } from './routes/leg.ts';
 import { handshakeFailure } from './tls-failures.ts';
 
 export interface Handshake {
@@ -29,7 +29,7 @@ export function negotiated(socket: TLSSocket): TlsFacts {
 
 /** Shakes hands over a connection, whatever its certificate. The caller must judge that before it writes a byte. */
 export function startTls(
-  connection: LiveConnection,
+  connection: Opening,
   { host, name, context, alpn, session, prepare }: Handshake,
 ): Promise<TLSSocket> {
   return new Promise((resolve, reject) => {

@@ -1,15 +1,64 @@
+import type { Handlers } from '../../src-shared/api/call.ts';
+import type { credentialsApi, promptsApi, trustApi, upstreamApi } from '../../src-shared/api/client.ts';
+import type { Authenticator } from '../auth/authenticator.ts';
+import { CredentialStore } from '../auth/credential-store.ts';
+import { Prompts } from '../auth/prompts.ts';
+import { downloadText } from '../client/download.ts';
 import type { Core } from '../engine/core.ts';
 import type { Stage } from '../pipeline/request.ts';
 import type { Recorder } from '../store/recorder.ts';
 import { Dialer } from './dialer.ts';
+import { createKeyLog } from './key-log.ts';
+import { EngineRoutes } from './routes/engine-routes.ts';
+import { proxyChallengeStage } from './routes/forward.ts';
+import { engineTrust } from './trust/engine-trust.ts';
+import { TrustStore } from './trust/store.ts';
+import { pemOf } from './trust/trust.ts';
+
+/** Start-up goes first. */
+const WARM_UP_MS = 300;
 
 /** The way to origins, for proxied and composed requests alike. */
 export interface Upstream {
   dialer: Dialer;
   /** The pipeline's last stages. */
   stages: Stage[];
+  /** Answers origins' challenges with stored credentials, or else by asking the user. */
+  authenticator: Authenticator;
+  handlers: Handlers<typeof credentialsApi & typeof promptsApi & typeof trustApi & typeof upstreamApi>;
+  close(): void;
 }
 
+/** Rejects if a file given with `--trust`, or what was given with `--upstream`, cannot be used. */
 export async function createUpstream({ core, recorder }: { core: Core; recorder: Recorder }): Promise<Upstream> {
-  return { dialer: new Dialer(core, recorder), stages: [] };
+  const { lookup } = core.options;
+  const prompts = new Prompts(core);
+  const credentials = new CredentialStore(core, prompts);
+  const store = new TrustStore(core, pemOf(core.options.trust));
+  const trust = engineTrust(core, store, prompts);
+  const routes = new EngineRoutes(core, credentials, {
+    lookup,
+    download: (url) => downloadText(url, { lookup, trust }),
+  });
+  await routes.check();
+  const network = {
+    lookup,
+    trust,
+    router: routes.router,
+    proxyAuthenticator: credentials.forProxies,
+    apiPorts: core.apiPorts,
+    logKeys: createKeyLog(core),
+  };
+  // Reading the roots would otherwise delay the first request.
+  const warmUp = setTimeout(() => trust.contexts.anonymous().catch(() => {}), WARM_UP_MS).unref();
+  return {
+    dialer: new Dialer(network, recorder),
+    stages: [proxyChallengeStage(() => routes.routed)],
+    authenticator: credentials.forOrigins,
+    handlers: { ...prompts.handlers, ...credentials.handlers, ...store.handlers, ...routes.handlers },
+    close() {
+      clearTimeout(warmUp);
+      prompts.dismissAll();
+    },
+  };
 }

@@ -24,7 +24,8 @@ async function negotiate(
     await negotiation.cover(outgoing.upload);
     const value = negotiation.authorization(method, target);
     const reply = await send(value ? withHeaders(outgoing, withHeader(headers, 'Authorization', value)) : bare);
-    if (!(await negotiation.hear(reply.head, signal))) return reply;
+    const offers = negotiation.offersIn(reply.head);
+    if (!offers || !(await negotiation.meet(offers, signal))) return reply;
     await drain(reply.body);
     await reply.ended;
   }

@@ -1,6 +1,7 @@
 import { headerValue, type RequestHead, urlOf, withHeader, withoutHeaders } from '../../../src-shared/model/index.ts';
 import { parseRequestUrl, percentEncoded, type RequestUrl } from '../../../src-shared/request-url.ts';
 import { originOf } from '../../auth/negotiation.ts';
+import { isSecretName } from '../../formats/redact/names.ts';
 import { excerpt } from '../../http1/fields.ts';
 import { ExchangeError } from '../../pipeline/exchange-error.ts';
 import { destinationOf } from '../../pipeline/request.ts';
@@ -8,7 +9,6 @@ import { drain } from '../drain.ts';
 import type { Outgoing, Send } from '../outgoing.ts';
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
-const CREDENTIALS = ['authorization', 'cookie', 'proxy-authorization'];
 const OF_THE_BODY = [
   'content-length',
   'content-type',
@@ -36,7 +36,12 @@ function nextHop(outgoing: Outgoing, status: number, { scheme, authority, target
   const named = destinationOf({ scheme, authority });
   const sameOrigin = originOf(named) === originOf(destinationOf(head));
   let headers = toGet ? withoutHeaders(head.headers, ...OF_THE_BODY) : head.headers;
-  if (!sameOrigin) headers = withHeader(withoutHeaders(headers, ...CREDENTIALS), 'Host', authority);
+  if (!sameOrigin)
+    headers = withHeader(
+      headers.filter(([name]) => !isSecretName(name)),
+      'Host',
+      authority,
+    );
   return {
     head: {
       method: toGet && !redirectsAs ? 'GET' : head.method,

@@ -24,6 +24,12 @@ export function bytesUpload(bytes: Uint8Array, type?: string): Upload {
   return { length: bytes.length, type, open: () => (bytes.length > PIECE ? pieces() : bytes) };
 }
 
+export async function* piecesIn(upload: Upload): AsyncGenerator<Uint8Array, void> {
+  const content = upload.open();
+  if (content instanceof Uint8Array) yield content;
+  else yield* content;
+}
+
 /** One after another. */
 export function joinedUpload(uploads: readonly Upload[], type?: string): Upload {
   const known = uploads.every(({ length }) => length !== undefined);
@@ -31,11 +37,7 @@ export function joinedUpload(uploads: readonly Upload[], type?: string): Upload 
     length: known ? uploads.reduce((sum, { length = 0 }) => sum + length, 0) : undefined,
     type,
     async *open(): AsyncGenerator<Uint8Array, void> {
-      for (const upload of uploads) {
-        const content = upload.open();
-        if (content instanceof Uint8Array) yield content;
-        else yield* content;
-      }
+      for (const upload of uploads) yield* piecesIn(upload);
     },
     release() {
       for (const upload of uploads) upload.release?.();

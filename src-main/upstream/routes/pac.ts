@@ -1,0 +1,86 @@
+import { isIPv4, type LookupFunction } from 'node:net';
+import { fileURLToPath } from 'node:url';
+import { messageOf, UserError } from '../../../src-shared/user-error.ts';
+import { readTextFile } from '../../disk/text-file.ts';
+import { now } from '../../pipeline/clock.ts';
+import { nameOf } from '../../pipeline/request.ts';
+import { resolveHost } from '../tcp.ts';
+import { PacScript } from './pac-script.ts';
+import { parseRoutes, type Route, type Router, withoutLogins } from './route.ts';
+
+const RELOAD_MS = 5 * 60_000;
+const RETRY_MS = 5000;
+const ANSWER_LASTS_MS = 30_000;
+const MAX_ANSWERS = 1000;
+
+export interface PacAccess {
+  lookup?: LookupFunction;
+  /** Fetches a PAC file directly, through no proxy. */
+  download(url: string): Promise<string>;
+}
+
+/** Routes by a PAC file or URL, which is read again from time to time. */
+export class Pac {
+  #script: Promise<PacScript> | undefined;
+  #staleAt = 0;
+  readonly #answers = new Map<string, { routes: Promise<Route[]>; until: number }>();
+
+  constructor(
+    private readonly location: string,
+    private readonly access: PacAccess,
+  ) {}
+
+  /** A connection carries many requests, so the script sees the origin and no path, as in browsers for `https`. */
+  readonly router: Router = (destination) => {
+    const url = `${destination.scheme}://${nameOf(destination).toLowerCase()}/`;
+    const known = this.#answers.get(url);
+    if (known && now() < known.until) return known.routes;
+    if (this.#answers.size >= MAX_ANSWERS) this.#answers.clear();
+    const answer = { routes: this.#find(url, destination.host.toLowerCase()), until: now() + ANSWER_LASTS_MS };
+    answer.routes.catch(() => {
+      answer.until = now() + RETRY_MS;
+    });
+    this.#answers.set(url, answer);
+    return answer.routes;
+  };
+
+  /** Rejects with a `UserError` if it cannot be used. Once it has been read, a failure to read it again is passed over. */
+  load(): Promise<PacScript> {
+    if (this.#script && now() < this.#staleAt) return this.#script;
+    const earlier = this.#script?.catch(() => undefined);
+    this.#staleAt = now() + RELOAD_MS;
+    this.#script = this.#read(earlier).catch(async (error: unknown) => {
+      const kept = await earlier;
+      if (kept) return kept;
+      this.#staleAt = now() + RETRY_MS;
+      throw this.#fault('cannot be used', error);
+    });
+    return this.#script;
+  }
+
+  async #read(earlier: Promise<PacScript | undefined> | undefined): Promise<PacScript> {
+    const { location } = this;
+    const path = /^file:/i.test(location) ? fileURLToPath(location) : location;
+    const source = /^https?:\/\//i.test(location) ? await this.access.download(location) : readTextFile(path);
+    const resolve = async (name: string): Promise<string | undefined> =>
+      (await resolveHost(name, this.access.lookup).catch(() => [])).find((address) => isIPv4(address));
+    const kept = await earlier;
+    const script = kept?.source === source ? kept : new PacScript(source, resolve);
+    await script.start();
+    return script;
+  }
+
+  async #find(url: string, host: string): Promise<Route[]> {
+    const script = await this.load();
+    try {
+      return parseRoutes(await script.find(url, host), true);
+    } catch (error) {
+      throw this.#fault(`failed for ${url}`, error);
+    }
+  }
+
+  #fault(what: string, cause: unknown): UserError {
+    const reason = messageOf(cause).replace(/\.$/, '');
+    return new UserError(`The PAC file ${withoutLogins(this.location)} ${what}: ${reason}.`, 'bad-proxy', { cause });
+  }
+}

@@ -1,0 +1,27 @@
+import { z } from 'zod';
+
+export const cookieKey = z.object({
+  name: z.string().regex(/^[^=;\r\n\0]+$/, 'It must not be empty, or hold "=", ";" or a line break'),
+  domain: z
+    .string()
+    .trim()
+    .toLowerCase()
+    .regex(/^[^\s/.][^\s/]*$/, 'It must be a host such as example.com'),
+  path: z
+    .string()
+    .regex(/^\/[^\t\r\n\0]*$/, 'It must start with "/"')
+    .default('/'),
+});
+
+export const cookie = cookieKey.extend({
+  value: z.string().regex(/^[^;\r\n\0]*$/, 'It must not hold ";" or a line break'),
+  /** Whether it goes to hosts under `domain` too. */
+  subdomains: z.boolean().default(false),
+  /** Epoch milliseconds. Absent for a session cookie. */
+  expires: z.number().optional(),
+  secure: z.boolean().default(false),
+  httpOnly: z.boolean().default(false),
+});
+
+export type Cookie = z.output<typeof cookie>;
+export type CookieKey = z.output<typeof cookieKey>;
