@@ -1,0 +1,59 @@
+import { headerValue, withoutHeaders } from '../../../src-shared/model/index.ts';
+import { UserError } from '../../../src-shared/user-error.ts';
+import { originOfUrl } from '../../auth/negotiation.ts';
+import { headersFrom } from '../header-input.ts';
+import { describedUpload } from '../upload/described.ts';
+import type { Upload } from '../upload/upload.ts';
+import { uploadOf } from '../upload/values.ts';
+import type { ClientOptions, ClientRequest, Fields, RequestOptions } from './options.ts';
+
+const BODY_KINDS = ['body', 'json', 'form', 'multipart', 'file'] as const;
+
+function pairsOf(fields: Fields): [string, string][] {
+  const entries = Symbol.iterator in fields ? [...fields] : Object.entries(fields);
+  return entries.flatMap(([name, value]) => [value ?? []].flat().map((one): [string, string] => [name, String(one)]));
+}
+
+/** A path is appended to the base, as users of an API expect, and not resolved against it as a link would be. */
+function wholeUrl(url: string, baseUrl: string | undefined, query: Fields = {}): string {
+  const absolute = /^\s*[a-z][a-z\d+.-]*:\/\//i.test(url);
+  if (!absolute && baseUrl === undefined)
+    throw new UserError('The URL must start with http:// or https://, unless the client has a baseUrl.', 'bad-url');
+  const joined = /^(?:\?|$)/.test(url) ? baseUrl + url : `${baseUrl?.replace(/\/+$/, '')}/${url.replace(/^\/+/, '')}`;
+  const whole = (absolute ? url : joined).replace(/#.*/, '');
+  const added = new URLSearchParams(pairsOf(query)).toString();
+  return added ? `${whole}${whole.includes('?') ? '&' : '?'}${added}` : whole;
+}
+
+/** A request's own options over the client's. */
+export function requestOf(
+  client: ClientOptions,
+  method: string,
+  path: string,
+  { query, ...own }: RequestOptions,
+): ClientRequest {
+  const { baseUrl } = client;
+  const url = wholeUrl(path, baseUrl, query);
+  const headers = headersFrom(own.headers);
+  const inherited = withoutHeaders(headersFrom(client.headers), ...headers.map(([name]) => name.toLowerCase()));
+  const atHome = baseUrl === undefined || originOfUrl(baseUrl) === originOfUrl(url);
+  return {
+    ...own,
+    method,
+    url,
+    headers: [...inherited, ...headers],
+    auth: own.auth ?? (atHome ? client.auth : undefined),
+  };
+}
+
+export async function uploadFor(request: ClientRequest): Promise<Upload | undefined> {
+  const { body, json, form, multipart, file, headers } = request;
+  const given = BODY_KINDS.filter((kind) => request[kind] !== undefined);
+  if (given.length > 1) throw new UserError(`A request has one body, and this one has ${given.join(' and ')}.`);
+  const stated = headerValue(headers, 'content-type');
+  if (json !== undefined) return describedUpload({ type: 'json', text: JSON.stringify(json) });
+  if (form) return describedUpload({ type: 'form', fields: pairsOf(form) });
+  if (multipart) return describedUpload({ type: 'multipart', parts: [...multipart] }, stated);
+  if (file !== undefined) return describedUpload({ type: 'file', path: file });
+  return typeof body === 'string' ? describedUpload({ type: 'text', text: body }, stated) : uploadOf(body, stated);
+}
