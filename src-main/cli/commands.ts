@@ -2,7 +2,8 @@ import type { Command } from 'commander';
 import { convertCommand } from './convert.ts';
 import { listCommand } from './list.ts';
 import { runCommand } from './run.ts';
+import { sendCommand } from './send/command.ts';
 import { serveCommand } from './serve.ts';
 
 /** Every command, in the order of the help. Each loads the engine in its action, so that `--help` is quick. */
-export const COMMANDS: (() => Command)[] = [serveCommand, runCommand, convertCommand, listCommand];
+export const COMMANDS: (() => Command)[] = [serveCommand, runCommand, sendCommand, convertCommand, listCommand];
