@@ -1,0 +1,144 @@
+import { type FormEvent, type ReactNode, useState } from 'react';
+import type { UpstreamSetting } from '../../src-shared/settings/client.ts';
+import { messageOf } from '../../src-shared/user-error.ts';
+import { useSettings } from '../app/engine-state.ts';
+import { useCall } from '../app/use-call.tsx';
+import { engine } from '../engine/engine.ts';
+import { isDesktop, pickPath } from '../engine/files.ts';
+import { attempt, Banner, Button, Facts, Field, Section, SegmentedControl, TextInput, toast } from '../ui/index.ts';
+
+const MODES = [
+  { value: 'direct', label: 'None' },
+  { value: 'proxy', label: 'A proxy' },
+  { value: 'pac', label: 'PAC file' },
+  { value: 'environment', label: 'Environment' },
+] as const;
+
+const VALUES = {
+  proxy: {
+    label: 'Proxy',
+    placeholder: 'PROXY proxy.example.com:3128; DIRECT',
+    hint: 'A URL such as socks5://host:1080, or PROXY, HTTPS, SOCKS5 and DIRECT entries, tried in order. A user:password@ in it moves to Credentials.',
+  },
+  pac: {
+    label: 'File or URL',
+    placeholder: 'http://wpad.example.com/proxy.pac',
+    hint: 'It is read again every five minutes.',
+  },
+};
+
+function RouteForm({ saved, environment }: { saved: UpstreamSetting; environment: [string, string][] }) {
+  const [draft, setDraft] = useState<UpstreamSetting>();
+  const [error, setError] = useState<string>();
+  const setting = draft ?? saved;
+  const { mode, value, bypass } = setting;
+  const words = mode === 'proxy' || mode === 'pac' ? VALUES[mode] : undefined;
+  const edit = (change: Partial<UpstreamSetting>): void => {
+    setDraft({ ...setting, ...change });
+    setError(undefined);
+  };
+  async function apply(event: FormEvent): Promise<void> {
+    event.preventDefault();
+    try {
+      await engine.call('upstream.set', setting);
+      setDraft(undefined);
+      toast('New connections take this route.', { tone: 'success' });
+    } catch (failure) {
+      setError(messageOf(failure));
+    }
+  }
+  return (
+    <form className="stack" onSubmit={apply}>
+      <div>
+        <SegmentedControl
+          label="Route"
+          options={MODES}
+          value={mode}
+          onChange={(next) => edit({ mode: next, value: next === saved.mode ? saved.value : '' })}
+        />
+      </div>
+      {words && (
+        <Field label={words.label} hint={words.hint} error={error}>
+          <div className="inline">
+            <TextInput
+              mono
+              className="grow"
+              value={value}
+              placeholder={words.placeholder}
+              onChange={(next) => edit({ value: next })}
+            />
+            {mode === 'pac' && isDesktop && (
+              <Button onClick={() => attempt(pickPath().then((path) => path && edit({ value: path })))}>Choose…</Button>
+            )}
+          </div>
+        </Field>
+      )}
+      {error && !words && <Banner tone="danger">{error}</Banner>}
+      {mode === 'environment' && <Facts mono facts={environment.map(([name, text]) => [name, text || 'not set'])} />}
+      {mode !== 'direct' && (
+        <Field
+          label="Reach directly"
+          hint="Domains with their subdomains, addresses and CIDR ranges, separated by commas."
+        >
+          <TextInput
+            mono
+            value={bypass}
+            placeholder="localhost, .internal, 192.168.0.0/16"
+            onChange={(next) => edit({ bypass: next })}
+          />
+        </Field>
+      )}
+      <div className="inline">
+        <Button type="submit" variant="primary" disabled={!draft}>
+          Apply
+        </Button>
+        {draft && <span className="muted">Not applied yet.</span>}
+      </div>
+    </form>
+  );
+}
+
+function RouteCheck() {
+  const [url, setUrl] = useState('');
+  const [outcome, setOutcome] = useState<{ routes?: string[]; error?: string }>({});
+  function check(event: FormEvent): void {
+    event.preventDefault();
+    engine.call('upstream.routesTo', { url }).then(
+      (routes) => setOutcome({ routes }),
+      (failure) => setOutcome({ error: messageOf(failure) }),
+    );
+  }
+  return (
+    <Section title="Check a route" description="Shows which way a URL would go. No request is sent to it.">
+      <form className="stack" onSubmit={check}>
+        <Field label="URL" error={outcome.error}>
+          <div className="inline">
+            <TextInput mono className="grow" value={url} onChange={setUrl} placeholder="https://api.example.com" />
+            <Button type="submit" disabled={!url.trim()}>
+              Check
+            </Button>
+          </div>
+        </Field>
+        <output className="mono">{outcome.routes?.join(', then ')}</output>
+      </form>
+    </Section>
+  );
+}
+
+export function UpstreamSettings(): ReactNode {
+  const { upstream } = useSettings('client');
+  const { override, environment = [] } = useCall('upstream.state', undefined).data ?? {};
+  return (
+    <>
+      {override !== undefined && (
+        <Banner>
+          This run was started with <code>--upstream {override}</code>, which takes the place of the route below.
+        </Banner>
+      )}
+      <Section title="Route" description="How Tapline reaches origins, for proxied traffic and for its own requests.">
+        <RouteForm saved={upstream} environment={environment} />
+      </Section>
+      <RouteCheck />
+    </>
+  );
+}
