@@ -9,3 +9,4 @@ export { StatusError, TransportError } from './client/library/errors.ts';
 export type { ClientOptions, ClientRequest, Interceptor, RequestOptions } from './client/library/options.ts';
 export { ClientResponse } from './client/library/response.ts';
 export { startEngine } from './engine/engine.ts';
+export * from './mocking/index.ts';

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { scratchFolder } from '../../engine/testing/core.ts';
 import { loopbackLookup } from '../../proxy/testing/rig.ts';
 import { settingOf } from './choice.ts';
@@ -71,8 +71,7 @@ describe('a PAC file', () => {
   }
 
   test('has the standard functions', async () => {
-    vi.setSystemTime(Date.UTC(2030, 0, 15, 12, 30));
-    onTestFinished(() => void vi.useRealTimers());
+    const clock = 'Date = class extends Date { constructor(time = Date.UTC(2030, 0, 15, 12, 30)) { super(time) } };';
     const truths = [
       'url === "https://www.shop.test/"',
       'shExpMatch(url, "http?://*.shop.test/*") && !shExpMatch(host, "www?shop") && !shExpMatch("wwwXshop", "www.shop")',
@@ -83,7 +82,7 @@ describe('a PAC file', () => {
       'timeRange(12, "GMT") && timeRange(12, 0, 12, 45, "GMT") && !timeRange(22, 6, "GMT")',
       'dateRange(15, "GMT") && dateRange("DEC", "FEB", "GMT") && dateRange(15, "JAN", "GMT") && !dateRange(1, "FEB", 2030, 1, "MAR", 2030, "GMT")',
     ];
-    const body = `return [${truths}].map((holds, n) => holds ? "" : "PROXY false:" + (n + 1)).join(";") + ";QUIC a:1; PROXY a:1"`;
+    const body = `${clock} return [${truths}].map((holds, n) => holds ? "" : "PROXY false:" + (n + 1)).join(";") + ";QUIC a:1; PROXY a:1"`;
     expect(await run(body)).toBe('PROXY a:1');
   });
 
