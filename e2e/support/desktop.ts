@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { _electron, type ElectronApplication, type Page } from '@playwright/test';
 import { findElectron, hasDisplay, rootFlags } from '../../src-main/cli/electron-binary.ts';
@@ -7,7 +7,17 @@ import { cleanEnv } from './command.ts';
 import { findProgram } from './programs.ts';
 import { type Tapline, taplineAt, testFlags } from './tapline.ts';
 
-export const ELECTRON = findElectron(process.cwd());
+/** A binary that was downloaded may still lack the system's libraries. */
+function workingElectron(): string | undefined {
+  const binary = findElectron(process.cwd());
+  const env = { ...process.env, ELECTRON_RUN_AS_NODE: '1' };
+  return binary && spawnSync(binary, ['--version'], { env }).status === 0 ? binary : undefined;
+}
+
+export const ELECTRON = workingElectron();
+
+/** Ubuntu keeps a binary in a project's folder from making Chromium's sandbox. Playwright also goes without it. */
+const UNCONFINED = process.platform === 'linux' ? { ELECTRON_DISABLE_SANDBOX: '1' } : {};
 
 export interface Display {
   env: NodeJS.ProcessEnv;
@@ -17,13 +27,13 @@ export interface Display {
 /** A virtual display where Xvfb is installed, so that no window takes the developer's focus. Else the real one, if any. */
 export async function openDisplay(): Promise<Display | undefined> {
   const xvfb = process.platform === 'linux' && findProgram('Xvfb');
-  if (!xvfb) return hasDisplay() ? { env: {}, close() {} } : undefined;
+  if (!xvfb) return hasDisplay() ? { env: UNCONFINED, close() {} } : undefined;
   const server = spawn(xvfb, ['-displayfd', '1', '-screen', '0', '1600x1000x24'], {
     stdio: ['ignore', 'pipe', 'ignore'],
   });
   const [number] = await once(server.stdout, 'data');
   return {
-    env: { DISPLAY: `:${String(number).trim()}`, WAYLAND_DISPLAY: '', XDG_SESSION_TYPE: 'x11' },
+    env: { ...UNCONFINED, DISPLAY: `:${String(number).trim()}`, WAYLAND_DISPLAY: '', XDG_SESSION_TYPE: 'x11' },
     close: () => server.kill(),
   };
 }

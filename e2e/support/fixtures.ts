@@ -51,7 +51,7 @@ export const test = base.extend<Fixtures, { display: Display | undefined }>({
 
   desktop: async ({ scratch, flags, display }, use, { project }) => {
     if (!inWindow(project)) return use(undefined);
-    const need = ELECTRON ? 'a display, or Xvfb' : 'an Electron binary';
+    const need = ELECTRON ? 'a display, or Xvfb' : 'an Electron binary that runs here';
     if (lacks(need, display) || !display) return test.skip(true, `It needs ${need}.`);
     const desktop = await launchDesktop(withReadyCa(join(scratch, 'data')), flags, display);
     await use(desktop);
