@@ -1,0 +1,160 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { AxeBuilder } from '@axe-core/playwright';
+import type { Page } from '@playwright/test';
+import { testCa } from '../certs/index.ts';
+import { findBrowser } from '../scripts/find-browser.mjs';
+import { fakeAdb } from '../src-main/devices/testing/fake-adb.ts';
+import { runProgram } from './support/command.ts';
+import { detailsOf } from './support/details.ts';
+import { expect, rowFor, test } from './support/fixtures.ts';
+import { DESKTOP, LOCAL, lacksNamespaces, PHONE, PROXY, startNetwork } from './support/network.ts';
+
+const IPHONE = 'Mozilla/5.0 (iPhone; CPU iPhone OS 18_2 like Mac OS X) Version/18.2 Mobile/15E148 Safari/604.1';
+
+const showScreen = (page: Page, name: string) =>
+  page.getByRole('navigation').first().getByRole('button', { name }).click();
+
+async function showPage(page: Page, name: string) {
+  await showScreen(page, 'Devices');
+  const pages = page.getByRole('navigation', { name: 'Ways to connect' });
+  await pages.getByRole('button', { name: new RegExp(`^${name}( \\(working\\))?$`) }).click();
+}
+
+const doneSteps = (page: Page) => page.getByRole('heading', { name: '(done)' });
+
+const violations = async (page: Page) =>
+  (await new AxeBuilder({ page }).analyze()).violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
+
+test('a phone is let in from the guide, whose steps tick themselves off, and is then named and revoked', async ({
+  page,
+  scratch,
+}) => {
+  test.skip(lacksNamespaces(), 'It needs network namespaces.');
+  const network = await startNetwork(join(scratch, 'data'));
+  const safari = (...args: string[]) => network.curl('-A', IPHONE, '-x', PROXY, ...args);
+  try {
+    await page.goto(network.tapline.inspector);
+    await showPage(page, 'iOS');
+    await page.getByRole('switch', { name: 'Open to the network' }).click();
+    await expect(page.getByRole('img', { name: `QR code of ${PROXY}/` })).toBeVisible();
+    await expect(page.getByText(`server ${DESKTOP.v4} and port 8888`)).toBeVisible();
+    await expect(doneSteps(page)).toHaveCount(0);
+
+    await safari(LOCAL.http);
+    const asking = page.getByRole('status').filter({ hasText: `iOS device at ${PHONE.v4}` });
+    await asking.getByRole('button', { name: 'Approve' }).click();
+    await expect(doneSteps(page)).toHaveCount(2);
+    await safari('-o', join(scratch, 'ca.pem'), 'http://tapline.test/ca.pem');
+    await expect(doneSteps(page)).toHaveCount(3);
+    await safari('--cacert', join(scratch, 'ca.pem'), LOCAL.https);
+    await expect(doneSteps(page)).toHaveCount(4);
+    expect(await violations(page)).toEqual([]);
+
+    await showPage(page, 'Network');
+    const row = page.getByRole('table', { name: 'Devices' }).getByRole('row').filter({ hasText: PHONE.v4 });
+    await row.getByRole('button', { name: 'Rename…' }).click();
+    await page.getByRole('textbox', { name: 'Name' }).fill('<b>Test phone');
+    await page.keyboard.press('Enter');
+    await expect(row).toContainText('<b>Test phone');
+    await row.getByRole('button', { name: 'Revoke' }).click();
+    await expect(row).toContainText('Refused');
+    expect((await safari(LOCAL.http)).stdout).toContain('not approved');
+  } finally {
+    await network.close();
+  }
+});
+
+test('a pinning app is one row that says so, and one click makes it work', async ({ inspector, tapline, origin }) => {
+  const { url, port } = await origin();
+  const { certFile } = testCa();
+  const pinned = () => tapline.curl('--cacert', certFile, url);
+  await tapline.curl(`https://127.0.0.1:${port}`);
+  for (let tries = 0; tries < 3; tries++) expect((await pinned()).code).toBe(60);
+
+  await rowFor(inspector, '×3').click();
+  await expect(detailsOf(inspector)).toContainText('probably pins the certificate of localhost');
+  await detailsOf(inspector).getByRole('button', { name: 'Stop decrypting this host' }).click();
+  await expect(inspector.getByText('passed on unread').first()).toBeVisible();
+  expect((await pinned()).code).toBe(0);
+
+  await rowFor(inspector, '×3').click({ button: 'right' });
+  await inspector.getByRole('menuitem', { name: 'Decrypt this host' }).click();
+  await expect.poll(async () => (await pinned()).code).toBe(60);
+});
+
+test('a reverse listener is added, used and removed', async ({ inspector, origin }) => {
+  const { url } = await origin();
+  await showPage(inspector, 'Reverse listeners');
+  const target = inspector.getByRole('textbox', { name: 'Goes to' });
+  await target.fill('api.example.com');
+  await target.press('Enter');
+  await expect(inspector.getByRole('alert')).toContainText('must start with http');
+  await target.fill(url);
+  await target.press('Enter');
+  const base = await inspector.getByText(/^http:\/\/127.0.0.1:\d+$/).innerText();
+  expect(await (await fetch(`${base}/me`)).json()).toMatchObject({ path: '/me' });
+  await inspector.getByRole('button', { name: 'Remove the listener' }).click();
+  await expect(inspector.getByText('There are none yet.')).toBeVisible();
+});
+
+test("the guides hold this installation's CA and port, and the shell's lines work", async ({ inspector, tapline }) => {
+  await showPage(inspector, 'Flutter');
+  await inspector.getByRole('radio', { name: 'The Android emulator' }).click();
+  const dart = inspector.getByRole('region', { name: 'lib/tapline.dart' });
+  await expect(dart).toContainText(`PROXY 10.0.2.2:${new URL(tapline.proxy).port}'`);
+  await expect(dart).toContainText((await tapline.engine.call('ca.info')).pem.split('\n')[3]);
+  expect(await violations(inspector)).toEqual([]);
+
+  test.skip(process.platform === 'win32', 'It needs sh.');
+  await showPage(inspector, 'Terminals');
+  const lines = await inspector.getByText('export http_proxy').innerText();
+  const command = await inspector.getByText(/^curl https/).innerText();
+  const { stdout } = await runProgram('sh', ['-c', `${lines}\n${command}`], { env: { no_proxy: '*' } });
+  expect(stdout).toContain('"decrypted":true');
+  await expect(doneSteps(inspector)).toHaveCount(2);
+});
+
+test('a browser is launched already trusting the proxy, and adb sets and clears a proxy', async ({ page, scratch }) => {
+  test.skip(lacksNamespaces(), 'It needs network namespaces.');
+  const headless = `#!/bin/sh\nexec '${findBrowser()}' --headless --no-sandbox --dump-dom "$@"\n`;
+  writeFileSync(join(scratch, 'vivaldi'), headless, { mode: 0o755 });
+  const adb = fakeAdb(scratch);
+  // In a namespace, the browser's own requests reach no network.
+  const env = { HOME: scratch, PATH: `${scratch}:${process.env.PATH}`, GSETTINGS_BACKEND: 'memory' };
+  const { tapline, close } = await startNetwork(join(scratch, 'data'), [], env);
+  try {
+    await page.goto(tapline.inspector);
+    await showPage(page, 'Browsers');
+    await page.getByRole('button', { name: 'Launch Vivaldi' }).click();
+    await expect(doneSteps(page)).toHaveCount(2, { timeout: 40_000 });
+
+    await showPage(page, 'Android emulator');
+    await page.getByRole('button', { name: 'Set the proxy' }).click();
+    await expect(page.getByRole('button', { name: 'Clear the proxy' })).toBeVisible();
+    expect(adb.proxy()).toMatch(/^10.0.2.2:/);
+    await page.getByRole('button', { name: 'Undo now' }).click();
+    await expect.poll(adb.proxy).toBe(':0');
+  } finally {
+    await close();
+  }
+});
+
+test("the set-up page's live test tells a trusted CA from one that is not", async ({ browser, tapline }) => {
+  for (const [ignoreHTTPSErrors, verdict] of [
+    [false, 'HTTPS is not trusted yet.'],
+    [true, 'HTTPS is trusted.'],
+  ]) {
+    const proxy = { server: tapline.proxy };
+    const viewport = { width: 375, height: 700 };
+    const context = await browser.newContext({ proxy, ignoreHTTPSErrors, viewport, userAgent: IPHONE });
+    const page = await context.newPage();
+    await page.goto('http://tapline.test/');
+    await expect(page.getByText('Traffic goes through Tapline.')).toBeVisible();
+    await expect(page.getByText(verdict)).toBeVisible();
+    await expect(page.getByRole('link', { name: 'Download the profile' })).toBeVisible();
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(viewport.width);
+    expect(await violations(page)).toEqual([]);
+    await context.close();
+  }
+});
