@@ -1,6 +1,7 @@
 import type { Page } from '@playwright/test';
 import { openRow, rowsWith, showTab } from '../../e2e/support/details.ts';
 import type { Tapline } from '../../e2e/support/tapline.ts';
+import { DEMO_RULES } from './rules.ts';
 
 /** The list starts at its end, and holds only the rows in view. */
 async function toFirstRows(page: Page): Promise<void> {
@@ -38,5 +39,14 @@ export const SHOTS: Record<string, (page: Page, tapline: Tapline) => Promise<unk
     await rowsWith(page, 'PATCH').click({ modifiers: ['ControlOrMeta'] });
     await page.keyboard.press('d');
     await page.getByRole('textbox', { name: 'Right side' }).waitFor();
+  },
+
+  async rules(page, { engine, curl }) {
+    for (const rule of DEMO_RULES) await engine.call('rules.save', { rule });
+    for (const path of ['products', 'products', 'cart']) await curl(`https://api.shop.test/v1/${path}`);
+    await page.getByRole('navigation').getByRole('button', { name: 'Rules' }).click();
+    await page.getByRole('button', { name: /^Expired session/ }).click();
+    await page.getByText('captured exchanges').waitFor();
+    await page.getByText('1 of 2').waitFor();
   },
 };
