@@ -69,7 +69,7 @@ export interface RowAction {
   title: string;
   /** A title for these rows, in place of the general one. */
   titleFor?(target: RowTarget): string;
-  /** Actions with the same `section` stand together between separators. Those with none come first. */
+  /** Actions with the same `section` stand together between separators. Those with none come first, and Delete last. */
   section?: string;
   /** Actions with the same `submenu` are gathered under that title. */
   submenu?: string;

@@ -3,14 +3,19 @@ import { gather } from '../../app/registry.ts';
 import type { MenuAction, MenuItem } from '../../ui/index.ts';
 import { currentTarget } from './selecting.ts';
 
-/** The actions that apply, in groups. Other features' come first, since replaying and copying are what is done most. */
+/** The list's own sections close the menu, since replaying and copying are what is done most. */
+const CLOSING = ['narrow', 'mark', 'delete'];
+
 function actionGroups(target: RowTarget): RowAction[][] {
   const groups = new Map<string, RowAction[]>([['', []]]);
   for (const action of gather((feature) => feature.rowActions)) {
     const { section = '' } = action;
     if (action.when?.(target) ?? true) groups.set(section, [...(groups.get(section) ?? []), action]);
   }
-  return [...groups.values()].filter((actions) => actions.length > 0);
+  return [...groups]
+    .sort(([a], [b]) => CLOSING.indexOf(a) - CLOSING.indexOf(b))
+    .map(([, actions]) => actions)
+    .filter((actions) => actions.length > 0);
 }
 
 const titleOf = (action: RowAction, target: RowTarget) => action.titleFor?.(target) ?? action.title;
