@@ -1,3 +1,103 @@
-export const composerApi = {};
+import { z } from 'zod';
+import { type Draft, draft } from '../draft/draft.ts';
+import type { Exchange } from '../model/index.ts';
+import { SNIPPET_FORMATS } from '../snippets/index.ts';
+import { call } from './call.ts';
 
-export type ComposerEvents = Record<never, never>;
+export const MAX_REPEATS = 100_000;
+export const MAX_CONCURRENCY = 256;
+
+const key = z.string().min(1).max(100);
+const captured = z.object({ capture: z.string(), id: z.number().int() });
+/** What to send or to copy: an exchange's own bytes, or a draft. */
+const subject = z.union([captured, z.object({ draft })]);
+
+export const composerTab = z.object({
+  id: key,
+  draft,
+  /** The saved request that it shows. */
+  savedId: key.optional(),
+  /** What could not be carried over from a command or an exchange. */
+  notes: z.array(z.string()).optional(),
+});
+export const savedRequest = z.object({ id: key, name: z.string().min(1), draft });
+export const historyEntry = z.object({
+  id: key,
+  /** Epoch milliseconds. */
+  at: z.number(),
+  draft,
+  /** Absent if it failed. */
+  status: z.number().optional(),
+});
+
+const repeat = z.object({
+  times: z.number().int().min(1).max(MAX_REPEATS),
+  concurrency: z.number().int().min(1).max(MAX_CONCURRENCY).default(1),
+  connection: z.enum(['shared', 'fresh']).default('shared'),
+});
+
+export type Subject = z.output<typeof subject>;
+export type ComposerTab = z.output<typeof composerTab>;
+export type SavedRequest = z.output<typeof savedRequest>;
+export type HistoryEntry = z.output<typeof historyEntry>;
+export type ListedRequest = Pick<Draft, 'method' | 'url'> & Omit<HistoryEntry, 'draft'>;
+export type RepeatPlan = z.output<typeof repeat>;
+export type Opened = Pick<ComposerTab, 'draft' | 'notes'>;
+
+export interface Library {
+  saved: SavedRequest[];
+  /** Newest first. */
+  history: ListedRequest[];
+}
+
+export interface SendProgress {
+  run: string;
+  /** The exchanges so far: one more for each redirect, challenge and retry. */
+  ids: number[];
+  transfer?: { direction: 'upload' | 'download'; bytes: number; total?: number };
+}
+
+export interface RepeatReport {
+  run: string;
+  /** How many have ended, not counting those that were cancelled. */
+  done: number;
+  elapsed: number;
+  /** How often each status came, and each failure. */
+  outcomes: { status?: number; failure?: string; count: number }[];
+  /** Milliseconds from sending to the last byte, of those that got a whole response. */
+  durations?: Record<'min' | 'p50' | 'p90' | 'p95' | 'p99' | 'max', number>;
+}
+
+export const composerApi = {
+  /** Resolves once it has ended. The caller makes up `run`, to follow its progress and to cancel it. */
+  'composer.send': call(z.object({ run: key, subject })).returns<{ ids: number[]; exchange: Exchange }>(),
+  'composer.repeat': call(repeat.extend({ run: key, subject })).returns<RepeatReport & { ids: number[] }>(),
+  'composer.cancel': call(z.object({ run: key })).returns(),
+  /** A draft of a captured request. */
+  'composer.edit': call(captured).returns<Opened>(),
+  /**
+   * Drafts of the curl commands in a text. `files` are the names that it wants read. Only those in `allow` are, each
+   * from the path beside it.
+   */
+  'composer.paste': call(
+    z.object({ text: z.string().max(16_000_000), allow: z.array(z.tuple([z.string(), z.string()])).default([]) }),
+  ).returns<{ requests: Opened[]; files: string[] }>(),
+  'composer.snippet': call(z.object({ subject, format: z.enum(SNIPPET_FORMATS) })).returns<string>(),
+
+  'composer.tabs': call(z.void()).returns<ComposerTab[]>(),
+  /** Adds a tab, or replaces the one with its id. */
+  'composer.keepTab': call(composerTab).returns(),
+  'composer.closeTab': call(z.object({ id: key })).returns(),
+  'composer.library': call(z.void()).returns<Library>(),
+  'composer.save': call(savedRequest).returns(),
+  'composer.deleteSaved': call(z.object({ id: key })).returns(),
+  'composer.recall': call(z.object({ id: key })).returns<Draft>(),
+  /** Removes an entry of the history, or with no `id` all of them. */
+  'composer.forget': call(z.object({ id: key.optional() })).returns(),
+};
+
+export interface ComposerEvents {
+  'composer.progress': SendProgress;
+  'composer.repeating': RepeatReport;
+  'composer.changed': Library;
+}

@@ -1,0 +1,72 @@
+import { z } from 'zod';
+import { requestDescription } from '../request-description.ts';
+
+const header = z.object({
+  name: z.string(),
+  value: z.string(),
+  enabled: z.boolean().optional(),
+  /** A captured value that was not UTF-8. It is sent for as long as `value` still reads the same. */
+  wire: z.string().optional(),
+});
+
+/** A field of a query or a form that is switched off, as it was written, and its place among all the rows. */
+const parked = z.array(z.object({ at: z.number().int().min(0), field: z.string() })).default([]);
+
+const part = z.object({
+  name: z.string(),
+  value: z.string().default(''),
+  /** Makes it a file's content. Empty until one is chosen. */
+  file: z.string().optional(),
+  filename: z.string().nullable().optional(),
+  contentType: z.string().optional(),
+  headers: z.array(z.tuple([z.string(), z.string()]).readonly()).optional(),
+});
+
+/** It holds every kind's content, so that looking at another kind loses nothing. */
+const body = z.object({
+  type: z.enum(['none', 'json', 'text', 'form', 'multipart', 'file']).default('none'),
+  text: z.string().default(''),
+  /** Empty for that of the `Content-Type`. */
+  charset: z.string().default(''),
+  /** Already percent-encoded. */
+  form: z.string().default(''),
+  parked,
+  parts: z.array(part).default([]),
+  path: z.string().default(''),
+  /** The content is shown without the `Content-Encoding`, which is applied again on sending. */
+  decoded: z.boolean().optional(),
+  /** The bytes that it was made from, which are sent for as long as its fingerprint is unchanged. */
+  kept: z.object({ path: z.string(), fingerprint: z.string() }).optional(),
+});
+
+/** The exchange that a draft was made from. */
+const original = z.object({
+  capturePath: z.string(),
+  id: z.number().int(),
+  startedAt: z.number(),
+  /** While the draft has this URL, it goes to exactly this authority and target. */
+  url: z.string(),
+  authority: z.string(),
+  target: z.string(),
+  /** Where `Host` and `Content-Length` stood, and their spelling. Their values follow the URL and the body. */
+  placed: z.array(z.object({ at: z.number().int().min(0), name: z.string() })),
+});
+
+/** A request while it is being edited. */
+export const draft = requestDescription.extend({
+  url: z.string().default(''),
+  parked,
+  headers: z.array(header).default([]),
+  body: body.prefault({}),
+  original: original.optional(),
+});
+
+export type Draft = z.output<typeof draft>;
+export type DraftBody = Draft['body'];
+export type DraftHeader = z.output<typeof header>;
+export type DraftPart = z.output<typeof part>;
+export type Parked = Draft['parked'];
+
+export const blankDraft = (): Draft => draft.parse({});
+
+export const isOn = ({ name, value, enabled }: DraftHeader): boolean => enabled !== false && Boolean(name || value);
