@@ -1,0 +1,99 @@
+import { ChevronDown, Code, Ellipsis, Repeat, Save } from 'lucide-react';
+import { type ReactNode, useEffect, useRef } from 'react';
+import type { ComposerTab } from '../../src-shared/api/composer.ts';
+import { SNIPPET_FORMATS, SNIPPETS } from '../../src-shared/snippets/index.ts';
+import { attempt, Button, IconButton, Menu, type MenuItem, Tooltip } from '../ui/index.ts';
+import styles from './composer.module.css';
+import { save, saveAs } from './library.ts';
+import { METHODS, toneOfMethod } from './method.tsx';
+import { askToRepeat } from './repeat-dialog.tsx';
+import { cancel, copyAs, send, useSendings } from './sending.ts';
+import { changeDraft, openTab } from './tabs.ts';
+
+export function AddressBar({ tab }: { tab: ComposerTab }): ReactNode {
+  const { id, draft } = tab;
+  const { method, url } = draft;
+  const busy = useSendings((sendings) => sendings[id]?.busy);
+  const methodBox = useRef<HTMLInputElement>(null);
+  const urlBox = useRef<HTMLInputElement>(null);
+  useEffect(() => {
+    if (urlBox.current?.value === '') urlBox.current.focus();
+  }, []);
+
+  const methods: MenuItem[] = [
+    ...[...METHODS.keys()].map((title) => ({
+      title,
+      checked: title === method,
+      run: () => changeDraft(id, { method: title }),
+    })),
+    'separator',
+    { title: 'Type your own…', run: () => methodBox.current?.select() },
+  ];
+  const formats = SNIPPET_FORMATS.map((format) => ({
+    title: SNIPPETS[format].title,
+    run: () => copyAs(format, [{ draft }]),
+  }));
+  const more = [
+    { title: 'Repeat…', icon: Repeat, run: () => askToRepeat({ subject: { draft }, method, url }) },
+    { title: 'Duplicate', run: () => openTab({ draft }) },
+    { title: 'Save as…', run: () => saveAs(tab) },
+  ];
+  return (
+    <form
+      className={styles.bar}
+      onSubmit={(event) => {
+        event.preventDefault();
+        send(tab);
+      }}
+    >
+      <div className={styles.address}>
+        <input
+          ref={methodBox}
+          className={`mono ${styles.verb}`}
+          aria-label="Method"
+          data-tone={toneOfMethod(method)}
+          style={{ width: `calc(${Math.min(Math.max(method.length, 4), 16)}ch + 12px)` }}
+          spellCheck={false}
+          value={method}
+          onChange={({ target }) => changeDraft(id, { method: target.value })}
+          onBlur={() => METHODS.has(method.toUpperCase()) && changeDraft(id, { method: method.toUpperCase() })}
+        />
+        <Menu items={methods}>
+          <button type="button" aria-label="Choose a method">
+            <ChevronDown aria-hidden />
+          </button>
+        </Menu>
+        <input
+          ref={urlBox}
+          className="mono grow"
+          aria-label="URL"
+          placeholder="Type a URL, or paste a curl command"
+          spellCheck={false}
+          autoComplete="off"
+          value={url}
+          onChange={({ target }) => changeDraft(id, { url: target.value })}
+        />
+      </div>
+      {busy ? (
+        <Button key="cancel" className={styles.send} onClick={() => attempt(cancel(tab))}>
+          Cancel
+        </Button>
+      ) : (
+        <Tooltip content="Send the request" shortcut="Mod+Enter">
+          <Button type="submit" variant="primary" className={styles.send}>
+            Send
+          </Button>
+        </Tooltip>
+      )}
+      <div className={styles.tools}>
+        <IconButton icon={Save} label="Save" shortcut="Mod+S" onClick={() => attempt(save(tab))} />
+        <Menu items={[{ heading: 'Copy as' }, ...formats]} align="end">
+          <IconButton icon={Code} label="Copy as" />
+        </Menu>
+        <Menu items={more} align="end">
+          <IconButton icon={Ellipsis} label="More for this request" />
+        </Menu>
+      </div>
+    </form>
+  );
+}

@@ -1,0 +1,132 @@
+import { type ReactNode, useDeferredValue, useMemo } from 'react';
+import { type DraftBody, isOn } from '../../../src-shared/draft/draft.ts';
+import { formatJson } from '../../../src-shared/json/format.ts';
+import { messageOf } from '../../../src-shared/user-error.ts';
+import { Editor } from '../../editor/editor.tsx';
+import { languageOf } from '../../editor/languages.ts';
+import { Badge, Button, Field, type Option, SegmentedControl, TextInput } from '../../ui/index.ts';
+import { Fields } from './fields.tsx';
+import { FileInput } from './file-input.tsx';
+import { Parts } from './parts.tsx';
+import styles from './request.module.css';
+import type { SectionProps } from './section.ts';
+
+/** `fits` matches a `Content-Type` that suits the kind. */
+export const BODY_TYPES: (Option<DraftBody['type']> & { fits?: RegExp })[] = [
+  { value: 'none', label: 'None' },
+  { value: 'json', label: 'JSON', fits: /json/i },
+  { value: 'text', label: 'Text' },
+  { value: 'form', label: 'Form', fits: /x-www-form-urlencoded/i },
+  { value: 'multipart', label: 'Multipart', fits: /multipart/i },
+  { value: 'file', label: 'File' },
+];
+
+interface BodyProps {
+  body: DraftBody;
+  edit(change: Partial<DraftBody>): void;
+}
+
+function jsonFault(text: string): string | undefined {
+  try {
+    if (text.trim()) JSON.parse(text);
+    return undefined;
+  } catch (error) {
+    return messageOf(error);
+  }
+}
+
+function JsonTools({ body: { text }, edit }: BodyProps): ReactNode {
+  const settled = useDeferredValue(text);
+  const fault = useMemo(() => jsonFault(settled), [settled]);
+  if (fault) {
+    return (
+      <Badge tone="warning" title={`${fault}. It is sent as it is written.`}>
+        Not valid JSON
+      </Badge>
+    );
+  }
+  return (
+    <Button variant="ghost" disabled={!text.trim()} onClick={() => edit({ text: formatJson(text) })}>
+      Format
+    </Button>
+  );
+}
+
+function Content({ body, edit, raw, stated }: BodyProps & { raw: boolean; stated: string }): ReactNode {
+  switch (body.type) {
+    case 'none':
+      return <p className={`muted ${styles.sheet}`}>This request has no body.</p>;
+    case 'json':
+    case 'text': {
+      const language = body.type === 'json' ? 'json' : languageOf(stated);
+      return <Editor label="Request body" language={language} value={body.text} onChange={(text) => edit({ text })} />;
+    }
+    case 'form':
+      return (
+        <Fields
+          noun="Field"
+          label="Raw form"
+          raw={raw}
+          value={{ text: body.form, parked: body.parked }}
+          onChange={({ text, parked }) => edit({ form: text, parked })}
+        />
+      );
+    case 'multipart':
+      return <Parts parts={body.parts} onChange={(parts) => edit({ parts })} />;
+    case 'file': {
+      const hint = /request-bodies[\\/]\w+\.bin$/.test(body.path)
+        ? 'This body is binary or large, so Tapline keeps it in a file and sends it unchanged.'
+        : 'It is streamed from disk each time that you send.';
+      return (
+        <div className={styles.sheet}>
+          <Field label="File to send" hint={hint}>
+            <FileInput what="the body" value={body.path} onChange={(path) => edit({ path })} />
+          </Field>
+        </div>
+      );
+    }
+  }
+}
+
+export function BodySection({ draft: { body, headers }, change, raw }: SectionProps & { raw: boolean }): ReactNode {
+  const edit = (fields: Partial<DraftBody>): void => change({ body: { ...body, ...fields } });
+  const named = (name: string) => headers.find((header) => isOn(header) && header.name.toLowerCase() === name);
+  const stated = named('content-type');
+  const coding = body.decoded && body.type !== 'none' && body.type !== 'file' && named('content-encoding')?.value;
+  const clashes = stated && BODY_TYPES.find(({ value }) => value === body.type)?.fits?.test(stated.value) === false;
+  const dropStated = () =>
+    change({ headers: headers.map((one) => (one === stated ? { ...one, enabled: false } : one)) });
+  return (
+    <>
+      <div className={styles.kinds}>
+        <SegmentedControl
+          label="Kind of body"
+          options={BODY_TYPES}
+          value={body.type}
+          onChange={(type) => edit({ type })}
+        />
+        <span className="grow" />
+        {coding && <Badge title={`Shown decoded, and sent as ${coding}`}>{coding}</Badge>}
+        {body.type === 'json' && <JsonTools body={body} edit={edit} />}
+        {body.type === 'text' && (
+          <TextInput
+            className={styles.charset}
+            aria-label="Charset"
+            placeholder={/charset="?([^";\s]+)/i.exec(stated?.value ?? '')?.[1] ?? 'utf-8'}
+            value={body.charset}
+            onChange={(charset) => edit({ charset })}
+          />
+        )}
+      </div>
+      {clashes && (
+        <p className={`muted ${styles.clash}`}>
+          A header calls this <code>{stated.value}</code>.{' '}
+          <Button variant="link" onClick={dropStated}>
+            Switch it off
+          </Button>
+        </p>
+      )}
+      <Content body={body} edit={edit} raw={raw} stated={stated?.value ?? ''} />
+    </>
+  );
+}

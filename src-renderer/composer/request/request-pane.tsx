@@ -1,0 +1,78 @@
+import type { ReactNode } from 'react';
+import { z } from 'zod';
+import type { ComposerTab } from '../../../src-shared/api/composer.ts';
+import { isOn } from '../../../src-shared/draft/draft.ts';
+import { queryOf, withQuery } from '../../../src-shared/draft/fields.ts';
+import { useRemembered } from '../../app/remembered.ts';
+import { Button, Tabs } from '../../ui/index.ts';
+import { changeDraft } from '../tabs.ts';
+import { AUTH_TYPES, AuthSection } from './auth.tsx';
+import { BODY_TYPES, BodySection } from './body.tsx';
+import { Fields } from './fields.tsx';
+import { HeadersSection } from './headers.tsx';
+import type { SectionProps } from './section.ts';
+import { SettingsSection } from './settings.tsx';
+
+const SECTION = z.enum(['query', 'headers', 'body', 'auth', 'settings']);
+
+function QuerySection({ draft: { url, parked }, change, raw }: SectionProps & { raw: boolean }): ReactNode {
+  return (
+    <Fields
+      noun="Parameter"
+      label="Raw query"
+      raw={raw}
+      value={{ text: queryOf(url), parked }}
+      onChange={(next) => change({ url: withQuery(url, next.text), parked: next.parked })}
+    />
+  );
+}
+
+export function RequestPane({ tab: { id, draft } }: { tab: ComposerTab }): ReactNode {
+  const [section, show] = useRemembered('composer.section', 'query', SECTION);
+  const [raw, setRaw] = useRemembered('composer.raw', false);
+  const { url, headers, body, auth, settings } = draft;
+  const props: SectionProps = { draft, change: (change) => changeDraft(id, change) };
+  const hasTable = section === 'query' || section === 'headers' || (section === 'body' && body.type === 'form');
+  const bodyName = body.type !== 'none' && BODY_TYPES.find(({ value }) => value === body.type)?.label;
+  const authName =
+    'username' in auth || 'token' in auth ? AUTH_TYPES.find(({ value }) => value === auth.type)?.label : '';
+  const isRisky = settings.insecure || settings.proxy;
+  return (
+    <section className="pane" aria-label="Request editor">
+      <Tabs
+        label="Parts of the request"
+        value={section}
+        onChange={show}
+        tabs={[
+          {
+            id: 'query',
+            title: 'Query',
+            badge: queryOf(url).split('&').filter(Boolean).length,
+            content: <QuerySection {...props} raw={raw} />,
+          },
+          {
+            id: 'headers',
+            title: 'Headers',
+            badge: headers.filter(isOn).length,
+            content: <HeadersSection {...props} raw={raw} />,
+          },
+          { id: 'body', title: 'Body', badge: bodyName, content: <BodySection {...props} raw={raw} /> },
+          { id: 'auth', title: 'Auth', badge: authName && authName.split(' ')[0], content: <AuthSection {...props} /> },
+          {
+            id: 'settings',
+            title: 'Settings',
+            badge: isRisky && (settings.insecure ? 'Insecure' : 'Proxy'),
+            content: <SettingsSection {...props} />,
+          },
+        ]}
+        actions={
+          hasTable && (
+            <Button variant="ghost" aria-pressed={raw} onClick={() => setRaw(!raw)}>
+              Raw
+            </Button>
+          )
+        }
+      />
+    </section>
+  );
+}
