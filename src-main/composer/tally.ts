@@ -21,7 +21,7 @@ export class Tally {
   /** Percentiles are by nearest rank, so each is a time that was measured. */
   report(): Omit<RepeatReport, 'run'> {
     const sorted = this.#durations.sort((a, b) => a - b);
-    const at = (percent: number): number => sorted[Math.max(0, Math.ceil((sorted.length * percent) / 100) - 1)];
+    const at = (percent: number): number => sorted[Math.max(0, Math.ceil((sorted.length * percent) / 100) - 1)] ?? 0;
     return {
       done: this.#done,
       elapsed: performance.now() - this.#began,

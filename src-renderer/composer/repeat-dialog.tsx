@@ -101,7 +101,7 @@ function Repeat({ subject, method, url }: Target): ReactNode {
             />
           </Field>
           <Field label="Connections">
-            <Select options={CONNECTIONS} value={connection} onChange={setConnection} />
+            <Select options={CONNECTIONS} value={connection} onChange={(value) => setConnection(value)} />
           </Field>
         </fieldset>
         {error && <Banner tone="danger">{error}</Banner>}

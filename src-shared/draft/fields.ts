@@ -49,7 +49,7 @@ function fieldOf(row: FieldRow, before: ReadRow | undefined): string {
 export function writeFields(rows: readonly FieldRow[], before: readonly ReadRow[]): Encoded {
   const untouched = new Map<FieldRow, string>(before.map((row) => [row, row.field]));
   const fields = rows.map((row, at) => ({ at, field: untouched.get(row) ?? fieldOf(row, before[at]) }));
-  const isOff = ({ at }: { at: number }): boolean => rows[at].enabled === false;
+  const isOff = ({ at }: { at: number }): boolean => rows[at]?.enabled === false;
   return {
     text: fields.flatMap((one) => (isOff(one) ? [] : one.field)).join('&'),
     parked: fields.filter(isOff),

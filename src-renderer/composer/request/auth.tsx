@@ -50,7 +50,13 @@ export function Secret({
   );
 }
 
-function Challenge({ value, onChange }: { value?: KnownChallenge; onChange(value?: KnownChallenge): void }): ReactNode {
+function Challenge(props: { value?: KnownChallenge; onChange(value?: KnownChallenge): void }): ReactNode {
+  // It is no challenge until it has a nonce.
+  const [value, setValue] = useState(props.value);
+  const onChange = (next?: KnownChallenge): void => {
+    setValue(next);
+    props.onChange(next?.nonce ? next : undefined);
+  };
   const text = (key: 'realm' | 'nonce' | 'opaque', label: string): ReactNode =>
     value && (
       <Field row label={label}>

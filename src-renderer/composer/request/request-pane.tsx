@@ -57,7 +57,7 @@ export function RequestPane({ tab: { id, draft } }: { tab: ComposerTab }): React
             content: <HeadersSection {...props} raw={raw} />,
           },
           { id: 'body', title: 'Body', badge: bodyName, content: <BodySection {...props} raw={raw} /> },
-          { id: 'auth', title: 'Auth', badge: authName && authName.split(' ')[0], content: <AuthSection {...props} /> },
+          { id: 'auth', title: 'Auth', badge: authName?.split(' ')[0], content: <AuthSection {...props} /> },
           {
             id: 'settings',
             title: 'Settings',
