@@ -9,7 +9,7 @@ const PROTOCOLS: Record<string, RequestSettings['protocol']> = {
   'http2-prior-knowledge': 'http2',
 };
 
-function splitLogin(text: string): { username: string; password: string } {
+export function splitLogin(text: string): { username: string; password: string } {
   const [username = '', ...rest] = text.split(':');
   return { username, password: rest.join(':') };
 }

@@ -1,42 +1,21 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { CurlOption } from '../../../src-shared/curl/arguments.ts';
+import { onWire } from '../../../src-shared/model/byte-string.ts';
 
-const DATA_FLAGS = ['data', 'data-ascii', 'data-raw', 'data-binary', 'data-urlencode', 'json'] as const;
-const FORM_FLAGS = ['form', 'form-string'] as const;
-
+/** The flags that concern this command. What shapes the request is read from `given`, as for a pasted command. */
 export interface SendFlags {
-  /** Every flag that adds to the body, in the order given. */
-  data: { flag: (typeof DATA_FLAGS)[number]; value: string }[];
-  form: { flag: (typeof FORM_FLAGS)[number]; value: string }[];
+  /** Every flag, in the order given. */
+  given: CurlOption[];
   request?: string;
-  header?: string[];
   uploadFile?: string;
-  get?: boolean;
-  user?: string;
-  /** The last of `--basic`, `--digest` and `--anyauth`. */
-  scheme: 'basic' | 'digest' | 'any';
-  oauth2Bearer?: string;
   proxy?: string;
   proxyUser?: string;
   noproxy?: string;
-  location?: boolean;
-  maxRedirs?: number;
-  insecure?: boolean;
-  cacert?: string;
-  cert?: string;
-  key?: string;
-  pass?: string;
   cookie?: string[];
   cookieJar?: string;
-  userAgent?: string;
-  referer?: string;
-  compressed?: boolean;
-  pathAsIs?: boolean;
-  /** Milliseconds. */
-  connectTimeout?: number;
-  maxTime?: number;
+  /** Seconds. */
   retryDelay?: number;
   retry?: number;
-  protocol: 'auto' | 'http1' | 'http2';
   include?: boolean;
   head?: boolean;
   output?: string;
@@ -51,7 +30,7 @@ const repeated = (value: string, earlier: string[] = []): string[] => [...earlie
 
 function seconds(value: string): number {
   if (!/^(?:\d+\.?\d*|\.\d+)$/.test(value)) throw new InvalidArgumentError('It must be a number of seconds.');
-  return Math.min(Math.ceil(Number(value) * 1000), 2 ** 31 - 1);
+  return Number(value);
 }
 
 const whole =
@@ -66,12 +45,13 @@ export function declareFlags(command: Command): () => SendFlags {
   command
     .optionsGroup('Request:')
     .option('-X, --request <method>', 'the method')
-    .option('-H, --header <line>', '"Name: value"; "Name:" leaves one out; @FILE reads many', repeated)
+    .option('-H, --header <line>', '"Name: value"; "Name:" leaves one out; @FILE reads many')
     .option('-A, --user-agent <text>', 'the User-Agent')
     .option('-e, --referer <url>', 'the Referer')
     .option('-b, --cookie <pairs|file>', '"a=1; b=2", or a cookie file to read', repeated)
     .option('-c, --cookie-jar <file>', 'write the cookies here at the end')
     .option('-G, --get', 'send the data in the query')
+    .option('-r, --range <bytes>', 'ask for part of the body')
     .option('--path-as-is', 'keep /./ and /../ in the path')
     .optionsGroup('Body:')
     .option('-d, --data <data>', 'form data; @FILE is read without its line breaks')
@@ -127,23 +107,10 @@ export function declareFlags(command: Command): () => SendFlags {
   ];
   for (const flags of ['--basic', '--data-ascii <data>', ...idle]) command.addOption(new Option(flags).hideHelp());
 
-  const ordered: Pick<SendFlags, 'data' | 'form' | 'scheme' | 'protocol'> = {
-    data: [],
-    form: [],
-    scheme: 'basic',
-    protocol: 'auto',
-  };
-  for (const flag of DATA_FLAGS) command.on(`option:${flag}`, (value: string) => ordered.data.push({ flag, value }));
-  for (const flag of FORM_FLAGS) command.on(`option:${flag}`, (value: string) => ordered.form.push({ flag, value }));
-  const choices: Record<string, Partial<SendFlags>> = {
-    basic: { scheme: 'basic' },
-    digest: { scheme: 'digest' },
-    anyauth: { scheme: 'any' },
-    'http1.1': { protocol: 'http1' },
-    http2: { protocol: 'auto' },
-    'http2-prior-knowledge': { protocol: 'http2' },
-  };
-  for (const [flag, choice] of Object.entries(choices))
-    command.on(`option:${flag}`, () => Object.assign(ordered, choice));
-  return () => ({ ...command.opts(), ...ordered });
+  const given: CurlOption[] = [];
+  for (const option of command.options) {
+    const name = option.name();
+    command.on(`option:${name}`, (value = '') => given.push({ name, value: onWire(value), on: true }));
+  }
+  return () => ({ ...command.opts(), given });
 }

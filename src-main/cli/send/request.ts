@@ -1,121 +1,109 @@
-import { basename } from 'node:path';
-import { buffer } from 'node:stream/consumers';
-import { type Header, headerValue } from '../../../src-shared/model/index.ts';
-import type { Auth } from '../../../src-shared/request-description.ts';
-import { parseRequestUrl, percentEncoded, type RequestUrl } from '../../../src-shared/request-url.ts';
+import { readFileSync, statSync } from 'node:fs';
+import { version } from '../../../package.json';
+import type { CurlFiles } from '../../../src-shared/curl/reading.ts';
+import { curlRequests } from '../../../src-shared/curl/requests.ts';
+import { headerValue, onWire } from '../../../src-shared/model/index.ts';
+import type { Auth, BodyDescription, RequestSettings } from '../../../src-shared/request-description.ts';
+import { parseRequestUrl } from '../../../src-shared/request-url.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
-import type { Credentials } from '../../auth/credentials.ts';
-import { checkOneLine } from '../../client/checks.ts';
-import { type Composition, wireHeaders } from '../../client/compose.ts';
-import { fileUpload } from '../../client/upload/file.ts';
-import { multipartUpload } from '../../client/upload/multipart.ts';
+import { compose, wireHeaders } from '../../client/compose.ts';
+import type { Outgoing } from '../../client/outgoing.ts';
+import { type Settings, settingsOf } from '../../client/settings.ts';
+import { describedUpload } from '../../client/upload/described.ts';
+import { OCTET_STREAM } from '../../client/upload/file.ts';
 import { Spool } from '../../client/upload/spool.ts';
-import { piecesIn, type Upload } from '../../client/upload/upload.ts';
-import { dataUpload } from './data.ts';
+import type { Upload } from '../../client/upload/upload.ts';
+import { fileError } from '../../disk/file-error.ts';
 import type { SendFlags } from './flags.ts';
-import { partOf } from './form.ts';
 import { readInput } from './input.ts';
 
-export interface CurlRequest extends Composition {
-  /** The method that the other flags imply, where `-X` names one. */
-  redirectsAs?: string;
-  omitHeaders: string[];
+const CURL_DEFAULTS = {
+  userAgent: `tapline/${version}`,
+  maxRedirects: 50,
+  connectTimeout: 300_000,
+  firstByteTimeout: 0,
+};
+/** The only files whose type curl guesses. */
+const KNOWN_TO_CURL = /\.(?:gif|jpe?g|png|svg|txt|html?|pdf|xml)$/i;
+
+export type ConnectionSettings = Pick<RequestSettings, 'proxy' | 'insecure' | 'trust' | 'clientCertificate'>;
+
+export interface CurlRequest {
+  outgoing: Outgoing;
   auth: Auth;
+  settings: Settings;
+  connection: ConnectionSettings;
+  /** What could not be honoured. */
+  notes: string[];
 }
 
-export function loginOf(text: string): Credentials {
-  const [username = '', ...password] = text.split(':');
-  return { username, password: password.join(':') };
-}
-
-async function headersOf(flags: SendFlags): Promise<{ headers: Header[]; omitHeaders: string[] }> {
-  const headers: Header[] = [];
-  const omitHeaders = ['Content-Length'];
-  for (const given of flags.header ?? []) {
-    const lines = given.startsWith('@') ? String(await readInput(given.slice(1))).split(/\r?\n/) : [given];
-    for (const line of lines.filter(Boolean)) {
-      const [, name, value] = /^([^:]*):[ \t]*(.*)/s.exec(line) ?? /^(.*);$/.exec(line) ?? [];
-      if (name === undefined) checkOneLine(line, `The header ${JSON.stringify(line)}`);
-      if (name === undefined) throw new UserError(`The header ${JSON.stringify(line)} needs a colon after its name.`);
-      if (value === '') omitHeaders.push(name);
-      else headers.push([name, value ?? '']);
-    }
-  }
-  const implied: [string, string | false | undefined][] = [
-    ['Referer', flags.referer],
-    ['Cookie', flags.cookie?.filter((value) => value.includes('=')).join('; ')],
-    ['Accept', flags.data.some(({ flag }) => flag === 'json') && 'application/json'],
-  ];
-  const named = new Set([...omitHeaders, ...headers.map(([name]) => name)].map((name) => name.toLowerCase()));
-  const added = implied.flatMap(([name, value]): Header[] =>
-    value && !named.has(name.toLowerCase()) ? [[name, value]] : [],
+async function filesOf({ given, uploadFile }: SendFlags): Promise<CurlFiles> {
+  const wantsInput = given.some(
+    ({ name, value }) => /^(?:data(?!-raw)|json|form$|header)/.test(name) && /[@<]-(?:;|$)/.test(value),
   );
-  return { headers: wireHeaders([...added, ...headers]), omitHeaders };
+  const input = wantsInput ? await readInput('-') : undefined;
+  return {
+    // A pipe is read at once, so that the body's length is known.
+    locate: (name) =>
+      name === uploadFile || (name !== '-' && !statSync(name, { throwIfNoEntry: false })?.isFIFO()) ? name : undefined,
+    read(name) {
+      try {
+        return name === '-' ? input : readFileSync(name);
+      } catch (error) {
+        throw fileError('read', name, error);
+      }
+    },
+  };
 }
 
-/** RFC 3986 section 5.2.4. */
-function withoutDotSegments(path: string): string {
-  const kept: string[] = [];
-  const segments = path.split('/').slice(1);
-  for (const segment of segments) {
-    if (segment === '..') kept.pop();
-    else if (segment !== '.') kept.push(segment);
-  }
-  if (/^\.\.?$/.test(segments.at(-1) ?? '')) kept.push('');
-  return `/${kept.join('/')}`;
-}
-
-async function targetOf({ target }: RequestUrl, flags: SendFlags): Promise<string> {
-  const { uploadFile, get, data, pathAsIs } = flags;
-  const [, written = '', query = ''] = /^([^?]*)(.*)/s.exec(target) ?? [];
-  let path = pathAsIs ? written : withoutDotSegments(written);
-  if (uploadFile && uploadFile !== '-' && path.endsWith('/'))
-    path += percentEncoded(Buffer.from(basename(uploadFile)).toString('latin1'), /[^\w.~-]/g);
-  const added = get ? (await buffer(piecesIn(await dataUpload(data)))).toString('latin1') : '';
-  checkOneLine(added, 'The query that -G makes');
-  if (!added) return path + query;
-  return `${path}${query || '?'}${/^\??$|&$/.test(query) ? '' : '&'}${percentEncoded(added)}`;
-}
-
-async function bodyOf(flags: SendFlags, statedType: string | undefined): Promise<{ method: string; upload?: Upload }> {
-  const { data, form, uploadFile, get, head } = flags;
-  const asked = [data.length && !get && '-d', form.length && '-F', uploadFile && '-T', head && '-I'].filter(Boolean);
-  if (asked.length > 1)
-    throw new UserError(`${asked.join(' and ')} cannot be used together: each implies its own method.`);
-  if (uploadFile) {
-    const file = uploadFile === '-' ? new Spool(process.stdin) : fileUpload(uploadFile);
-    // It has no type, and is never released, since --retry may open it again.
-    return { method: 'PUT', upload: { length: file.length, open: () => file.open() } };
-  }
-  if (form.length) {
-    const parts = [];
-    for (const field of form) parts.push(await partOf(field));
-    return { method: 'POST', upload: multipartUpload(parts, statedType) };
-  }
-  if (!data.length || get) return { method: head ? 'HEAD' : 'GET' };
-  return { method: 'POST', upload: await dataUpload(data) };
-}
-
-function authOf({ user, scheme, oauth2Bearer }: SendFlags, url: RequestUrl): Auth {
-  if (oauth2Bearer !== undefined) return { type: 'bearer', token: oauth2Bearer };
-  if (user !== undefined && !user.includes(':') && process.stdin.isTTY)
-    throw new UserError('-u needs user:password. For an empty password, end it with the colon.');
-  const login = user === undefined ? url.login : loginOf(user);
-  return login ? { type: scheme, ...login } : { type: 'none' };
+async function uploadOf(body: BodyDescription, statedType: string | undefined): Promise<Upload | undefined> {
+  if (body.type === 'file' && body.path === '-') return new Spool(process.stdin);
+  if (body.type !== 'multipart') return describedUpload(body);
+  const parts = body.parts.map((part) =>
+    part.filename && part.value === undefined && !KNOWN_TO_CURL.test(part.filename)
+      ? { contentType: OCTET_STREAM, ...part }
+      : part,
+  );
+  return describedUpload({ ...body, parts }, statedType);
 }
 
 /** The request that curl would make of these flags. */
 export async function requestOf(typed: string, flags: SendFlags): Promise<CurlRequest> {
-  const url = parseRequestUrl(typed);
-  const { headers, omitHeaders } = await headersOf(flags);
-  const { method, upload } = await bodyOf(flags, headerValue(headers, 'content-type'));
+  const { login } = parseRequestUrl(typed);
+  const { given } = flags;
+  // A login in the URL stands in for -u, and so follows --digest.
+  const user = login ? [{ name: 'user', value: onWire(`${login.username}:${login.password}`), on: true }] : [];
+  const options = [
+    ...user,
+    ...given.filter(({ name }) => name !== 'request'),
+    { name: 'url', value: onWire(typed.trim()), on: true },
+  ];
+  const {
+    requests: [request],
+    notes,
+  } = curlRequests(options, await filesOf(flags));
+  if (!request) throw new UserError('The URL is missing.', 'bad-url');
+  if (flags.head && request.body.type !== 'none') throw new UserError('-I sends HEAD, which cannot have a body.');
+
+  const { proxy, insecure, trust, clientCertificate, omitHeaders = [], ...rest } = request.settings;
+  const settings = settingsOf(CURL_DEFAULTS, rest, { retries: 0, omitHeaders: [...omitHeaders, 'Content-Length'] });
+  const upload = await uploadOf(request.body, headerValue(request.headers, 'content-type'));
+  const composition = {
+    method: flags.request ?? request.method,
+    url: parseRequestUrl(request.url),
+    headers: wireHeaders(request.headers),
+    // It is never released, since --retry may open it again.
+    upload: upload && {
+      length: upload.length,
+      type: request.body.type === 'multipart' ? upload.type : undefined,
+      open: () => upload.open(),
+    },
+  };
   return {
-    method: flags.request ?? method,
-    redirectsAs: flags.request && method,
-    url: { ...url, target: await targetOf(url, flags) },
-    headers,
-    omitHeaders,
-    upload,
-    auth: authOf(flags, url),
+    outgoing: { ...compose(composition, settings), redirectsAs: flags.request && request.method },
+    auth: request.auth,
+    settings,
+    connection: { proxy, insecure, trust, clientCertificate },
+    notes,
   };
 }

@@ -1,13 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { version } from '../../../package.json';
 import { type ResponseHead, urlOf } from '../../../src-shared/model/index.ts';
 import { messageOf, UserError } from '../../../src-shared/user-error.ts';
-import { compose } from '../../client/compose.ts';
 import { contentOf } from '../../client/content.ts';
 import { isTransient, retryAfter } from '../../client/layers/retries.ts';
 import type { Outgoing } from '../../client/outgoing.ts';
 import type { Errand, Sender } from '../../client/sender.ts';
-import { type Settings, settingsOf } from '../../client/settings.ts';
 import { standaloneSender } from '../../client/standalone.ts';
 import { ExchangeError } from '../../pipeline/exchange-error.ts';
 import type { LiveExchange } from '../../pipeline/live-exchange.ts';
@@ -29,21 +26,6 @@ const HINTS: Record<number, string> = { 60: 'Trust it with --cacert FILE, or acc
 interface Outcome {
   code: number;
   head?: ResponseHead;
-}
-
-function settingsFor(flags: SendFlags, omitHeaders: string[]): Settings {
-  const { maxRedirs = 50 } = flags;
-  return settingsOf({
-    omitHeaders,
-    userAgent: flags.userAgent ?? `tapline/${version}`,
-    decompress: flags.compressed ?? false,
-    protocol: flags.protocol,
-    followRedirects: flags.location ?? false,
-    maxRedirects: maxRedirs < 0 ? Number.POSITIVE_INFINITY : maxRedirs,
-    connectTimeout: flags.connectTimeout || 300_000,
-    firstByteTimeout: 0,
-    totalTimeout: flags.maxTime,
-  });
 }
 
 function report(error: unknown, flags: SendFlags, live?: LiveExchange): number {
@@ -95,7 +77,10 @@ async function withRetries(flags: SendFlags, once: () => Promise<Outcome>): Prom
     const { code, head } = await once();
     const busy = head && (code === 0 || code === 22) && isTransient(head.status);
     if (left === 0 || !(busy || PASSING.includes(code))) return code;
-    const delay = Math.min((busy && retryAfter(head.headers)) || flags.retryDelay || backOff, MAX_DELAY_MS);
+    const delay = Math.min(
+      (busy && retryAfter(head.headers)) || (flags.retryDelay ?? 0) * 1000 || backOff,
+      MAX_DELAY_MS,
+    );
     if (!flags.silent) warn(`Trying again in ${seconds(delay)}, with ${left} ${left === 1 ? 'try' : 'tries'} left.`);
     await sleep(delay);
   }
@@ -104,13 +89,12 @@ async function withRetries(flags: SendFlags, once: () => Promise<Outcome>): Prom
 /** Resolves with curl's exit code. */
 export async function send(url: string, flags: SendFlags): Promise<number> {
   try {
-    const { redirectsAs, omitHeaders, auth, ...composition } = await requestOf(url, flags);
-    const settings = settingsFor(flags, omitHeaders);
-    const outgoing = { ...compose(composition, settings), redirectsAs };
+    const { outgoing, settings, auth, connection, notes } = await requestOf(url, flags);
+    if (!flags.silent) notes.forEach(warn);
     const cookieFiles = flags.cookie?.filter((value) => !value.includes('=')) ?? [];
     const cookies = cookieFiles.length || flags.cookieJar ? await import('./cookie-file.ts') : undefined;
     const jar = await cookies?.readCookies(cookieFiles, urlOf(outgoing.head));
-    const sender = standaloneSender(networkOf(flags), { jar: jar && (() => jar) });
+    const sender = standaloneSender(networkOf(connection, flags), { jar: jar && (() => jar) });
     const code = await withRetries(flags, () => attempt(sender, outgoing, { settings, auth }, flags));
     sender.close();
     try {

@@ -5,7 +5,7 @@ import { fileUpload, OCTET_STREAM, typeOfFile } from './file.ts';
 import { multipartUpload, type Part } from './multipart.ts';
 import { bytesUpload, type Upload } from './upload.ts';
 
-export function partOf({ name, value = '', bytes, file, filename, contentType, headers }: PartDescription): Part {
+function partOf({ name, value = '', bytes, file, filename, contentType, headers }: PartDescription): Part {
   const shownAs = filename === null ? undefined : (filename ?? (file && basename(file)));
   return {
     name,
