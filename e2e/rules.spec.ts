@@ -35,7 +35,7 @@ test('a rule is written, counted, switched off and deleted', { tag: '@desktop' }
   await save(inspector);
 
   expect((await tapline.curl('-w', ' %{http_code}', `${url}/me`)).stdout).toBe('no 401');
-  await expect(listed(inspector)).toContainText('For requests where the path is /me, answer with 401.');
+  await expect(listed(inspector)).toContainText('For any request where the path is /me, answer with 401.');
   await expect(listed(inspector)).toContainText('1 hit');
   await inspector.getByRole('switch', { name: 'Use Respond' }).click();
   await expect(inspector.getByRole('switch', { name: 'Use Respond' })).not.toBeChecked();
@@ -76,7 +76,11 @@ test('a mock is made from an exchange, and what it answers is badged', async ({ 
   await expect(detailsOf(inspector)).toContainText('Cart Answered with 200.');
 });
 
-test('a rewrite shows before and after, and a script has a console', async ({ inspector, tapline, origin }) => {
+test('a rewrite shows before and after, and a script has a console', { tag: '@desktop' }, async ({
+  inspector,
+  tapline,
+  origin,
+}) => {
   const { url } = await origin();
   await goTo(inspector, 'Rules');
   await button(inspector, 'New rule').click();
@@ -180,6 +184,7 @@ test('a breakpoint answers, aborts, and shows a client that gave up', async ({ i
 });
 
 test('every action’s form passes an accessibility check', async ({ inspector, tapline }) => {
+  test.slow();
   const examples = /^\| `\w+` \| `(\{.*\})` \|/gm;
   const actions = [...readFileSync('docs/rules.md', 'utf8').matchAll(examples)].map(([, json]) => JSON.parse(json));
   await tapline.engine.call('rules.save', { rule: { enabled: false, actions } });

@@ -9,6 +9,9 @@ import { readRuleFile } from '../src-main/rules/rule-file.ts';
 import { httpOrigin, rule, withRules, writeRules } from '../src-main/rules/testing/rig.ts';
 import { actionSchema } from '../src-shared/rules/index.ts';
 import { CLI, cleanEnv, runCli, runProgram } from './support/command.ts';
+import { program } from './support/programs.ts';
+
+const curl = program('curl');
 
 const page = (name: string) => readFileSync(`docs/${name}.md`, 'utf8');
 const blocks = (name: string, language: string) =>
@@ -18,20 +21,18 @@ const blocks = (name: string, language: string) =>
 function project() {
   const cwd = scratchFolder();
   writeFileSync(join(cwd, 'mocks.json'), blocks('testing', 'json')[0]);
-  const dataDir = join(cwd, 'data');
-  withReadyCa(dataDir);
-  return { cwd, env: { TAPLINE_DATA_DIR: dataDir } };
+  return { cwd, env: { TAPLINE_DATA_DIR: withReadyCa(join(cwd, 'data')) } };
 }
 const node = (code: string) => [process.execPath, '-e', code];
 
 describe('tapline run', () => {
   const example = blocks('testing', 'sh')[0].trim().split(' ').slice(1);
 
-  test('passes the docs’ example, and keeps standard output for the command', async () => {
+  test.skipIf(curl.missing)('passes the docs’ example, and keeps standard output for the command', async () => {
     expect(await runCli(example, project())).toMatchObject({ code: 0, stdout: '{"name":"Ada"}', stderr: '' });
   });
 
-  test('fails a verification with the report in the docs', async () => {
+  test.skipIf(curl.missing)('fails a verification with the report in the docs', async () => {
     const stray = [...example.slice(0, -1), 'https://api.test/you'];
     expect(await runCli(stray, project())).toMatchObject({ code: 1, stderr: blocks('testing', 'text')[0] });
   });
@@ -63,7 +64,9 @@ describe('tapline run', () => {
 });
 
 describe('the docs', () => {
-  test.each(blocks('testing', 'js').map((code) => [/test\('(.*?)'/.exec(code)[1], code]))(
+  const runnable = blocks('testing', 'js').filter((code) => !curl.missing || !code.includes('curl'));
+
+  test.each(runnable.map((code) => [/test\('(.*?)'/.exec(code)[1], code]))(
     'have a library example that passes: %s',
     async (_, code) => {
       const cwd = scratchFolder();

@@ -57,6 +57,7 @@ async function run(program: string, args: string[], flags: RunFlags): Promise<ne
   } finally {
     await close();
   }
+  if (process.stderr.isTTY && addresses.capture) warn(`The traffic is in ${addresses.capture}`);
   process.exit(code);
 }
 

@@ -1,5 +1,6 @@
 import type { Message } from '../../src-shared/model/index.ts';
 import { messageOf, UserError } from '../../src-shared/user-error.ts';
+import { now } from '../pipeline/clock.ts';
 import { ExchangeError } from '../pipeline/exchange-error.ts';
 import type { Next, Request, Response } from '../pipeline/request.ts';
 import { type Edits, Hit } from './hit.ts';
@@ -56,6 +57,7 @@ export class Passage {
       const first = answer ?? (await this.#send(next));
       this.#response = first;
       const response = await this.#finish(first);
+      if (answer) live.span('wait', live.began, now());
       return response.head === first.head && !live.exchange.forwarded
         ? response
         : withHonestFraming(response, head.method);

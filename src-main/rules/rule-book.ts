@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { Verification } from '../../src-shared/api/rules.ts';
 import type { Subject } from '../../src-shared/filter/index.ts';
 import { MAX_RULES, type Rule, type RuleSet, ruleLabel } from '../../src-shared/rules/index.ts';
@@ -51,11 +50,12 @@ export class RuleBook {
 
   /** Replaces every rule, unless one of the new cannot work. Those that are the same as before keep their counts. */
   async load({ rules, strict = false }: RuleSet): Promise<void> {
-    const spare = this.rules.filter(({ problem }) => !problem);
-    const compiled = rules.map((rule) => {
-      const same = spare.findIndex((old) => isDeepStrictEqual(old.rule, rule));
-      return (same < 0 ? undefined : spare.splice(same, 1)[0]) ?? this.compile(rule);
-    });
+    const spare = new Map<string, LiveRule[]>();
+    for (const old of this.rules) {
+      const text = JSON.stringify(old.rule);
+      if (!old.problem) spare.set(text, [...(spare.get(text) ?? []), old]);
+    }
+    const compiled = rules.map((rule) => spare.get(JSON.stringify(rule))?.shift() ?? this.compile(rule));
     for (const [index, { ready, rule }] of compiled.entries()) {
       try {
         await ready;

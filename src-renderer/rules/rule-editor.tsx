@@ -12,7 +12,7 @@ import { actionMenu } from './forms/kinds.tsx';
 import { MatchCount } from './match-count.tsx';
 import { saveDraft } from './operations.ts';
 import styles from './rules.module.css';
-import { setDraft, useEditing, useRules } from './store.ts';
+import { setDraft, show, useEditing, useRules } from './store.ts';
 
 export function RuleEditor({ id }: { id: string }): ReactNode {
   const saved = useRules((state) => state?.rules.find((one) => one.id === id));
@@ -43,7 +43,7 @@ export function RuleEditor({ id }: { id: string }): ReactNode {
   const problem = refusal ?? saved?.problem;
 
   return (
-    <section className="pane" aria-label="Rule" onKeyDown={onKeyDown}>
+    <section className="pane" aria-label="Rule" onKeyDown={onKeyDown} onFocus={() => show(id)}>
       <div className={styles.form}>
         {saved?.rule.unreviewed && (
           <Banner tone="warning">

@@ -25,7 +25,10 @@ export const useWaitingCount = (): number => usePauses((pauses) => pauses?.filte
 export const listedRules = (): ListedRule[] => useRules.getState()?.rules ?? [];
 
 interface Editing {
-  /** What the right-hand pane shows: a rule by its id, or a paused message by its number. */
+  /**
+   * What the right-hand pane shows: a rule by its id, or a paused message by its number. A pane claims
+   * this when it gets the focus, so that a new pause does not replace it under the user's hands.
+   */
   open?: string | number;
   /** Edits that are not saved yet, by id. They wait here while the user looks at something else. */
   drafts: Record<string, Rule>;

@@ -13,7 +13,7 @@ export function RulesInForce(): ReactNode {
   if (count === 0 && !state?.strict) return null;
   return (
     <Button variant="ghost" icon={Wand2} title="Rules are in force" onClick={() => showScreen('rules')}>
-      {state?.strict ? 'Strict' : `${count} on`}
+      {state?.strict ? 'Strict' : formatCount(count, 'rule')}
     </Button>
   );
 }

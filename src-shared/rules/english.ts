@@ -51,7 +51,7 @@ function clause(node: FilterNode, text: string, negated = false, nested = false)
 const exactly = (node: FilterNode, ...keys: KeyName[]): string | undefined =>
   node.type === 'key' && keys.includes(node.key) && node.test.op === 'equals' ? node.test.text : undefined;
 
-/** `GET requests to api.test where the path contains “/me”`. */
+/** `any GET request to api.test where the path contains “/me”`. */
 function subjectOf(match: string): string {
   const root = parseFilter(match);
   const rest = root.type === 'and' ? [...root.children] : [root];
@@ -64,7 +64,9 @@ function subjectOf(match: string): string {
   const method = take('method')?.toUpperCase();
   const place = take('url', 'host');
   const conditions = rest.map((node) => clause(node, match, false, rest.length > 1)).join(' and ');
-  return [method, 'requests', place && `to ${place}`, conditions && `where ${conditions}`].filter(Boolean).join(' ');
+  return ['any', method, 'request', place && `to ${place}`, conditions && `where ${conditions}`]
+    .filter(Boolean)
+    .join(' ');
 }
 
 /** A valid rule as one sentence. */

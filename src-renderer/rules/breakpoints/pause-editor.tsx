@@ -6,6 +6,7 @@ import { selectExchange } from '../../traffic/store.ts';
 import { Banner, Button, Field, Loading, TextInput } from '../../ui/index.ts';
 import { BodyField, HeadersField, ReplyFields, StatusFields } from '../forms/message-fields.tsx';
 import styles from '../rules.module.css';
+import { show } from '../store.ts';
 import { carryOn, decide, editPause, usePauseEdits } from './edits.ts';
 
 function MessageFields({ message, onChange }: { message: PausedMessage; onChange(message: PausedMessage): void }) {
@@ -42,7 +43,7 @@ export function PauseEditor({ pause }: { pause: Pause }): ReactNode {
   const [proceed, busy] = useAction(() => (reply && !gone ? decide(id, { action: 'answer', reply }) : carryOn(pause)));
   const [abort] = useAction(() => decide(id, { action: 'abort' }));
   return (
-    <section className="pane" aria-label={`Paused ${side}`}>
+    <section className="pane" aria-label={`Paused ${side}`} onFocus={() => show(id)}>
       {gone && (
         <Banner flush tone="neutral">
           The client gave up while this {side} was paused, so it can no longer be sent.
