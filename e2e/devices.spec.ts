@@ -65,7 +65,11 @@ test('a phone is let in from the guide, whose steps tick themselves off, and is 
   }
 });
 
-test('a pinning app is one row that says so, and one click makes it work', async ({ inspector, tapline, origin }) => {
+test('a pinning app is one row that says so, and one click makes it work @desktop', async ({
+  inspector,
+  tapline,
+  origin,
+}) => {
   const { url, port } = await origin();
   const { certFile } = testCa();
   const pinned = () => tapline.curl('--cacert', certFile, url);
@@ -83,7 +87,7 @@ test('a pinning app is one row that says so, and one click makes it work', async
   await expect.poll(async () => (await pinned()).code).toBe(60);
 });
 
-test('a reverse listener is added, used and removed', async ({ inspector, origin }) => {
+test('a reverse listener in site mode is added, used and removed @desktop', async ({ inspector, origin }) => {
   const { url } = await origin();
   await showPage(inspector, 'Reverse listeners');
   const target = inspector.getByRole('textbox', { name: 'Goes to' });
@@ -91,6 +95,7 @@ test('a reverse listener is added, used and removed', async ({ inspector, origin
   await target.press('Enter');
   await expect(inspector.getByRole('alert')).toContainText('must start with http');
   await target.fill(url);
+  await inspector.getByRole('checkbox', { name: 'Site mode' }).check();
   await target.press('Enter');
   const base = await inspector.getByText(/^http:\/\/127.0.0.1:\d+$/).innerText();
   expect(await (await fetch(`${base}/me`)).json()).toMatchObject({ path: '/me' });

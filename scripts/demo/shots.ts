@@ -49,4 +49,11 @@ export const SHOTS: Record<string, (page: Page, tapline: Tapline) => Promise<unk
     await page.getByText('captured exchanges').waitFor();
     await page.getByText('1 of 2').waitFor();
   },
+
+  async devices(page) {
+    await page.locator('[data-screen=devices]').click();
+    await page.getByRole('button', { name: 'Flutter' }).click();
+    await page.getByRole('radio', { name: 'The Android emulator' }).click();
+    await page.getByText('PROXY 10.0.2.2').waitFor();
+  },
 };

@@ -39,6 +39,8 @@ export interface Devices extends Feature<typeof devicesApi> {
 export async function createDevices({ core, ca }: { core: Core; ca: Ca }): Promise<Devices> {
   let proxyPort = 0;
   let timer: NodeJS.Timeout | undefined;
+  /** Connections whose first request has been noted. The rest would say nothing new. */
+  const decrypting = new WeakSet<object>();
   const admission = new Admission(core);
   const sightings = new Sightings(
     (address) => isThisComputer(address) || Boolean(admission.statusOf(address)),
@@ -97,7 +99,10 @@ export async function createDevices({ core, ca }: { core: Core; ca: Ca }): Promi
       const { live, head, destination } = request;
       const { client, exchange } = live;
       const read = exchange.kind !== 'tunnel';
-      if (read && client?.uses === 1 && client.record.tls) sightings.see(client, head, 'decrypted');
+      if (read && client?.record.tls && !decrypting.has(client)) {
+        decrypting.add(client);
+        sightings.see(client, head, 'decrypted');
+      }
       if (read && destination.host === OWN_HOST)
         return Promise.resolve(answerSite({ ca, admission, sightings, port: proxyPort }, request));
       return destination.host === EMULATOR_HOST ? toEmulatorHost(core, request, next) : next(request);

@@ -60,9 +60,10 @@ const CAUSES: Cause[] = [
     hint: () => 'If this keeps happening, check the connection between the device and this computer.',
   },
   {
-    fits: ({ appWorksHere, reason = '' }) => appWorksHere && !reason.includes('alert'),
+    fits: ({ app, appWorksHere, appWorksElsewhere, reason = '' }) =>
+      (appWorksHere || (app === 'browser' && appWorksElsewhere)) && !reason.includes('alert'),
     says: () => 'The client probably no longer needed this connection',
-    hint: ({ host }) => `It has accepted Tapline's certificate for ${host} before, so there may be nothing to fix.`,
+    hint: () => "It has accepted Tapline's certificates before, so there may be nothing to fix.",
   },
   {
     fits: ({ appWorksHere }) => appWorksHere,
@@ -92,7 +93,7 @@ const CAUSES: Cause[] = [
     fits: ({ deviceWorks }) => !deviceWorks,
     says: () => "Tapline's CA is probably not installed on this device, or not switched on",
     hint: ({ platform }) =>
-      `It has not been seen to complete a handshake. Open http://${OWN_HOST} on it, ${INSTALL[platform ?? 'other']}.`,
+      `The device has not been seen to complete a handshake. Open http://${OWN_HOST} on it, ${INSTALL[platform ?? 'other']}.`,
   },
   {
     fits: ({ browserWorks, app }) => browserWorks && app !== 'browser',

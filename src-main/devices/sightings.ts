@@ -28,7 +28,7 @@ function kindOf(agent: string): AppKind {
   if (agent.startsWith('Dart/')) return 'dart';
   if (agent.startsWith('okhttp/')) return 'okhttp';
   // An Android WebView trusts what its app trusts.
-  return agent.startsWith('Mozilla/') && !agent.includes('; wv)') ? 'browser' : 'other';
+  return /^(Mozilla\/|MobileSafari\/|com\.apple\.WebKit)/.test(agent) && !agent.includes('; wv)') ? 'browser' : 'other';
 }
 
 export function platformOf(agent: string): DevicePlatform | undefined {

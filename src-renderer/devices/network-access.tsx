@@ -6,7 +6,7 @@ import { useAction } from '../app/use-call.tsx';
 import { engine } from '../engine/engine.ts';
 import { Banner, CopyButton, Select, Switch } from '../ui/index.ts';
 import styles from './devices.module.css';
-import { useAddresses, useChoices, usePort } from './store.ts';
+import { useAddresses, useCa, useChoices, usePort } from './store.ts';
 
 /** The quiet zone of a QR code, in modules. */
 const MARGIN = 4;
@@ -43,6 +43,7 @@ export function NetworkAccess(): ReactNode {
   const lan = useProxyState((proxy) => proxy?.lan);
   const port = usePort();
   const { all, chosen } = useAddresses();
+  const ca = useCa();
   if (!lan || !all) return null;
   if (!chosen)
     return <Banner tone="warning">This computer is on no network. Join the Wi-Fi that the device is on.</Banner>;
@@ -59,6 +60,11 @@ export function NetworkAccess(): ReactNode {
           Scan the code on a device on the same network, or open this address in its browser. If nothing loads, let port{' '}
           {port} through this computer’s firewall; guest Wi-Fi and VPNs often keep devices apart.
         </p>
+        {ca && (
+          <p className="muted">
+            The page should show the fingerprint <span className={styles.fingerprint}>{ca.fingerprint}</span>
+          </p>
+        )}
         {all.length > 1 && (
           <Select
             aria-label="Network"

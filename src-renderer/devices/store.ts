@@ -15,6 +15,11 @@ export const useDevices = mirror(
   (replace) => engine.on('devices.changed', replace),
 );
 
+export const useCa = mirror(
+  () => engine.call('ca.info'),
+  (replace) => engine.on('ca.changed', replace),
+);
+
 /** `address` is the one of this computer's that the user chose for devices. */
 export const useChoices = create<{ page: PageId; address?: string }>(() => ({ page: 'network' }));
 

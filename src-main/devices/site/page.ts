@@ -17,7 +17,7 @@ interface Steps {
 export const STEPS: Record<PagePlatform, Steps> = {
   ios: {
     title: 'iOS',
-    proxy: 'In <b>Settings › Wi-Fi</b>, tap ⓘ beside the network, then <b>Configure Proxy › Manual</b>.',
+    proxy: 'In <b>Settings › Wi-Fi</b>, tap the info button beside the network, then <b>Configure Proxy › Manual</b>.',
     download: ['/ca.mobileconfig', 'Download the profile'],
     install: [
       'Download it in Safari. Other browsers cannot install a profile.',
@@ -96,7 +96,7 @@ Switch the proxy off when you are done: without Tapline running, this device has
 </section>
 <section>
 <h2>${escapeMarkup(caName)}</h2>
-<small>Whoever holds its key can read this device’s HTTPS traffic. Check that this SHA-256 fingerprint is the one that Tapline shows.</small>
+<small>Whoever holds its key can read this device’s HTTPS traffic. Check that this SHA-256 fingerprint is the one beside the QR code in Tapline.</small>
 <code>${fingerprint}</code>
 </section>
 </main>

@@ -53,13 +53,6 @@ describe('an exact listener', () => {
     expect(await text(session.request({ ':path': '/x' }))).toBe(`${target}/x`);
   });
 
-  test('answers a client that was given an https base URL with a certificate from the CA', async () => {
-    const origin = (await rawOrigin()).answerAll();
-    const { engine, port } = await reverseTo(`http://127.0.0.1:${origin.port}`);
-    const client = new Peer(owned(connectTls({ host: '127.0.0.1', port, ca: engine.ca.pem })));
-    expect(await client.send('GET / HTTP/1.1\r\nHost: x\r\n\r\n').message()).toBe(OK);
-  });
-
   test('that leads to itself is a loop', async () => {
     const port = await closedPort();
     await testProxy({ reverse: [`${port}=http://localhost:${port}`] });
@@ -80,6 +73,14 @@ describe.each(['', 'site:'])('in mode "%s"', (mode) => {
     expect(String((await once(socket, 'message'))[0])).toBe('hi!');
     socket.close();
     expect((await ended())[0].messages.slice(0, 2)).toMatchObject([{ data: 'hi' }, { data: 'hi!' }]);
+  });
+
+  test('a client that was given an https base URL is shown a certificate from the CA, and its body passes', async () => {
+    const origin = (await rawOrigin()).answerAll();
+    const { engine, port, ended } = await reverseTo(`${mode}http://127.0.0.1:${origin.port}`);
+    const client = new Peer(owned(connectTls({ host: '127.0.0.1', port, ca: engine.ca.pem })));
+    expect(await client.send('POST / HTTP/1.1\r\nHost: x\r\nContent-Length: 2\r\n\r\nhi').message()).toMatch(/ok$/);
+    expect(await ended()).toMatchObject([{ sent: 'hi' }]);
   });
 
   test('an origin that is down is explained', async () => {
@@ -120,6 +121,11 @@ test('site mode keeps redirects and cookies on the listener, and marks the excha
   const [first, second] = await ended(2);
   expect(first).toMatchObject({ url: `${site}/in`, clientConnection: { local: { port } } });
   expect([first.changes[0].message.includes('site mode'), second.reused]).toEqual([true, true]);
+});
+
+test('site mode refuses a target that is no URL', async () => {
+  const { ask } = await reverseTo(`site:http://127.0.0.1:${await closedPort()}`);
+  expect(await ask('GET http://a:99999/ HTTP/1.1\r\nHost: x\r\n\r\n')).toMatch(/^HTTP\/1.1 400/);
 });
 
 describe('managing listeners', () => {

@@ -13,6 +13,8 @@ import type { Target } from './target.ts';
 const CHANGES =
   ' In site mode it also normalises the path and headers, and rewrites redirects and cookies after they are recorded.';
 
+const UNREADABLE = 'HTTP/1.1 400 Bad Request\r\nConnection: close\r\nContent-Length: 0\r\n\r\n';
+
 /** A URL under `from` as the same one under `to`. */
 function rebased(url: string, from: string, to: string): string {
   const under = url.toLowerCase().startsWith(from.toLowerCase()) && /^($|[/?#])/.test(url.slice(from.length));
@@ -57,10 +59,20 @@ export class SiteMode {
       // http-proxy would leave the browser waiting for the rest of a body that was cut.
       response.on('error', () => request.socket.destroy());
     });
+    const forward = (request: IncomingMessage, send: (options: ServerOptions) => void): void => {
+      try {
+        send(this.#optionsFor(request));
+      } catch {
+        // http-proxy throws on a target that `URL` cannot read.
+        request.socket.end(UNREADABLE);
+      }
+    };
     this.#server = createServer({ maxHeaderSize: MAX_HEAD_BYTES }, (request, response) =>
-      proxy.web(request, response, this.#optionsFor(request)),
+      forward(request, (options) => proxy.web(request, response, options)),
     );
-    this.#server.on('upgrade', (request, socket, head) => proxy.ws(request, socket, head, this.#optionsFor(request)));
+    this.#server.on('upgrade', (request, socket, head) =>
+      forward(request, (options) => proxy.ws(request, socket, head, options)),
+    );
   }
 
   async open(): Promise<this> {

@@ -16,8 +16,12 @@ export interface Target {
 export function readTarget(text: string): Target {
   const refuse = (why: string): UserError => new UserError(`A reverse listener cannot go to "${text}": ${why}.`);
   if (!/^(http|ws)s?:\/\//i.test(text)) throw refuse('it must start with http:// or https://');
-  if (!URL.canParse(text)) throw refuse('it is not a URL');
-  const url = new URL(text);
+  let url: URL;
+  try {
+    url = new URL(text);
+  } catch {
+    throw refuse('it is not a URL');
+  }
   if (url.username || url.password || url.search || url.hash) throw refuse('a base URL has no user, query or fragment');
   const scheme = /^(https|wss):/.test(url.protocol) ? 'https' : 'http';
   const port = url.port ? Number(url.port) : DEFAULT_PORT[scheme];

@@ -1,11 +1,10 @@
 import { type ReactNode, useState } from 'react';
 import { EMULATOR_HOST } from '../../../src-shared/api/devices.ts';
 import { useSettings } from '../../app/engine-state.ts';
-import { useCall, useEngineEvent } from '../../app/use-call.tsx';
 import { Checkbox, CodeBlock, Section, SegmentedControl } from '../../ui/index.ts';
 import styles from '../devices.module.css';
 import { LanSwitch } from '../network-access.tsx';
-import { useAddresses, usePort } from '../store.ts';
+import { useAddresses, useCa, usePort } from '../store.ts';
 import { SecurityConfig } from './android.tsx';
 import { DART_MAIN, dartOverrides } from './snippets.ts';
 import { DecryptedStep, Step, Steps, useReached } from './steps.tsx';
@@ -23,17 +22,16 @@ export function FlutterGuide(): ReactNode {
   const { password } = useSettings('devices');
   const { chosen } = useAddresses();
   const port = usePort();
-  const ca = useCall('ca.info', undefined);
-  useEngineEvent('ca.changed', ca.reload);
+  const ca = useCa();
 
   const host = { phone: chosen?.address, emulator: EMULATOR_HOST, local: '127.0.0.1' }[place];
   const code =
     host &&
-    ca.data &&
+    ca &&
     dartOverrides({
       proxy: { host, port },
       password: place === 'phone' ? password : '',
-      pem: fallback ? undefined : ca.data.pem,
+      pem: fallback ? undefined : ca.pem,
     });
   return (
     <>

@@ -16,8 +16,8 @@ export function IosGuide(): ReactNode {
       <NetworkStep />
       <Step title="Set the proxy" done={reached('connected')}>
         <p>
-          In <strong>Settings › Wi-Fi</strong>, tap ⓘ beside the network, then <strong>Configure Proxy › Manual</strong>
-          . Enter <ProxyDetails /> Switch it off again when you are done.
+          In <strong>Settings › Wi-Fi</strong>, tap the info button beside the network, then{' '}
+          <strong>Configure Proxy › Manual</strong>. Enter <ProxyDetails /> Switch it off again when you are done.
         </p>
       </Step>
       <Step title="Install the certificate" done={reached('certificate')}>

@@ -1,0 +1,50 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, test } from 'vitest';
+import { expectCaptured } from './support/captured-run.ts';
+import { runProgram } from './support/command.ts';
+import { lacks, program } from './support/programs.ts';
+
+const [curl, python, git, java, sh] = ['curl', 'python3', 'git', 'java', 'sh'].map((name) => program(name));
+const hasRequests = !python.missing && (await runProgram(python.path, ['-c', 'import requests'])).code === 0;
+
+const JAVA_CLIENTS = {
+  HttpURLConnection: 'new String(URI.create(url).toURL().openStream().readAllBytes())',
+  HttpClient: `HttpClient.newHttpClient()
+    .send(HttpRequest.newBuilder(URI.create(url)).build(), HttpResponse.BodyHandlers.ofString()).body()`,
+};
+
+describe('tapline run captures and decrypts', { timeout: 90_000 }, () => {
+  // Windows' own curl takes its roots from the system alone.
+  test.skipIf(curl.missing || process.platform === 'win32')('curl', () =>
+    expectCaptured((urls) => [curl.path, '-q', '-sS', ...urls]),
+  );
+
+  const fetchWith = (module: string, call: string) => (urls: string[]) => [
+    python.path,
+    '-c',
+    `import sys, ${module}\nfor url in sys.argv[1:]: print(${call})`,
+    ...urls,
+  ];
+  test.skipIf(python.missing)("Python's urllib", () =>
+    expectCaptured(fetchWith('urllib.request', 'urllib.request.urlopen(url).read()')),
+  );
+  test.skipIf(lacks("Python's requests", hasRequests))("Python's requests", () =>
+    expectCaptured(fetchWith('requests', 'requests.get(url).text')),
+  );
+
+  test.skipIf(git.missing || sh.missing)('git', () =>
+    expectCaptured((urls) => [sh.path, '-c', 'git ls-remote "$0" && git ls-remote "$1"', ...urls]),
+  );
+
+  test.skipIf(java.missing).each(Object.entries(JAVA_CLIENTS))("Java's %s", (_, call) =>
+    expectCaptured((urls, folder) => {
+      const source = join(folder, 'Get.java');
+      const main = `public static void main(String[] urls) throws Exception {
+        for (String url : urls) System.out.println(${call});
+      }`;
+      writeFileSync(source, `import java.net.*; import java.net.http.*; class Get { ${main} }`);
+      return [java.path, source, ...urls];
+    }),
+  );
+});
