@@ -22,8 +22,9 @@ function transfer(proxy: URL, origin: string, up: number, down: number): Promise
   return new Promise((resolve, reject) => {
     const options = { host: proxy.hostname, port: proxy.port, method: 'POST', path: `${origin}/${down}`, agent: false };
     request(options, async (response) => {
-      const whole = (await buffer(response)).length === down && response.headers['x-received'] === String(up);
-      if (whole) resolve();
+      let size = 0;
+      for await (const piece of response) size += piece.length;
+      if (size === down && response.headers['x-received'] === String(up)) resolve();
       else reject(new Error('A throttled body did not arrive whole.'));
     })
       .on('error', reject)

@@ -5,10 +5,8 @@ import { now } from '../pipeline/clock.ts';
 
 /** Transfers take turns of about this long, so that they share the link evenly. */
 const TURN_MS = 15;
-/** How much of a timer's lateness is made up for. More would let a burst through after a stall. */
+/** A shorter gap in a transfer is our own lateness, and is made up for. A longer one is a pause, and earns no burst. */
 const MAX_CATCH_UP_MS = 100;
-/** What is allowed for passing one piece on and taking the next. */
-const HANDLING_MS = 2;
 const MAX_IN_FLIGHT_BYTES = 4 * 1024 * 1024;
 
 /** One direction of a slow link. Everything sent through it shares its speed. */
@@ -27,16 +25,16 @@ export class Link {
 
   async *#pace(pieces: AsyncGenerator<Buffer, Trailers>): AsyncGenerator<Buffer, Trailers> {
     const size = Math.ceil(this.#bytesPerMs * TURN_MS);
-    let behind = 0;
+    let due = Number.NEGATIVE_INFINITY;
     for (;;) {
       const { done, value } = await pieces.next();
       if (done) return value;
       for (let at = 0; at < value.length; at += size) {
         const slice = value.subarray(at, at + size);
-        const due = Math.max(this.#freeAt, now() - behind) + slice.length / this.#bytesPerMs;
+        const ready = now() - due < MAX_CATCH_UP_MS ? due : now();
+        due = Math.max(this.#freeAt, ready) + slice.length / this.#bytesPerMs;
         this.#freeAt = due;
         if (due - now() >= 1) await sleep(due - now());
-        behind = Math.min(Math.max(0, now() - due) + HANDLING_MS, MAX_CATCH_UP_MS);
         yield slice;
       }
     }

@@ -18,7 +18,7 @@ export const passes =
     }
   };
 
-export const line = z.string().regex(/^[^\r\n\0]*$/, 'It cannot hold a line break');
+export const line = z.string().regex(/^[^\r\n\0]*$/, 'It cannot hold a line break or a NUL');
 export const filled = z.string().min(1, 'It cannot be empty');
 export const status = z.int(STATUS).min(200, STATUS).max(999, STATUS);
 export const method = z.string().regex(TOKEN, 'A method is one word');
