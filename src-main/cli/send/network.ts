@@ -28,7 +28,7 @@ export function networkOf(
   const cacert = trust?.[0] ?? process.env.CURL_CA_BUNDLE;
   const added = cacert && !insecure ? coded('cacert', () => pemOf([cacert])) : [];
   if (clientCertificate) coded('client-certificate', () => readIdentity(clientCertificate));
-  const onlyAdded = insecure || Boolean(cacert);
+  const onlyAdded = insecure || trust !== undefined;
   return {
     router: routerOf(proxy, flags),
     trust: new Trust({ added: () => added, onlyAdded, insecure, identity: () => clientCertificate }),

@@ -9,7 +9,9 @@ import { listening } from '../../proxy/testing/origins.ts';
 import { loopbackLookup } from '../../proxy/testing/rig.ts';
 import { Client } from '../library/client.ts';
 
-export const LOGIN = { username: 'Mufasa', password: 'Circle of Life' };
+import { checkDigest, LOGIN } from './digest-check.ts';
+
+export { checkDigest, LOGIN };
 export const basic = ({ username, password } = LOGIN) => `Basic ${btoa(`${username}:${password}`)}`;
 
 /** A client that trusts the tests' CA and resolves every name to loopback. */
@@ -32,24 +34,6 @@ export async function origin(handle = (_request, response) => response.end('ok')
   const server = tls ? createTlsServer(tls, listener) : createServer(listener);
   const port = await listening(server);
   return { server, port, seen, url: `${tls ? 'https' : 'http'}://localhost:${port}` };
-}
-
-/** Checks Digest as a server does, with none of the client's code. Gives the fields of a right answer. */
-export function checkDigest(header = '', method, body = Buffer.alloc(0), { username, password } = LOGIN) {
-  const fields = Object.fromEntries(
-    [...header.matchAll(/(\w+)=(?:"((?:[^"\\]|\\.)*)"|([^,\s]+))/g)].map(([, name, quoted, bare]) => [
-      name,
-      bare ?? quoted.replace(/\\(.)/g, '$1'),
-    ]),
-  );
-  const { algorithm = 'MD5', realm, nonce, cnonce, nc, qop, uri } = fields;
-  const name = { MD5: 'md5', 'SHA-256': 'sha256', 'SHA-512-256': 'sha512-256' }[algorithm.replace('-sess', '')];
-  const hash = (text) => createHash(name).update(text).digest('hex');
-  const secret = hash(`${username}:${realm}:${password}`);
-  const a1 = algorithm.endsWith('-sess') ? hash(`${secret}:${nonce}:${cnonce}`) : secret;
-  const a2 = hash(qop === 'auth-int' ? `${method}:${uri}:${hash(body)}` : `${method}:${uri}`);
-  const expected = hash(qop ? `${a1}:${nonce}:${nc}:${cnonce}:${qop}:${a2}` : `${a1}:${nonce}:${a2}`);
-  return fields.response === expected ? fields : undefined;
 }
 
 /** Answers a right Digest with the SHA-256 of the body. `state.nonce` can be changed, which makes the old one stale. */
