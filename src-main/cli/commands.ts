@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { analyzeCommand } from './analyze.ts';
 import { convertCommand } from './convert.ts';
 import { listCommand } from './list.ts';
 import { runCommand } from './run.ts';
@@ -6,4 +7,11 @@ import { sendCommand } from './send/command.ts';
 import { serveCommand } from './serve.ts';
 
 /** Every command, in the order of the help. Each loads the engine in its action, so that `--help` is quick. */
-export const COMMANDS: (() => Command)[] = [serveCommand, runCommand, sendCommand, convertCommand, listCommand];
+export const COMMANDS: (() => Command)[] = [
+  serveCommand,
+  runCommand,
+  sendCommand,
+  convertCommand,
+  listCommand,
+  analyzeCommand,
+];
