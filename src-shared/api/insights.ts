@@ -139,7 +139,6 @@ export interface Bar {
   /** Milliseconds from the start of the run. */
   start: number;
   timings: Timings;
-  failed: boolean;
 }
 
 export interface Run {

@@ -82,6 +82,6 @@ export async function runOnce(
     failed: count(({ failure }) => failure),
     failure: outcomes.find(({ failure }) => failure)?.failure?.message,
     otherStatus: count(({ response }, at) => response && response.status !== steps[at]?.status),
-    bars: outcomes.map(({ startedAt, timings, failure }) => ({ start: startedAt - start, timings, failed: !!failure })),
+    bars: outcomes.map(({ startedAt, timings }) => ({ start: startedAt - start, timings })),
   };
 }
