@@ -25,7 +25,9 @@ export class OutsideChanges {
 
   /** Puts back what earlier runs left. */
   recover(): Promise<void> {
-    const entries = this.#journal.all((error) => this.core.notify('warning', messageOf(error)));
+    const entries = this.#journal.all((error) =>
+      this.core.notify('warning', `${messageOf(error)} Check the setting that it is named for, then delete it.`),
+    );
     for (const entry of entries) if (!this.#journal.isHeld(entry)) this.#open.set(entry.id, entry);
     return this.undoAll('An earlier run of Tapline could not tidy up.');
   }
