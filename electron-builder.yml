@@ -6,8 +6,14 @@ publish: null
 
 files:
   - out/{main,preload,renderer}/**
-  # Bundled into the build. It is a dependency only for the library's types.
-  - "!node_modules/zod/**"
+  # Bundled into the build. They are dependencies only for the library's types.
+  - "!node_modules/{zod,re2js}/**"
+  - "!node_modules/@jitl/**"
+
+# QuickJS loads its WebAssembly with import(), which cannot always see into the archive. Node finds it beside it.
+extraResources:
+  - from: node_modules/@jitl
+    to: node_modules/@jitl
 
 # libsql ships one Node-API binary for Node and Electron alike.
 npmRebuild: false

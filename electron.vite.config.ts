@@ -10,11 +10,14 @@ export default defineConfig({
   main: {
     build: {
       target: 'node18',
-      // zod is installed for the library's types, and loads faster bundled.
-      externalizeDeps: { exclude: ['zod'] },
+      // These are installed for the library's types, and load faster bundled.
+      externalizeDeps: { exclude: ['zod', 're2js'] },
       rolldownOptions: {
         input: { cli: 'src-main/cli/main.ts', desktop: 'src-main/desktop/main.ts', index: 'src-main/index.ts' },
-        output: commonJs,
+        // Otherwise the library also exports what other chunks take from it.
+        preserveEntrySignatures: 'strict',
+        // Node's ESM loader cannot always see into the packaged app's archive.
+        output: { ...commonJs, dynamicImportInCjs: false },
         checks,
       },
     },

@@ -30,8 +30,9 @@ function keepProfileIn(dataDir: string): void {
 
 function fail(error: unknown): void {
   warn(describeError(error));
-  // Whoever started it from a terminal has read it there.
-  if (app.isPackaged && !process.stderr.isTTY) dialog.showErrorBox('Tapline stopped', messageOf(error));
+  // A terminal or a program has read it there, and a dialog would keep a program waiting.
+  if (app.isPackaged && !process.stderr.isTTY && !process.argv.includes('--json'))
+    dialog.showErrorBox('Tapline stopped', messageOf(error));
   app.exit(1);
 }
 
