@@ -5,8 +5,10 @@ import { now } from '../pipeline/clock.ts';
 
 /** Transfers take turns of about this long, so that they share the link evenly. */
 const TURN_MS = 15;
-/** A shorter gap in a transfer is our own lateness, and is made up for. A longer one is a pause, and earns no burst. */
-const MAX_CATCH_UP_MS = 100;
+/** How much of a timer's lateness, on a busy machine, is made up for. */
+const MAX_LATENESS_MS = 1000;
+/** Less time than this between two pieces is our own handling, and is made up for. More is a pause in the transfer. */
+const MAX_HANDLING_MS = 100;
 const MAX_IN_FLIGHT_BYTES = 4 * 1024 * 1024;
 
 /** One direction of a slow link. Everything sent through it shares its speed. */
@@ -25,16 +27,20 @@ export class Link {
 
   async *#pace(pieces: AsyncGenerator<Buffer, Trailers>): AsyncGenerator<Buffer, Trailers> {
     const size = Math.ceil(this.#bytesPerMs * TURN_MS);
-    let due = Number.NEGATIVE_INFINITY;
+    let passedAt = Number.NEGATIVE_INFINITY;
+    let behind = 0;
     for (;;) {
       const { done, value } = await pieces.next();
       if (done) return value;
       for (let at = 0; at < value.length; at += size) {
         const slice = value.subarray(at, at + size);
-        const ready = now() - due < MAX_CATCH_UP_MS ? due : now();
-        due = Math.max(this.#freeAt, ready) + slice.length / this.#bytesPerMs;
+        const gap = now() - passedAt;
+        behind = gap < MAX_HANDLING_MS ? Math.max(behind, Math.min(behind + gap, MAX_HANDLING_MS)) : 0;
+        const due = Math.max(this.#freeAt, now() - behind) + slice.length / this.#bytesPerMs;
         this.#freeAt = due;
         if (due - now() >= 1) await sleep(due - now());
+        passedAt = now();
+        behind = Math.min(Math.max(0, passedAt - due), MAX_LATENESS_MS);
         yield slice;
       }
     }
