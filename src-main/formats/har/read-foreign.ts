@@ -1,4 +1,4 @@
-import { DEFAULT_PORT, parseAuthority, type RequestHead } from '../../../src-shared/model/index.ts';
+import { DEFAULT_PORT, type Note, parseAuthority, type RequestHead } from '../../../src-shared/model/index.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import type { Attached, Entry } from '../entry.ts';
 import { assemble, type Found } from '../foreign/assemble.ts';
@@ -31,6 +31,14 @@ function originIn(entry: Fields, request: RequestHead): Found['origin'] {
   };
 }
 
+const FROM_CACHE: Note = { code: 'from-cache', message: 'The client took this response from its own cache.' };
+
+/** Chrome and Safari say so. HAR 1.2 itself gives a cached body a `bodySize` of zero. */
+function isFromCache(entry: Fields, response: Fields): boolean {
+  if (entry._fromCache || /cache/i.test(textOf(entry._fetchType) ?? '')) return true;
+  return response.status !== 304 && response.bodySize === 0 && Boolean(countOf(fieldsOf(response.content).size));
+}
+
 /** An entry that any tool may have written. `undated` is the time for one that has none. */
 export function readForeignEntry(entry: Fields, undated: () => number, attached: Attached): Entry {
   if (!isFields(entry.request)) throw new UserError('it has no request');
@@ -41,6 +49,7 @@ export function readForeignEntry(entry: Fields, undated: () => number, attached:
   const response = foreignResponse(received.status, received.statusText, received.httpVersion, headers);
   const startedAt = instantOf(entry.startedDateTime) ?? undated();
   const duration = amountOf(entry.time);
+  const { requestBody, notes = [] } = readRequestBody(sent, request, attached.request);
   return assemble({
     request,
     url,
@@ -48,7 +57,8 @@ export function readForeignEntry(entry: Fields, undated: () => number, attached:
     startedAt,
     duration,
     durations: readDurations(fieldsOf(entry.timings), duration),
-    ...readRequestBody(sent, request, attached.request),
+    requestBody,
+    notes: isFromCache(entry, received) ? [...notes, FROM_CACHE] : notes,
     responseBody: response && readResponseBody(received, request.method, response, attached.response),
     requestTrailers: foreignHeaders(sent._trailers),
     responseTrailers: foreignHeaders(received._trailers),
