@@ -15,7 +15,7 @@ export interface Talker {
 export interface Row {
   summary: Summary;
   talker: Talker;
-  /** Epoch milliseconds, from the start of any set-up that came before the request. */
+  /** Epoch milliseconds: when the request came or, if that was earlier, when its connection was dialled. */
   begin: number;
   /** Infinite when the exchange has not ended, or the file does not say. */
   end: number;
@@ -37,6 +37,11 @@ export function setupTime(timings: Timings): number {
   let total = 0;
   for (const phase of SETUP_PHASES) total += timings[phase]?.[1] ?? 0;
   return total;
+}
+
+/** A duration also counts the set-up that came before the request. */
+export function endOf({ startedAt, duration, timings }: Pick<Summary, 'startedAt' | 'duration' | 'timings'>): number {
+  return duration === undefined ? Infinity : startedAt + duration - timeBeforeStart(timings);
 }
 
 /** Empty for a URL that names no origin, such as `data:`. */
@@ -88,10 +93,9 @@ export function scan(reader: CaptureReader, criteria: Criteria, pause: () => voi
   for (const summary of reader.summaries(criteria)) {
     const origin = summary.kind === 'http' && originOf(summary.url);
     if (!origin) continue;
-    const { startedAt, timings, duration } = summary;
-    const early = timeBeforeStart(timings);
-    const begin = startedAt - early;
-    const end = duration === undefined ? Infinity : begin + duration;
+    const { startedAt, timings } = summary;
+    const begin = startedAt + Math.min(0, (timings.dns ?? timings.connect)?.[0] ?? 0);
+    const end = endOf(summary);
     if (rows.push({ summary, talker: talkers.of(origin, summary), begin, end }) === SORTED_AT_ONCE) drain();
   }
   drain();

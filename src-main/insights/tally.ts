@@ -1,3 +1,5 @@
+import { type Exchange, timeBeforeStart } from '../../src-shared/model/index.ts';
+
 /** Exchanges, and the stretches of time that they lost. */
 export class Tally {
   readonly ids: number[] = [];
@@ -19,6 +21,12 @@ export class Tally {
     this.bytes += bytes;
     this.#starts.push(start);
     this.#ends.push(start + ms);
+  }
+
+  /** An exchange whose whole duration was lost. */
+  addWhole(exchange: Pick<Exchange, 'id' | 'startedAt' | 'duration' | 'timings'>, bytes?: number): void {
+    const { id, startedAt, duration = 0, timings } = exchange;
+    this.add(id, startedAt - timeBeforeStart(timings), duration, bytes);
   }
 
   /** The time during which at least one stretch was under way. */

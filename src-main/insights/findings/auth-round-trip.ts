@@ -1,7 +1,7 @@
 import { type Exchange, headerValue } from '../../../src-shared/model/index.ts';
 import { formatBytes, formatCount, formatDuration } from '../../../src-shared/quantities.ts';
 import { MAX_SUSPECTS } from '../evidence.ts';
-import { ensure, type Row, type Talker } from '../rows.ts';
+import { ensure, type Talker } from '../rows.ts';
 import { Tally } from '../tally.ts';
 import { type Advice, fixFor } from './advice.ts';
 import { type Detector, pathOf } from './detector.ts';
@@ -34,7 +34,10 @@ const RESEND_THE_BODY: Advice = {
   other: { text: 'Keep the body until the request has succeeded: a stream can be read only once.' },
 };
 
-type Attempt = Pick<Row, 'begin' | 'end'> & { id: number; answeredAt: number };
+interface Attempt {
+  id: number;
+  answeredAt: number;
+}
 
 interface Case {
   needless: Tally;
@@ -65,7 +68,7 @@ export const authRoundTrip: Detector = ({ evidence }) => {
       if (status === undefined || (status !== 401 && !challenged.get(talker)?.size)) return;
       const waiting = ensure(challenged, talker, () => new Map<string, Attempt[]>());
       const key = `${summary.method} ${summary.url}`;
-      const attempt = { id, begin, end, answeredAt: timings.receive ? startedAt + timings.receive[0] : end };
+      const attempt = { id, answeredAt: timings.receive ? startedAt + timings.receive[0] : end };
       const queue = waiting.get(key) ?? [];
       while (queue[0] && begin - queue[0].answeredAt > RETRY_WITHIN_MS) queue.shift();
       const first = queue[0] && queue[0].answeredAt <= startedAt ? queue.shift() : undefined;
@@ -87,7 +90,7 @@ export const authRoundTrip: Detector = ({ evidence }) => {
           known: new Map(),
         }));
         if (lostItsBody(first, retry)) {
-          found.lost.add(retry.id, attempt.begin, attempt.end - attempt.begin, first.bodies.request?.size);
+          found.lost.addWhole(retry, first.bodies.request?.size);
           found.lost.ids.push(first.id);
           found.example ??= `${retry.request.method} ${pathOf(retry.url)}`;
         }
@@ -96,7 +99,7 @@ export const authRoundTrip: Detector = ({ evidence }) => {
         const offered = headerValue(first.response?.headers ?? [], 'www-authenticate') ?? '';
         const realm = /\brealm=("[^"]*"|[^\s,]*)/i.exec(offered)?.[1] ?? '';
         if (ensure(found.known, realm, () => attempt.answeredAt) > first.startedAt) continue;
-        found.needless.add(first.id, challenge.begin, challenge.end - challenge.begin);
+        found.needless.addWhole(first);
         found.needless.ids.push(retry.id);
       }
       for (const [talker, { needless, lost, example }] of cases) {

@@ -38,7 +38,7 @@ function leftWithItsAnswer({ status, type, mime = '', source }: Summary): boolea
 export const clientGaveUp: Detector = ({ evidence }) => {
   const cases = new Map<Talker, { tally: Tally; waits: number[]; phases: Map<Phase, number> }>();
   return {
-    see({ summary, talker, begin }) {
+    see({ summary, talker }) {
       const { id, error, duration } = summary;
       if (error !== 'client-gave-up' || !duration || leftWithItsAnswer(summary)) return;
       const { tally, waits, phases } = ensure(cases, talker, () => ({
@@ -46,7 +46,7 @@ export const clientGaveUp: Detector = ({ evidence }) => {
         waits: [],
         phases: new Map(),
       }));
-      tally.add(id, begin, duration);
+      tally.addWhole(summary);
       waits.push(duration);
       const phase = evidence.exchange(id)?.failure?.phase;
       if (phase) increment(phases, phase);

@@ -69,7 +69,7 @@ function refreshesToken(exchange: Exchange, evidence: Evidence): boolean {
 }
 
 /** The requests that repeat an earlier one to no purpose. */
-function* repeats({ sightings }: Burst, evidence: Evidence): Generator<[Sighting, Exchange, original: number]> {
+function* repeats({ sightings }: Burst, evidence: Evidence): Generator<[repeat: Exchange, original: number]> {
   const latest = new Map<string, Sighting & { exchange: Exchange; answer?: string }>();
   for (const sighting of sightings) {
     const exchange = evidence.exchange(sighting.id);
@@ -85,7 +85,7 @@ function* repeats({ sightings }: Burst, evidence: Evidence): Generator<[Sighting
     const status = earlier.exchange.response?.status ?? 0;
     const soon = sighting.begin - earlier.begin <= MOMENTS_MS && status >= 200 && status < 300;
     const inVain = soon && ((answer && answer === earlier.answer) || refreshesToken(exchange, evidence));
-    if (inVain || sighting.begin < earlier.end) yield [sighting, exchange, earlier.id];
+    if (inVain || sighting.begin < earlier.end) yield [exchange, earlier.id];
   }
 }
 
@@ -96,8 +96,8 @@ export const duplicateRequest: Detector = ({ evidence }) => {
   let seen = 0;
   let suspects = 0;
   return {
-    see({ summary, talker, begin, end }) {
-      const { id, method, state, type } = summary;
+    see({ summary, talker, end }) {
+      const { id, startedAt: begin, method, state, type } = summary;
       if (method === 'OPTIONS' || type === 'sse' || suspects > MAX_SUSPECTS) return;
       const key = `${talker.index} ${method} ${summary.requestSize} ${summary.url}`;
       const write = ensure(writes, talker, () => ({ all: 0, kinds: 0, key: '' }));
@@ -123,11 +123,11 @@ export const duplicateRequest: Detector = ({ evidence }) => {
       const cases = new Map<string, Case>();
       for (const burst of bursts) {
         const { talker } = burst;
-        for (const [{ id, begin, end }, exchange, original] of repeats(burst, evidence)) {
+        for (const [exchange, original] of repeats(burst, evidence)) {
           const tokens = refreshesToken(exchange, evidence);
           const blank = (): Case => ({ talker, tokens, tally: new Tally(), paths: new Map() });
           const { tally, paths } = ensure(cases, `${talker.index} ${tokens}`, blank);
-          tally.add(id, begin, end - begin, exchange.bodies.response?.size);
+          tally.addWhole(exchange, exchange.bodies.response?.size);
           tally.ids.push(original);
           increment(paths, `${exchange.request.method} ${pathOf(exchange.url)}`);
         }

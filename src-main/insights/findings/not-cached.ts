@@ -1,7 +1,7 @@
 import { type Exchange, headerTokens, headerValue } from '../../../src-shared/model/index.ts';
 import { formatBytes, formatCount } from '../../../src-shared/quantities.ts';
 import { MAX_SUSPECTS } from '../evidence.ts';
-import { ensure, type Talker } from '../rows.ts';
+import { endOf, ensure, type Talker } from '../rows.ts';
 import { Tally } from '../tally.ts';
 import { type Advice, fixFor } from './advice.ts';
 import { commonest, countWere, type Detector, increment, pathOf } from './detector.ts';
@@ -66,14 +66,14 @@ export const notCached: Detector = ({ evidence }) => {
           const exchange = evidence.exchange(id);
           const digest = exchange && evidence.digest(exchange, 'response');
           if (!digest) continue;
-          const { url, client, request, startedAt, duration = 0 } = exchange;
+          const { url, client, request, startedAt } = exchange;
           const who = ['user-agent', 'authorization'].map((name) => headerValue(request.headers, name));
           const key = JSON.stringify([digest, url, client, who]);
-          const first = ensure(downloaded, key, () => ({ id, end: startedAt + duration }));
+          const first = ensure(downloaded, key, () => ({ id, end: endOf(exchange) }));
           // While the first is in flight there is nothing to keep yet.
           if (startedAt <= first.end || isExcused(exchange)) continue;
           const found = ensure(cases, talker, () => ({ tally: new Tally(), paths: new Map(), cacheable: 0 }));
-          found.tally.add(id, startedAt, duration, exchange.bodies.response?.size);
+          found.tally.addWhole(exchange, exchange.bodies.response?.size);
           found.tally.ids.push(first.id);
           found.cacheable += Number(isCacheable(exchange));
           increment(found.paths, pathOf(url));

@@ -9,10 +9,8 @@ const MIN_TIMES = 3;
 const FOLLOWED_WITHIN_MS = 5000;
 
 interface Hop {
-  id: number;
-  begin: number;
+  exchange: Exchange;
   end: number;
-  from: string;
   to: string;
   /** Equal for redirects that one change in the client would end. */
   pattern: string;
@@ -44,9 +42,9 @@ function patternOf(from: string, to: string, status: number): string {
   return `${before.join('/')} ${after.join('/')}`;
 }
 
-function describe({ from, to, talker }: Hop): string {
+function describe({ exchange, to, talker }: Hop): string {
   const elsewhere = to.startsWith(`${talker.origin}/`) ? '' : new URL(to).origin;
-  return `${pathOf(from)} to ${elsewhere}${pathOf(to)}`;
+  return `${pathOf(exchange.url)} to ${elsewhere}${pathOf(to)}`;
 }
 
 export const redirectChain: Detector = ({ evidence }) => {
@@ -54,10 +52,10 @@ export const redirectChain: Detector = ({ evidence }) => {
   const awaited = new Map<string, Hop[]>();
   const followed = new Map<string, Hop[]>();
   return {
-    see({ summary, talker, begin, end }) {
-      const { id, url, method, status = 0 } = summary;
+    see({ summary, talker, end }) {
+      const { id, startedAt, url, method, status = 0 } = summary;
       const hops = awaited.size > 0 ? awaited.get(`${talker.client} ${url}`) : undefined;
-      while (hops?.[0] && begin - hops[0].end > FOLLOWED_WITHIN_MS) hops.shift();
+      while (hops?.[0] && startedAt - hops[0].end > FOLLOWED_WITHIN_MS) hops.shift();
       const hop = hops?.shift();
       if (hop) ensure(followed, `${hop.talker.index} ${hop.pattern}`, (): Hop[] => []).push(hop);
       if (hops?.length === 0) awaited.delete(`${talker.client} ${url}`);
@@ -67,8 +65,7 @@ export const redirectChain: Detector = ({ evidence }) => {
       const exchange = REDIRECTS.has(status) && !byDesign ? evidence.exchange(id) : undefined;
       const to = exchange && targetOf(exchange);
       if (!to) return;
-      const from = exchange.url;
-      const next = { id, begin, end, from, to, pattern: patternOf(from, to, status), talker };
+      const next = { exchange, end, to, pattern: patternOf(exchange.url, to, status), talker };
       ensure(awaited, `${talker.client} ${to}`, (): Hop[] => []).push(next);
     },
     *finish() {
@@ -77,7 +74,7 @@ export const redirectChain: Detector = ({ evidence }) => {
         const [example] = hops;
         if (!example || hops.length < MIN_TIMES) break;
         const { tally } = ensure(cases, example.talker, () => ({ tally: new Tally(), example, times: hops.length }));
-        for (const { id, begin, end } of hops) tally.add(id, begin, end - begin);
+        for (const { exchange } of hops) tally.addWhole(exchange);
       }
       for (const [talker, { tally, example, times }] of cases) {
         const share = times === tally.count ? 'all' : formatCount(times);
