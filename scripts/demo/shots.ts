@@ -33,6 +33,13 @@ export const SHOTS: Record<string, (page: Page, tapline: Tapline) => Promise<unk
     await page.getByText('"stopsAway"', { exact: true }).waitFor();
   },
 
+  async composer(page) {
+    await (await openRow(page, '/v1/cart')).getByRole('button', { name: 'Edit and resend' }).click();
+    await page.getByRole('tab', { name: 'Body' }).click();
+    for (const name of ['Format', 'Send']) await page.getByRole('button', { name, exact: true }).click();
+    await page.getByRole('button', { name: 'Compare' }).waitFor();
+  },
+
   async diff(page) {
     await toFirstRows(page);
     await openRow(page, '/v1/cart');

@@ -5,7 +5,7 @@ import { Scanner, type Script, type ShellCommand } from './script.ts';
  * Inside quotes a caret is an ordinary character, yet older browsers wrote their escapes there. Such a string is known
  * by having a caret before every special character, and nowhere else.
  */
-const BROWSER_QUOTED = /"(?:[^"^[\]{}&%\\|<>\n]|\^[^\w "]|(?<=%)\^\w|(?<=\\)\^"){1,8191}"/y;
+const BROWSER_QUOTED = /"(?:[^"^[\]{}&%\\|<>\n]|\^[^\w "]|(?<=%)\^\w|(?<=\\)(?:\^"|[[\]{}])){1,8191}"/y;
 const VARIABLE = /(?<![\^%])%(?![\da-f]{2})[a-z_]\w+%/gi;
 
 /** How a Windows program splits its command line: see "Parsing C command-line arguments" in Microsoft's manual. */

@@ -1,0 +1,134 @@
+import { createHash } from 'node:crypto';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import type { Page } from '@playwright/test';
+import { selfSigned } from '../certs/index.ts';
+import { detailsOf, openRow } from './support/details.ts';
+import { expect, rowFor, test } from './support/fixtures.ts';
+
+const button = (page: Page, name: string) => page.getByRole('button', { name, exact: true });
+const box = (page: Page, name: string) => page.getByRole('textbox', { name, exact: true });
+const section = (page: Page, name: string) =>
+  page.getByRole('region', { name: 'Request editor' }).getByRole('tab', { name }).click();
+const compose = (page: Page) => page.getByRole('navigation').getByRole('button', { name: 'Compose' }).click();
+
+async function paste(page: Page, text: string): Promise<void> {
+  await box(page, 'URL').evaluate((input, pasted) => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData('text', pasted);
+    input.dispatchEvent(new ClipboardEvent('paste', { clipboardData, bubbles: true, cancelable: true }));
+  }, text);
+}
+
+test('a captured request is edited and resent through a certificate prompt and a Digest prompt', {
+  tag: '@desktop',
+}, async ({ inspector, tapline, origin }) => {
+  const md5 = (...parts) => createHash('md5').update(parts.join(':')).digest('hex');
+  const camera = await origin(
+    async (request, response) => {
+      const body = await buffer(request);
+      const field = (name) => new RegExp(`\\b${name}="?([^",]+)`).exec(request.headers.authorization ?? '')?.[1];
+      const proof = md5(
+        md5('admin', 'camera', 'espresso'),
+        'n1',
+        field('nc'),
+        field('cnonce'),
+        'auth',
+        md5('POST', request.url),
+      );
+      if (field('response') === proof) response.end(`stored ${body}`);
+      else response.writeHead(401, { 'WWW-Authenticate': 'Digest realm="camera", nonce="n1", qop="auth"' }).end();
+    },
+    { protocol: 'https', certificate: selfSigned() },
+  );
+  const { url } = await origin();
+  await tapline.curl(`${url}/first?keep=%7e+a`, '-H', 'Content-Type: application/json', '-d', '{"zoom":1}');
+  await (await openRow(inspector, '/first')).getByRole('button', { name: 'Edit and resend' }).click();
+
+  await box(inspector, 'URL').fill(`${camera.url}/second?keep=%7e+a`);
+  await box(inspector, 'Parameter 2 name').fill('b c');
+  await expect(box(inspector, 'URL')).toHaveValue(`${camera.url}/second?keep=%7e+a&b%20c`);
+  await section(inspector, 'Body');
+  await box(inspector, 'Request body').fill('{"zoom":2}');
+  await inspector.keyboard.press('ControlOrMeta+Enter');
+  await button(inspector, 'Trust once').click();
+  await inspector.getByLabel('User name').fill('admin');
+  await inspector.getByLabel('Password').fill('espresso');
+  await button(inspector, 'Sign in').click();
+
+  await expect(detailsOf(inspector)).toContainText('stored {"zoom":2}');
+  await expect(button(inspector, '401')).toBeVisible();
+  await expect(button(inspector, 'Original #1')).toBeVisible();
+  await button(inspector, 'Show in Traffic').click();
+  await expect(rowFor(inspector, '/second')).toHaveText([/401/, /200/]);
+});
+
+test('a pasted command asks before it reads a file, and lists what it leaves out', async ({
+  inspector,
+  origin,
+  scratch,
+}) => {
+  const { url } = await origin();
+  const file = join(scratch, 'note.txt');
+  writeFileSync(file, 'from a file');
+  await compose(inspector);
+  await paste(inspector, `curl '${url}/pasted' -X COPY --data-binary '@${file}' --limit-rate 1k`);
+  await button(inspector, 'Allow').click();
+  await expect(inspector.getByText('--limit-rate 1k is not applied.')).toBeVisible();
+  await expect(box(inspector, 'Method')).toHaveValue('COPY');
+  await button(inspector, 'Send').click();
+  await expect(detailsOf(inspector)).toContainText('from a file');
+
+  await paste(inspector, `curl '${url}' -H $'X-Id: a\\r\\nB: c'`);
+  await expect(box(inspector, 'Method')).toHaveValue('GET');
+  await button(inspector, 'Send').click();
+  await expect(inspector.getByRole('alert')).toHaveText('The header "X-Id" holds a line break.');
+});
+
+test('a request can be cancelled and saved, and its tab outlives a reload', async ({ inspector, tapline, origin }) => {
+  const { url } = await origin((_, response) => response.writeHead(200, { 'content-length': 10 }).write('half.'));
+  await compose(inspector);
+  await box(inspector, 'URL').fill(`${url}/slow`);
+  await inspector.keyboard.press('Enter');
+  await expect(inspector.getByText('Downloading 5 B of 10 B')).toBeVisible();
+  await button(inspector, 'Cancel').click();
+  const lists = inspector.getByRole('complementary');
+  await expect(lists.getByRole('listitem')).toHaveText([/\/slow.*Failed/]);
+
+  await inspector.keyboard.press('ControlOrMeta+s');
+  await box(inspector, 'Name').fill('Slow one');
+  await inspector.keyboard.press('Enter');
+  await expect(button(inspector, 'Close Slow one')).toBeVisible();
+  await expect(inspector.getByRole('img', { name: 'Not saved' })).toBeHidden();
+  await box(inspector, 'URL').fill(`${url}/changed`);
+  await expect.poll(async () => (await tapline.engine.call('composer.tabs'))[0].draft.url).toBe(`${url}/changed`);
+  await inspector.reload();
+  await expect(box(inspector, 'URL')).toHaveValue(`${url}/changed`);
+  await expect(inspector.getByRole('img', { name: 'Not saved' })).toBeVisible();
+
+  await button(inspector, 'Close Slow one').click();
+  await lists.getByRole('tab', { name: 'Saved' }).click();
+  await lists.getByText('Slow one').click();
+  await expect(box(inspector, 'URL')).toHaveValue(`${url}/slow`);
+});
+
+test('a row is replayed, copied as curl and repeated', async ({ inspector, tapline, origin, context }) => {
+  await context.grantPermissions(['clipboard-read', 'clipboard-write']);
+  const { url } = await origin();
+  await tapline.curl(`${url}/again`);
+  await openRow(inspector, '/again');
+  await inspector.keyboard.press('r');
+  await expect(rowFor(inspector, '/again')).toHaveCount(2);
+  await inspector.keyboard.press('c');
+  await expect.poll(() => inspector.evaluate(() => navigator.clipboard.readText())).toContain(`curl '${url}/again'`);
+
+  await rowFor(inspector, '/again').first().click({ button: 'right' });
+  await inspector.getByRole('menuitem', { name: 'Repeat' }).click();
+  await inspector.getByLabel('Times').fill('6');
+  await inspector.getByLabel('At once').fill('3');
+  await button(inspector, 'Start').click();
+  await expect(inspector.getByRole('region', { name: 'Results' })).toContainText(/6 of 6.*Median\d.*200× 6/);
+  await button(inspector, 'Show in Traffic').click();
+  await expect(rowFor(inspector, '/again')).toHaveCount(6);
+});
