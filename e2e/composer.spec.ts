@@ -48,7 +48,7 @@ test('a captured request is edited and resent through a certificate prompt and a
 
   await box(inspector, 'URL').fill(`${camera.url}/second?keep=%7e+a`);
   await box(inspector, 'Parameter 2 name').fill('b c');
-  await expect(box(inspector, 'URL')).toHaveValue(`${camera.url}/second?keep=%7e+a&b%20c`);
+  await expect(box(inspector, 'URL')).toHaveValue(`${camera.url}/second?keep=%7e+a&b%20c=`);
   await section(inspector, 'Body');
   await box(inspector, 'Request body').fill('{"zoom":2}');
   await inspector.keyboard.press('ControlOrMeta+Enter');
@@ -59,7 +59,7 @@ test('a captured request is edited and resent through a certificate prompt and a
 
   await expect(detailsOf(inspector)).toContainText('stored {"zoom":2}');
   await expect(button(inspector, '401')).toBeVisible();
-  await expect(button(inspector, 'Original #1')).toBeVisible();
+  await expect(button(inspector, 'Compare with #1')).toBeVisible();
   await button(inspector, 'Show in Traffic').click();
   await expect(rowFor(inspector, '/second')).toHaveText([/401/, /200/]);
 });

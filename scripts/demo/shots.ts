@@ -34,7 +34,8 @@ export const SHOTS: Record<string, (page: Page, tapline: Tapline) => Promise<unk
   },
 
   async composer(page) {
-    await (await openRow(page, '/v1/cart')).getByRole('button', { name: 'Edit and resend' }).click();
+    await rowsWith(page, 'PATCH').click();
+    await page.keyboard.press('e');
     await page.getByRole('tab', { name: 'Body' }).click();
     for (const name of ['Format', 'Send']) await page.getByRole('button', { name, exact: true }).click();
     await page.getByRole('button', { name: 'Compare' }).waitFor();

@@ -24,6 +24,7 @@ export async function createComposer({ core, captures, client }: Parts): Promise
   const runs = new Runs(core, client);
   const kept = new KeptBodies(resolve(core.options.dataDir, 'request-bodies'));
   let opened: Shelves | undefined;
+  let closed = false;
 
   /** Read on first use, since decrypting may ask for the keychain. */
   function shelves(): Shelves {
@@ -47,6 +48,7 @@ export async function createComposer({ core, captures, client }: Parts): Promise
     handlers: {
       async 'composer.send'({ run, subject }) {
         const sent = await runs.send(run, () => prepare(subject));
+        if (closed) return sent;
         const { response, failure } = sent.exchange;
         if ('draft' in subject)
           changeLibrary((all) => all.remember(subject.draft, failure ? undefined : response?.status));
@@ -78,6 +80,7 @@ export async function createComposer({ core, captures, client }: Parts): Promise
       'composer.forget': ({ id }) => changeLibrary(({ history }) => (id ? history.remove(id) : history.set([]))),
     },
     close() {
+      closed = true;
       runs.close();
       opened?.flush();
     },

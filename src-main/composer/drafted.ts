@@ -1,4 +1,4 @@
-import { type Draft, type DraftBody, isOn } from '../../src-shared/draft/draft.ts';
+import { type Draft, type DraftBody, filledParts, isOn } from '../../src-shared/draft/draft.ts';
 import { type Header, headerValue, onWire, readable } from '../../src-shared/model/index.ts';
 import type { BodyDescription, RequestSettings } from '../../src-shared/request-description.ts';
 import { parseRequestUrl, type RequestUrl } from '../../src-shared/request-url.ts';
@@ -17,7 +17,8 @@ function chosen(path: string, what: string): string {
   return path;
 }
 
-function describe({ type, text, charset, form, parts, path }: DraftBody): BodyDescription {
+function describe(body: DraftBody): BodyDescription {
+  const { type, text, charset, form, path } = body;
   switch (type) {
     case 'none':
       return { type };
@@ -30,7 +31,7 @@ function describe({ type, text, charset, form, parts, path }: DraftBody): BodyDe
     case 'file':
       return { type, path: chosen(path, 'the body') };
     case 'multipart': {
-      const filled = parts.filter(({ name, value, file }) => name || value || file);
+      const filled = filledParts(body);
       for (const { name, file } of filled) if (file !== undefined) chosen(file, `the part "${name}"`);
       return { type, parts: filled };
     }
@@ -53,8 +54,8 @@ function urlIn({ url, original }: Draft): RequestUrl {
   if (!url.trim()) throw new UserError('Type a URL first.', 'bad-url');
   const parsed = parseRequestUrl(url);
   if (original?.url !== url) return parsed;
-  // An imported file can hold a target that no request line could.
-  return { ...parsed, authority: original.authority, target: original.target.replace(/[ \0]/g, encodeURIComponent) };
+  // An imported file can hold a target with a space, which no request line could.
+  return { ...parsed, authority: original.authority, target: original.target.replace(/ /g, '%20') };
 }
 
 function headersIn({ headers, original }: Draft, url: RequestUrl): Header[] {

@@ -1,6 +1,6 @@
 import type { Opened } from '../../src-shared/api/composer.ts';
-import { blankDraft, type DraftHeader } from '../../src-shared/draft/draft.ts';
-import { type Header, isNamed, onWire, readable, urlOf } from '../../src-shared/model/index.ts';
+import { blankDraft, headerRow } from '../../src-shared/draft/draft.ts';
+import { type Header, isNamed, urlOf } from '../../src-shared/model/index.ts';
 import { toOriginForm } from '../http1/origin-form.ts';
 import type { Captures } from '../store/captures.ts';
 import { bodyLack, readRequest, wireBody } from './captured.ts';
@@ -8,11 +8,6 @@ import { draftBody } from './draft-body.ts';
 import type { KeptBodies } from './kept-bodies.ts';
 
 const ADDED_BY_CLIENT = ['User-Agent', 'Accept', 'Accept-Encoding', 'Content-Type'];
-
-function rowOf([name, wire]: Header): DraftHeader {
-  const value = readable(wire);
-  return onWire(value) === wire ? { name, value } : { name, value, wire };
-}
 
 /** A draft that, sent as it is, repeats the exchange's request. */
 export async function editExchange(captures: Captures, kept: KeptBodies, capture: string, id: number): Promise<Opened> {
@@ -36,7 +31,7 @@ export async function editExchange(captures: Captures, kept: KeptBodies, capture
       ...blank,
       method,
       url,
-      headers: headers.filter((header) => !follows(header)).map(rowOf),
+      headers: headers.filter((header) => !follows(header)).map(headerRow),
       body: bytes ? await draftBody(bytes, headers, kept) : blank.body,
       settings: {
         protocol: version.startsWith('HTTP/1') ? 'http1' : later,

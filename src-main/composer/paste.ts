@@ -3,7 +3,8 @@ import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import type { Opened } from '../../src-shared/api/composer.ts';
 import { type PastedRequest, readPasted } from '../../src-shared/curl/pasted.ts';
-import { blankDraft, type DraftBody, type DraftPart } from '../../src-shared/draft/draft.ts';
+import { blankDraft, type DraftBody, type DraftPart, headerRow } from '../../src-shared/draft/draft.ts';
+import { onWire, readable } from '../../src-shared/model/index.ts';
 import { formatBytes } from '../../src-shared/quantities.ts';
 import type { PartDescription, RequestDescription } from '../../src-shared/request-description.ts';
 import { wireHeaders } from '../client/compose.ts';
@@ -56,12 +57,14 @@ export async function paste(
   }
   const found = readPasted(text, { locate, read });
   const refused = [...named].filter((name) => !allowed.has(name)).map((name) => `The file ${name} was not read.`);
-  const open = async ({ description, notes }: PastedRequest): Promise<Opened> => ({
+  const open = async ({ description, notes, headerBytes }: PastedRequest): Promise<Opened> => ({
     notes: [...refused, ...notes],
     draft: {
       ...description,
       parked: [],
-      headers: description.headers.map(([name, value]) => ({ name, value })),
+      headers: description.headers.map(([name, value]) =>
+        headerRow([name, headerBytes.find((bytes) => readable(bytes) === value) ?? onWire(value)]),
+      ),
       body: await bodyOf(description, kept),
       // curl sends no cookies but those that the command gives.
       settings: { ...description.settings, cookies: false },

@@ -1,5 +1,9 @@
+import { text } from 'node:stream/consumers';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { digestOrigin, LOGIN } from '../client/testing/servers.ts';
+import { http2Origin } from '../proxy/testing/origins.ts';
+import { proxied, testProxy } from '../proxy/testing/rig.ts';
 import { ALL_BYTES, bodyOf, composerRig } from './testing/rig.ts';
 
 const GZIPPED = gzipSync('{"a":1}', { level: 9 }).toString('latin1');
@@ -50,6 +54,37 @@ test('Host follows an edited URL, from its place', async () => {
   const { draft } = await call('composer.edit', await capture('GET /a', ['A: 1']));
   await send({ draft: { ...draft, url: `http://localhost:${origin.port}/b` } });
   expect(seen.at(-1)).toBe(`GET /b HTTP/1.1\r\nHost: localhost:${origin.port}\r\nA: 1\r\n\r\n`);
+});
+
+test('an HTTP/2 request is replayed and resent as HTTP/2, and copied with one cookie header', async () => {
+  const { engine, http2, ended } = await testProxy();
+  const seen = [];
+  const { port } = await http2Origin(async (stream, _, raw) => {
+    seen.push({ raw, body: await text(stream) });
+    stream.respond({ ':status': 204 }, { endStream: true });
+  });
+  const headers = { ':method': 'POST', ':path': '/a?b', cookie: ['a=1', 'b=2'], 'content-length': 2 };
+  (await http2(port)).request(headers).resume().end('hi');
+  const [{ id }] = await ended();
+  const subject = { capture: 'live', id };
+  await engine.call('composer.send', { run: 'a', subject });
+  await engine.call('composer.send', { run: 'b', subject: await engine.call('composer.edit', subject) });
+  const fields = seen.map(({ raw, body }) => [raw.slice(0, 8).sort(), raw.slice(8), body]);
+  expect(fields).toEqual([fields[0], fields[0], fields[0]]);
+  expect(await engine.call('composer.snippet', { subject, format: 'http' })).toContain('cookie: a=1; b=2\r\n');
+  expect(await engine.call('composer.snippet', { subject, format: 'curl' })).toContain("-H 'cookie: a=1; b=2'");
+});
+
+test('a captured Digest request is replayed with a fresh answer', async () => {
+  const { engine, plain, ended } = await testProxy();
+  const { port, url, state } = await digestOrigin();
+  await engine.call('credentials.save', { origin: url, ...LOGIN });
+  const headers = 'Authorization: Digest username="Mufasa", nonce="spent", response="0"\r\nContent-Length: 2\r\n';
+  await (await plain()).send(`${proxied(port, { method: 'PUT', host: 'localhost', headers })}hi`).head();
+  const [{ id }] = await ended();
+  const { exchange } = await engine.call('composer.send', { run: 'a', subject: { capture: 'live', id } });
+  expect(exchange).toMatchObject({ response: { status: 200 }, bodies: { request: { size: 2 } } });
+  expect(state.accepted).toHaveLength(1);
 });
 
 test('a replay keeps odd spacing and trailers', async () => {

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
-import type { Draft, DraftPart } from '../../src-shared/draft/draft.ts';
-import { headerValue, onWire, type RequestHead } from '../../src-shared/model/index.ts';
+import { type Draft, type DraftPart, filledParts } from '../../src-shared/draft/draft.ts';
+import { bytesOf, headerValue, onWire, type RequestHead } from '../../src-shared/model/index.ts';
 import { formatBytes } from '../../src-shared/quantities.ts';
 import type { Auth } from '../../src-shared/request-description.ts';
 import { SNIPPETS, type SnippetFormat } from '../../src-shared/snippets/index.ts';
@@ -11,6 +11,7 @@ import { checkHeader } from '../client/checks.ts';
 import { prepareCaptured } from '../client/prepare.ts';
 import { typeOfFile } from '../client/upload/file.ts';
 import { serializeRequestHead } from '../http1/serialize.ts';
+import { Body } from '../pipeline/body.ts';
 import { requestToHttp1 } from '../pipeline/to-http1.ts';
 import { isUntouched } from './drafted.ts';
 import type { KeptBodies } from './kept-bodies.ts';
@@ -35,7 +36,7 @@ async function bodyOf(
   const isNamed = (path?: string): boolean => Boolean(path && (isLarge || !kept.holds(path)));
   if (body?.type === 'file' && isNamed(body.path)) return { file: body.path };
   if (body?.type === 'multipart' && body.parts.some(({ file }) => isNamed(file)))
-    return { parts: body.parts.map(partOf) };
+    return { parts: filledParts(body).map(partOf) };
   if (!isLarge) return { bytes: (await contentOf(request.body)).toString('latin1') };
   if (draft?.body.kept && !body) return { file: draft.body.kept.path };
   throw new UserError(
@@ -59,9 +60,11 @@ export async function writeSnippet(
   const { auth, request } = prepared;
   const head = authorized(prepareCaptured(request).head, auth);
   const body = await bodyOf(prepared, draft, kept);
+  const stated = body && 'bytes' in body ? Body.of(bytesOf(body.bytes)) : undefined;
+  const http1 = requestToHttp1(head, stated).head;
   const protocol = head.version.startsWith('HTTP/1') ? 'http1' : 'http2';
   return SNIPPETS[format].write({
-    head: { ...head, raw: serializeRequestHead(requestToHttp1(head, undefined).head) },
+    head: { ...http1, version: head.version, raw: serializeRequestHead(http1) },
     body,
     login: auth?.type === 'digest' || auth?.type === 'any' ? auth : undefined,
     settings: draft

@@ -74,17 +74,17 @@ export function AddressBar({ tab }: { tab: ComposerTab }): ReactNode {
           onChange={({ target }) => changeDraft(id, { url: target.value })}
         />
       </div>
-      {busy ? (
-        <Button key="cancel" className={styles.send} onClick={() => attempt(cancel(tab))}>
-          Cancel
+      {/* One button for both, so that it keeps the focus. */}
+      <Tooltip content={busy ? 'Cancel the request' : 'Send the request'} shortcut={busy ? 'Mod+.' : 'Mod+Enter'}>
+        <Button
+          type={busy ? 'button' : 'submit'}
+          variant={busy ? 'default' : 'primary'}
+          className={styles.send}
+          onClick={busy ? () => attempt(cancel(tab)) : undefined}
+        >
+          {busy ? 'Cancel' : 'Send'}
         </Button>
-      ) : (
-        <Tooltip content="Send the request" shortcut="Mod+Enter">
-          <Button type="submit" variant="primary" className={styles.send}>
-            Send
-          </Button>
-        </Tooltip>
-      )}
+      </Tooltip>
       <div className={styles.tools}>
         <IconButton icon={Save} label="Save" shortcut="Mod+S" onClick={() => attempt(save(tab))} />
         <Menu items={[{ heading: 'Copy as' }, ...formats]} align="end">

@@ -134,7 +134,7 @@ export function Sidebar({ savedId }: { savedId?: string }): ReactNode {
           {
             id: 'history',
             title: 'History',
-            content: list(history.length, sent, 'Requests that you send appear here.'),
+            content: list(history.length, sent, 'What you send appears here.'),
           },
           {
             id: 'saved',

@@ -80,7 +80,7 @@ export const composerApi = {
    * from the path beside it.
    */
   'composer.paste': call(
-    z.object({ text: z.string().max(16_000_000), allow: z.array(z.tuple([z.string(), z.string()])).default([]) }),
+    z.object({ text: z.string(), allow: z.array(z.tuple([z.string(), z.string()])).default([]) }),
   ).returns<{ requests: Opened[]; files: string[] }>(),
   'composer.snippet': call(z.object({ subject, format: z.enum(SNIPPET_FORMATS) })).returns<string>(),
 

@@ -1,4 +1,4 @@
-import { bytesOf, onWire, readable } from '../model/index.ts';
+import { type ByteString, bytesOf, onWire, readable } from '../model/index.ts';
 import type { RequestDescription } from '../request-description.ts';
 import { UserError } from '../user-error.ts';
 import { type CurlOption, parseArguments } from './arguments.ts';
@@ -14,9 +14,12 @@ export interface PastedRequest {
   description: RequestDescription;
   /** What could not be honoured, a sentence each. */
   notes: string[];
+  /** The values of `-H` as bytes, which text cannot give back where they are not UTF-8. */
+  headerBytes: ByteString[];
 }
 
 const MAX_REQUESTS = 50;
+const MAX_CHARACTERS = 2_000_000;
 const CURL = /(?:^|[\\/])curl(?:\.exe)?$/i;
 const CMD_SIGNS = /\s\^"|\s\^\r?$|\^[&%{\\]|[\s"@][a-z]:\\|^\s*curl\.exe\s/im;
 
@@ -56,19 +59,29 @@ function notHonoured({ name, value, on }: CurlOption): string {
   return `--${on ? '' : 'no-'}${name}${value && ` ${readable(value)}`} is not applied.`;
 }
 
+function checkCount(requests: number): void {
+  if (requests > MAX_REQUESTS)
+    throw new UserError(`That text holds more than ${MAX_REQUESTS} requests. Paste fewer at a time.`);
+}
+
 function requestsOf(args: string[], input: ShellCommand['input'], files: CurlFiles): PastedRequest[] {
   return parseArguments(args).flatMap((options) => {
+    checkCount(options.filter(({ name }) => name === 'url').length);
     const own = new Set<string>();
     const lacking = () => own.add('The command reads its standard input, which a paste lacks, so that part is empty.');
     const { requests, notes, unused } = curlRequests(options, withInput(files, input, lacking));
     if (!requests[0]?.url) own.add('The command has no URL.');
     const all = [...own, ...notes, ...unused.filter(({ name }) => !ONLY_PRINT.has(name)).map(notHonoured)];
-    return requests.map((description) => ({ description, notes: all }));
+    const headerBytes = options.flatMap(({ name, value }) =>
+      name === 'header' ? value.replace(/^[^:]*:[ \t]*/, '') : [],
+    );
+    return requests.map((description) => ({ description, notes: all, headerBytes }));
   });
 }
 
 /** The requests of every curl command in a pasted script for bash or cmd. Nothing in it is run. */
 export function readPasted(text: string, files: CurlFiles): PastedRequest[] {
+  if (text.length > MAX_CHARACTERS) throw new UserError('That text is over 2 MB. Send so large a body from a file.');
   const script = onWire(text.replace(/^\s*(?:[$%>]|[A-Z]:\\[^>\n]*>) *(?=curl)/, ''));
   const { commands, unexpanded } = isForCmd(text) ? readCmd(script) : readBash(script);
   const notes = [...new Set(unexpanded)].map((one) => `${readable(one)} is left as it is written, since no shell ran.`);
@@ -84,7 +97,6 @@ export function readPasted(text: string, files: CurlFiles): PastedRequest[] {
     return [];
   });
   if (found.length === 0) throw new UserError('There is no curl command with a URL or an option in that text.');
-  if (found.length > MAX_REQUESTS)
-    throw new UserError(`That text holds ${found.length} requests. Paste at most ${MAX_REQUESTS} at a time.`);
+  checkCount(found.length);
   return found.map((request) => ({ ...request, notes: [...new Set([...request.notes, ...notes])] }));
 }

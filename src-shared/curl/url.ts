@@ -4,7 +4,7 @@ import { urlEncoded } from './data.ts';
 import type { Reading } from './reading.ts';
 
 const PARTS = /^((?:[a-z][a-z\d+.-]*:\/\/)?[^/?#]*)([^?#]*)(\?[^#]*)?/is;
-const PATTERN = /(?<!\\)(?:\{[^{}]*,[^{}]*\}|\[(?:\d+-\d+|[a-z]-[a-z])(?::\d+)?\])/i;
+const PATTERN = /(?<!\\)(?:\{[^{},]*,[^{}]*\}|\[(?:\d+-\d+|[a-z]-[a-z])(?::\d+)?\])/i;
 
 /** RFC 3986, section 5.2.4. */
 function withoutDotSegments(path: string): string {

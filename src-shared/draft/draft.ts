@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { type Header, onWire, readable } from '../model/index.ts';
 import { requestDescription } from '../request-description.ts';
 
 const header = z.object({
@@ -68,5 +69,14 @@ export type DraftPart = z.output<typeof part>;
 export type Parked = Draft['parked'];
 
 export const blankDraft = (): Draft => draft.parse({});
+
+export function headerRow([name, wire]: Header): DraftHeader {
+  const value = readable(wire);
+  return onWire(value) === wire ? { name, value } : { name, value, wire };
+}
+
+/** What is sent of a multipart body: not the rows that were added and left empty. */
+export const filledParts = ({ parts }: DraftBody): DraftPart[] =>
+  parts.filter(({ name, value, file }) => name || value || file);
 
 export const isOn = ({ name, value, enabled }: DraftHeader): boolean => enabled !== false && Boolean(name || value);

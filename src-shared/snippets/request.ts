@@ -54,6 +54,8 @@ export function statedHeaders({ head, body }: SnippetRequest): Header[] {
 /** For a library that takes a map and runs the connection itself: repeats are joined, as RFC 9110 section 5.3 allows. */
 export function headerMap(request: SnippetRequest): Header[] {
   const own = ['connection', 'keep-alive', 'transfer-encoding', 'content-length', 'upgrade', 'expect'];
+  // Left to itself, each library asks for the codings that it can undo.
+  if (/br|zstd/.test(headerValue(request.head.headers, 'accept-encoding') ?? '')) own.push('accept-encoding');
   return withoutHeaders(statedHeaders(request), ...own).reduce((joined: Header[], [name, value]) => {
     const before = headerValue(joined, name.toLowerCase());
     const separator = name.toLowerCase() === 'cookie' ? '; ' : ', ';

@@ -12,10 +12,12 @@ interface PartProps {
   onChange(part?: DraftPart): void;
 }
 
+const baseName = (path = ''): string => path.replace(/^.*[\\/]/, '');
+
 function Part({ title, part, onChange }: PartProps): ReactNode {
   const { name, value, file, filename, contentType = '' } = part;
   const edit = (change: Partial<DraftPart>): void => onChange({ ...part, ...change });
-  const fileName = filename === null ? 'Sent as a field' : file?.replace(/^.*[\\/]/, '') || 'File name';
+  const fileName = filename === null ? 'Sent as a field' : baseName(file) || 'File name';
   return (
     <div className={styles.part}>
       <TextInput
@@ -40,7 +42,7 @@ function Part({ title, part, onChange }: PartProps): ReactNode {
           what={title.toLowerCase()}
           label={`${title} file`}
           value={file}
-          onChange={(next) => edit({ file: next })}
+          onChange={(next) => edit({ file: next, filename: filename === baseName(file) ? undefined : filename })}
         />
       )}
       <IconButton icon={X} label={`Remove ${title.toLowerCase()}`} onClick={() => onChange()} />

@@ -26,7 +26,7 @@ const NUMBERS = [
 ] as const;
 
 const PROTOCOLS = [
-  { value: 'auto', label: 'Either' },
+  { value: 'auto', label: 'Automatic' },
   { value: 'http1', label: 'HTTP/1.1' },
   { value: 'http2', label: 'HTTP/2' },
 ] as const;

@@ -90,8 +90,12 @@ export const ResponsePane = memo(function ResponsePane(props: { id: string; orig
           ) : (
             <>
               <Steps ids={ids} shown={shown ?? 0} show={pick} />
-              {original && link(`Original #${original.id}`, () => selectExchange(original.capture, original.id))}
-              {original && shown && link('Compare', () => compare(original, { capture: 'live', id: shown }))}
+              {original &&
+                !shown &&
+                link(`Edited from #${original.id}`, () => selectExchange(original.capture, original.id))}
+              {original &&
+                shown &&
+                link(`Compare with #${original.id}`, () => compare(original, { capture: 'live', id: shown }))}
               {shown && link('Show in Traffic', () => selectExchange('live', shown))}
             </>
           )}
