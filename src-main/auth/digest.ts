@@ -48,6 +48,10 @@ export class DigestNonce {
     return this.params.get('nonce') ?? '';
   }
 
+  get uses(): number {
+    return this.#count;
+  }
+
   get strength(): number {
     return [...HASHES.values()].indexOf(this.hash) + 1;
   }

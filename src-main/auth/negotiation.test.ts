@@ -97,7 +97,12 @@ describe('Digest', () => {
   test('a wrong password is tried once, and the 401 can be read', async () => {
     const server = await digestOrigin();
     const wrong = { ...LOGIN, password: 'Scar' };
-    for (const options of [{ auth: { ...auth, ...wrong } }, { authenticate: () => wrong }]) {
+    const challenge = { realm: 'the "pride", lands', nonce: 'n=1,x' };
+    for (const options of [
+      { auth: { ...auth, ...wrong } },
+      { auth: { ...auth, ...wrong, challenge } },
+      { authenticate: () => wrong },
+    ]) {
       const response = await testClient({ ...options, throwOnStatus: false }).get(server.url);
       expect([response.status, await response.text()]).toEqual([401, 'who?']);
       expect(authorizations(server).filter(Boolean)).toHaveLength(1);

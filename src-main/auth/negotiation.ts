@@ -82,8 +82,11 @@ export class Negotiation {
     if (++this.#challenges > MAX_CHALLENGES) return false;
     const again = offers.find(({ scheme, realm }) => scheme === sent?.scheme && realm === (sent.realm ?? realm));
     if (sent && again) {
-      // A nonce from before this request may just have been forgotten, and not every server then says `stale`.
-      if (again.stale || (again.nonce && this.#challenges === 1)) {
+      // An answer given up front may fail for a forgotten nonce, a count out of order or a body that it did not cover,
+      // and not every server then says `stale`.
+      const { nonce } = sent;
+      const doubtful = nonce && (nonce.value !== again.nonce?.value || nonce.uses > 1);
+      if (again.stale || (doubtful && this.#challenges === 1)) {
         this.#answer = authenticator.learn(target, again, sent.credentials);
         return ++this.#stale <= MAX_STALE;
       }

@@ -73,11 +73,13 @@ export async function createClientStack({ core, recorder, upstream, pipeline }: 
     jar: () => cookies.jar(),
   });
   // A connection must not outlive the route or the trust that it was opened under.
-  let route = JSON.stringify(core.settings.client.upstream);
-  core.on('trust.changed', ({ narrowed }) => narrowed && sender.pools.retire());
-  core.on('settings.changed', ({ client }) => {
-    if (route !== JSON.stringify(client.upstream)) sender.pools.retire();
-    route = JSON.stringify(client.upstream);
+  const dialledBy = (): string =>
+    JSON.stringify([core.settings.client.upstream, core.settings.proxy.clientCertificates]);
+  let before = dialledBy();
+  core.on('trust.changed', () => sender.pools.retire());
+  core.on('settings.changed', () => {
+    if (before !== dialledBy()) sender.pools.retire();
+    before = dialledBy();
   });
 
   async function run(outgoing: Outgoing, settings: Settings, auth: Auth, options: SendOptions): Promise<Exchange> {

@@ -3,7 +3,7 @@ import type { credentialsApi, promptsApi, trustApi, upstreamApi } from '../../sr
 import type { Authenticator } from '../auth/authenticator.ts';
 import { CredentialStore } from '../auth/credential-store.ts';
 import { Prompts } from '../auth/prompts.ts';
-import { downloadText } from '../client/download.ts';
+import { download } from '../client/download.ts';
 import type { Core } from '../engine/core.ts';
 import type { Stage } from '../pipeline/request.ts';
 import type { Recorder } from '../store/recorder.ts';
@@ -38,7 +38,7 @@ export async function createUpstream({ core, recorder }: { core: Core; recorder:
   const trust = engineTrust(core, store, prompts);
   const routes = new EngineRoutes(core, credentials, {
     lookup,
-    download: (url) => downloadText(url, { lookup, trust }),
+    download: (url) => download(url, { lookup, trust }),
   });
   await routes.check();
   const network = {

@@ -120,7 +120,6 @@ export const clientApi = { ...promptsApi, ...credentialsApi, ...trustApi, ...ups
 export interface ClientEvents {
   'prompts.changed': Prompt[];
   'credentials.changed': null;
-  /** `narrowed` if something is no longer trusted. */
-  'trust.changed': { narrowed: boolean };
+  'trust.changed': null;
   'cookies.changed': null;
 }

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { type Cookie, cookie as cookieSchema } from '../../../src-shared/cookie.ts';
 import { onWire } from '../../../src-shared/model/index.ts';
+import { decodeText } from '../../bodies/charset.ts';
 import { CookieJar } from '../../client/cookies/jar.ts';
 import { fileError } from '../../disk/file-error.ts';
 import { readInput } from './input.ts';
@@ -25,7 +26,14 @@ function cookieIn(line: string): Cookie | undefined {
 
 /** Reads Netscape cookie files, and `Set-Cookie` lines as if from `url`. As in curl, a missing file is empty. */
 export async function readCookies(paths: readonly string[], url: string): Promise<CookieJar> {
-  const texts = await Promise.all(paths.map((path) => readInput(path).then(String, () => '')));
+  const texts = await Promise.all(
+    paths.map((path) =>
+      readInput(path).then(
+        (bytes) => decodeText(bytes).text,
+        () => '',
+      ),
+    ),
+  );
   const lines = texts.join('\n').split(/\r?\n/);
   const jar = new CookieJar(lines.flatMap((line) => cookieIn(line) ?? []));
   jar.receive(

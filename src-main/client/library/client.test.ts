@@ -49,6 +49,20 @@ describe('requests', () => {
     ]);
   });
 
+  test('carry the client’s credentials only to the origin of its base URL', async () => {
+    const [home, away] = [await origin(), await origin()];
+    const client = testClient({
+      baseUrl: home.url,
+      auth: { type: 'bearer', token: 't' },
+      headers: { 'X-Api-Key': 'k' },
+    });
+    await Promise.all([client.get('/'), client.get(away.url)]);
+    expect([home, away].map(({ seen: [{ headers }] }) => [headers.authorization, headers['x-api-key']])).toEqual([
+      ['Bearer t', 'k'],
+      [undefined, undefined],
+    ]);
+  });
+
   test('have a shortcut for each method', async () => {
     const { url, seen } = await origin();
     const methods = ['get', 'head', 'post', 'put', 'patch', 'delete', 'options', 'trace'];

@@ -9,7 +9,7 @@ import { routingOf, settingOf } from '../../upstream/routes/choice.ts';
 import { parseRoutes, proxyOriginOf, type Router } from '../../upstream/routes/route.ts';
 import { Trust } from '../../upstream/trust/trust.ts';
 import type { CookieJar } from '../cookies/jar.ts';
-import { downloadText } from '../download.ts';
+import { download } from '../download.ts';
 import type { Sender } from '../sender.ts';
 import { standaloneSender } from '../standalone.ts';
 import type { ClientOptions } from './options.ts';
@@ -32,7 +32,7 @@ function trustOf({ trust = [], insecure, clientCertificate, badCertificate }: Cl
 function routerOf({ proxy, findProxy, lookup }: ClientOptions, trust: Trust): Router | undefined {
   if (findProxy) return async (to) => parseRoutes(await findProxy(new URL(`${to.scheme}://${nameOf(to)}`)));
   if (proxy === undefined) return undefined;
-  return routingOf(settingOf(proxy), { lookup, download: (url) => downloadText(url, { lookup, trust }) })?.router;
+  return routingOf(settingOf(proxy), { lookup, download: (url) => download(url, { lookup, trust }) })?.router;
 }
 
 function credentialsOf({ credentials = [], authenticate }: ClientOptions): CredentialSource {

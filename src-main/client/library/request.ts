@@ -1,6 +1,7 @@
 import { headerValue, withoutHeaders } from '../../../src-shared/model/index.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import { originOfUrl } from '../../auth/negotiation.ts';
+import { isSecretName } from '../../formats/redact/names.ts';
 import { headersFrom } from '../header-input.ts';
 import { describedUpload } from '../upload/described.ts';
 import type { Upload } from '../upload/upload.ts';
@@ -35,8 +36,9 @@ export function requestOf(
   const { baseUrl } = client;
   const url = wholeUrl(path, baseUrl, query);
   const headers = headersFrom(own.headers);
-  const inherited = withoutHeaders(headersFrom(client.headers), ...headers.map(([name]) => name.toLowerCase()));
   const atHome = baseUrl === undefined || originOfUrl(baseUrl) === originOfUrl(url);
+  const shared = headersFrom(client.headers).filter(([name]) => atHome || !isSecretName(name));
+  const inherited = withoutHeaders(shared, ...headers.map(([name]) => name.toLowerCase()));
   return {
     ...own,
     method,

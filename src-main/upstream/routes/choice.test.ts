@@ -26,8 +26,12 @@ describe('PAC strings and proxy URLs', () => {
     ]);
   });
 
+  test('a URL’s password may hold a semicolon', () => {
+    expect(parseRoutes('http://u:a;b@c:1')[0].login.password).toBe('a;b');
+  });
+
   test('a fault is named, without its password', () => {
-    expect(() => parseRoutes('PROXI u:secret@a:1')).toThrow('"PROXI a:1" is not a proxy');
+    expect(() => parseRoutes('PROXI u:top secret@a:1')).toThrow('"PROXI a:1" is not a proxy');
     fc.assert(
       fc.property(fc.array(fc.constantFrom('PROXY ', 'a', ':', '1', '@', ';', '[', 'http://', '/')), (words) => {
         try {
@@ -66,7 +70,7 @@ test('the variables choose by scheme, and no_proxy takes domains, ports and rang
 describe('a PAC file', () => {
   async function run(body, host = 'www.shop.test') {
     const path = join(scratchFolder(), 'proxy.pac');
-    writeFileSync(path, `function FindProxyForURL(url, host) { ${body} } // end`);
+    writeFileSync(path, `function FindProxyForURL(url, host) { ${body} } // Büro`, 'latin1');
     return (await new Pac(path, { lookup: loopbackLookup }).router(to(host))).map(formatRoute).join('; ');
   }
 

@@ -1,7 +1,8 @@
+import { createReadStream } from 'node:fs';
 import { isIPv4, type LookupFunction } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import { messageOf, UserError } from '../../../src-shared/user-error.ts';
-import { readTextFile } from '../../disk/text-file.ts';
+import { fileError } from '../../disk/file-error.ts';
 import { now } from '../../pipeline/clock.ts';
 import { nameOf } from '../../pipeline/request.ts';
 import { resolveHost } from '../tcp.ts';
@@ -12,11 +13,25 @@ const RELOAD_MS = 5 * 60_000;
 const RETRY_MS = 5000;
 const ANSWER_LASTS_MS = 30_000;
 const MAX_ANSWERS = 1000;
+const MAX_BYTES = 8 * 1024 * 1024;
 
 export interface PacAccess {
   lookup?: LookupFunction;
   /** Fetches a PAC file directly, through no proxy. */
-  download(url: string): Promise<string>;
+  download(url: string): AsyncIterable<Uint8Array>;
+}
+
+/** PAC files are old, and their comments are often in a legacy charset, which is read as Latin-1. */
+async function textOf(pieces: AsyncIterable<Uint8Array>): Promise<string> {
+  const read: Uint8Array[] = [];
+  let size = 0;
+  for await (const piece of pieces) {
+    size += piece.length;
+    if (size > MAX_BYTES) throw new Error('it is larger than 8 MB');
+    read.push(piece);
+  }
+  return (await import('../../bodies/charset.ts')).decodeText(Buffer.concat(read), { contentType: 'text/javascript' })
+    .text;
 }
 
 /** Routes by a PAC file or URL, which is read again from time to time. */
@@ -61,7 +76,9 @@ export class Pac {
   async #read(earlier: Promise<PacScript | undefined> | undefined): Promise<PacScript> {
     const { location } = this;
     const path = /^file:/i.test(location) ? fileURLToPath(location) : location;
-    const source = /^https?:\/\//i.test(location) ? await this.access.download(location) : readTextFile(path);
+    const source = /^https?:\/\//i.test(location)
+      ? await textOf(this.access.download(location))
+      : await textOf(createReadStream(path)).catch((error) => Promise.reject(fileError('read', path, error)));
     const resolve = async (name: string): Promise<string | undefined> =>
       (await resolveHost(name, this.access.lookup).catch(() => [])).find((address) => isIPv4(address));
     const kept = await earlier;

@@ -23,8 +23,15 @@ const KINDS: { type: UpstreamProxy['type']; port: number; keywords: string[]; sc
 
 const ENTRY = /^(?:([a-z\d]+)\s+|([a-z\d]+):\/\/)?(?:(.*)@)?([^\s@/]+)\/?$/is;
 
-/** A PAC string or a proxy URL, fit to be shown. */
-export const withoutLogins = (spec: string): string => spec.replace(/(^|\/\/|\s)[^\s/]*:[^\s]*@/g, '$1');
+const entriesOf = (spec: string): string[] =>
+  // A semicolon in a URL's password does not end it.
+  /^\w+:\/\/[^\s/]*@[^\s;]*$/.test(spec) ? [spec] : spec.split(';').flatMap((entry) => entry.trim() || []);
+
+/** A PAC string or a URL, fit to be shown. */
+export const withoutLogins = (spec: string): string =>
+  entriesOf(spec)
+    .map((entry) => entry.replace(/^(\w+:\/\/|\w+\s+|(?=[^\\/]*:[^\\/])).*@/s, '$1'))
+    .join('; ');
 
 function parseRoute(entry: string): Route | undefined {
   if (/^DIRECT$/i.test(entry)) return 'DIRECT';
@@ -47,7 +54,7 @@ function parseRoute(entry: string): Route | undefined {
  * over entries of unknown kinds, as long as one is left, since PAC files are written for many clients.
  */
 export function parseRoutes(spec: string, lenient = false): Route[] {
-  const entries = spec.split(';').flatMap((entry) => entry.trim() || []);
+  const entries = entriesOf(spec);
   const routes = entries.flatMap((entry) => parseRoute(entry) ?? []);
   if (entries.length === 0) return ['DIRECT'];
   if (routes.length === entries.length || (lenient && routes.length)) return routes;

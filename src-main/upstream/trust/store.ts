@@ -80,10 +80,8 @@ export class TrustStore {
   }
 
   #save(change: Partial<Saved>): void {
-    const count = ({ certificates, pins }: Saved): number => certificates.length + pins.length;
-    const before = count(this.#file.value);
     this.#file.save({ ...this.#file.value, ...change });
     if (change.certificates) this.added = [...this.forThisRun, ...change.certificates];
-    this.core.emit('trust.changed', { narrowed: count(this.#file.value) < before });
+    this.core.emit('trust.changed', null);
   }
 }
