@@ -1,4 +1,4 @@
-import { headerValue, mediaType, type Side } from '../../src-shared/model/index.ts';
+import type { Side } from '../../src-shared/model/index.ts';
 import { now } from '../pipeline/clock.ts';
 import { ExchangeError, interrupted } from '../pipeline/exchange-error.ts';
 import { MAX_RETRY_BYTES } from '../pipeline/limits.ts';
@@ -7,6 +7,7 @@ import { Dial } from './dial.ts';
 import type { Dialer, DialOptions } from './dialer.ts';
 import { Http1Origin } from './http1-origin.ts';
 import { Http2Origin } from './http2-origin.ts';
+import { type Needs, needsOf } from './needs.ts';
 import { handOver, type Origin } from './origin.ts';
 
 const IDEMPOTENT = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'PUT', 'DELETE']);
@@ -55,7 +56,7 @@ export class OriginPool implements Origins {
   /** Takes a connection that was dialled before any request came. */
   offer(destination: Destination, dial: Dial): void {
     const http2 = destination.scheme === 'http' && Boolean(this.options.cleartextHttp2);
-    this.#add(this.#lane(destination, http2 ? 'h2c' : ''), dial, http2, false);
+    this.#add(this.#lane(destination, http2 ? 'cleartext-http2' : 'usual'), dial, http2, false);
   }
 
   async send(request: Request): Promise<Response> {
@@ -89,24 +90,19 @@ export class OriginPool implements Origins {
   }
 
   async #attempt(request: Request, again = false): Promise<Response> {
-    const { destination, head, live } = request;
-    const http2 =
-      destination.scheme === 'http' &&
-      (this.options.cleartextHttp2 ||
-        (head.version === 'HTTP/2' && mediaType(head.headers).startsWith('application/grpc')));
-    // HTTP/2 has no Upgrade, so such a request needs a connection on which it was not offered.
-    const upgrades = this.options.alpn.includes('h2') && headerValue(head.headers, 'upgrade') !== undefined;
-    const options = upgrades ? { ...this.options, alpn: ['http/1.1'] } : this.options;
+    const { destination, live } = request;
+    const { kind, options } = needsOf(request, this.options, this.options.cleartextHttp2);
+    const http2 = kind === 'cleartext-http2';
     const shareable = http2 || (destination.scheme === 'https' && options.alpn.includes('h2'));
     let queuedAt: number | undefined;
 
     for (;;) {
       if (live.aborted || this.#closed) throw live.aborted ?? interrupted();
-      const lane = this.#lane(destination, http2 ? 'h2c' : upgrades ? 'h1' : '');
+      const lane = this.#lane(destination, kind);
       let slot = this.#pick(lane, again);
       if (!slot) {
         const mayShare = shareable && !lane.http1 && [...lane.slots].some(({ dial }) => dial.pending);
-        if (mayShare || lane.slots.size >= (options.maxPerHost ?? Number.POSITIVE_INFINITY)) {
+        if (mayShare || lane.slots.size >= (this.options.maxPerHost ?? Number.POSITIVE_INFINITY)) {
           queuedAt ??= now();
           live.phase = 'queued';
           await new Promise<void>((wake) => {
@@ -116,12 +112,7 @@ export class OriginPool implements Origins {
           continue;
         }
         const dial = new Dial(this.dialer, destination, options);
-        slot = this.#add(
-          lane,
-          destination.scheme === 'https' ? dial.secure(destination, options) : dial,
-          Boolean(http2),
-          true,
-        );
+        slot = this.#add(lane, destination.scheme === 'https' ? dial.secure(destination, options) : dial, http2, true);
       }
       if (queuedAt !== undefined) live.span('queued', queuedAt, now());
       return this.#use(lane, slot, request);
@@ -166,8 +157,8 @@ export class OriginPool implements Origins {
     return slot.origin.send(request, waited);
   }
 
-  #lane({ scheme, host, port, servername }: Destination, variant: string): Lane {
-    const key = `${scheme} ${host} ${port} ${servername} ${variant}`;
+  #lane({ scheme, host, port, servername }: Destination, kind: Needs['kind']): Lane {
+    const key = `${scheme} ${host} ${port} ${servername} ${kind}`;
     let lane = this.#lanes.get(key);
     if (!lane) {
       for (const [other, { slots, waiting }] of this.#lanes)
