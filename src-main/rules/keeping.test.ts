@@ -28,6 +28,13 @@ test.each([
   expect(() => readRuleFile(path)).toThrow(`rule 2 ("Login"), ${message}`);
 });
 
+test('a value nested too deep to read is refused by name', () => {
+  const path = writeRules([]);
+  const json = '['.repeat(20_000) + ']'.repeat(20_000);
+  writeFileSync(path, `{"version":1,"rules":[{"actions":[{"type":"respond","json":${json}}]}]}`);
+  expect(() => readRuleFile(path)).toThrow('rule 1, actions[0].json: It is nested more than 200 deep');
+});
+
 test('the file is reloaded when it changes, and a bad one leaves the earlier rules in force', async () => {
   const logged = [];
   const once = { ...answering('once', 'path=/once'), times: 1 };

@@ -5,7 +5,7 @@ import { describeIssues } from '../../src-shared/schema-issues.ts';
 import { type Format, readVersioned } from '../disk/versioned-file.ts';
 
 /** Words the first faulty rule's complaints: `rule 2 ("Login"), actions[0].status: …`. */
-export function describeFault(error: z.ZodError, { rules }: Record<string, unknown>): string {
+function describeFault(error: z.ZodError, { rules }: Record<string, unknown>): string {
   const [section, index] = error.issues[0]?.path ?? [];
   if (section !== 'rules' || typeof index !== 'number') return describeIssues(error);
   const own = error.issues.filter(({ path }) => path[0] === section && path[1] === index);

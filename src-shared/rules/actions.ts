@@ -7,6 +7,7 @@ import {
   headerName,
   headers,
   httpUrl,
+  jsonValue,
   line,
   milliseconds,
   ONE_BODY,
@@ -58,7 +59,7 @@ const SCHEMAS = [
   ),
   action('editJson', {
     on,
-    set: z.array(z.tuple([jsonPath, z.json()])).default([]),
+    set: z.array(z.tuple([jsonPath, jsonValue])).default([]),
     remove: z.array(jsonPath).default([]),
   }),
   action('noCache', {}),

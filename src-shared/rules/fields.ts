@@ -34,11 +34,19 @@ export const httpUrl = line.refine((url) => {
   return address !== undefined && parseAuthority(address.authority, 1) !== undefined;
 }, 'It needs a whole URL, as http://127.0.0.1:3000');
 
+const nestsWithin = (value: unknown, depth: number): boolean =>
+  !(value instanceof Object) || (depth > 0 && Object.values(value).every((inner) => nestsWithin(inner, depth - 1)));
+
+/** The depth is checked first, since reading a deeper value would exhaust the stack. */
+export const jsonValue = z
+  .custom<z.output<z.ZodJSONSchema>>((value) => nestsWithin(value, 200), 'It is nested more than 200 deep')
+  .pipe(z.json());
+
 /** A body, in whichever of its three forms is given. */
 export const content = {
   body: z.string('A body is text. Give a JSON value as "json" instead').optional(),
   bodyBase64: z.base64().optional(),
-  json: z.json().optional(),
+  json: jsonValue.optional(),
 };
 
 export const hasOneBody = ({ body, bodyBase64, json }: Partial<Record<keyof typeof content, unknown>>): boolean =>
