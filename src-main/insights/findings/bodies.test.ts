@@ -132,6 +132,12 @@ describe('bodies in another tool’s file', () => {
     expect(findings.map(({ id }) => id).sort()).toEqual(['not-cached', 'uncompressed-body']);
   });
 
+  test('are not called plain when their stated length shows that they were packed', async () => {
+    const packed = entry({ text });
+    packed.response.headers = [...headers, { name: 'Content-Length', value: '6,219' }];
+    expect((await analyzedHar([packed])).findings).toEqual([]);
+  });
+
   test('yield nothing where it lacks them, or a browser took them from its cache', async () => {
     expect((await analyzedHar([entry({}), entry({}, { at: 9000 })])).findings).toEqual([]);
     expect((await analyzedHar(times(3, () => entry({ text }, { _fromCache: 'disk' })))).findings).toEqual([]);

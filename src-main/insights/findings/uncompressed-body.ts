@@ -1,11 +1,11 @@
 import { gzipSync } from 'node:zlib';
 import type { ResourceType } from '../../../src-shared/filter/resource-type.ts';
-import { headerTokens } from '../../../src-shared/model/index.ts';
+import { type Exchange, headerTokens, headerValue } from '../../../src-shared/model/index.ts';
 import { formatBytes, formatCount } from '../../../src-shared/quantities.ts';
 import { MAX_SUSPECTS } from '../evidence.ts';
 import { ensure, type Talker } from '../rows.ts';
 import { Tally } from '../tally.ts';
-import { type Advice, fixFor } from './advice.ts';
+import { type Advice, familyOf, fixFor } from './advice.ts';
 import { type Detector, receiving } from './detector.ts';
 
 const TEXT = new Set<ResourceType>(['json', 'xml', 'html', 'css', 'js', 'text']);
@@ -25,6 +25,20 @@ const ASK_FOR_IT: Advice = {
 
 const COMPRESS_IT = { text: 'Turn on gzip or Brotli for these media types at the server or its CDN.' };
 
+/** Internet Explorer and the old Edge export a body unpacked and drop its `Content-Encoding`. */
+function mayHaveBeenPacked({ source, request, response }: Exchange, length: number): boolean {
+  if (source !== 'import') return false;
+  const stated = headerValue(response?.headers ?? [], 'content-length');
+  if (stated !== undefined) return Number(stated) !== length;
+  return /\b(Trident|Edge)\//.test(headerValue(request.headers, 'user-agent') ?? '');
+}
+
+/** A browser always asks, though its files do not always list the header. */
+function askedForIt({ source, request }: Exchange, { userAgent }: Talker): boolean {
+  if (source === 'import' && familyOf(userAgent) === 'browser') return true;
+  return headerTokens(request.headers, 'accept-encoding').some((coding) => /^(gzip|br|zstd|deflate)\b/.test(coding));
+}
+
 export const uncompressedBody: Detector = ({ evidence }) => {
   const suspects: [id: number, Talker][] = [];
   return {
@@ -39,7 +53,7 @@ export const uncompressedBody: Detector = ({ evidence }) => {
         const exchange = evidence.exchange(id);
         const pieces = exchange && evidence.body(exchange, 'response', GZIP_WEIGHT);
         const plain = Buffer.concat([...(pieces ?? [])]);
-        if (!exchange || plain.length < MIN_BYTES) continue;
+        if (!exchange || plain.length < MIN_BYTES || mayHaveBeenPacked(exchange, plain.length)) continue;
         const saving = plain.length - gzipSync(plain).length;
         const share = saving / plain.length;
         if (share < MIN_SAVING) continue;
@@ -47,8 +61,7 @@ export const uncompressedBody: Detector = ({ evidence }) => {
         const [start, length] = receiving(exchange);
         found.tally.add(id, start, length * share, saving);
         found.plain += plain.length;
-        const accepted = headerTokens(exchange.request.headers, 'accept-encoding');
-        found.asked += Number(accepted.some((coding) => /^(gzip|br|zstd|deflate)\b/.test(coding)));
+        found.asked += Number(askedForIt(exchange, talker));
       }
       for (const [talker, { tally, plain, asked }] of cases) {
         const serverAtFault = asked * 2 >= tally.count;
