@@ -42,6 +42,7 @@ const demo = await openDemo();
 const tapline = await serveTapline(dataDir, ['--port=8888'], demo.env).catch(() => serveTapline(dataDir, [], demo.env));
 try {
   await tapline.engine.call('details.addProto', { path: INVENTORY_PROTO });
+  await tapline.engine.call('settings.update', { client: { askAboutCertificates: false } });
   await demo.play(tapline);
   mkdirSync(FOLDER, { recursive: true });
   const browser = await chromium.launch({ executablePath: findBrowser(), args: ['--disable-lcd-text'] });
@@ -50,7 +51,7 @@ try {
     await tapline.engine.call('settings.update', { inspector: { remembered: {} } });
     const page = await browser.newPage({ viewport: { width: 1440, height: 880 } });
     await page.goto(tapline.inspector);
-    await arrange(page, tapline);
+    await arrange(page, tapline, demo);
     await take(page, name);
     await page.close();
   }

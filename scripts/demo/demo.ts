@@ -8,7 +8,7 @@ import { openSite } from './sites.ts';
 export interface Demo {
   /** For the Tapline process, which must also trust the tests' CA. */
   env: NodeJS.ProcessEnv;
-  /** Plays the scenarios named, or all of them, through a running Tapline. */
+  /** Plays the scenarios named, or the usual ones, through a running Tapline. */
   play(tapline: { proxy: string | undefined; ca: string }, ...names: ScenarioName[]): Promise<void>;
   close(): void;
 }
@@ -31,7 +31,8 @@ export async function openDemo(): Promise<Demo> {
           return device;
         },
       };
-      for (const scenario of names.length > 0 ? names.map((name) => SCENARIOS[name]) : Object.values(SCENARIOS)) {
+      const usual = Object.values(SCENARIOS).filter(({ onlyByName }) => !onlyByName);
+      for (const scenario of names.length > 0 ? names.map((name) => SCENARIOS[name]) : usual) {
         await scenario.play(stage);
       }
     },

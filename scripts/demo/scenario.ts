@@ -9,6 +9,8 @@ export interface Stage {
 /** Some sample servers, and a client's visit to them. */
 export interface Scenario {
   sites: Site[];
+  /** It has too many requests to be played among the others. */
+  onlyByName?: boolean;
   /** Ends once its requests are answered. A stream may stay open. */
   play(stage: Stage): Promise<void>;
 }

@@ -1,6 +1,7 @@
 import type { Page } from '@playwright/test';
 import { openRow, rowsWith, showTab } from '../../e2e/support/details.ts';
 import type { Tapline } from '../../e2e/support/tapline.ts';
+import type { Demo } from './demo.ts';
 import { DEMO_RULES } from './rules.ts';
 
 /** The list starts at its end, and holds only the rows in view. */
@@ -9,8 +10,18 @@ async function toFirstRows(page: Page): Promise<void> {
   await page.mouse.wheel(0, -100_000);
 }
 
+/** Opens Insights on the slow start-up, which is played the first time. */
+async function toStartUp(page: Page, tapline: Tapline, demo: Demo): Promise<void> {
+  const filter = 'host:bank';
+  const { count } = await tapline.engine.call('insights.analyze', { selection: { capture: 'live', filter } });
+  if (count === 0) await demo.play(tapline, 'startup');
+  await page.getByRole('navigation').getByText('Insights').click();
+  await page.getByLabel('Filter', { exact: true }).fill(filter);
+  await page.keyboard.press('Escape');
+}
+
 /** The docs' pictures by name. Each arranges a fresh inspector that holds the demo's traffic, and waits for it. */
-export const SHOTS: Record<string, (page: Page, tapline: Tapline) => Promise<unknown>> = {
+export const SHOTS: Record<string, (page: Page, tapline: Tapline, demo: Demo) => Promise<unknown>> = {
   async traffic(page, { engine }) {
     await engine.call('settings.update', { inspector: { remembered: { 'traffic.details': 'below' } } });
     await page.reload();
@@ -63,5 +74,20 @@ export const SHOTS: Record<string, (page: Page, tapline: Tapline) => Promise<unk
     await page.getByRole('button', { name: 'Flutter' }).click();
     await page.getByRole('radio', { name: 'The Android emulator' }).click();
     await page.getByText('PROXY 10.0.2.2').waitFor();
+  },
+
+  // These add hundreds of rows, so they come last.
+  async findings(page, tapline, demo) {
+    await toStartUp(page, tapline, demo);
+    await page.getByText('247 HTTP exchanges').waitFor();
+    await page.getByRole('button', { name: 'Check for HTTP/2' }).click();
+    await page.getByRole('article', { name: 'HTTP/2 is not used' }).waitFor();
+  },
+
+  async experiment(page, tapline, demo) {
+    await toStartUp(page, tapline, demo);
+    await page.getByRole('tab', { name: 'Experiment' }).click();
+    await page.getByRole('button', { name: 'Send 2,223 requests' }).click();
+    await page.getByRole('region', { name: 'Results' }).waitFor({ timeout: 120_000 });
   },
 };

@@ -3,9 +3,10 @@ import { gadgets } from './gadgets.ts';
 import { grpc } from './grpc.ts';
 import { live } from './live.ts';
 import { shop } from './shop.ts';
+import { startup } from './startup.ts';
 import { website } from './website.ts';
 
 /** In the order that they are played. */
-export const SCENARIOS = { shop, live, website, grpc, gadgets, failures };
+export const SCENARIOS = { shop, live, website, grpc, gadgets, failures, startup };
 
 export type ScenarioName = keyof typeof SCENARIOS;
