@@ -30,6 +30,6 @@ function writeTypes() {
   writeFileSync(join(SHIPPED, 'package.json'), '{ "type": "commonjs" }\n');
 }
 
+undoGlobalLink();
 buildIfStale();
 writeTypes();
-undoGlobalLink();

@@ -1,17 +1,22 @@
-import { existsSync, mkdirSync, realpathSync, unlinkSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, realpathSync, renameSync, unlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';
 
 /**
- * `npm install --global git+…` prepares its temporary clone with a second npm, which inherits `--global` and so links
- * the clone into the global folder. The package is then unpacked through that link, and deleted with the clone.
- * The first npm runs `prepare` once more before it unpacks, which is the moment to put a real folder back.
+ * `npm install --global git+…` prepares its temporary clone with a second npm, which inherits `--global`. That one sets
+ * aside the folder that the first is filling with our dependencies, and links the clone in its place, so the package
+ * is deleted with the clone. It runs `prepare` before it discards that folder, which is the moment to put it back.
  */
 export function undoGlobalLink() {
-  const { npm_config_global_prefix: prefix, _PACOTE_NO_PREPARE_: inSecondNpm } = process.env;
+  const prefix = process.env.npm_config_global_prefix;
   const clone = realpathSync('.');
-  if (!prefix || inSecondNpm || !basename(clone).startsWith('git-clone')) return;
-  const installed = join(prefix, process.platform === 'win32' ? '' : 'lib', 'node_modules', 'tapline');
+  if (!prefix || !basename(clone).startsWith('git-clone')) return;
+  const packages = join(prefix, process.platform === 'win32' ? '' : 'lib', 'node_modules');
+  const installed = join(packages, 'tapline');
   if (!existsSync(installed) || realpathSync(installed) !== clone) return;
+  const setAside = readdirSync(packages).find((name) => /^\.tapline-\w{8}$/.test(name));
   unlinkSync(installed);
-  mkdirSync(installed);
+  if (setAside) renameSync(join(packages, setAside), installed);
+  else mkdirSync(installed);
+  // What the first npm unpacked meanwhile went through the link.
+  if (existsSync('node_modules')) cpSync('node_modules', join(installed, 'node_modules'), { recursive: true });
 }
