@@ -45,6 +45,7 @@ export const SHOTS: Record<string, (page: Page, tapline: Tapline, demo: Demo) =>
   },
 
   async composer(page) {
+    await toFirstRows(page);
     await rowsWith(page, 'PATCH').click();
     await page.keyboard.press('e');
     await page.getByRole('tab', { name: 'Body' }).click();

@@ -49,7 +49,7 @@ function uploadOf(bytes: Uint8Array | undefined, trailers: readonly Header[] | u
 }
 
 /** A client may tunnel to one address and name another in `Host`. */
-function tunnelledTo({ exchange: { request }, clientConnection }: WholeExchange): Destination | undefined {
+export function tunnelledTo({ exchange: { request }, clientConnection }: WholeExchange): Destination | undefined {
   const endpoint = parseAuthority(clientConnection?.authority ?? '', 0);
   const name = hostOf(request);
   const servername = name === endpoint?.host.toLowerCase() || isIP(name) ? undefined : name;

@@ -80,8 +80,9 @@ export async function prepareDraft(draft: Draft, defaults: RequestSettings, live
     { method, url, headers, upload: await uploadOf(draft.body, headers) },
     settings,
   );
+  const tunnel = original?.authority === url.authority ? original.destination : undefined;
   return {
-    request: { head, destination, body: upload },
+    request: { head, destination: tunnel?.scheme === url.scheme ? tunnel : destination, body: upload },
     auth: authOf(draft.auth, url),
     settings,
     source: 'composer',

@@ -3,7 +3,7 @@ import { blankDraft, headerRow } from '../../src-shared/draft/draft.ts';
 import { type Header, isNamed, urlOf } from '../../src-shared/model/index.ts';
 import { toOriginForm } from '../http1/origin-form.ts';
 import type { Captures } from '../store/captures.ts';
-import { bodyLack, readRequest, wireBody } from './captured.ts';
+import { bodyLack, readRequest, tunnelledTo, wireBody } from './captured.ts';
 import { draftBody } from './draft-body.ts';
 import type { KeptBodies } from './kept-bodies.ts';
 
@@ -47,6 +47,7 @@ export async function editExchange(captures: Captures, kept: KeptBodies, capture
         url,
         authority,
         target,
+        destination: tunnelledTo(whole),
         placed: headers.flatMap((header, at) => (follows(header) ? { at, name: header[0] } : [])),
       },
     },

@@ -1,9 +1,11 @@
+import { once } from 'node:events';
 import { text } from 'node:stream/consumers';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { digestOrigin, LOGIN } from '../client/testing/servers.ts';
-import { http2Origin } from '../proxy/testing/origins.ts';
+import { http2Origin, rawOrigin } from '../proxy/testing/origins.ts';
 import { proxied, testProxy } from '../proxy/testing/rig.ts';
+import { bodyLack } from './captured.ts';
 import { ALL_BYTES, bodyOf, composerRig } from './testing/rig.ts';
 
 const GZIPPED = gzipSync('{"a":1}', { level: 9 }).toString('latin1');
@@ -85,6 +87,30 @@ test('a captured Digest request is replayed with a fresh answer', async () => {
   const { exchange } = await engine.call('composer.send', { run: 'a', subject: { capture: 'live', id } });
   expect(exchange).toMatchObject({ response: { status: 200 }, bodies: { request: { size: 2 } } });
   expect(state.accepted).toHaveLength(1);
+});
+
+test('a request goes again to the address that its client tunnelled to, whatever its Host says', async () => {
+  const { engine, https, ended } = await testProxy();
+  const { port } = (await rawOrigin({ tls: true })).answerAll();
+  await (await https(port)).send('GET / HTTP/1.1\r\nHost: localhost:1\r\n\r\n').message();
+  const captured = { capture: 'live', id: (await ended())[0].id };
+  for (const subject of [captured, await engine.call('composer.edit', captured)])
+    expect((await engine.call('composer.send', { run: 'a', subject })).exchange.response?.status).toBe(200);
+});
+
+test('a request that found its server down is replayed with its body once the server is up', async () => {
+  const { capture, send, seen, origin } = await composerRig();
+  await once(origin.server.close(), 'close');
+  const captured = await capture('POST /', [], 'again');
+  await once(origin.server.listen(origin.port, '127.0.0.1'), 'listening');
+  await send(captured);
+  expect(seen.map(bodyOf)).toEqual(['again']);
+});
+
+test('a body that a file never held is refused', () => {
+  const request = { headers: [['Content-Length', '9']] };
+  for (const bodies of [{}, { request: { size: 9, stored: 0, missing: 'absent' } }])
+    expect(bodyLack({ request, bodies, source: 'import' })).toBe("The request's body was never recorded.");
 });
 
 test('a replay keeps odd spacing and trailers', async () => {

@@ -49,6 +49,15 @@ const original = z.object({
   url: z.string(),
   authority: z.string(),
   target: z.string(),
+  /** What its client had tunnelled to, which holds for as long as the URL has the same scheme and authority. */
+  destination: z
+    .object({
+      scheme: z.enum(['http', 'https']),
+      host: z.string(),
+      port: z.number(),
+      servername: z.string().optional(),
+    })
+    .optional(),
   /** Where `Host` and `Content-Length` stood, and their spelling. Their values follow the URL and the body. */
   placed: z.array(z.object({ at: z.number().int().min(0), name: z.string() })),
 });
