@@ -4,17 +4,12 @@ import { text } from 'node:stream/consumers';
 import AxeBuilder from '@axe-core/playwright';
 import { certificate, selfSigned, unknownIssuer } from '../certs/index.ts';
 import { checkDigest, LOGIN } from '../src-main/client/testing/digest-check.ts';
-import { expect, rowFor, test } from './support/fixtures.ts';
+import { expect, openSettings, rowFor, test } from './support/fixtures.ts';
 
 async function camera(request, response) {
   const body = await text(request);
   if (checkDigest(request.headers.authorization, request.method)) response.end(`stored ${body}`);
   else response.writeHead(401, { 'WWW-Authenticate': 'Digest realm="Camera", nonce="n", qop="auth"' }).end();
-}
-
-async function openSettings(page, section) {
-  await page.getByRole('navigation').getByText('Settings').click();
-  await page.getByRole('tab', { name: section }).click();
 }
 
 test('a captured request is edited and resent, past a certificate prompt and a Digest prompt', {

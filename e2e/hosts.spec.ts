@@ -3,17 +3,12 @@ import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { client, testCa } from '../certs/index.ts';
 import { readCertificates } from '../src-main/ca/read.ts';
-import { expect, rowFor, test } from './support/fixtures.ts';
+import { expect, openSettings, rowFor, test } from './support/fixtures.ts';
 import { serveTapline } from './support/tapline.ts';
 
 function leafKeyHash(dataDir) {
   const key = createPublicKey(readFileSync(join(dataDir, 'ca/leaf.key'))).export({ type: 'spki', format: 'der' });
   return createHash('sha256').update(key).digest('base64');
-}
-
-async function openSettings(page, section) {
-  await page.getByRole('navigation').getByText('Settings').click();
-  await page.getByRole('tab', { name: section }).click();
 }
 
 async function expectInInspector(inspector, path, { protocol, body }) {

@@ -8,5 +8,4 @@ export { Client } from './client/library/client.ts';
 export { StatusError, TransportError } from './client/library/errors.ts';
 export type { ClientOptions, ClientRequest, Interceptor, RequestOptions } from './client/library/options.ts';
 export { ClientResponse } from './client/library/response.ts';
-export { startEngine } from './engine/engine.ts';
 export * from './mocking/index.ts';

@@ -15,6 +15,11 @@ export function rowFor(inspector: Page, text: string): Locator {
   return inspector.getByRole('grid', { name: 'Traffic' }).getByRole('row').filter({ hasText: text });
 }
 
+export async function openSettings(inspector: Page, section: string): Promise<void> {
+  await inspector.getByRole('navigation').getByText('Settings').click();
+  await inspector.getByRole('tab', { name: section, exact: true }).click();
+}
+
 interface Fixtures {
   /** More flags for Tapline: `test.use({ flags: ['--insecure'] })`. */
   flags: string[];

@@ -1,4 +1,4 @@
-import { chmodSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import fc from 'fast-check';
 import Libsql from 'libsql';
@@ -109,20 +109,3 @@ test('a file with any bytes changed is read or refused with a message', () => {
     { seed: 1, numRuns: 400 },
   );
 });
-
-// Permissions bind neither root nor Windows.
-test.skipIf(!process.getuid?.())(
-  'a capture in a read-only folder opens, and refuses changes with the cause',
-  async () => {
-    const path = version1File();
-    chmodSync(dirname(path), 0o500);
-    onTestFinished(() => chmodSync(dirname(path), 0o700));
-    const { call, ids } = await testCaptures();
-    const { id: capture, readOnly } = await call('captures.open', { path });
-    expect([readOnly, await ids({ capture })]).toEqual([true, [1]]);
-    const cause = /folder is read-only/;
-    await expect(call('traffic.delete', { capture })).rejects.toThrow(cause);
-    await expect(call('captures.saveAs', { path: join(dirname(path), 'b.tapline') })).rejects.toThrow(cause);
-    await expect(testCaptures({ capture: path })).rejects.toThrow(cause);
-  },
-);

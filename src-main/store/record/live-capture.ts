@@ -40,7 +40,9 @@ export class LiveCapture implements Recorder {
 
   begin(exchange: Exchange): Recording {
     // A request that the user sends by hand is recorded even so, since its response is shown from the capture.
-    return this.queue && !(this.paused && exchange.source === 'proxy') ? this.queue.begin(exchange) : new Entry(exchange);
+    return this.queue && !(this.paused && exchange.source === 'proxy')
+      ? this.queue.begin(exchange)
+      : new Entry(exchange);
   }
 
   touchConnection(connection: Connection): void {
