@@ -42,7 +42,6 @@ const demo = await openDemo();
 const tapline = await serveTapline(dataDir, ['--port=8888'], demo.env).catch(() => serveTapline(dataDir, [], demo.env));
 try {
   await tapline.engine.call('details.addProto', { path: INVENTORY_PROTO });
-  await tapline.engine.call('settings.update', { client: { askAboutCertificates: false } });
   await demo.play(tapline);
   mkdirSync(FOLDER, { recursive: true });
   const browser = await chromium.launch({ executablePath: findBrowser(), args: ['--disable-lcd-text'] });

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
+import type { Tapline } from '../../e2e/support/tapline.ts';
 import { Device } from './device.ts';
 import type { Stage } from './scenario.ts';
 import { SCENARIOS, type ScenarioName } from './scenarios/index.ts';
@@ -9,7 +10,7 @@ export interface Demo {
   /** For the Tapline process, which must also trust the tests' CA. */
   env: NodeJS.ProcessEnv;
   /** Plays the scenarios named, or the usual ones, through a running Tapline. */
-  play(tapline: { proxy: string | undefined; ca: string }, ...names: ScenarioName[]): Promise<void>;
+  play(tapline: Tapline, ...names: ScenarioName[]): Promise<void>;
   close(): void;
 }
 
@@ -22,7 +23,9 @@ export async function openDemo(): Promise<Demo> {
       NODE_OPTIONS: `--require ${JSON.stringify(resolve('scripts/demo/network.cjs'))}`,
       TAPLINE_DEMO_SITES: JSON.stringify(sites.map((site) => site.entry)),
     },
-    async play({ proxy = '', ca }, ...names) {
+    async play({ proxy = '', ca, engine }, ...names) {
+      // The expired certificate is there to show a failure, and a question would hold the demo up.
+      await engine.call('settings.update', { client: { askAboutCertificates: false } });
       const through = { port: Number(new URL(proxy).port), ca: readFileSync(ca, 'utf8') };
       const stage: Stage = {
         device(options) {

@@ -22,10 +22,9 @@ async function perform(): Promise<void> {
   const tapline = await whenReady(child, dataDir);
   console.log(`The demo's inspector is at ${tapline.inspector}\nPress Ctrl+C to stop. Nothing of it is kept.`);
   await tapline.engine.call('details.addProto', { path: INVENTORY_PROTO });
-  // The expired certificate is there to show a failure, and a question would hold the demo up.
-  await tapline.engine.call('settings.update', { client: { askAboutCertificates: false } });
+  // The list follows its end, so the varied traffic goes last.
+  await demo.play(tapline, 'startup', 'wasteful');
   await demo.play(tapline);
-  await demo.play(tapline, 'startup');
 }
 
 perform().catch((error) => child.killed || console.error(`The demo stopped early: ${messageOf(error)}`));

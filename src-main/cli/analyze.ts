@@ -22,7 +22,8 @@ ${Object.entries(FINDING_TITLES)
   .map(([id, title]) => `  ${id.padEnd(23)}${title}`)
   .join('\n')}
 
-Nothing is contacted without --probe, which ${PROBE_FLAGS.join(', ')} are for.
+Nothing is contacted without --probe. These flags apply only to it:
+${PROBE_FLAGS.join(', ')}.
 
 Examples:
   tapline analyze startup.tapline

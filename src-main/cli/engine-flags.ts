@@ -25,11 +25,13 @@ const repeated =
   (parse: (text: string) => string = String) =>
   (text: string, earlier: string[] = []): string[] => [...earlier, parse(text)];
 
+const USUAL_PORTS = { proxy: '8888, or the saved one', api: '8889, or a free one' };
+
 /** Adds the flags that `serve`, `run` and the desktop app share. */
-export function withEngineFlags(command: Command, usualPort = '8888, or the saved one'): Command {
+export function withEngineFlags(command: Command, usual = USUAL_PORTS): Command {
   return command
-    .option('--port <n>', `the proxy's port; 0 picks a free one (default: ${usualPort})`, port)
-    .option('--ui-port <n>', 'the port of the inspector and the API (default: 8889, or a free one)', port)
+    .option('--port <n>', `the proxy's port; 0 picks a free one (default: ${usual.proxy})`, port)
+    .option('--ui-port <n>', `the port of the inspector and the API (default: ${usual.api})`, port)
     .option(
       '--data-dir <folder>',
       "holds the CA, settings and captures (default: $TAPLINE_DATA_DIR, or the system's usual place)",

@@ -48,6 +48,7 @@ export function createProgram(): Command {
     .version(version)
     .helpCommand(true)
     .enablePositionalOptions()
+    .configureHelp({ subcommandTerm: (command) => command.name() })
     .exitOverride()
     .configureOutput({ outputError: (text) => warn(text.replace(/^error: /, '').trimEnd()) })
     .showHelpAfterError('Add --help to see how it is used.')

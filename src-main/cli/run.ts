@@ -62,7 +62,7 @@ async function run(program: string, args: string[], flags: RunFlags): Promise<ne
 }
 
 export function runCommand(): Command {
-  return withEngineFlags(new Command('run'), 'a free one')
+  return withEngineFlags(new Command('run'), { proxy: 'a free one', api: 'a free one' })
     .summary('run a command with its traffic captured')
     .description('Runs a command with its proxy and trust variables pointed at Tapline, and exits with its code.')
     .usage('[options] -- <command> [arguments...]')

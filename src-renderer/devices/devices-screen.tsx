@@ -1,6 +1,6 @@
 import { CircleCheck } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { ScreenHeader } from '../ui/index.ts';
+import { cx, ScreenHeader } from '../ui/index.ts';
 import { WaitingBanner } from './approvals.tsx';
 import styles from './devices.module.css';
 import { OutsideChanges } from './outside-changes.tsx';
@@ -30,7 +30,7 @@ export function DevicesScreen(): ReactNode {
       <WaitingBanner />
       <OutsideChanges />
       <div className={styles.screen}>
-        <nav className={styles.pages} aria-label="Ways to connect">
+        <nav className={cx('side-menu', styles.pages)} aria-label="Ways to connect">
           {WAYS_IN.map((page) => link(page))}
           <h2>Guides</h2>
           {GUIDES.map((guide) => link(guide, progress?.[guide.id]?.includes('decrypted')))}

@@ -19,7 +19,8 @@ const REST_MS = 1500;
 export function InsightsScreen(): ReactNode {
   const selection = shownSelection(useTraffic());
   const { capture } = selection;
-  const name = useCaptures((state) => state?.open.find(({ id }) => id === capture)?.name);
+  const opened = useCaptures((state) => state?.open.find(({ id }) => id === capture)?.name);
+  const name = capture === 'live' ? 'the live capture' : opened;
   const tab = useInsights((state) => state.tab);
   const call = useCall('insights.analyze', { selection, job: jobFor('analysis') }, { restMs: REST_MS });
   const { data, reload } = call;
@@ -49,7 +50,7 @@ export function InsightsScreen(): ReactNode {
     <div className="pane">
       <ScreenHeader
         title="Insights"
-        description={data ? `${formatCount(data.count, 'HTTP exchange')} in ${name}` : name}
+        description={data ? `${formatCount(data.count, 'HTTP exchange')} in ${name}` : undefined}
       >
         {data && outdated === data && (
           <Button icon={RefreshCw} onClick={reload}>

@@ -17,7 +17,7 @@ export function SettingsScreen(): ReactNode {
         {info && <span className={styles.version}>Tapline {info.version}</span>}
       </ScreenHeader>
       <Tabs.Root className={styles.settings} orientation="vertical" value={section?.id} onValueChange={showSettings}>
-        <Tabs.List className={styles.sections} aria-label="Settings sections">
+        <Tabs.List className="side-menu" aria-label="Settings sections">
           {sections.map(({ id, title }) => (
             <Tabs.Trigger key={id} value={id}>
               {title}

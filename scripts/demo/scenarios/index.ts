@@ -4,9 +4,10 @@ import { grpc } from './grpc.ts';
 import { live } from './live.ts';
 import { shop } from './shop.ts';
 import { startup } from './startup.ts';
+import { wasteful } from './wasteful.ts';
 import { website } from './website.ts';
 
 /** In the order that they are played. */
-export const SCENARIOS = { shop, live, website, grpc, gadgets, failures, startup };
+export const SCENARIOS = { shop, live, website, grpc, gadgets, failures, startup, wasteful };
 
 export type ScenarioName = keyof typeof SCENARIOS;

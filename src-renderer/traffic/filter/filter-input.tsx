@@ -72,7 +72,7 @@ export function FilterInput(props: FilterInputProps): ReactNode {
     else if (open && key === 'Escape') offerAt(undefined);
     else if (key === ' ' && event.ctrlKey) offerAt(event.currentTarget.selectionStart ?? value.length);
     else {
-      if (/^(Enter|Arrow|Home|End)/.test(key)) offerAt(undefined);
+      if (/^(Enter|Escape|Arrow|Home|End)/.test(key)) offerAt(undefined);
       props.onKeyDown?.(event);
       return;
     }
