@@ -30,6 +30,9 @@ test('keys complete, and so do the hosts that were seen', async ({ inspector, tr
   await inspector.keyboard.press('ArrowDown');
   await inspector.keyboard.press('Enter');
   await expect(traffic.filter).toHaveValue('host=localhost');
+  await inspector.keyboard.press('Escape');
+  await expect(traffic.filter).toHaveValue('');
+  await expect(inspector.getByLabel('Completions')).toBeHidden();
 });
 
 test('a filter can be saved and used again', async ({ traffic, send }) => {
