@@ -1,6 +1,8 @@
 import { X509Certificate } from 'node:crypto';
-import type { DetailedPeerCertificate, TLSSocket } from 'node:tls';
+import { checkServerIdentity, type PeerCertificate, type TLSSocket } from 'node:tls';
 import type { CertificateFacts } from '../../src-shared/model/index.ts';
+
+type Link = PeerCertificate & { issuerCertificate?: Link };
 
 const MAX_CHAIN = 10;
 const MAX_KNOWN = 500;
@@ -29,10 +31,19 @@ export function factsOf({ raw, fingerprint256 }: Pick<X509Certificate, 'raw' | '
   return facts;
 }
 
+/** Node reads the chain in order to check its name. Reading it is slow, so that one is kept. */
+const presented = new WeakMap<TLSSocket, PeerCertificate>();
+
+export function checkName(socket: TLSSocket, host: string, leaf: PeerCertificate): Error | undefined {
+  presented.set(socket, leaf);
+  return checkServerIdentity(host, leaf);
+}
+
 /** The peer's chain, leaf first, up to the root that verified it. Empty after a resumed handshake that kept none. */
 export function peerChain(socket: TLSSocket): CertificateFacts[] {
   const chain: CertificateFacts[] = [];
-  let link: DetailedPeerCertificate | undefined = socket.getPeerCertificate(true);
+  let link: Link | undefined = presented.get(socket) ?? socket.getPeerCertificate(true);
+  presented.delete(socket);
   while (link?.raw && chain.length < MAX_CHAIN) {
     chain.push(factsOf(link));
     link = link.issuerCertificate === link ? undefined : link.issuerCertificate;

@@ -1,6 +1,7 @@
 import { isIP } from 'node:net';
 import { connect, type SecureContext, type TLSSocket } from 'node:tls';
 import type { TlsFacts } from '../../src-shared/model/index.ts';
+import { checkName } from './certificates.ts';
 import type { Opening } from './routes/leg.ts';
 import { handshakeFailure } from './tls-failures.ts';
 
@@ -36,7 +37,7 @@ export function startTls(
     const fail = (error: unknown): void => reject(handshakeFailure(error, name));
     const closed = (): void => fail(connection.error ?? { code: 'ECONNRESET' });
     if (!connection.open) return closed();
-    const socket = connect({
+    const socket: TLSSocket = connect({
       socket: connection.socket,
       host,
       servername: isIP(host) ? undefined : host.replace(/\.$/, ''),
@@ -44,6 +45,7 @@ export function startTls(
       ALPNProtocols: alpn.length ? [...alpn] : undefined,
       session,
       rejectUnauthorized: false,
+      checkServerIdentity: (asked, leaf) => checkName(socket, asked, leaf),
     });
     connection.adopt(socket);
     prepare(socket);

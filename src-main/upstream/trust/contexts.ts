@@ -6,6 +6,7 @@ import { tlsOptionsOf } from '../../ca/identity.ts';
 import { LEGACY_TLS } from '../../ca/legacy-tls.ts';
 import { type IdentityFiles, readIdentity } from '../../ca/read.ts';
 import { ExchangeError } from '../../pipeline/exchange-error.ts';
+import { KEY_GROUPS } from './key-groups.ts';
 import { readRoots } from './roots.ts';
 
 export interface ContextPolicy {
@@ -52,6 +53,7 @@ export class TlsContexts {
         ca: [...roots, ...added],
         // So that an added certificate need not be a root.
         allowPartialTrustChain: true,
+        ...KEY_GROUPS,
         ...(identity && tlsOptionsOf(readIdentity(identity))),
         ...(legacy && { ...LEGACY_TLS, secureOptions: constants.SSL_OP_LEGACY_SERVER_CONNECT }),
       };
