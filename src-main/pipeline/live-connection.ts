@@ -2,6 +2,7 @@ import type { Socket } from 'node:net';
 import type { Connection, Endpoint, Phase, RequestHead, Side } from '../../src-shared/model/index.ts';
 import type { Recorder } from '../store/recorder.ts';
 import { now, round, wallTime } from './clock.ts';
+import { releaseWrites } from './held-writes.ts';
 import { WAITS } from './limits.ts';
 import type { LiveExchange } from './live-exchange.ts';
 
@@ -142,6 +143,7 @@ export class LiveConnection {
 
   #release(reset = false): void {
     const [tcp, socket] = [this.#tcp, this.#socket];
+    if (socket) releaseWrites(socket);
     // libuv refuses to reset a socket that it is shutting down, and Node then never closes it.
     if (reset && tcp && !tcp.destroyed && !tcp.writableEnded && !socket?.writableEnded) tcp.resetAndDestroy();
     socket?.destroy();

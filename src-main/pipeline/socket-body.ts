@@ -1,5 +1,6 @@
 import { Body, type BodySink } from './body.ts';
 import { clientGaveUp, ExchangeError, interrupted } from './exchange-error.ts';
+import { hasRoom, holdWrites } from './held-writes.ts';
 import type { LiveConnection } from './live-connection.ts';
 
 /** Breaks a connection as an error asks, after what was already written to it. */
@@ -41,7 +42,12 @@ export function readSocket(connection: LiveConnection, taken: readonly Buffer[] 
 export function writeSocket(connection: LiveConnection, body: Body, done?: (error?: ExchangeError) => void): void {
   const { socket } = connection;
   const sink: BodySink = {
-    write: (bytes) => !socket.writable || socket.write(bytes),
+    write(bytes) {
+      if (!socket.writable) return true;
+      holdWrites(socket);
+      socket.write(bytes);
+      return hasRoom(socket);
+    },
     end() {
       connection.record.closedBy ??= connection.record.side === 'client' ? 'origin' : 'client';
       socket.end();

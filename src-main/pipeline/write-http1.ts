@@ -5,6 +5,7 @@ import type { Framing } from '../http1/framing.ts';
 import { serializeFields } from '../http1/serialize.ts';
 import type { Body, BodySink, Trailers } from './body.ts';
 import type { ExchangeError } from './exchange-error.ts';
+import { hasRoom, holdWrites } from './held-writes.ts';
 
 /** Up to one TLS record, a message is worth copying in order to send it in one write. */
 const ONE_WRITE = 16 * 1024;
@@ -22,7 +23,6 @@ export interface Written {
 class MessageWriter implements BodySink {
   /** Bytes that are still due: of the body, or of the open chunk. */
   #due: number;
-  #corked = false;
   readonly #onDrain = (): void => this.body.resume();
 
   constructor(
@@ -35,7 +35,6 @@ class MessageWriter implements BodySink {
   }
 
   start(head: ByteString): void {
-    this.#cork();
     this.socket.on('drain', this.#onDrain).write(head, 'latin1');
     this.body.pipe(this);
   }
@@ -43,18 +42,16 @@ class MessageWriter implements BodySink {
   write(bytes: Buffer, opens?: ChunkStart): boolean {
     const { socket } = this;
     if (!socket.writable) return true;
-    this.#cork();
-    if (this.framing !== 'chunked') {
-      this.#due -= bytes.length;
-      return socket.write(bytes);
-    }
-    if (this.#due === 0) {
+    holdWrites(socket);
+    const chunked = this.framing === 'chunked';
+    if (chunked && this.#due === 0) {
       this.#due = opens?.size ?? bytes.length;
       if (opens !== UNFRAMED) socket.write(`${opens?.line ?? bytes.length.toString(16)}\r\n`, 'latin1');
     }
     this.#due -= bytes.length;
-    const room = socket.write(bytes);
-    return this.#due === 0 ? socket.write('\r\n', 'latin1') : room;
+    socket.write(bytes);
+    if (chunked && this.#due === 0) socket.write('\r\n', 'latin1');
+    return hasRoom(socket);
   }
 
   end(trailers: Trailers): void {
@@ -70,22 +67,7 @@ class MessageWriter implements BodySink {
 
   #finish(written: Written): void {
     this.socket.off('drain', this.#onDrain);
-    this.#uncork();
     this.done(written);
-  }
-
-  /** Gathers what one read produces into one write. */
-  #cork(): void {
-    if (this.#corked) return;
-    this.#corked = true;
-    this.socket.cork();
-    process.nextTick(() => this.#uncork());
-  }
-
-  #uncork(): void {
-    if (!this.#corked) return;
-    this.#corked = false;
-    this.socket.uncork();
   }
 }
 
@@ -98,6 +80,7 @@ export function writeMessage(
   done: (written: Written) => void,
 ): void {
   const whole = body?.whole;
+  holdWrites(socket);
   if (!body) {
     socket.write(head, 'latin1');
     done({ mustClose: framing !== 0 });

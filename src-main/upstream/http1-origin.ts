@@ -7,6 +7,7 @@ import { serializeRequestHead } from '../http1/serialize.ts';
 import { Body } from '../pipeline/body.ts';
 import { now } from '../pipeline/clock.ts';
 import { clientGaveUp, ExchangeError } from '../pipeline/exchange-error.ts';
+import { whenReleased } from '../pipeline/held-writes.ts';
 import type { LiveConnection } from '../pipeline/live-connection.ts';
 import type { Request, Response } from '../pipeline/request.ts';
 import { lossOf } from '../pipeline/socket-body.ts';
@@ -111,7 +112,7 @@ export class Http1Origin implements Origin {
       live.change("The request's trailers were left out, since HTTP/1.1 cannot carry them with a Content-Length.");
     if (mustClose) turn.lastFor = 'client';
     if (turn.request.body && socket.writableLength) socket.write('', () => turn.timer.sent());
-    else turn.timer.sent();
+    else whenReleased(socket, () => turn.timer.sent());
     turn.sent = true;
     if (turn.received) {
       this.#release(turn);

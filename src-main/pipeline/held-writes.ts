@@ -1,0 +1,38 @@
+import type { Socket } from 'node:net';
+
+/** How much may wait on a socket before its source is paused. Node's own 16 KB would pause at every TLS record. */
+const ROOM = 128 * 1024;
+
+const held = new Map<Socket, (() => void) | undefined>();
+
+function releaseAll(): void {
+  for (const socket of [...held.keys()]) releaseWrites(socket);
+}
+
+/**
+ * Holds a socket's writes until this turn of the event loop has read all that is ready. Waking a peer costs more than
+ * relaying a small message, and writes that leave together wake it once.
+ */
+export function holdWrites(socket: Socket): void {
+  if (held.has(socket)) return;
+  if (held.size === 0) setImmediate(releaseAll);
+  held.set(socket, undefined);
+  socket.cork();
+}
+
+/** Lets held writes go now, as must be done before a socket is destroyed. */
+export function releaseWrites(socket: Socket): void {
+  const then = held.get(socket);
+  if (!held.delete(socket)) return;
+  socket.uncork();
+  then?.();
+}
+
+/** Calls back once no write is held. There is room for one callback at a time. */
+export function whenReleased(socket: Socket, then: () => void): void {
+  if (held.has(socket)) held.set(socket, then);
+  else then();
+}
+
+/** Whether more may be written. If not, `drain` will follow. */
+export const hasRoom = (socket: Socket): boolean => socket.writableLength < ROOM;
