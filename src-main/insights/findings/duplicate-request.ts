@@ -9,6 +9,8 @@ import { commonest, countWere, type Detector, increment, pathOf } from './detect
 /** From start to start. Anything slower may be polling. */
 const MOMENTS_MS = 750;
 const SWEEP_EVERY = 4096;
+/** Bursts followed at once for one URL. */
+const MAX_OPEN = 100;
 /** Headers that differ on every request and do not change its meaning. */
 const TRACING =
   /^(date|baggage|b3|newrelic|trace(parent|state)|sentry-trace|x-(b3|datadog)-.*|.*(request|correlation|trace)-?id)$/i;
@@ -46,6 +48,8 @@ interface Sighting {
 /** Requests of one method, URL and length, each close on the one before. */
 interface Burst {
   talker: Talker;
+  method: string;
+  requestSize: number;
   sightings: Sighting[];
   until: number;
 }
@@ -89,30 +93,46 @@ function* repeats({ sightings }: Burst, evidence: Evidence): Generator<[repeat: 
   }
 }
 
+function stillOpen(recent: Map<string, Burst[]>, at: number): Map<string, Burst[]> {
+  const kept = new Map<string, Burst[]>();
+  recent.forEach((bursts, url) => {
+    if (bursts.some(({ until }) => until >= at)) kept.set(url, bursts);
+  });
+  return kept;
+}
+
 export const duplicateRequest: Detector = ({ evidence }) => {
-  const recent = new Map<string, Burst>();
+  /** By URL. */
+  let recent = new Map<string, Burst[]>();
   const bursts: Burst[] = [];
   const writes = new Map<Talker, { all: number; kinds: number; key: string }>();
   let seen = 0;
   let suspects = 0;
   return {
     see({ summary, talker, end }) {
-      const { id, startedAt: begin, method, state, type } = summary;
+      const { id, startedAt: begin, method, requestSize, url, state, type } = summary;
       if (method === 'OPTIONS' || type === 'sse' || suspects > MAX_SUSPECTS) return;
-      const key = `${talker.index} ${method} ${summary.requestSize} ${summary.url}`;
       const write = ensure(writes, talker, () => ({ all: 0, kinds: 0, key: '' }));
       if (!reads(method)) {
+        const key = `${method} ${requestSize} ${url}`;
         write.all++;
         // A write's own repeats do not excuse each other.
         if (write.key !== key) write.kinds++;
         write.key = key;
       }
       if (state !== 'done' || end === Infinity) return;
-      if (++seen % SWEEP_EVERY === 0) for (const [old, { until }] of recent) if (until < begin) recent.delete(old);
+      if (++seen % SWEEP_EVERY === 0) recent = stillOpen(recent, begin);
       const sighting = { id, begin, end, era: reads(method) ? write.all : write.kinds };
       const until = Math.max(end, begin + MOMENTS_MS);
-      const burst = recent.get(key);
-      if (!burst || burst.until < begin) recent.set(key, { talker, sightings: [sighting], until });
+      const open = recent.get(url)?.filter((one) => one.until >= begin);
+      const burst = open?.find(
+        (one) => one.talker === talker && one.method === method && one.requestSize === requestSize,
+      );
+      if (!burst)
+        recent.set(url, [
+          ...(open?.slice(-MAX_OPEN) ?? []),
+          { talker, method, requestSize, sightings: [sighting], until },
+        ]);
       else if (++suspects <= MAX_SUSPECTS) {
         if (burst.sightings.push(sighting) === 2) bursts.push(burst);
         burst.until = Math.max(burst.until, until);

@@ -5,16 +5,19 @@ import type { Sqlite } from '../file/sqlite.ts';
 /** An SQL expression, and how to read it. */
 export interface Column {
   sql: string;
-  type: 'integer' | 'text' | 'json';
+  type: 'integer' | 'text' | 'texts' | 'json';
 }
 
 export const integer = (sql: string) => ({ sql, type: 'integer' }) as const;
 export const text = (sql: string) => ({ sql, type: 'text' }) as const;
+/** Several text columns whose values seldom differ from row to row. Equal rows share one array, which is read once. */
+export const texts = (...sql: string[]) => ({ sql: sql.join(), type: 'texts' }) as const;
 export const json = (sql: string) => ({ sql, type: 'json' }) as const;
 
 export type Cell<C extends Column = Column> = {
   integer: number | null;
   text: string | null;
+  texts: readonly (string | undefined)[];
   json: unknown;
 }[C['type']];
 
@@ -24,8 +27,9 @@ export type Cells<Columns extends readonly Column[]> = { -readonly [I in keyof C
 export type Scope = { from: number; to: number } | { ids: readonly number[] };
 
 const JOINED: Record<Column['type'], (sql: string) => string> = {
-  integer: (sql) => `group_concat(ifnull(CAST(${sql} AS INTEGER), 'null'))`,
+  integer: (sql) => `json_group_array(CAST(${sql} AS INTEGER))`,
   text: (sql) => `group_concat(ifnull(${sql}, char(2)), char(1))`,
+  texts: (sql) => `group_concat(json_array(${sql}), char(1))`,
   json: (sql) => `group_concat(${sql})`,
 };
 
@@ -48,7 +52,9 @@ export function readColumns<const Columns extends readonly Column[]>(
   const cells = columns.map(({ type }, index): unknown[] => {
     const all = row[index]?.toString();
     if (all === undefined) return [];
-    return type === 'text' ? split(all) : parseStored<unknown[]>(db, `[${all}]`);
+    if (type === 'text') return split(all);
+    if (type === 'texts') return splitTexts(db, all);
+    return parseStored<unknown[]>(db, type === 'json' ? `[${all}]` : all);
   });
   // SQLite can give NULL for the join of one empty string.
   const length = Math.max(...cells.map((column) => column.length));
@@ -61,6 +67,18 @@ function split(all: string): (string | null)[] {
   const values = all.split(SEPARATOR);
   if (hasPictures(all)) return values.map((value) => (value === ABSENT ? null : fromListText(value)));
   return all.includes(ABSENT) ? values.map((value) => (value === ABSENT ? null : value)) : values;
+}
+
+function splitTexts(db: Sqlite, all: string): Cell<ReturnType<typeof texts>>[] {
+  const known = new Map<string, (string | undefined)[]>();
+  return all.split(SEPARATOR).map((row) => {
+    let values = known.get(row);
+    if (!values) {
+      values = parseStored<unknown[]>(db, row).map((value) => (value === null ? undefined : fromListText(`${value}`)));
+      known.set(row, values);
+    }
+    return values;
+  });
 }
 
 export function parseStored<T>(db: Sqlite, stored: string): T {

@@ -2,7 +2,7 @@ import type { ResourceType } from '../../../src-shared/filter/resource-type.ts';
 import type { Exchange, FailureCode } from '../../../src-shared/model/index.ts';
 import type { Source } from '../file/open.ts';
 import { unpackTimings } from '../file/tables.ts';
-import { type Cell, integer, json, readColumns, text } from './columns.ts';
+import { type Cell, integer, json, readColumns, text, texts } from './columns.ts';
 import { WITH_DETAILS } from './exchanges.ts';
 import { stateSql } from './key-columns.ts';
 
@@ -31,31 +31,20 @@ export interface Summary
 
 const columnsOf = (source: Source) => ({
   id: integer('id'),
-  kind: text('kind'),
-  source: text('source'),
-  state: text(stateSql(source)),
+  traits: texts('kind', 'source', stateSql(source), 'method', 'protocol', 'type', 'mime', 'encoding', 'error'),
+  parties: texts('client', 'user_agent', 'host', 'operation'),
   started: integer('started_us'),
   duration: integer('duration_us'),
   timings: json('timings'),
   url: text('url'),
-  client: text('client'),
   clientConnection: integer('client_connection'),
   originConnection: integer('origin_connection'),
   reused: integer('reused'),
-  method: text('method'),
-  host: text('host'),
-  protocol: text('protocol'),
-  type: text('type'),
-  mime: text('mime'),
   status: integer('status'),
   size: integer('size'),
   requestSize: integer('request_size'),
-  error: text('error'),
   mocked: integer('mocked'),
   changed: integer('changed'),
-  operation: text('operation'),
-  userAgent: text('user_agent'),
-  encoding: text('encoding'),
 });
 type Columns = ReturnType<typeof columnsOf>;
 
@@ -69,35 +58,37 @@ export function readSummaries(source: Source, ids: readonly number[]): Summary[]
     [Name in keyof Columns]: Cell<Columns[Name]>[];
   };
   return cells.timings.map((timings, row): Summary => {
+    const [kind, origin, state, method = '', protocol = '', type, mime, encoding, error] = cells.traits[row] ?? [];
+    const [client = '', userAgent, host = '', operation] = cells.parties[row] ?? [];
     const duration = cells.duration[row] ?? undefined;
     const reused = cells.reused[row] ?? undefined;
     return {
       id: cells.id[row] ?? 0,
-      kind: cells.kind[row] as Summary['kind'],
-      source: cells.source[row] as Summary['source'],
-      state: cells.state[row] as Summary['state'],
+      kind: kind as Summary['kind'],
+      source: origin as Summary['source'],
+      state: state as Summary['state'],
       startedAt: (cells.started[row] ?? 0) / 1000,
       duration: duration === undefined ? undefined : duration / 1000,
       timings: Array.isArray(timings) ? unpackTimings(timings) : {},
       url: cells.url[row] ?? '',
-      client: cells.client[row] ?? '',
+      client,
       clientConnectionId: cells.clientConnection[row] ?? undefined,
       originConnectionId: cells.originConnection[row] ?? undefined,
       reused: reused === undefined ? undefined : reused === 1,
-      method: cells.method[row] ?? '',
-      host: cells.host[row] ?? '',
-      protocol: cells.protocol[row] ?? '',
-      type: cells.type[row] as ResourceType,
-      mime: cells.mime[row] ?? undefined,
+      method,
+      host,
+      protocol,
+      type: type as ResourceType,
+      mime,
       status: cells.status[row] ?? undefined,
       size: cells.size[row] ?? 0,
       requestSize: cells.requestSize[row] ?? 0,
-      error: (cells.error[row] ?? undefined) as FailureCode | undefined,
+      error: error as FailureCode | undefined,
       mocked: cells.mocked[row] === 1,
       changed: cells.changed[row] === 1,
-      operation: cells.operation[row] ?? undefined,
-      userAgent: cells.userAgent[row] ?? undefined,
-      encoding: cells.encoding[row] ?? undefined,
+      operation,
+      userAgent,
+      encoding,
     };
   });
 }
