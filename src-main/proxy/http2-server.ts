@@ -14,6 +14,8 @@ import { errorPage } from './error-page.ts';
 import { replyOnStream, responseBlock } from './http2-reply.ts';
 import type { Relay } from './relay.ts';
 
+const SMALL_UPLOAD = { bytes: 16 * 1024, waitMs: 100 };
+
 /** It never listens: Node 18 has no other way to run a server session over a socket. */
 const sessions = createServer(SESSION_OPTIONS);
 
@@ -39,6 +41,16 @@ function requestHeadOf(raw: readonly string[], entrance: Entrance): RequestHead 
     headers,
     pseudo,
   };
+}
+
+/** curl 7.88 hangs if a reply comes between its request's head and body, which over a real network none can. */
+function restOfSmallUpload(stream: ServerHttp2Stream, { headers }: RequestHead): Promise<void> | undefined {
+  const small = Number(headerValue(headers, 'content-length')) <= SMALL_UPLOAD.bytes;
+  if (!small || headerValue(headers, 'expect') !== undefined) return undefined;
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, SMALL_UPLOAD.waitMs);
+    stream.once('end', () => resolve(clearTimeout(timer)));
+  });
 }
 
 async function serveStream(
@@ -73,6 +85,7 @@ async function serveStream(
     if (change) live.change(change);
     const response = await relay.pipeline({ head, body, destination, origins: entrance.origins, live });
     if (response.body) live.onAbort((error) => response.body?.cancel(error));
+    if (body && !body.whole) await restOfSmallUpload(stream, sent);
     // The rest of a small response has usually arrived with its head, and can then go out with it.
     if (response.body && !response.body.whole) await nextTurn();
     if (!gone()) replyOnStream(stream, live, response);

@@ -320,3 +320,11 @@ test('an HTTP/1.1 request reaches an HTTP/2 origin, and its reply comes back wit
     'trailers',
   ]);
 });
+
+test('a reply is delivered though a small upload never comes, and its send is timed', async () => {
+  const { proxy, session } = await through(ok);
+  const stream = session.request({ ':method': 'POST', 'content-length': 2 }).on('error', () => {});
+  const [{ ':status': status }] = await once(stream, 'response');
+  expect(status).toBe(200);
+  await expect.poll(async () => (await proxy.recorded())[0].timings.send).toBeDefined();
+});

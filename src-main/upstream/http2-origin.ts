@@ -127,6 +127,8 @@ export class Http2Origin implements Origin {
       stream.on('aborted', () => upload?.discard());
       stream.on('close', () => {
         if (!uploaded) upload?.discard();
+        // An origin that has answered in full need not wait for the rest.
+        if (answered) timer.sent();
         if (!answered || (body && !body.whole))
           fail(live.aborted ?? this.#whyClosed(stream, answered, waited, streamError));
         if (--this.#streams === 0) this.onIdle();

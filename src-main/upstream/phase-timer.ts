@@ -13,6 +13,7 @@ export class PhaseTimer {
 
   /** The request's last byte has left. */
   sent(): void {
+    if (this.#sentAt !== undefined) return;
     this.#sentAt = now();
     this.live.span('send', this.#began, this.#sentAt);
     if (this.#answeredAt === undefined) this.live.phase = 'wait';
