@@ -6,7 +6,8 @@ import {
   type EndpointFigures,
 } from '../../src-shared/api/insights.ts';
 import { withReader } from '../store/capture-reader.ts';
-import { detached, type Row, type Scope, scan } from './rows.ts';
+import { detached } from '../store/query/columns.ts';
+import { type Row, type Scope, scan } from './rows.ts';
 import { median } from './tally.ts';
 
 const MAX_CHANGES = 500;

@@ -1,6 +1,7 @@
 import type { HostOverview } from '../../src-shared/api/insights.ts';
 import { PHASES, type Phase } from '../../src-shared/model/index.ts';
-import { detached, ensure, type Row } from './rows.ts';
+import { detached } from '../store/query/columns.ts';
+import { ensure, type Row } from './rows.ts';
 import { percentiles } from './tally.ts';
 
 class HostTotals {

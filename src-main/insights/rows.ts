@@ -1,5 +1,6 @@
 import { SETUP_PHASES, type Timings, timeBeforeStart } from '../../src-shared/model/index.ts';
 import type { CaptureReader, Criteria, Summary } from '../store/capture-reader.ts';
+import { detached } from '../store/query/columns.ts';
 
 /** One program on one device, talking to one origin. */
 export interface Talker {
@@ -29,9 +30,6 @@ export interface Scope {
 
 /** Other tools' files list exchanges roughly in order of time, so that order is restored this many at a time. */
 const SORTED_AT_ONCE = 2048;
-
-/** A copy that does not hold on to the page of text that the original was cut from. */
-export const detached = (text: string): string => Buffer.from(text).toString();
 
 export function setupTime(timings: Timings): number {
   let total = 0;

@@ -1,8 +1,9 @@
+import { boundedRegex } from './bounded-regex.ts';
 import { FILTER_FLAGS, FILTER_KEYS, type Need, type Value } from './keys.ts';
 import { parseFilter } from './parse.ts';
 import type { Subject } from './subject.ts';
 import { type Comparison, type FilterNode, type KeyTerm, type Term, termsOf } from './syntax.ts';
-import { containing, linearRegex, literalRegex } from './text-match.ts';
+import { containing, literalRegex } from './text-match.ts';
 
 export type Predicate<T> = (input: T) => boolean;
 
@@ -101,10 +102,8 @@ export function compileTest(term: KeyTerm): Predicate<Value> {
       const literal = literalRegex(text, 'i');
       return anyText((value) => value.length === text.length && literal.test(value));
     }
-    case 'matches': {
-      const regex = linearRegex(test.source, test.flags);
-      return anyText((value) => regex.test(value));
-    }
+    case 'matches':
+      return anyText(boundedRegex(test.source, test.flags));
     case 'compare': {
       const compare = COMPARISONS[test.comparison];
       return (value) => typeof value === 'number' && compare(value, test.number);

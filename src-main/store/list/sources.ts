@@ -1,5 +1,5 @@
 import type { SourceCount } from '../../../src-shared/api/traffic.ts';
-import { integer, readColumns, type Scope, text } from '../query/columns.ts';
+import { detached, integer, readColumns, type Scope, text } from '../query/columns.ts';
 import { withRoom } from './numbers.ts';
 import { Track } from './track.ts';
 
@@ -54,6 +54,3 @@ export class Sources extends Track {
     source.failed += sign * (code & 1);
   }
 }
-
-/** V8 keeps a whole column's text alive for as long as any slice of it lives. */
-const detached = (slice: string): string => Buffer.from(slice).toString();

@@ -81,6 +81,9 @@ function splitTexts(db: Sqlite, all: string): Cell<ReturnType<typeof texts>>[] {
   });
 }
 
+/** A copy of a cell. V8 keeps a whole column's text alive for as long as any slice of it lives. */
+export const detached = (cell: string): string => Buffer.from(cell).toString();
+
 export function parseStored<T>(db: Sqlite, stored: string): T {
   try {
     return JSON.parse(stored);
