@@ -14,6 +14,9 @@ test('the command in the empty list makes the first row', desktop, async ({ insp
   await promisify(exec)(await inspector.getByText(/^curl/).innerText(), { env: cleanEnv() });
   await expect(traffic.rows).toHaveCount(1);
   await expect(traffic.rows).toContainText('200');
+  await traffic.rows.click();
+  await traffic.details.getByRole('tab', { name: 'Timing' }).click();
+  await expect(traffic.details).toContainText('Tapline answered this itself');
 });
 
 test(

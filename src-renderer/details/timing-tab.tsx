@@ -61,9 +61,14 @@ function Chart({ exchange: { timings, duration, state } }: { exchange: Exchange 
   );
 }
 
-function Reuse({ exchange: { reused, mocked, timings } }: { exchange: Exchange }): ReactNode {
+function Reuse({ exchange: { reused, mocked, timings, state, source } }: { exchange: Exchange }): ReactNode {
   if (mocked) return <Banner tone="special">A rule answered, so no origin was asked.</Banner>;
-  if (reused === undefined) return null;
+  if (reused === undefined) {
+    const own = state === 'done' && source !== 'import' && !timings.wait;
+    return (
+      own && <Banner tone="neutral">Tapline answered this itself, so there is no DNS, connect or TLS time.</Banner>
+    );
+  }
   if (reused) {
     return (
       <Banner tone="success" icon={Recycle}>
