@@ -15,7 +15,7 @@ export function CertificateDialog({ prompt }: { prompt: CertificatePrompt }): Re
     <Dialog
       size="medium"
       title={`Trust this certificate for ${place}?`}
-      description="Nothing has been sent. Trusting it always pins this one certificate, for this host and port only."
+      description="Nothing has been sent. “Trust always” pins it, for this host and port only."
       onClose={decide('reject')}
       footer={
         <>

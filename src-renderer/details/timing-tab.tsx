@@ -2,7 +2,7 @@ import { Cable, Recycle } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { type Exchange, PHASES, type Phase, SETUP_PHASES, timeBeforeStart } from '../../src-shared/model/index.ts';
 import { formatDateTime, formatDuration, formatTime } from '../../src-shared/quantities.ts';
-import { Banner, extentOf, Facts, PhaseBar, PhaseLabel } from '../ui/index.ts';
+import { Banner, extentOf, Facts, PhaseBar, PhaseLabel, withoutIdleTime } from '../ui/index.ts';
 import styles from './details.module.css';
 import { serverTimings } from './head-fields.ts';
 import type { Subject } from './subject.ts';
@@ -20,7 +20,9 @@ const MEANINGS: Record<Phase, string> = {
 
 const MOST_SERVER_TIMINGS = 50;
 
-function Chart({ exchange: { timings, duration, state } }: { exchange: Exchange }): ReactNode {
+function Chart({ exchange }: { exchange: Exchange }): ReactNode {
+  const { duration, state } = exchange;
+  const timings = withoutIdleTime(exchange.timings);
   const extent = extentOf(timings);
   const [from, to] = extent;
   const arrival = timeBeforeStart(timings) > 0 && <b style={{ left: `${(-100 * from) / (to - from)}%` }} />;
@@ -94,8 +96,8 @@ export function TimingTab({ exchange, clientConnection }: Subject): ReactNode {
       <Chart exchange={exchange} />
       {timeBeforeStart(timings) > 0 && (
         <p className="muted">
-          The dashed line is when the request arrived. Set-up began earlier, when the client asked for a tunnel, and
-          counts in the total.
+          The dashed line is when the request arrived. Set-up began {formatDuration(-extentOf(timings)[0])} earlier,
+          when the client asked for a tunnel. It counts in the total, and the idle time between is left out.
         </p>
       )}
       <Facts

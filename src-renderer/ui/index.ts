@@ -6,6 +6,7 @@ export * from './dialog.tsx';
 export * from './error-boundary.tsx';
 export * from './feedback.tsx';
 export * from './field.tsx';
+export * from './idle-time.ts';
 export * from './inputs.tsx';
 export * from './layout.tsx';
 export * from './menu.tsx';

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { PHASE_LABELS, PHASES, type Phase, type Span, type Timings } from '../../src-shared/model/index.ts';
 import { formatDuration } from '../../src-shared/quantities.ts';
+import { withoutIdleTime } from './idle-time.ts';
 import styles from './phases.module.css';
 
 export const phaseColor = (phase: Phase): string => `var(--phase-${phase})`;
@@ -61,7 +62,8 @@ export function PhaseLegend({ phases = PHASES }: { phases?: readonly Phase[] }):
 }
 
 /** One labelled line for each phase that happened, with its bar and its duration. */
-export function PhaseChart({ timings }: { timings: Timings }): ReactNode {
+export function PhaseChart(props: { timings: Timings }): ReactNode {
+  const timings = withoutIdleTime(props.timings);
   const extent = extentOf(timings);
   return (
     <table className={styles.chart} aria-label="Phases">
