@@ -21,6 +21,7 @@ import { groupPlace, rowElementId, TrafficRow } from './traffic-row.tsx';
 import { useColumnLayout } from './use-column-layout.ts';
 import { useDrawnTop } from './use-drawn-top.ts';
 import { useRowFeed } from './use-row-feed.ts';
+import { useRowKeys } from './use-row-keys.ts';
 import { HEADER_HEIGHT, useScroller } from './use-scroller.ts';
 
 const ROW_HEIGHTS = { compact: 22, comfortable: 28 };
@@ -61,6 +62,7 @@ export function TrafficList({ crowded }: { crowded: boolean }): ReactNode {
   useEffect(catchLooseKeys, []);
 
   const { first, rows } = slice(drawn, OVERSCAN);
+  const keys = useRowKeys(rows);
   const base = first - (first % ROWS_PER_BASE);
   const { rowHeight } = list;
   const width = layout.widths.reduce((total, one) => total + one, 0);
@@ -113,7 +115,7 @@ export function TrafficList({ crowded }: { crowded: boolean }): ReactNode {
           <div style={{ translate: `0 ${Math.round(base * rowHeight - drawn.top + list.top / scaleOf(list))}px` }}>
             {rows.map((row, at) => (
               <TrafficRow
-                key={row.id}
+                key={keys[at]}
                 row={row}
                 index={first + at}
                 top={(first + at - base) * rowHeight}

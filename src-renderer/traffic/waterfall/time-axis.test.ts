@@ -27,6 +27,7 @@ test('aligned rows are measured from their own starts', () => {
 test('ticks are round and few, at any scale', () => {
   expect(ticksAlong(1000, 4).map(formatTick)).toEqual(['200 ms', '400 ms', '600 ms', '800 ms']);
   expect(ticksAlong(150_000, 2).map(formatTick)).toEqual(['1 min', '2 min']);
+  expect(ticksAlong(90_000, 4).map(formatTick)).toEqual(['20 s', '40 s', '60 s', '80 s']);
   expect(ticksAlong(1e12, 5).length).toBeLessThanOrEqual(5);
   expect(ticksAlong(0, 5)).toEqual([]);
 });

@@ -58,9 +58,9 @@ export function ticksAlong(length: number, most: number): number[] {
   return Array.from({ length: Math.max(0, Math.ceil(length / step) - 1) }, (_, index) => (index + 1) * step);
 }
 
-/** A tick's round time in its shortest form. */
-export function formatTick(ms: number): string {
+/** A tick's round time, in the largest unit that suits every tick of its axis. */
+export function formatTick(ms: number, _index: number, [step = ms]: readonly number[]): string {
   if (ms < SECOND) return `${ms} ms`;
-  if (ms % (3600 * SECOND) === 0) return `${ms / (3600 * SECOND)} h`;
-  return ms % (60 * SECOND) === 0 ? `${ms / (60 * SECOND)} min` : `${ms / SECOND} s`;
+  if (step % (3600 * SECOND) === 0) return `${ms / (3600 * SECOND)} h`;
+  return step % (60 * SECOND) === 0 ? `${ms / (60 * SECOND)} min` : `${ms / SECOND} s`;
 }

@@ -17,9 +17,9 @@ interface Scale {
   width: number;
 }
 
-function ticksOf({ axis: { from, to }, width }: Scale): { ms: number; x: number }[] {
-  return ticksAlong(to - from, Math.floor(width / PIXELS_PER_TICK)).map((ms) => ({
-    ms,
+function ticksOf({ axis: { from, to }, width }: Scale): { label: string; x: number }[] {
+  return ticksAlong(to - from, Math.floor(width / PIXELS_PER_TICK)).map((ms, at, all) => ({
+    label: formatTick(ms, at, all),
     x: Math.round((ms / (to - from)) * (width - 2 * INSET)),
   }));
 }
@@ -62,9 +62,9 @@ export function WaterfallCell({ row }: { row: Row }): ReactNode {
 export function WaterfallTicks(scale: Scale): ReactNode {
   return ticksOf(scale)
     .filter(({ x }) => x >= PIXELS_PER_TICK && x <= scale.width - INSET - LABEL_WIDTH)
-    .map(({ ms, x }) => (
-      <span key={ms} className={styles.tick} style={{ left: INSET + x }} aria-hidden>
-        {formatTick(ms)}
+    .map(({ label, x }) => (
+      <span key={label} className={styles.tick} style={{ left: INSET + x }} aria-hidden>
+        {label}
       </span>
     ));
 }
