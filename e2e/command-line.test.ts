@@ -6,7 +6,10 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { scratchFolder } from '../src-main/engine/testing/core.ts';
 import { CLI, cleanEnv, runCli } from './support/command.ts';
 import { startOrigin } from './support/origins.ts';
+import { program } from './support/programs.ts';
 import { serveTapline, testFlags, whenReady } from './support/tapline.ts';
+
+const curl = program('curl');
 
 /** On Windows a signal from another process cannot be caught. */
 const noSignals = process.platform === 'win32';
@@ -24,7 +27,7 @@ async function origin() {
 }
 
 describe('tapline serve', () => {
-  test('prints where everything is, and exports what passed as HAR', async () => {
+  test.skipIf(curl.missing)('prints where everything is, and exports what passed as HAR', async () => {
     const [tapline, { url }] = await Promise.all([serve(), origin()]);
     expect(tapline.inspector).toBe(tapline.api.replace(/api$/, `#token=${tapline.token}`));
     expect(tapline.ca).toBe(join(tapline.dataDir, 'ca', 'ca.pem'));
@@ -34,7 +37,7 @@ describe('tapline serve', () => {
     expect((await tapline.har('status=404')).map(({ request }) => request.url)).toEqual([`${url}/status/404`]);
   });
 
-  test.skipIf(noSignals).each(['SIGINT', 'SIGTERM'])(
+  test.skipIf(noSignals || curl.missing).each(['SIGINT', 'SIGTERM'])(
     'saves everything on %s, even twice, and exits 0',
     async (signal) => {
       const capture = join(scratchFolder(), 'kept.tapline');
@@ -54,7 +57,7 @@ describe('tapline serve', () => {
     expect(await (await fetch(`${reverse[0].url}/reversed`)).json()).toMatchObject({ path: '/reversed' });
   });
 
-  test('keeps its API out of the proxy’s reach, even with the token', async () => {
+  test.skipIf(curl.missing)('keeps its API out of the proxy’s reach, even with the token', async () => {
     const tapline = await serve();
     for (const api of [tapline.api, tapline.api.replace('127.0.0.1', 'localhost')]) {
       for (const way of [[], ['--proxytunnel']]) {

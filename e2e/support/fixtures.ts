@@ -5,7 +5,7 @@ import { test as base, expect, type Locator, type Page } from '@playwright/test'
 import { withReadyCa } from '../../certs/data-folder.ts';
 import { type Desktop, type Display, ELECTRON, launchDesktop, openDisplay } from './desktop.ts';
 import { type Origin, startOrigin } from './origins.ts';
-import { lacks } from './programs.ts';
+import { lacks, program } from './programs.ts';
 import { serveTapline, type Tapline } from './tapline.ts';
 
 export { expect };
@@ -34,6 +34,8 @@ interface Fixtures {
   origin: typeof startOrigin;
 }
 
+const curl = program('curl');
+
 const inWindow = (project: { name: string }): boolean => project.name === 'desktop';
 
 export const test = base.extend<Fixtures, { display: Display | undefined }>({
@@ -49,6 +51,7 @@ export const test = base.extend<Fixtures, { display: Display | undefined }>({
   ],
 
   scratch: async ({}, use) => {
+    test.skip(curl.missing, 'It needs curl, which makes the traffic.');
     const folder = mkdtempSync(join(tmpdir(), 'tapline-e2e-'));
     await use(folder);
     rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
