@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium } from '@playwright/test';
 import { testCa } from '../certs/index.ts';
-import { findProgram } from '../e2e/support/programs.ts';
+import { findBrowser } from '../scripts/find-browser.mjs';
 import { CONCURRENCY, Load, rate } from './relay/load.ts';
 import { startNginx } from './relay/nginx.ts';
 import { peakMemory, scratch } from './relay/processes.ts';
@@ -71,7 +71,7 @@ function unmatchedRules(folder: string): string {
 }
 
 async function withInspector(tapline: TaplineProxy, load: Load): Promise<number | undefined> {
-  const browser = await chromium.launch({ executablePath: findProgram('chromium', 'google-chrome') });
+  const browser = await chromium.launch({ executablePath: findBrowser() });
   try {
     const page = await browser.newPage();
     await page.goto(tapline.inspector);

@@ -36,25 +36,30 @@ function runVitest(...flags) {
   );
 }
 
-function runPlaywright() {
+/** With no browser it only lists the tests, which counts them as skipped. */
+function runPlaywright(hasBrowser) {
   const env = { ...process.env, PLAYWRIGHT_JSON_OUTPUT_FILE: REPORT };
-  count(node([PLAYWRIGHT, 'test', '--pass-with-no-tests', '--reporter=list,json', ...paths], { env }), ({ stats }) => ({
+  if (!hasBrowser) say('Skipping these tests, which need a browser:');
+  const flags = ['--pass-with-no-tests', '--reporter=list,json', ...(hasBrowser ? [] : ['--list'])];
+  count(node([PLAYWRIGHT, 'test', ...flags, ...paths], { env }), ({ stats }) => ({
     passed: stats.expected,
     failed: stats.unexpected + stats.flaky,
     skipped: stats.skipped,
   }));
 }
 
-async function provideBrowserAndElectron() {
+/** Answers whether there is one. */
+async function provideBrowser() {
   const { findBrowser } = await import('./find-browser.mjs');
-  if (!findBrowser()) {
-    say('No Chrome, Chromium or Edge was found. Installing Chromium for the tests…');
-    if (!node([PLAYWRIGHT, 'install', '--no-shell', 'chromium'])) {
-      giveUp('Chromium could not be installed. Install Chrome, Chromium or Edge, or set TAPLINE_BROWSER to its path.');
-    }
-  }
-  const obstacle = downloadElectron();
-  if (obstacle) say(`Electron could not be downloaded (${obstacle}), so the tests of the desktop window are skipped.`);
+  const { installFromRegistry } = await import('./install-browser.mjs');
+  if (findBrowser()) return true;
+  say('No Chrome, Chromium or Edge was found. Installing Chromium for the tests…');
+  if (node([PLAYWRIGHT, 'install', '--no-shell', 'chromium'], { stdio: 'ignore' }) || installFromRegistry())
+    return true;
+  const advice =
+    'Chromium could not be installed. Install Chrome, Chromium or Edge, or set TAPLINE_BROWSER to its path.';
+  (process.env.TAPLINE_REQUIRE_ALL ? giveUp : say)(advice);
+  return false;
 }
 
 buildIfStale();
@@ -62,9 +67,11 @@ mkdirSync('out', { recursive: true });
 if (only.install) runVitest('--mode=install');
 else if (only.engine) runVitest();
 else {
-  await provideBrowserAndElectron();
+  const hasBrowser = await provideBrowser();
+  const obstacle = downloadElectron();
+  if (obstacle) say(`Electron could not be downloaded (${obstacle}), so the tests of the desktop window are skipped.`);
   runVitest();
-  runPlaywright();
+  runPlaywright(hasBrowser);
 }
 console.log(`${total.passed} passed, ${total.failed} failed${total.skipped ? `, ${total.skipped} skipped` : ''}`);
 process.exitCode = total.failed > 0 || total.passed + total.skipped === 0 ? 1 : 0;
