@@ -12,12 +12,14 @@ export class Refusal extends Error {
   }
 }
 
+export const notTheProxy = (): Refusal => new Refusal(400, 'This is the port of Tapline’s API, not of its proxy.');
+
 /** Any port will do, so that SSH can forward one: DNS rebinding needs a name of the attacker's. */
 const LOOPBACK_HOST = /^(127\.0\.0\.1|localhost|\[::1\])(:\d{1,5})?$/i;
 
 /** Refuses a request that another site's page made, or that names another host. Gives its URL. */
 export function checkedUrl({ url = '', headers: { host = '', origin } }: IncomingMessage): URL {
-  if (!url.startsWith('/')) throw new Refusal(400, 'This is the port of Tapline’s API, not of its proxy.');
+  if (!url.startsWith('/')) throw notTheProxy();
   if (!LOOPBACK_HOST.test(host)) throw new Refusal(403, 'The API answers only as 127.0.0.1 or localhost.');
   if (origin !== undefined && origin !== `http://${host}`) {
     throw new Refusal(403, 'The API does not answer pages of other origins.');

@@ -49,6 +49,17 @@ describe('the API', () => {
     }
   });
 
+  test('serves a request that offers h2c, and refuses a CONNECT', async () => {
+    const { ask, auth, port } = await start();
+    const offer = { connection: 'Upgrade, HTTP2-Settings', upgrade: 'h2c', 'http2-settings': 'AAMAAABk' };
+    expect((await ask('/api/har', { ...auth, ...offer })).status).toBe(200);
+    expect((await ask('/api/har', offer)).status).toBe(401);
+    const tunnel = request({ host: '127.0.0.1', port, method: 'CONNECT', path: 'site.test:443' }).end();
+    const [reply, socket] = await once(tunnel, 'connect');
+    socket.destroy();
+    expect(reply.statusCode).toBe(400);
+  });
+
   test('answers a bad filter, method or path with a sentence', async () => {
     const { ask, auth } = await start();
     expect(await ask('/api/har?filter=staus%3D200')).toMatchObject({

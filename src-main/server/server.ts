@@ -2,11 +2,13 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type Server, STATUS_CODES } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import type { Duplex } from 'node:stream';
 import { WebSocketServer } from 'ws';
 import { SOCKET_PROTOCOL } from '../../src-shared/transport/frames.ts';
 import { codeOf, messageOf, UserError } from '../../src-shared/user-error.ts';
 import type { Engine } from '../engine/engine.ts';
-import { checkedUrl, checkToken, Refusal } from './guard.ts';
+import { WebSocketUpgradesOnly } from '../http1/websocket-upgrades.ts';
+import { checkedUrl, checkToken, notTheProxy, Refusal } from './guard.ts';
 import { INSPECTOR_FOLDER } from './inspector-files.ts';
 import { Resumption } from './resumption.ts';
 import { respond, statusOf } from './routes.ts';
@@ -44,6 +46,12 @@ async function listen(server: Server, port: number | undefined): Promise<number>
   }
 }
 
+function refuse(socket: Duplex, error: unknown): void {
+  const status = statusOf(error);
+  const reply = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nConnection: close\r\n\r\n${messageOf(error)}\n`;
+  socket.end(reply, () => socket.destroy());
+}
+
 /** Serves the inspector and the API on loopback, with a new token. */
 export async function startApiServer(engine: Engine, options: ApiServerOptions = {}): Promise<ApiServer> {
   const token = randomBytes(24).toString('hex');
@@ -56,7 +64,9 @@ export async function startApiServer(engine: Engine, options: ApiServerOptions =
     handleProtocols: () => SOCKET_PROTOCOL,
   });
   // An upload of gigabytes may take longer than Node allows a request by default.
-  const server = createServer({ requestTimeout: 0 }, (request, response) => respond(site, request, response));
+  const server = createServer({ requestTimeout: 0, IncomingMessage: WebSocketUpgradesOnly }, (request, response) =>
+    respond(site, request, response),
+  );
   server.on('upgrade', (request, socket, head) => {
     socket.on('error', () => socket.destroy());
     try {
@@ -65,10 +75,12 @@ export async function startApiServer(engine: Engine, options: ApiServerOptions =
       if (pathname !== '/api/socket') throw new Refusal(404, 'The WebSocket is at /api/socket.');
       sockets.handleUpgrade(request, socket, head, (accepted) => serveSocket(engine, accepted));
     } catch (error) {
-      const status = statusOf(error);
-      const reply = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nConnection: close\r\n\r\n${messageOf(error)}\n`;
-      socket.end(reply, () => socket.destroy());
+      refuse(socket, error);
     }
+  });
+  server.on('connect', (_, socket) => {
+    socket.on('error', () => socket.destroy());
+    refuse(socket, notTheProxy());
   });
 
   const port = await listen(server, options.port);

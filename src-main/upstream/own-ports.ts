@@ -19,7 +19,7 @@ export function guard(own: OwnPorts, addresses: readonly string[], port: number)
     'tapline',
     `This request would loop: port ${port} on this computer is Tapline's own proxy.`,
     {
-      hint: 'Ask for the server that you mean to reach, and give this address only as the proxy.',
+      hint: 'Ask for the server that you mean to reach, and give this address only as the proxy. A reverse listener is reached without the proxy.',
     },
   );
 }

@@ -83,6 +83,15 @@ describe.each(['', 'site:'])('in mode "%s"', (mode) => {
     expect(await ended()).toMatchObject([{ sent: 'hi' }]);
   });
 
+  test('a request that offers h2c is answered, with its body', async () => {
+    const origin = (await rawOrigin()).answerAll();
+    const { peer, ended } = await reverseTo(`${mode}http://127.0.0.1:${origin.port}`);
+    const offer = 'Connection: Upgrade, HTTP2-Settings\r\nUpgrade: h2c\r\nHTTP2-Settings: AAMAAABk\r\n';
+    const client = (await peer()).send(`POST / HTTP/1.1\r\nHost: x\r\n${offer}Content-Length: 2\r\n\r\nhi`);
+    expect(await client.message()).toMatch(/ok$/);
+    expect(await ended()).toMatchObject([{ sent: 'hi' }]);
+  });
+
   test('an origin that is down is explained', async () => {
     const { ask } = await reverseTo(`${mode}http://127.0.0.1:${await closedPort()}`);
     expect(await ask('GET / HTTP/1.1\r\nHost: x\r\n\r\n')).toMatch(/^HTTP\/1.1 502.*refused the connection/s);

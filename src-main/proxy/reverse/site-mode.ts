@@ -2,6 +2,7 @@ import { Agent, createServer, type IncomingMessage, type Server } from 'node:htt
 import { connect, type Socket } from 'node:net';
 import { createProxyServer, type ServerOptions } from 'http-proxy';
 import { MAX_HEAD_BYTES } from '../../http1/parser.ts';
+import { WebSocketUpgradesOnly } from '../../http1/websocket-upgrades.ts';
 import type { LiveConnection } from '../../pipeline/live-connection.ts';
 import type { Clients } from '../clients.ts';
 import { Listener, LOOPBACK } from '../listener.ts';
@@ -14,6 +15,8 @@ const CHANGES =
   ' In site mode it also normalises the path and headers, and rewrites redirects and cookies after they are recorded.';
 
 const UNREADABLE = 'HTTP/1.1 400 Bad Request\r\nConnection: close\r\nContent-Length: 0\r\n\r\n';
+
+const SERVER_OPTIONS = { maxHeaderSize: MAX_HEAD_BYTES, requestTimeout: 0, IncomingMessage: WebSocketUpgradesOnly };
 
 /** A URL under `from` as the same one under `to`. */
 function rebased(url: string, from: string, to: string): string {
@@ -67,9 +70,12 @@ export class SiteMode {
         request.socket.end(UNREADABLE);
       }
     };
-    this.#server = createServer({ maxHeaderSize: MAX_HEAD_BYTES }, (request, response) =>
-      forward(request, (options) => proxy.web(request, response, options)),
-    );
+    this.#server = createServer(SERVER_OPTIONS, (request, response) => {
+      // http-proxy carries no upgrade but WebSocket, so the site must not be offered one.
+      if (request.headers.upgrade)
+        for (const name of ['upgrade', 'connection', 'http2-settings']) delete request.headers[name];
+      forward(request, (options) => proxy.web(request, response, options));
+    });
     this.#server.on('upgrade', (request, socket, head) =>
       forward(request, (options) => proxy.ws(request, socket, head, options)),
     );
