@@ -16,9 +16,26 @@ export function resetStream(stream: Http2Stream, error: ExchangeError): void {
     error.side === 'origin' || error.code === 'rule-failed'
       ? constants.NGHTTP2_INTERNAL_ERROR
       : constants.NGHTTP2_CANCEL;
-  if (!stream.closed && !stream.destroyed) stream.close(error.details.h2Code || fallback);
+  const { h2Code } = error.details;
+  const code = error.side === 'origin' ? (h2Code ?? fallback) : h2Code || fallback;
+  if (!stream.closed && !stream.destroyed) stream.close(code);
   // A stream whose data is unread would wait for a reader before it let go.
   stream.resume();
+}
+
+/**
+ * Tells whether the peer has sent END_STREAM. Node has no event for that: it ends the readable side of a stream that
+ * was reset too, but only after marking it closed.
+ */
+function watchForEnd(stream: Http2Stream): () => boolean {
+  const { _readableState } = stream as Http2Stream & { _readableState?: { ended: boolean } };
+  let ended = Boolean(_readableState?.ended) && !stream.rstCode;
+  const push = stream.push.bind(stream);
+  stream.push = (bytes) => {
+    ended ||= bytes === null && !stream.closed && !stream.destroyed;
+    return push(bytes);
+  };
+  return () => ended;
 }
 
 /**
@@ -37,14 +54,20 @@ export function readStream(
   stream.on('trailers', (_: unknown, _flags: number, raw: string[] = []) => {
     trailers = splitRawHeaders(raw).headers;
   });
-  stream.on('data', (bytes: Buffer) => {
+  const peerEnded = watchForEnd(stream);
+  const take = (bytes: Buffer): void => {
     due -= bytes.length;
     if (!body.write(bytes)) stream.pause();
-  });
-  stream.on('end', () => {
-    // Node ends the readable side of a stream that was reset, too.
-    const whole = stated === undefined ? !stream.rstCode || trailers !== undefined : due <= 0;
-    if (whole) body.end(trailers);
+  };
+  const endIfWhole = (): void => {
+    if (stated === undefined ? peerEnded() : due <= 0) body.end(trailers);
+  };
+  stream.on('data', take).on('end', endIfWhole);
+  // A paused stream holds up to a window of data, which Node would drop when the connection closes.
+  stream.prependListener('close', () => {
+    stream.off('data', take);
+    for (let bytes = stream.read(); bytes; bytes = stream.read()) take(bytes);
+    if (peerEnded()) endIfWhole();
   });
   return body;
 }

@@ -46,6 +46,11 @@ function route(relay: Relay, client: LiveConnection, sent: RequestHead, absolute
     const message = `Tapline cannot fetch ${excerpt(sent.target)}: it is not an HTTP URL.`;
     throw new ExchangeError('bad-request', 'client', message);
   }
+  if (sent.pseudo && sent.method === 'CONNECT') {
+    throw new ExchangeError('bad-request', 'client', 'Tapline does not open tunnels over HTTP/2.', {
+      hint: 'Have the client speak HTTP/1.1 or SOCKS5 to its proxy.',
+    });
+  }
   const destination = destinationOf(sent);
   if (client.uses === 1) relay.devices.sightings.see(client, sent, 'connected');
   if (isOwnSite(client, destination)) return { head: sent, destination: { ...destination, host: OWN_HOST } };

@@ -25,7 +25,12 @@ export function replyOnStream(stream: ServerHttp2Stream, live: LiveExchange, { h
     live.change(`The response was translated from ${head.version} to HTTP/2 for the client.`);
   }
   const options = { endStream: !body, waitForTrailers: body !== undefined && mayHaveTrailers(body), sendDate: false };
-  stream.respond(responseBlock(head, live), options);
+  const block = responseBlock(head, live);
+  if (head.status === 205 && Number(block['content-length']) > 0) {
+    block['content-length'] = '0';
+    live.change('The body of the 205 was left out, since none can be sent over HTTP/2.');
+  }
+  stream.respond(block, options);
   if (!body) {
     live.finish();
     return;

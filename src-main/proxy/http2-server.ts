@@ -66,7 +66,8 @@ async function serveStream(
   const gone = (): boolean => stream.closed || stream.destroyed;
   live.onInterim = (head) => gone() || stream.headersSent || stream.additionalHeaders(responseBlock(head, live));
   stream.on('error', () => {});
-  stream.on('close', () => {
+  const onGone = (): void => {
+    stopWatching();
     if (live.exchange.state !== 'pending' && (!body || body.whole)) return;
     const { rstCode } = stream;
     const error = client.open
@@ -78,7 +79,11 @@ async function serveStream(
       : lossOf(client, ' before the reply was complete');
     live.abort(error);
     body?.abort(error);
-  });
+  };
+  let stopWatching = (): void => {};
+  // The stream closes later than its connection, by when the origin's is gone too and would take the blame.
+  stopWatching = client.onClose(onGone);
+  stream.on('close', onGone);
 
   try {
     const { head, destination, change } = entrance.route({ head: sent, absolute: true });

@@ -328,3 +328,86 @@ test('a reply is delivered though a small upload never comes, and its send is ti
   expect(status).toBe(200);
   await expect.poll(async () => (await proxy.recorded())[0].timings.send).toBeDefined();
 });
+
+describe('with an origin that is played frame by frame,', () => {
+  function frame(type, flags, payload, stream = 1) {
+    const head = Buffer.from([0, payload.length >> 8, payload.length & 255, type, flags, 0, 0, 0, stream]);
+    return head.toString('latin1') + payload;
+  }
+  const literal = ([name, value]) =>
+    `\0${String.fromCharCode(name.length)}${name}${String.fromCharCode(value.length)}${value}`;
+  const headers = (status, more = {}) =>
+    frame(
+      1,
+      4,
+      Object.entries({ ':status': status, ...more })
+        .map(literal)
+        .join(''),
+    );
+  const data = (text, last = false) => frame(0, Number(last), text);
+
+  async function asked() {
+    const [proxy, origin] = [await testProxy(), await rawOrigin({ tls: { ALPNProtocols: ['h2'] } })];
+    const session = await proxy.http2(origin.port);
+    const stream = owned(session.request());
+    const peer = await origin.accept();
+    // The type, flags and stream of the request's HEADERS frame.
+    await peer.read('\x01\x05\0\0\0\x01');
+    return { proxy, stream, peer: peer.send(frame(4, 0, '', 0) + frame(4, 1, '', 0)) };
+  }
+
+  test.each([{}, { 'content-length': '800000' }])(
+    'a slow client gets all of a reply that the close follows: %j',
+    async (more) => {
+      const { proxy, stream, peer } = await asked();
+      peer.end(headers('200', more) + data('x'.repeat(16_000)).repeat(50) + data('', true));
+      await peer.rest();
+      const { bytes, reset } = await outcome(stream);
+      expect([bytes.length, reset]).toEqual([800_000, 0]);
+      expect(await proxy.ended()).toMatchObject([{ state: 'done' }]);
+    },
+  );
+
+  test('a body that is cut with NO_ERROR is not taken for a whole one', async () => {
+    const { proxy, stream, peer } = await asked();
+    const result = outcome(stream);
+    peer.send(headers('200') + data('part'));
+    await once(stream, 'data');
+    peer.send(frame(3, 0, '\0\0\0\0'));
+    expect(await result).toMatchObject({ body: 'part', reset: constants.NGHTTP2_NO_ERROR });
+    expect(await proxy.ended()).toMatchObject([{ failure: { code: 'origin-reset' } }]);
+  });
+
+  test('a client that closes its connection is the side that is named', async () => {
+    const [proxy, origin] = [await testProxy(), await rawOrigin({ tls: { ALPNProtocols: ['h2'] } })];
+    const client = await proxy.https(origin.port, { ALPNProtocols: ['h2'] });
+    const request = { ':method': 'GET', ':scheme': 'https', ':authority': 'localhost', ':path': '/' };
+    client.send(
+      `PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n${frame(4, 0, '', 0)}${frame(1, 5, Object.entries(request).map(literal).join(''))}`,
+    );
+    await (await origin.accept()).read('\x01\x05\0\0\0\x01');
+    client.end();
+    expect(await proxy.ended()).toMatchObject([{ failure: { code: 'client-gave-up' } }]);
+  });
+
+  test('a status below 100 is a bad response', async () => {
+    const { stream, peer } = await asked();
+    peer.send(headers('099'));
+    expect((await outcome(stream)).headers['x-tapline-error']).toBe('bad-response');
+  });
+
+  test('a 205 with a body arrives without it', async () => {
+    const { stream, peer } = await asked();
+    peer.send(headers('205', { 'content-length': '2' }) + data('ok', true));
+    expect(await outcome(stream)).toMatchObject({ status: 205, reset: 0 });
+  });
+});
+
+test('CONNECT to the proxy over HTTP/2 is refused with a sentence', async () => {
+  const [proxy, origin] = [await testProxy(), await rawOrigin()];
+  const session = owned(connect(`http://127.0.0.1:${proxy.port}`));
+  const result = await outcome(
+    session.request({ ':method': 'CONNECT', ':authority': `localhost:${origin.port}` }).end(),
+  );
+  expect(result).toMatchObject({ status: 400, body: expect.stringContaining('tunnels over HTTP/2') });
+});

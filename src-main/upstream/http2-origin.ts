@@ -109,6 +109,11 @@ export class Http2Origin implements Origin {
       stream.on('headers', (_: unknown, _flags: number, raw: string[] = []) => live.interim(responseHeadOf(raw)));
       stream.on('response', (_: unknown, flags: number, raw: string[] = []) => {
         const response = responseHeadOf(raw);
+        if (response.status < 100) {
+          const message = `The origin's reply cannot be read: its status is ${response.status}.`;
+          fail(new ExchangeError('bad-response', 'origin', message));
+          return;
+        }
         answered = true;
         timer.answered(now());
         if (flags & constants.NGHTTP2_FLAG_END_STREAM || isBodiless(head.method, response.status)) {
@@ -176,9 +181,11 @@ export class Http2Origin implements Origin {
     if (connection.closed || connection.error) {
       return answered ? lossOf(connection, " in the middle of the reply's body") : unanswered(connection, waited);
     }
-    return new ExchangeError('origin-reset', 'origin', `The origin reset the stream (${errorName(h2Code)}).`, {
-      abort: 'reset',
-      h2Code,
-    });
+    // nghttp2 resets a stream whose reply is malformed, and Node does not say which side sent a reset.
+    const message =
+      h2Code === constants.NGHTTP2_PROTOCOL_ERROR
+        ? "The stream was reset (PROTOCOL_ERROR): the origin's reply is not valid HTTP/2, or it took the request to be invalid."
+        : `The origin reset the stream (${errorName(h2Code)}).`;
+    return new ExchangeError('origin-reset', 'origin', message, { abort: 'reset', h2Code });
   }
 }
