@@ -12,7 +12,8 @@ export const UNFRAMED: ChunkStart = { line: '', size: Number.POSITIVE_INFINITY }
 
 export interface BodyEvents {
   data(bytes: Buffer, opens?: ChunkStart): void;
-  end(trailers?: readonly Header[]): void;
+  /** `ending` is the last chunk and the trailers as they came, if they need no mending. */
+  end(trailers?: readonly Header[], ending?: ByteString): void;
   note(note: Note): void;
   /** The message cannot be read any further. `cause` is a clause such as "a chunk size is…". */
   fail(cause: string, tooLarge?: boolean): void;
@@ -26,6 +27,7 @@ const MAY_OPEN_SIZE_LINE = /[\da-f\s]/i;
 export class ChunkedReader {
   #state: 'first' | 'size' | 'data' | 'after-data' | 'trailers' | 'over' = 'first';
   #line = '';
+  #lastChunk = '';
   #trailers = '';
   #remaining = 0;
   #opens: ChunkStart | undefined;
@@ -107,8 +109,11 @@ export class ChunkedReader {
     }
     if (this.#state === 'after-data') this.#note('odd-chunks', 'A chunk is not followed by a line break.');
     const size = Number.parseInt(hex, 16);
-    if (size === 0) this.#state = 'trailers';
-    else this.#open({ line: line.slice(0, line.length - extensions.length).trim() + extensions, size });
+    const mended = line.slice(0, line.length - extensions.length).trim() + extensions;
+    if (size === 0) {
+      this.#state = 'trailers';
+      this.#lastChunk = mended;
+    } else this.#open({ line: mended, size });
     return false;
   }
 
@@ -124,7 +129,7 @@ export class ChunkedReader {
     const notes: Note[] = [];
     const trailers = this.#trailers ? parseFields(this.#trailers, 0, notes).headers : undefined;
     for (const note of notes) this.events.note(note);
-    this.events.end(trailers);
+    this.events.end(trailers, notes.length ? undefined : `${this.#lastChunk}\r\n${this.#trailers}\r\n`);
   }
 
   #note(code: string, message: string): void {

@@ -1,4 +1,4 @@
-import type { Header } from '../../src-shared/model/index.ts';
+import type { ByteString, Header } from '../../src-shared/model/index.ts';
 import type { ChunkStart } from '../http1/chunked.ts';
 import type { ExchangeError } from './exchange-error.ts';
 
@@ -8,7 +8,8 @@ export type Trailers = readonly Header[] | undefined;
 export interface BodySink {
   /** Answers false to get no more until it calls the body's `resume`. */
   write(bytes: Buffer, opens?: ChunkStart): boolean;
-  end(trailers: Trailers): void;
+  /** `ending` is the sender's own last chunk and trailers. */
+  end(trailers: Trailers, ending?: ByteString): void;
   abort(error: ExchangeError): void;
 }
 
@@ -47,7 +48,7 @@ export class Body {
   #sink: BodySink | undefined;
   #paused = false;
   #sourcePaused = false;
-  #outcome: { trailers?: Trailers; error?: ExchangeError } | undefined;
+  #outcome: { trailers?: Trailers; ending?: ByteString; error?: ExchangeError } | undefined;
   #delivered = false;
   #kept: { pieces: Piece[]; room: number } | undefined;
 
@@ -83,9 +84,9 @@ export class Body {
     return room;
   }
 
-  end(trailers?: Trailers): void {
+  end(trailers?: Trailers, ending?: ByteString): void {
     if (this.#outcome) return;
-    this.#outcome = { trailers };
+    this.#outcome = { trailers, ending };
     for (const observer of this.#observers) observer.end?.(trailers);
     this.#deliver();
   }
@@ -174,6 +175,6 @@ export class Body {
     if (!this.#sink || !this.#outcome || this.#queue.length || this.#delivered) return;
     this.#delivered = true;
     if (this.#outcome.error) this.#sink.abort(this.#outcome.error);
-    else this.#sink.end(this.#outcome.trailers);
+    else this.#sink.end(this.#outcome.trailers, this.#outcome.ending);
   }
 }

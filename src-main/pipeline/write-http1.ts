@@ -54,10 +54,11 @@ class MessageWriter implements BodySink {
     return hasRoom(socket);
   }
 
-  end(trailers: Trailers): void {
+  end(trailers: Trailers, ending?: ByteString): void {
     const mustClose = this.framing === 'close' || this.#due !== 0;
     const chunked = this.framing === 'chunked' && !mustClose;
-    if (chunked && this.socket.writable) this.socket.write(`0\r\n${serializeFields(trailers ?? [])}`, 'latin1');
+    if (chunked && this.socket.writable)
+      this.socket.write(ending ?? `0\r\n${serializeFields(trailers ?? [])}`, 'latin1');
     this.#finish({ mustClose, lostTrailers: !chunked && Boolean(trailers?.length) });
   }
 

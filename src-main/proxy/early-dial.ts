@@ -8,6 +8,11 @@ import type { Lookout } from './sniff.ts';
 
 const SETTINGS_FRAME = Buffer.from([4, 0, 0, 0, 0, 0]);
 
+/** An HTTP/1 server's complaint about the wait is meant for nobody. */
+const isComplaint = (bytes: Buffer): boolean => bytes.toString('latin1', 0, 7) === 'HTTP/1.';
+/** An HTTP/2 server may greet first. */
+const isSettings = (bytes: Buffer): boolean => bytes.subarray(3, 9).equals(SETTINGS_FRAME);
+
 /** The origin connection of a tunnel, dialled before any request so that the client can be shown what the origin does. */
 export class EarlyDial {
   #dial: Dial | undefined;
@@ -54,6 +59,33 @@ export class EarlyDial {
     return pool;
   }
 
+  /** Passes on the half-close of a client that sent nothing, and says whether the origin has something for it. */
+  async speaksAfterEnd(): Promise<boolean> {
+    const dial = this.#dial;
+    await dial?.settled;
+    if (!dial?.connection.open) return false;
+    const { connection } = dial;
+    const { socket, record } = connection;
+    return new Promise((resolve) => {
+      const decide = (speaks: boolean): void => {
+        clearTimeout(timer);
+        stopWatching();
+        socket.off('data', onData).off('end', onEnd);
+        if (!speaks) record.closedBy = 'client';
+        resolve(speaks);
+      };
+      const onEnd = (): void => decide(false);
+      const onData = (bytes: Buffer): void => {
+        const speaks = !isComplaint(bytes) && !isSettings(bytes);
+        decide(speaks);
+        if (speaks) socket.pause().unshift(bytes);
+      };
+      const timer = setTimeout(onEnd, WAITS.halfClosed);
+      const stopWatching = connection.onClose(onEnd);
+      socket.on('data', onData).on('end', onEnd).resume().end();
+    });
+  }
+
   /**
    * While the client is silent: dials after all, and passes the stream on if the origin speaks first or cannot be
    * reached. `patient` is for a client that announced HTTP, whose request will be told of a failure.
@@ -72,13 +104,12 @@ export class EarlyDial {
         if (stopped || !connection.open || connection.record.tls?.alpn === 'h2') return giveUpIfLost();
         const { socket } = connection;
         const onData = (bytes: Buffer): void => {
-          // An HTTP/1 server's complaint about the wait is meant for nobody, and an HTTP/2 server may greet first.
-          if (bytes.toString('latin1', 0, 7) === 'HTTP/1.') {
+          if (isComplaint(bytes)) {
             connection.destroy('origin');
             return;
           }
           socket.off('data', onData).pause().unshift(bytes);
-          if (!bytes.subarray(3, 9).equals(SETTINGS_FRAME)) passUnread();
+          if (!isSettings(bytes)) passUnread();
         };
         socket.on('data', onData).on('end', giveUpIfLost).on('close', giveUpIfLost);
         stopListening = () => socket.off('data', onData).off('end', giveUpIfLost).off('close', giveUpIfLost).pause();

@@ -41,7 +41,7 @@ export class Http1Server {
   readonly #parser = new MessageParser('request', {
     head: (raw) => this.#onHead(raw),
     data: (bytes, opens) => void (this.#turn?.body?.write(bytes, opens) === false && this.client.socket.pause()),
-    end: (trailers) => this.#onRequestEnd(trailers),
+    end: (trailers, ending) => this.#onRequestEnd(trailers, ending),
     note: (note) => this.#turn?.live.note(note),
     fail: (cause, tooLarge) => this.#refuse(this.#parser.partialHead, cause, tooLarge),
   });
@@ -159,6 +159,7 @@ export class Http1Server {
       return;
     }
     turn.reply = 'begun';
+    const uploading = body?.piped && live.exchange.state === 'pending';
     if (body && !body.piped) {
       // A client that waits for 100 Continue may or may not send its body now, so nothing after it can be read.
       if (!turn.requestEnded && headerTokens(head.headers, 'expect').includes('100-continue'))
@@ -168,8 +169,12 @@ export class Http1Server {
     reply(this.client, head, live, response, (lastFor) => {
       turn.reply = 'ended';
       turn.lastFor ??= lastFor;
-      if (turn.lastFor) this.#close(turn.lastFor);
-      else if (turn.requestEnded) this.#next();
+      const { lastFor: by } = turn;
+      const origin = uploading && by !== 'tapline' && live.origin;
+      if (turn.requestEnded) this.#next();
+      // An origin that replied early may still be reading, so the close waits for its own or for the upload's end.
+      else if (by && origin && origin.record.protocol === 'HTTP/1.1') origin.onClose(() => this.#close(by));
+      else if (by) this.#close(by);
     });
   }
 
@@ -214,15 +219,19 @@ export class Http1Server {
     );
   }
 
-  #onRequestEnd(trailers: Trailers): void {
+  #onRequestEnd(trailers: Trailers, ending?: string): void {
     const turn = this.#turn;
     if (!turn) return;
     turn.requestEnded = true;
-    turn.body?.end(trailers);
+    turn.body?.end(trailers, ending);
     if (turn.body) this.client.socket.resume();
   }
 
   #next(): void {
+    if (this.#turn?.lastFor) {
+      this.#close(this.#turn.lastFor);
+      return;
+    }
     this.#turn = undefined;
     if (this.client.socket.isPaused()) this.client.socket.resume();
     this.#advance();

@@ -243,3 +243,34 @@ test('a request that names its host only in its URL gains a Host header, and say
   peer.end(OK);
   expect((await proxy.ended())[0].changes).toEqual([{ message: expect.stringContaining('Host') }]);
 });
+
+test('the last chunk and the trailers pass as they were written, both ways', async () => {
+  const body = '2;sig=a\r\nok\r\n000;sig=b\r\nSum:  7 \r\n\r\n';
+  const { client, peer } = await asked({ method: 'POST', headers: 'Transfer-Encoding: chunked\r\n' }, body);
+  expect(await peer.head()).toBe(body);
+  peer.send(CHUNKED + body);
+  await client.head();
+  expect(await client.head()).toBe(body);
+});
+
+describe.each(['client', 'origin'])('after an early reply on a connection that the %s will close,', (side) => {
+  const close = (by) => (by === side ? 'Connection: close\r\n' : '');
+  async function answered() {
+    const { client, peer } = await asked({ method: 'PUT', headers: `${close('client')}Content-Length: 4\r\n` }, 'ab');
+    peer.send(`HTTP/1.1 202 Accepted\r\n${close('origin')}Content-Length: 0\r\n\r\n`);
+    await client.head();
+    return { client, peer };
+  }
+
+  test('the rest of the upload arrives', async () => {
+    const { client, peer } = await answered();
+    client.send('cd');
+    expect([await peer.rest(), await client.rest()]).toEqual(['abcd', '']);
+  });
+
+  test("the origin's close is passed on", async () => {
+    const { client, peer } = await answered();
+    peer.end();
+    expect([await client.rest(), client.ending]).toEqual(['', 'closed']);
+  });
+});

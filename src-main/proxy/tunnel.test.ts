@@ -207,3 +207,19 @@ test.each([
 ])('the pattern %s against %s on port 443 is %s', (pattern, host, expected) => {
   expect(matchesHost(pattern, { host, port: 443 })).toBe(expected);
 });
+
+test('a client that closes its side without a word still hears the origin', async () => {
+  const [proxy, origin] = [await testProxy(), await rawOrigin()];
+  const unused = new Peer(await proxy.tunnel(`localhost:${origin.port}`)).end();
+  const quiet = await origin.accept();
+  await quiet.rest();
+  quiet.end();
+  await unused.rest();
+
+  const client = new Peer(await proxy.tunnel(`localhost:${origin.port}`)).end();
+  const peer = await origin.accept();
+  await peer.rest();
+  peer.end('noon');
+  expect(await client.rest()).toBe('noon');
+  expect(await proxy.ended()).toMatchObject([{ kind: 'tunnel', state: 'done', received: 'noon' }]);
+});

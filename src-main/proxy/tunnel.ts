@@ -105,6 +105,9 @@ export async function serveTunnel(
   const early = new EarlyDial(relay.dialer, client, { scheme: 'http', ...target });
   if (target.host !== OWN_HOST && !relay.rules.mayAnswer(asked)) early.start();
   const opening = await sniff(client, taken, early.lookout(false));
+  // A client may close its side at once and only listen, as `nc` does with no input.
+  if (opening.protocol.name === 'none' && !client.closed && (await early.speaksAfterEnd()))
+    opening.protocol = { name: 'other' };
   const { protocol } = opening;
   const tunnel: Tunnel = { relay, client, connect: asked, early };
 

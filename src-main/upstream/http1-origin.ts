@@ -43,7 +43,7 @@ export class Http1Origin implements Origin {
     head: (raw) => this.#onHead(raw),
     data: (bytes, opens) =>
       void (this.#turn?.response?.body?.write(bytes, opens) === false && this.connection.socket.pause()),
-    end: (trailers) => this.#onEnd(trailers),
+    end: (trailers, ending) => this.#onEnd(trailers, ending),
     note: (note) => this.#turn?.request.live.note(note),
     fail: (cause, tooLarge) => this.#failToRead(cause, tooLarge),
   });
@@ -181,12 +181,12 @@ export class Http1Origin implements Origin {
     return framing;
   }
 
-  #onEnd(trailers?: readonly Header[]): void {
+  #onEnd(trailers?: readonly Header[], ending?: string): void {
     const turn = this.#turn;
     if (!turn?.response) return;
     turn.received = true;
     turn.timer.stopped();
-    turn.response.body?.end(trailers);
+    turn.response.body?.end(trailers, ending);
     this.connection.socket.resume();
   }
 
