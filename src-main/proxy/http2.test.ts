@@ -390,10 +390,11 @@ describe('with an origin that is played frame by frame,', () => {
     expect(await proxy.ended()).toMatchObject([{ failure: { code: 'client-gave-up' } }]);
   });
 
-  test('a status below 100 is a bad response', async () => {
-    const { stream, peer } = await asked();
+  test('a status below 100 is laid to the origin', async () => {
+    const { proxy, peer } = await asked();
     peer.send(headers('099'));
-    expect((await outcome(stream)).headers['x-tapline-error']).toBe('bad-response');
+    // The nghttp2 of Node 24 refuses it first, so the code depends on the version.
+    expect(await proxy.ended()).toMatchObject([{ failure: { side: 'origin' } }]);
   });
 
   test('a 205 with a body arrives without it', async () => {
