@@ -8,6 +8,45 @@ import { Peer } from '../proxy/testing/peer.ts';
 import { proxied } from '../proxy/testing/rig.ts';
 import { httpOrigin, rule, withRules } from './testing/rig.ts';
 
+describe('before and after', () => {
+  const empty = { size: 0, stored: 0 };
+
+  test.each([[[]], [[{ type: 'respond' }]]])('keep an emptied request apart from the client’s: %j', async (more) => {
+    const origin = await httpOrigin();
+    const proxy = await withRules([rule('', { type: 'replaceBody', on: 'request', replace: '' }, ...more)]);
+    await proxy.send(origin.url, { body: 'old' });
+    expect((await proxy.ended())[0].bodies).toMatchObject({ request: { size: 3 }, forwarded: empty });
+  });
+
+  test('keep the origin’s empty body apart from the one that replaced it', async () => {
+    const origin = await httpOrigin((_request, response) => response.end());
+    const proxy = await withRules([rule('', { type: 'replaceBody', replace: 'new' })]);
+    await proxy.send(origin.url);
+    expect((await proxy.ended())[0].bodies).toEqual({ original: empty, response: { size: 3, stored: 3 } });
+  });
+
+  test('say so when the origin’s body was not waited for', async () => {
+    const origin = await httpOrigin((_request, response) => response.flushHeaders());
+    const proxy = await withRules([rule('status=200', { type: 'respond', body: 'new' })]);
+    await proxy.send(origin.url);
+    expect((await proxy.ended())[0].bodies.original).toEqual({ ...empty, missing: 'absent' });
+  });
+
+  test.each([
+    ['GET', { type: 'setStatus', status: 204 }, undefined],
+    ['GET', { type: 'setStatus', status: 205 }, '0'],
+    ['GET', { type: 'setStatus', status: 304 }, '2'],
+    ['GET', { type: 'respond', status: 205, body: 'no' }, '0'],
+    ['HEAD', { type: 'respond', body: 'no' }, '2'],
+  ])('hold no body that the client was not given: %s %j', async (method, action, length) => {
+    const origin = await httpOrigin();
+    const proxy = await withRules([rule('', action)]);
+    const { text, headers } = await proxy.send(origin.url, { method });
+    expect([text, headers['content-length']]).toEqual(['', length]);
+    expect((await proxy.ended())[0].bodies.response).toBeUndefined();
+  });
+});
+
 describe('the URL', () => {
   test('mapRemote keeps the path and query, from HTTP/2 over TLS to a plain origin', async () => {
     const origin = await httpOrigin();

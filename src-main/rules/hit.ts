@@ -1,4 +1,4 @@
-import type { Change, RequestHead, ResponseHead } from '../../src-shared/model/index.ts';
+import type { BodyInfo, Change, RequestHead, ResponseHead } from '../../src-shared/model/index.ts';
 import { superseded } from '../client/drain.ts';
 import type { Body } from '../pipeline/body.ts';
 import { ExchangeError } from '../pipeline/exchange-error.ts';
@@ -13,6 +13,24 @@ export interface Edits {
 }
 
 export type RuleRef = NonNullable<Change['rule']>;
+
+/** Records the other side of a replaced body. An empty one is noted too, since an absent part reads as unchanged. */
+export function recordReplaced(live: LiveExchange, part: 'forwarded' | 'original', body: Body | undefined): BodyInfo {
+  live.exchange.bodies[part] ??= { size: 0, stored: 0 };
+  if (body) live.recordBody(part, body);
+  return live.exchange.bodies[part];
+}
+
+/** Lets go of a response's body that the client will not get, and records what has come of the origin's own. */
+export function dropBody(live: LiveExchange, edits: Edits, body: Body | undefined): void {
+  if (!edits.replacedResponse && !live.exchange.mocked) {
+    const info = recordReplaced(live, 'original', body);
+    if (body && !body.whole) info.missing ??= 'absent';
+  }
+  edits.replacedResponse = true;
+  if (body?.whole) body.discard();
+  else body?.cancel(superseded());
+}
 
 /** One rule applying to one exchange. Steps change messages through it, so that every change is marked. */
 export class Hit {
@@ -59,12 +77,8 @@ export class Hit {
 
   /** Lets go of a response that the client will not get, and records what has come of it. */
   drop(response: Response): void {
-    const { body } = response;
     this.#keepOriginal(response);
-    if (body && !this.edits.replacedResponse && !this.live.exchange.mocked) this.live.recordBody('original', body);
-    this.edits.replacedResponse = true;
-    if (body?.whole) body.discard();
-    else body?.cancel(superseded());
+    dropBody(this.live, this.edits, response.body);
   }
 
   #keepOriginal({ head }: Response): void {

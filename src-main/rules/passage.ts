@@ -3,10 +3,10 @@ import { messageOf, UserError } from '../../src-shared/user-error.ts';
 import { now } from '../pipeline/clock.ts';
 import { ExchangeError } from '../pipeline/exchange-error.ts';
 import type { Next, Request, Response } from '../pipeline/request.ts';
-import { type Edits, Hit } from './hit.ts';
+import { dropBody, type Edits, Hit, recordReplaced } from './hit.ts';
 import type { LiveRule } from './live-rule.ts';
 import { Evidence } from './matching/evidence.ts';
-import { withHonestFraming } from './messages/framing.ts';
+import { forbidsBody, withHonestFraming } from './messages/framing.ts';
 import type { RuleBook } from './rule-book.ts';
 import { isResponse, type Step } from './step.ts';
 import { refuseUnmatched } from './unmatched.ts';
@@ -49,6 +49,7 @@ export class Passage {
     const { live, head, body } = this.request;
     try {
       const answer = await this.#search(rules);
+      if (this.#edits.replacedRequest) recordReplaced(live, 'forwarded', this.request.body);
       if (answer) {
         live.exchange.mocked = true;
         this.#response = answer;
@@ -58,9 +59,12 @@ export class Passage {
       this.#response = first;
       const response = await this.#finish(first);
       if (answer) live.span('wait', live.began, now());
-      return response.head === first.head && !live.exchange.forwarded
-        ? response
-        : withHonestFraming(response, head.method);
+      if (!answer && response.head === first.head && !live.exchange.forwarded) return response;
+      if (!response.body || response.upgrade || !forbidsBody(head.method, response.head.status)) {
+        return withHonestFraming(response, head.method);
+      }
+      dropBody(live, this.#edits, response.body);
+      return withHonestFraming({ ...response, body: undefined }, head.method);
     } catch (error) {
       this.#response?.body?.cancel(ExchangeError.from(error));
       throw error;
@@ -106,9 +110,7 @@ export class Passage {
   }
 
   #send(next: Next): Promise<Response> {
-    const { live, body } = this.request;
     if (!this.#routed && this.book.watchful) refuseUnmatched(this.book, this.#evidence.subject);
-    if (body && this.#edits.replacedRequest) live.recordBody('forwarded', body);
     const send = this.#applied().reduceRight<Next>(
       (inner, { step: { around }, hit }) => (around ? (request) => around(request, inner, hit) : inner),
       next,

@@ -29,6 +29,9 @@ export function framedAs(edited: readonly Header[], before: readonly Header[]): 
   );
 }
 
+/** A 205 is framed as if it could have a body, and must have none (RFC 9110 section 15.3.6). */
+export const forbidsBody = (method: string, status: number): boolean => isBodiless(method, status) || status === 205;
+
 /** A change of status or method can leave a head that promises a body where there is none, or the reverse. */
 export function withHonestFraming(response: Response, method: string): Response {
   const { head, body, upgrade } = response;
