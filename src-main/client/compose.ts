@@ -1,10 +1,11 @@
 import { type Header, headerValue, onWire, withHeader, withoutHeaders } from '../../src-shared/model/index.ts';
 import type { RequestUrl } from '../../src-shared/request-url.ts';
+import { UserError } from '../../src-shared/user-error.ts';
 import { destinationOf } from '../pipeline/request.ts';
 import { checkHeader, checkMethod } from './checks.ts';
 import type { Outgoing } from './outgoing.ts';
 import type { Settings } from './settings.ts';
-import type { Upload } from './upload/upload.ts';
+import { heldTo, type Upload } from './upload/upload.ts';
 
 export interface Composition {
   method: string;
@@ -33,6 +34,14 @@ function framed(
   // Where the protocol is still open, chunks are chosen once it has turned out to be HTTP/1.
   const http1 = protocol === 'http1' || (url.scheme === 'http' && protocol !== 'http2');
   return stated || !http1 ? headers : [...headers, ['Transfer-Encoding', 'chunked']];
+}
+
+/** A stream's length cannot be corrected, so it has to be as stated. */
+function asStated(upload: Upload | undefined, headers: readonly Header[]): Upload | undefined {
+  const stated = headerValue(headers, 'content-length');
+  if (!upload || upload.length !== undefined || stated === undefined) return upload;
+  if (!/^\s*\d+\s*$/.test(stated)) throw new UserError(`The Content-Length "${stated}" is not a number of bytes.`);
+  return heldTo(Number(stated), upload);
 }
 
 function withBoundary(headers: readonly Header[], upload: Upload | undefined): readonly Header[] {
@@ -65,6 +74,6 @@ export function compose(composition: Composition, additions: Additions): Outgoin
   return {
     head: { method, scheme, authority, target, version: 'HTTP/1.1', headers: all },
     destination: destinationOf(url),
-    upload,
+    upload: asStated(upload, all),
   };
 }

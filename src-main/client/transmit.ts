@@ -1,4 +1,5 @@
 import { type ExchangeSource, headerValue, type RequestHead, withoutHeaders } from '../../src-shared/model/index.ts';
+import { messageOf } from '../../src-shared/user-error.ts';
 import type { Body } from '../pipeline/body.ts';
 import { ExchangeError } from '../pipeline/exchange-error.ts';
 import { LiveExchange } from '../pipeline/live-exchange.ts';
@@ -67,7 +68,15 @@ export async function transmit(way: Way, outgoing: Outgoing, transmission: Trans
   const abort = (): void => live.abort(ExchangeError.from(signal.reason));
   signal.addEventListener('abort', abort);
   transmission.onBegin?.(live);
-  const uploaded = watch(body, (bytes) => onProgress?.({ direction: 'upload', bytes, total: upload?.length }));
+  // It is called from a socket's events, where a throw would end the program.
+  const report = (progress: Progress): void => {
+    try {
+      onProgress?.(progress);
+    } catch (cause) {
+      live.abort(new ExchangeError('cancelled', 'client', `onProgress threw: ${messageOf(cause)}`, { cause }));
+    }
+  };
+  const uploaded = watch(body, (bytes) => report({ direction: 'upload', bytes, total: upload?.length }));
   const stopWaiting = limitFirstByte(live, transmission.firstByteTimeout ?? 0);
 
   let response: Response;
@@ -101,7 +110,7 @@ export async function transmit(way: Way, outgoing: Outgoing, transmission: Trans
     download?.abort(error);
   });
   const total = Number(headerValue(response.head.headers, 'content-length')) || undefined;
-  const downloaded = watch(download, (bytes) => onProgress?.({ direction: 'download', bytes, total }));
+  const downloaded = watch(download, (bytes) => report({ direction: 'download', bytes, total }));
   const ended = downloaded.then(async (error) => {
     // An origin that has refused a request does not want the rest of it.
     if (!error && response.head.status >= 300 && body && (!body.whole || body.unread)) body.cancel(superseded());

@@ -221,3 +221,62 @@ describe('as an undici dispatcher', () => {
     expect(seen).toHaveLength(1);
   });
 });
+
+describe('a program’s mistakes', () => {
+  async function* pieces(...texts) {
+    yield* texts;
+  }
+
+  test.each([
+    ['longer', '2'],
+    ['longer', '3'],
+    ['shorter', '9'],
+  ])('a stream %s than its Content-Length of %s fails, and never arrives whole', async (what, length) => {
+    const { url, seen } = await origin();
+    const client = testClient();
+    await expect(
+      client.post(url, { body: pieces('abc', 'd'), headers: { 'Content-Length': length } }),
+    ).rejects.toMatchObject({ code: 'bad-request', message: expect.stringContaining(what) });
+    await client.post(url, { body: pieces('abc', 'd'), headers: { 'Content-Length': 4 } });
+    expect(seen.map(({ body }) => String(body))).toEqual(['abcd']);
+  });
+
+  test('a stream that fails is not blamed on Tapline', async () => {
+    const { url } = await origin();
+    async function* body() {
+      yield 'a';
+      throw new Error('disk gone');
+    }
+    await expect(testClient().post(url, { body: body() })).rejects.toMatchObject({
+      code: 'bad-request',
+      message: 'The body cannot be read: disk gone',
+    });
+  });
+
+  test.each(['upload', 'download'])('an onProgress that throws at the %s fails only its request', async (side) => {
+    const { url } = await origin((_request, response) => response.write('more to come'));
+    const onProgress = ({ direction }) => {
+      if (direction === side) throw new Error('oops');
+    };
+    const read = testClient()
+      .post(url, { body: 'x', onProgress })
+      .then((response) => response.text());
+    await expect(read).rejects.toMatchObject({ code: 'cancelled', message: 'onProgress threw: oops' });
+  });
+
+  test('options that cannot work are named', async () => {
+    const { url } = await origin();
+    expect(() => testClient({ baseURL: url })).toThrow('A client has no option "baseURL".');
+    await expect(testClient().get(url, { timeout: 5 })).rejects.toThrow('totalTimeout');
+    await expect(testClient().get(url, { query: 'a=1' })).rejects.toThrow('this one is a string');
+    await expect(testClient().request('CONNECT', url)).rejects.toMatchObject({ code: 'invalid' });
+    await expect(testClient({ findProxy() {} }).get(url)).rejects.toThrow('findProxy must give a PAC string');
+  });
+});
+
+test('a base URL may be a URL, and its query goes with every request', async () => {
+  const { url, seen } = await origin();
+  const client = testClient({ baseUrl: new URL('/v1/?key=k', url) });
+  for (const path of ['', '?a=1', '/users?a=1#top']) await client.get(path, { query: { b: 2 } });
+  expect(seen.map((one) => one.url)).toEqual(['/v1/?key=k&b=2', '/v1/?key=k&a=1&b=2', '/v1/users?key=k&a=1&b=2']);
+});

@@ -24,6 +24,41 @@ import { Passenger, requestThrough } from './through-undici.ts';
 
 const checkedOptions = requestSettings.extend({ auth: requestDescription.shape.auth });
 
+type OwnNames<Options> = Record<Exclude<keyof Options, keyof RequestSettings | 'auth'>, true>;
+
+const OF_CLIENT: OwnNames<ClientOptions> = {
+  headers: true,
+  throwOnStatus: true,
+  baseUrl: true,
+  interceptors: true,
+  compose: true,
+  credentials: true,
+  authenticate: true,
+  findProxy: true,
+  badCertificate: true,
+  lookup: true,
+};
+const OF_REQUEST: OwnNames<RequestOptions> = {
+  headers: true,
+  throwOnStatus: true,
+  query: true,
+  signal: true,
+  onProgress: true,
+  body: true,
+  json: true,
+  form: true,
+  multipart: true,
+  file: true,
+};
+
+/** Another client's `timeout` or `data` would otherwise do nothing, and say nothing. */
+function refuseStrays(options: object, own: object, owner: string): void {
+  const stray = Object.keys(options).find((name) => !(name in own || name in checkedOptions.shape));
+  if (stray === undefined) return;
+  const hint = /timeout/i.test(stray) ? ' It has connectTimeout, firstByteTimeout and totalTimeout.' : '';
+  throw new UserError(`A ${owner} has no option "${stray}".${hint}`);
+}
+
 function check(options: object): RequestSettings & { auth: Auth } {
   const checked = checkedOptions.safeParse(options);
   if (!checked.success) throw new UserError(`That option cannot be used: ${describeIssues(checked.error)}.`);
@@ -40,6 +75,7 @@ export class Client {
 
   /** Throws a `UserError` if an option cannot be used. */
   constructor(options: ClientOptions = {}) {
+    refuseStrays(options, OF_CLIENT, 'client');
     const {
       cookies = true,
       proxy: _proxy,
@@ -56,6 +92,7 @@ export class Client {
 
   /** Resolves once the response's head has come. Rejects with a `StatusError`, a `TransportError` or a `UserError`. */
   async request(method: string, url: string | URL, options: RequestOptions = {}): Promise<ClientResponse> {
+    refuseStrays(options, OF_REQUEST, 'request');
     const { interceptors = [], throwOnStatus = true } = this.#options;
     const from =
       (index: number) =>
@@ -103,6 +140,7 @@ export class Client {
 
   async #send(request: ClientRequest): Promise<ClientResponse> {
     const { auth, ...own } = check(request);
+    if (request.method === 'CONNECT') throw new UserError('CONNECT opens a tunnel, which this client cannot use.');
     const url = parseRequestUrl(request.url);
     const errand = {
       settings: settingsOf(this.#settings, own),
@@ -121,7 +159,8 @@ export class Client {
   /** `fetch` follows redirects itself, so here only `baseUrl` can say which origin the client's `auth` is for. */
   #passengerOf({ url, upload }: Composition): Passenger {
     const { baseUrl, auth } = this.#options;
-    const atHome = baseUrl !== undefined && originOfUrl(baseUrl) === originOfUrl(`${url.scheme}://${url.authority}`);
+    const atHome =
+      baseUrl !== undefined && originOfUrl(String(baseUrl)) === originOfUrl(`${url.scheme}://${url.authority}`);
     const settings = settingsOf(this.#settings, { followRedirects: false, decompress: false });
     return new Passenger({ settings, auth: (atHome && auth) || { type: 'auto' } }, upload);
   }

@@ -57,7 +57,7 @@ export type Interceptor = (
 
 export interface ClientOptions extends Omit<SharedOptions, 'cookies' | 'trust'> {
   /** What a URL with no scheme is appended to. With it, `auth` is for this origin alone. */
-  baseUrl?: string;
+  baseUrl?: string | URL;
   /** Requests meet them in order, and responses in reverse. */
   interceptors?: readonly Interceptor[];
   /** undici's own interceptors, such as `interceptors.cache()`, which run inside the others. */

@@ -1,5 +1,6 @@
 import type { StoredCredentials } from '../../../src-shared/api/client.ts';
 import { parseRequestUrl } from '../../../src-shared/request-url.ts';
+import { UserError } from '../../../src-shared/user-error.ts';
 import { Authenticator } from '../../auth/authenticator.ts';
 import { bestFor, type CredentialSource } from '../../auth/credentials.ts';
 import { originOfUrl } from '../../auth/negotiation.ts';
@@ -30,7 +31,13 @@ function trustOf({ trust = [], insecure, clientCertificate, badCertificate }: Cl
 }
 
 function routerOf({ proxy, findProxy, lookup }: ClientOptions, trust: Trust): Router | undefined {
-  if (findProxy) return async (to) => parseRoutes(await findProxy(new URL(`${to.scheme}://${nameOf(to)}`)));
+  if (findProxy) {
+    return async (to) => {
+      const answer: unknown = await findProxy(new URL(`${to.scheme}://${nameOf(to)}`));
+      if (typeof answer === 'string') return parseRoutes(answer);
+      throw new UserError(`findProxy must give a PAC string such as "DIRECT", and gave ${answer}.`, 'bad-proxy');
+    };
+  }
   if (proxy === undefined) return undefined;
   return routingOf(settingOf(proxy), { lookup, download: (url) => download(url, { lookup, trust }) })?.router;
 }

@@ -11,17 +11,26 @@ import type { ClientOptions, ClientRequest, Fields, RequestOptions } from './opt
 const BODY_KINDS = ['body', 'json', 'form', 'multipart', 'file'] as const;
 
 function pairsOf(fields: Fields): [string, string][] {
+  if (typeof fields !== 'object')
+    throw new UserError(`A query or a form is an object or a list of pairs, and this one is a ${typeof fields}.`);
   const entries = Symbol.iterator in fields ? [...fields] : Object.entries(fields);
   return entries.flatMap(([name, value]) => [value ?? []].flat().map((one): [string, string] => [name, String(one)]));
 }
 
 /** A path is appended to the base, as users of an API expect, and not resolved against it as a link would be. */
+function appended(baseUrl: string, url: string): string {
+  const split = (text: string): string[] => /^([^?]*)(\?.*)?/s.exec(text)?.slice(1) ?? [];
+  const [[base = '', shared], [path, own]] = [split(baseUrl.replace(/#.*/, '')), split(url)];
+  const joined = path ? `${base.replace(/\/+$/, '')}/${path.replace(/^\/+/, '')}` : base;
+  return joined + (shared && own ? `${shared}&${own.slice(1)}` : (shared ?? own ?? ''));
+}
+
 function wholeUrl(url: string, baseUrl: string | undefined, query: Fields = {}): string {
   const absolute = /^\s*[a-z][a-z\d+.-]*:\/\//i.test(url);
   if (!absolute && baseUrl === undefined)
     throw new UserError('The URL must start with http:// or https://, unless the client has a baseUrl.', 'bad-url');
-  const joined = /^(?:\?|$)/.test(url) ? baseUrl + url : `${baseUrl?.replace(/\/+$/, '')}/${url.replace(/^\/+/, '')}`;
-  const whole = (absolute ? url : joined).replace(/#.*/, '');
+  const bare = url.replace(/#.*/, '');
+  const whole = absolute || baseUrl === undefined ? bare : appended(baseUrl, bare);
   const added = new URLSearchParams(pairsOf(query)).toString();
   return added ? `${whole}${whole.includes('?') ? '&' : '?'}${added}` : whole;
 }
@@ -33,7 +42,7 @@ export function requestOf(
   path: string,
   { query, ...own }: RequestOptions,
 ): ClientRequest {
-  const { baseUrl } = client;
+  const baseUrl = client.baseUrl?.toString();
   const url = wholeUrl(path, baseUrl, query);
   const headers = headersFrom(own.headers);
   const atHome = baseUrl === undefined || originOfUrl(baseUrl) === originOfUrl(url);

@@ -1,5 +1,6 @@
 import { Body, type Trailers } from '../../pipeline/body.ts';
 import { bodyFrom } from '../../pipeline/body-streams.ts';
+import { ExchangeError } from '../../pipeline/exchange-error.ts';
 
 export type Pieces = AsyncIterable<Uint8Array, Trailers> | AsyncIterable<Uint8Array, void>;
 
@@ -42,6 +43,33 @@ export function joinedUpload(uploads: readonly Upload[], type?: string): Upload 
     release() {
       for (const upload of uploads) upload.release?.();
     },
+  };
+}
+
+/**
+ * Holds a stream to the `Content-Length` that was stated for it. One that ended early would leave the origin waiting,
+ * and the surplus of a longer one would be read as another request.
+ */
+export function heldTo(length: number, upload: Upload): Upload {
+  const fault = (what: string): ExchangeError =>
+    new ExchangeError('bad-request', 'client', `The body is ${what} than its Content-Length of ${length}.`);
+  return {
+    length,
+    type: upload.type,
+    async *open(): AsyncGenerator<Uint8Array, void> {
+      let size = 0;
+      // The piece that completes it waits for the end, so that an origin never takes a body that is too long as whole.
+      let last: Uint8Array | undefined;
+      for await (const piece of piecesIn(upload)) {
+        size += piece.length;
+        if (size > length) throw fault('longer');
+        if (size < length) yield piece;
+        else last ??= piece;
+      }
+      if (size < length) throw fault('shorter');
+      if (last) yield last;
+    },
+    release: () => upload.release?.(),
   };
 }
 

@@ -1,4 +1,5 @@
-import { UserError } from '../../../src-shared/user-error.ts';
+import { messageOf, UserError } from '../../../src-shared/user-error.ts';
+import { ExchangeError } from '../../pipeline/exchange-error.ts';
 import { OCTET_STREAM } from './file.ts';
 import { multipartUpload, type Part } from './multipart.ts';
 import { Spool } from './spool.ts';
@@ -19,10 +20,14 @@ const isStream = (value: unknown): value is AsyncIterable<unknown> | Iterable<un
   typeof value === 'object' && value !== null && (Symbol.asyncIterator in value || Symbol.iterator in value);
 
 async function* bytesIn(source: AsyncIterable<unknown> | Iterable<unknown>): AsyncGenerator<Uint8Array, void> {
-  for await (const piece of source) {
-    if (typeof piece === 'string') yield Buffer.from(piece);
-    else if (piece instanceof Uint8Array) yield piece;
-    else throw new UserError(`A streamed body must give text or bytes, and this one gave ${tagOf(piece)}.`);
+  try {
+    for await (const piece of source) {
+      if (typeof piece === 'string') yield Buffer.from(piece);
+      else if (piece instanceof Uint8Array) yield piece;
+      else throw new UserError(`A streamed body must give text or bytes, and this one gave ${tagOf(piece)}.`);
+    }
+  } catch (cause) {
+    throw new ExchangeError('bad-request', 'client', `The body cannot be read: ${messageOf(cause)}`, { cause });
   }
 }
 
