@@ -1,8 +1,10 @@
 import { allOf, filterTerm } from '../../src-shared/filter/index.ts';
-import { splitUrl, urlOf } from '../../src-shared/model/index.ts';
+import { onWire, splitUrl, urlOf } from '../../src-shared/model/index.ts';
+import { percentEncoded } from '../../src-shared/request-url.ts';
 import { type Reply, reply } from '../../src-shared/rules/index.ts';
 import { describeIssues } from '../../src-shared/schema-issues.ts';
 import { UserError } from '../../src-shared/user-error.ts';
+import { headersFrom } from '../client/header-input.ts';
 import type { ExpectOptions, MockResponse, UrlPattern } from './options.ts';
 
 /** Clients differ in whether they normalise a URL, so it matches as it was written and as `URL` spells it. */
@@ -14,18 +16,31 @@ export function exactUrl(url: string | URL): string {
   return [...spellings].map((spelling) => filterTerm('url', '=', spelling)).join(' or ');
 }
 
-export function urlPattern(pattern: UrlPattern): string {
-  if (typeof pattern !== 'string') return `url~/${pattern.source}/${pattern.flags.replace(/[^ims]/g, '')}`;
-  return `url~/^${pattern.replace(/[\\^$.+?()[\]{}|/]/g, '\\$&').replaceAll('*', '.*')}$/`;
+/** A pattern as clients spell URLs. One that ends in a host with a wildcard is left open for a path. */
+function normalised(pattern: string): string {
+  if (!/^https?:\/\/(?:[^/*]*$|[^/]*\/)/i.test(pattern) || !URL.canParse(pattern))
+    return percentEncoded(onWire(pattern));
+  const { origin, pathname, search } = new URL(pattern);
+  return origin + pathname + search;
 }
 
-export function replyFrom({ headers = [], body, json, ...rest }: MockResponse): Reply {
-  const pairs = Array.isArray(headers)
-    ? headers
-    : Object.entries(headers).flatMap(([name, values]) => [values].flat().map((value) => [name, value]));
+export function urlPattern(pattern: UrlPattern): string {
+  if (typeof pattern !== 'string') return `url~/${pattern.source}/${pattern.flags.replace(/[^ims]/g, '')}`;
+  if (!/^[^/]*(?:\*|:\/\/)/.test(pattern))
+    throw new UserError(`"${pattern}" is not a pattern of a whole URL, as https://api.test/users/* or */users/* is.`);
+  const spellings = new Set([pattern, normalised(pattern)]);
+  const source = (text: string): string => text.replace(/[\\^$.+?()[\]{}|/]/g, '\\$&').replaceAll('*', '.*');
+  return [...spellings].map((spelling) => `url~/^${source(spelling)}$/`).join(' or ');
+}
+
+export function replyFrom(response: MockResponse): Reply {
+  const kind = Object.prototype.toString.call(response).slice(8, -1);
+  if (kind !== 'Object')
+    throw new UserError(`A response is an object such as { status, headers, body }, and this one is ${kind}.`);
+  const { headers, body, json, ...rest } = response;
   const checked = reply.safeParse({
     ...rest,
-    headers: pairs,
+    headers: headersFrom(headers),
     ...(body instanceof Uint8Array ? { bodyBase64: Buffer.from(body).toString('base64') } : { body }),
     json: json === undefined ? undefined : JSON.parse(JSON.stringify(json)),
   });

@@ -79,3 +79,26 @@ test('a proxy that is not strict passes the rest on, and leaves no files behind'
   await mocks.close();
   expect(existsSync(mocks.caPath)).toBe(false);
 });
+
+test.each([
+  ['https://api.test/é x/*', 'https://api.test/é x/1'],
+  ['https://API.test:443/*', 'https://api.test/x'],
+  ['https://api.test', 'https://api.test/'],
+  ['https://*.test', 'https://api.test/x.test'],
+  ['*/é', 'https://api.test/é'],
+])('the pattern %s matches %s as a client spells it', async (pattern, url) => {
+  const { mocks, get } = await WAYS['a dispatcher']();
+  mocks.expectPattern('GET', pattern);
+  await expect(get(url, { method: 'PUT' })).rejects.toThrow();
+  expect((await get(url)).status).toBe(200);
+});
+
+test('a response takes headers of any kind, and what is no response or pattern is named', async () => {
+  const { mocks, get } = await WAYS['a dispatcher']();
+  for (const headers of [new Headers({ a: '1' }), new Map([['a', '1']]), { a: 1 }]) {
+    mocks.expect('GET', 'http://a/', { respondWith: { headers } });
+    expect((await get('http://a/')).headers.get('a')).toBe('1');
+  }
+  expect(() => mocks.expect('GET', 'http://a/', { respondWith: new Response('') })).toThrow('this one is Response');
+  expect(() => mocks.handle('GET', '/users/*')).toThrow('not a pattern of a whole URL');
+});

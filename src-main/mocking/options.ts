@@ -1,10 +1,11 @@
 import type { FailureKind, RequestDraft } from '../../src-shared/rules/index.ts';
+import type { HeaderInput } from '../client/header-input.ts';
 
 /** A response to make up. With no fields it is an empty 200. */
 export interface MockResponse {
   status?: number;
   reason?: string;
-  headers?: Record<string, string | readonly string[]> | readonly (readonly [name: string, value: string])[];
+  headers?: HeaderInput;
   body?: string | Uint8Array;
   /** Sent as JSON, with that `Content-Type` unless `headers` give another. */
   json?: unknown;
