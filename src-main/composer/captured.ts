@@ -51,7 +51,9 @@ function uploadOf(bytes: Uint8Array | undefined, trailers: readonly Header[] | u
 /** A client may tunnel to one address and name another in `Host`. */
 export function tunnelledTo({ exchange: { request }, clientConnection }: WholeExchange): Destination | undefined {
   const endpoint = parseAuthority(clientConnection?.authority ?? '', 0);
-  const name = hostOf(request);
+  const { servername: greeted, alpnOffered } = clientConnection?.tls ?? {};
+  // The client's own hello names the certificate. `Host` stands in only where a file does not record the hello.
+  const name = (greeted ?? (alpnOffered ? endpoint?.host : undefined) ?? hostOf(request)).toLowerCase();
   const servername = name === endpoint?.host.toLowerCase() || isIP(name) ? undefined : name;
   return endpoint && { ...endpoint, scheme: request.scheme, servername };
 }

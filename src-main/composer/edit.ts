@@ -19,6 +19,12 @@ export async function editExchange(captures: Captures, kept: KeptBodies, capture
   const follows = (header: Header): boolean =>
     isNamed(header, 'content-length') || (isNamed(header, 'host') && header[1] === authority);
   const lacks = (name: string): boolean => !headers.some((header) => isNamed(header, name.toLowerCase()));
+  const omitHeaders = [
+    // A body that the user adds should bring its type.
+    ...ADDED_BY_CLIENT.filter((name) => lacks(name) && (bytes || name !== 'Content-Type')),
+    // A body that the user adds brings its length regardless.
+    ...(/^(?:POST|PUT|PATCH)$/.test(method) && !bytes && lacks('Content-Length') ? ['Content-Length'] : []),
+  ];
   const url = urlOf(exchange.request);
   const later = version === 'HTTP/2' && scheme === 'http' ? 'http2' : 'auto';
   const blank = blankDraft();
@@ -37,8 +43,7 @@ export async function editExchange(captures: Captures, kept: KeptBodies, capture
         protocol: version.startsWith('HTTP/1') ? 'http1' : later,
         followRedirects: false,
         cookies: false,
-        // A body that the user adds should bring its type.
-        omitHeaders: ADDED_BY_CLIENT.filter((name) => lacks(name) && (bytes || name !== 'Content-Type')),
+        omitHeaders,
       },
       original: {
         capturePath: captures.pathOf(capture),

@@ -89,13 +89,30 @@ test('a captured Digest request is replayed with a fresh answer', async () => {
   expect(state.accepted).toHaveLength(1);
 });
 
-test('a request goes again to the address that its client tunnelled to, whatever its Host says', async () => {
+test.each(['localhost:1', 'other.invalid'])(
+  'a request with Host: %s goes again to the address and TLS name that its client used',
+  async (host) => {
+    const { engine, https, ended } = await testProxy();
+    const { port } = (await rawOrigin({ tls: true })).answerAll();
+    await (await https(port)).send(`GET / HTTP/1.1\r\nHost: ${host}\r\n\r\n`).message();
+    const captured = { capture: 'live', id: (await ended())[0].id };
+    for (const subject of [captured, await engine.call('composer.edit', captured)])
+      expect((await engine.call('composer.send', { run: 'a', subject })).exchange.response?.status).toBe(200);
+    const command = await engine.call('composer.snippet', { subject: captured, format: 'curl' });
+    expect(command).toContain(`https://localhost:${port}/`);
+    expect(command).toContain(`Host: ${host}`);
+  },
+);
+
+test('an edited POST that had no Content-Length gains one only with a body', async () => {
   const { engine, https, ended } = await testProxy();
   const { port } = (await rawOrigin({ tls: true })).answerAll();
-  await (await https(port)).send('GET / HTTP/1.1\r\nHost: localhost:1\r\n\r\n').message();
-  const captured = { capture: 'live', id: (await ended())[0].id };
-  for (const subject of [captured, await engine.call('composer.edit', captured)])
-    expect((await engine.call('composer.send', { run: 'a', subject })).exchange.response?.status).toBe(200);
+  await (await https(port)).send(`POST / HTTP/1.1\r\nHost: localhost:${port}\r\n\r\n`).message();
+  const { draft } = await engine.call('composer.edit', { capture: 'live', id: (await ended())[0].id });
+  const sent = async (body) =>
+    (await engine.call('composer.send', { run: 'a', subject: { draft: { ...draft, body } } })).exchange.request.headers;
+  expect(await sent(draft.body)).toEqual([['Host', `localhost:${port}`]]);
+  expect(await sent({ ...draft.body, type: 'text', text: 'a' })).toContainEqual(['Content-Length', '1']);
 });
 
 test('a request that found its server down is replayed with its body once the server is up', async () => {

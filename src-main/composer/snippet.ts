@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import { basename } from 'node:path';
 import { type Draft, type DraftPart, filledParts } from '../../src-shared/draft/draft.ts';
 import { bytesOf, headerValue, onWire, type RequestHead } from '../../src-shared/model/index.ts';
@@ -12,6 +13,7 @@ import { prepareCaptured } from '../client/prepare.ts';
 import { typeOfFile } from '../client/upload/file.ts';
 import { serializeRequestHead } from '../http1/serialize.ts';
 import { Body } from '../pipeline/body.ts';
+import { type Destination, destinationOf, nameOf } from '../pipeline/request.ts';
 import { requestToHttp1 } from '../pipeline/to-http1.ts';
 import { isUntouched } from './drafted.ts';
 import type { KeptBodies } from './kept-bodies.ts';
@@ -51,6 +53,17 @@ function authorized(head: RequestHead, auth: Auth | undefined): RequestHead {
   return { ...head, headers: [...head.headers, ['Authorization', value]] };
 }
 
+/** The URL has to lead where the client went, which in a tunnel need not be the host that `Host` names. */
+function authorityOf(head: RequestHead, destination: Destination): string {
+  const host = destination.servername ?? destination.host;
+  const named = destinationOf(head);
+  // A SOCKS client gives the address that it found for the name.
+  const resolved = destination.scheme === 'http' && isIP(host);
+  if (resolved || (host.toLowerCase() === named.host.toLowerCase() && destination.port === named.port))
+    return head.authority;
+  return nameOf({ scheme: destination.scheme, host, port: destination.port });
+}
+
 export async function writeSnippet(
   format: SnippetFormat,
   prepared: Prepared,
@@ -58,13 +71,19 @@ export async function writeSnippet(
   kept: KeptBodies,
 ): Promise<string> {
   const { auth, request } = prepared;
-  const head = authorized(prepareCaptured(request).head, auth);
+  const outgoing = prepareCaptured(request);
+  const head = authorized(outgoing.head, auth);
   const body = await bodyOf(prepared, draft, kept);
   const stated = body && 'bytes' in body ? Body.of(bytesOf(body.bytes)) : undefined;
   const http1 = requestToHttp1(head, stated).head;
   const protocol = head.version.startsWith('HTTP/1') ? 'http1' : 'http2';
   return SNIPPETS[format].write({
-    head: { ...http1, version: head.version, raw: serializeRequestHead(http1) },
+    head: {
+      ...http1,
+      authority: authorityOf(head, outgoing.destination),
+      version: head.version,
+      raw: serializeRequestHead(http1),
+    },
     body,
     login: auth?.type === 'digest' || auth?.type === 'any' ? auth : undefined,
     settings: draft
