@@ -88,6 +88,9 @@ describe.skipIf(curl.missing)('tapline send does as curl does', () => {
     '/  -F  f=@missing',
     '/  -o  no/such/folder',
     '/  -d  a  -F  b=c',
+    '/  -T  data.json  -d  a',
+    '/  -T  data.json  -F  a=b',
+    '/up  -T  data.json  --no-progress-meter',
   ])('%s', async (line) => {
     const { url, seen } = await origin(site);
     const [path, ...flags] = line.split('  ');

@@ -103,6 +103,7 @@ export function declareFlags(command: Command): () => SendFlags {
     '--cert-type <type>',
     '-g, --globoff',
     '-N, --no-buffer',
+    '--no-progress-meter',
     '--data-dir <folder>',
   ];
   for (const flags of ['--basic', '--data-ascii <data>', ...idle]) command.addOption(new Option(flags).hideHelp());

@@ -1,5 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import { version } from '../../../package.json';
+import { DATA_OPTIONS } from '../../../src-shared/curl/data.ts';
 import type { CurlFiles } from '../../../src-shared/curl/reading.ts';
 import { curlRequests } from '../../../src-shared/curl/requests.ts';
 import { headerValue, onWire } from '../../../src-shared/model/index.ts';
@@ -84,6 +85,9 @@ export async function requestOf(typed: string, flags: SendFlags): Promise<CurlRe
   } = curlRequests(options, await filesOf(flags));
   if (!request) throw new UserError('The URL is missing.', 'bad-url');
   if (flags.head && request.body.type !== 'none') throw new UserError('-I sends HEAD, which cannot have a body.');
+
+  const posts = given.some(({ name }) => name.startsWith('form') || DATA_OPTIONS.includes(name));
+  if (flags.uploadFile && posts) throw new UserError('-T sends a file as the body, so it cannot go with -d or -F.');
 
   const { proxy, insecure, trust, clientCertificate, omitHeaders = [], ...rest } = request.settings;
   const settings = settingsOf(CURL_DEFAULTS, rest, { retries: 0, omitHeaders: [...omitHeaders, 'Content-Length'] });
