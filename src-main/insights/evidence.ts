@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Exchange } from '../../src-shared/model/index.ts';
+import { type Exchange, headerValue } from '../../src-shared/model/index.ts';
 import type { CaptureReader } from '../store/capture-reader.ts';
 
 /** What one finding may read beyond the list's columns. They keep a million suspects from taking minutes. */
@@ -7,6 +7,12 @@ export const MAX_SUSPECTS = 5000;
 const MAX_BYTES = 128 * 1024 * 1024;
 
 type Part = 'request' | 'response';
+
+/** Chromium adds these headers as a request leaves, so its files lack them where a cache may have answered. */
+function mayNotHaveLeft({ source, request: { headers, pseudo } }: Exchange): boolean {
+  if (source !== 'import' || pseudo || !/Chrome\//.test(headerValue(headers, 'user-agent') ?? '')) return false;
+  return !headerValue(headers, 'host') && !headerValue(headers, 'accept-encoding');
+}
 
 /** Heads and bodies, for a finding to check its suspects against. What cannot be read accuses nobody. */
 export class Evidence {
@@ -29,6 +35,12 @@ export class Evidence {
     this.pause();
     const exchange = this.reader.exchange(id);
     return exchange?.notes?.some(({ code }) => code === 'from-cache') ? undefined : exchange;
+  }
+
+  /** For findings about repeats, which a cache makes harmless: nothing unless the request is known to have been sent. */
+  sent(id: number): Exchange | undefined {
+    const exchange = this.exchange(id);
+    return exchange?.request.method === 'GET' && mayNotHaveLeft(exchange) ? undefined : exchange;
   }
 
   /** The start of a body, or as much of that as is stored. */

@@ -33,10 +33,16 @@ function originIn(entry: Fields, request: RequestHead): Found['origin'] {
 
 const FROM_CACHE: Note = { code: 'from-cache', message: 'The client took this response from its own cache.' };
 
-/** Chrome and Safari say so. HAR 1.2 itself gives a cached body a `bodySize` of zero. */
+/**
+ * Chrome and Safari say so. HAR 1.2 itself gives a cached body a `bodySize` of zero. Playwright gives a body of which
+ * no byte was transferred, and does the same for one that a route made up.
+ */
 function isFromCache(entry: Fields, response: Fields): boolean {
   if (entry._fromCache || /cache/i.test(textOf(entry._fetchType) ?? '')) return true;
-  return response.status !== 304 && response.bodySize === 0 && Boolean(countOf(fieldsOf(response.content).size));
+  const overHttp = /^http/i.test(textOf(fieldsOf(entry.request).url) ?? '');
+  const untransferred = response._transferSize === 0 && overHttp && !entry._wasFulfilled && !errorIn(entry, response);
+  const unsent = response.bodySize === 0 || untransferred;
+  return response.status !== 304 && unsent && Boolean(countOf(fieldsOf(response.content).size));
 }
 
 /** An entry that any tool may have written. `undated` is the time for one that has none. */

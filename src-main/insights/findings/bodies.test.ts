@@ -142,4 +142,20 @@ describe('bodies in another tool’s file', () => {
     expect((await analyzedHar([entry({}), entry({}, { at: 9000 })])).findings).toEqual([]);
     expect((await analyzedHar(times(3, () => entry({ text }, { _fromCache: 'disk' })))).findings).toEqual([]);
   });
+
+  test('are no download where Playwright says that nothing was transferred', async () => {
+    const { url, response } = entry({ text });
+    const cached = { url, response: { ...response, bodySize: -124, _transferSize: 0 } };
+    expect((await analyzedHar(times(3, () => cached))).findings).toEqual([]);
+  });
+
+  test.each([
+    [[], ['uncompressed-body']],
+    [[{ name: 'Host', value: 'api.test' }], ['duplicate-request', 'not-cached', 'uncompressed-body']],
+  ])('are repeats in a file without sizes only if Chromium sent the request: %j', async (sent, ids) => {
+    const agent = { name: 'User-Agent', value: 'Mozilla/5.0 HeadlessChrome/140.0.0.0' };
+    const request = { method: 'GET', url: 'https://api.test/list', headers: [agent, ...sent] };
+    const { findings } = await analyzedHar(times(3, () => entry({ text }, { request })));
+    expect(findings.map(({ id }) => id).sort()).toEqual(ids);
+  });
 });

@@ -76,7 +76,7 @@ function refreshesToken(exchange: Exchange, evidence: Evidence): boolean {
 function* repeats({ sightings }: Burst, evidence: Evidence): Generator<[repeat: Exchange, original: number]> {
   const latest = new Map<string, Sighting & { exchange: Exchange; answer?: string }>();
   for (const sighting of sightings) {
-    const exchange = evidence.exchange(sighting.id);
+    const exchange = evidence.sent(sighting.id);
     const print = exchange && fingerprint(exchange, evidence);
     if (!print) continue;
     const earlier = latest.get(print);

@@ -63,7 +63,7 @@ export const notCached: Detector = ({ evidence }) => {
       for (const { talker, ids } of suspects.values()) {
         const downloaded = new Map<string, { id: number; end: number }>();
         for (const id of ids) {
-          const exchange = evidence.exchange(id);
+          const exchange = evidence.sent(id);
           const digest = exchange && evidence.digest(exchange, 'response');
           if (!digest) continue;
           const { url, client, request, startedAt } = exchange;

@@ -62,7 +62,7 @@ export const redirectChain: Detector = ({ evidence }) => {
 
       // A form's POST is answered with a redirect by design.
       const byDesign = method !== 'GET' && method !== 'HEAD' && status !== 308;
-      const exchange = REDIRECTS.has(status) && !byDesign ? evidence.exchange(id) : undefined;
+      const exchange = REDIRECTS.has(status) && !byDesign ? evidence.sent(id) : undefined;
       const to = exchange && targetOf(exchange);
       if (!to) return;
       const next = { exchange, end, to, pattern: patternOf(exchange.url, to, status), talker };
