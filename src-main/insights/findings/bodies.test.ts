@@ -98,12 +98,20 @@ describe.skipIf(curlProgram.missing)('not-cached', () => {
 
   test.each([
     [{ ETag: '"1"' }, 'the client sent no validator'],
+    [{ Expires: 'Fri, 01 Jan 2500 00:00:00 GMT' }, 'The server allows caching'],
+    [{ Expires: '0' }, 'The server gives no ETag'],
     [{}, 'The server gives no ETag'],
   ])('catches the same body downloaded again, served with %o', async (headers, cause) => {
     const rig = await serving({ '/font': [headers, BODY] });
     await rig.curl('/font', '/font', '/font');
     const expected = { exchanges: [1, 2, 3], bytes: 2 * BODY.length, summary: expect.stringContaining(cause) };
     expect(await rig.found('not-cached')).toMatchObject([expected]);
+  });
+
+  test.each(['Cookie', 'Accept-Language'])('leaves alone requests that differ in %s', async (name) => {
+    const rig = await serving({ '/font': [{ ETag: '"1"', Vary: 'Accept-Language' }, BODY] });
+    for (const value of ['a', 'b']) await rig.curl('-H', `${name}: ${value}`, '/font');
+    expect(await rig.found('not-cached')).toEqual([]);
   });
 
   test('leaves alone a client that revalidates, a body that changes, and one that must not be stored', async () => {

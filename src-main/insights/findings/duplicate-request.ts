@@ -2,12 +2,16 @@ import { type Exchange, headerValue } from '../../../src-shared/model/index.ts';
 import { formatCount, formatDuration } from '../../../src-shared/quantities.ts';
 import { type Evidence, MAX_SUSPECTS } from '../evidence.ts';
 import { ensure, type Talker } from '../rows.ts';
-import { Tally } from '../tally.ts';
+import { median, Tally } from '../tally.ts';
 import { type Advice, fixFor } from './advice.ts';
 import { commonest, countWere, type Detector, increment, pathOf } from './detector.ts';
 
 /** From start to start. Anything slower may be polling. */
 const MOMENTS_MS = 750;
+/** Quicker polling shows by its timer: this many requests, with pauses that are this long and nearly equal. */
+const MIN_POLLS = 4;
+const MIN_POLL_PAUSE_MS = 180;
+const POLL_JITTER = 0.25;
 const SWEEP_EVERY = 4096;
 /** Bursts followed at once for one URL. */
 const MAX_OPEN = 100;
@@ -72,9 +76,23 @@ function refreshesToken(exchange: Exchange, evidence: Evidence): boolean {
   );
 }
 
+/** The beat is kept from end to start by a loop that sleeps, and from start to start by an interval timer. */
+function isPolling(sightings: readonly Sighting[]): boolean {
+  if (sightings.length < MIN_POLLS) return false;
+  const since = (edge: 'begin' | 'end'): number[] =>
+    sightings.slice(1).map(({ begin }, index) => begin - (sightings[index]?.[edge] ?? begin));
+  const steady = (gaps: number[]): boolean => {
+    const usual = median(gaps) ?? 0;
+    return gaps.filter((gap) => Math.abs(gap - usual) <= usual * POLL_JITTER).length * 3 >= gaps.length * 2;
+  };
+  const pauses = since('end');
+  return (median(pauses) ?? 0) >= MIN_POLL_PAUSE_MS && (steady(pauses) || steady(since('begin')));
+}
+
 /** The requests that repeat an earlier one to no purpose. */
 function* repeats({ sightings }: Burst, evidence: Evidence): Generator<[repeat: Exchange, original: number]> {
   const latest = new Map<string, Sighting & { exchange: Exchange; answer?: string }>();
+  const polling = isPolling(sightings);
   for (const sighting of sightings) {
     const exchange = evidence.sent(sighting.id);
     const print = exchange && fingerprint(exchange, evidence);
@@ -85,10 +103,11 @@ function* repeats({ sightings }: Burst, evidence: Evidence): Generator<[repeat: 
     if (!earlier || (earlier.era !== sighting.era && !refreshesToken(exchange, evidence))) continue;
     // An importer gives an entry with no date that of the one before.
     if (exchange.source === 'import' && exchange.startedAt === earlier.exchange.startedAt) continue;
-    // After an error or a challenge it is a retry, and with a new answer it was worth asking.
+    // After an error or a challenge it is a retry, and with a new answer it was worth asking. A 202 says to ask again.
     const status = earlier.exchange.response?.status ?? 0;
     const soon = sighting.begin - earlier.begin <= MOMENTS_MS && status >= 200 && status < 300;
-    const inVain = soon && ((answer && answer === earlier.answer) || refreshesToken(exchange, evidence));
+    const nothingNew = answer && answer === earlier.answer && !polling && status !== 202;
+    const inVain = soon && (nothingNew || refreshesToken(exchange, evidence));
     if (inVain || sighting.begin < earlier.end) yield [exchange, earlier.id];
   }
 }

@@ -1,4 +1,4 @@
-import { type Exchange, headerTokens, headerValue } from '../../../src-shared/model/index.ts';
+import { type Exchange, headerTokens, headerValue, headerValues } from '../../../src-shared/model/index.ts';
 import { formatBytes, formatCount } from '../../../src-shared/quantities.ts';
 import { MAX_SUSPECTS } from '../evidence.ts';
 import { endOf, ensure, type Talker } from '../rows.ts';
@@ -39,10 +39,18 @@ function isExcused({ request, response }: Exchange): boolean {
   return headerTokens(response?.headers ?? [], 'cache-control').includes('no-store');
 }
 
-function isCacheable({ response }: Exchange): boolean {
+function isCacheable({ response, startedAt }: Exchange): boolean {
   const headers = response?.headers ?? [];
   if (headerValue(headers, 'etag') || headerValue(headers, 'last-modified')) return true;
-  return headerTokens(headers, 'cache-control').some((token) => /^max-age=[1-9]/.test(token));
+  const maxAge = headerTokens(headers, 'cache-control').find((token) => token.startsWith('max-age='));
+  if (maxAge) return /=[1-9]/.test(maxAge);
+  return Date.parse(headerValue(headers, 'expires') ?? '') > startedAt;
+}
+
+/** What tells one user from another, and whatever else the server says that a cache must tell apart. */
+function askerOf({ request, response }: Exchange): string[][] {
+  const names = ['user-agent', 'authorization', 'cookie', ...headerTokens(response?.headers ?? [], 'vary')];
+  return names.map((name) => headerValues(request.headers, name));
 }
 
 export const notCached: Detector = ({ evidence }) => {
@@ -66,9 +74,8 @@ export const notCached: Detector = ({ evidence }) => {
           const exchange = evidence.sent(id);
           const digest = exchange && evidence.digest(exchange, 'response');
           if (!digest) continue;
-          const { url, client, request, startedAt } = exchange;
-          const who = ['user-agent', 'authorization'].map((name) => headerValue(request.headers, name));
-          const key = JSON.stringify([digest, url, client, who]);
+          const { url, client, startedAt } = exchange;
+          const key = JSON.stringify([digest, url, client, askerOf(exchange)]);
           const first = ensure(downloaded, key, () => ({ id, end: endOf(exchange) }));
           // While the first is in flight there is nothing to keep yet.
           if (startedAt <= first.end || isExcused(exchange)) continue;

@@ -42,7 +42,17 @@ describe('duplicate-request, one after another', () => {
   });
 
   test.each([
+    ['a tight loop', [0, 100, 200, 300]],
+    ['repeats that keep no beat', [0, 200, 900, 1300]],
+  ])('does not take %s for polling', (_, starts) => {
+    expect(ids(starts.map((at) => ({ url, at })))).toEqual([[1, 2, 3, 4]]);
+  });
+
+  test.each([
     ['polling', times(5, (index) => ({ url, at: index * 1000 }))],
+    ['polling twice a second', [0, 510, 1015, 1700, 2210].map((at) => ({ url, at }))],
+    ['polling on an interval timer', [10, 200, 30, 290].map((duration, index) => ({ url, at: index * 500, duration }))],
+    ['asking again after a 202', times(3, () => ({ url, status: 202 }))],
     ['long polling', times(3, (index) => ({ url, at: index * 30_001, duration: 30_000 }))],
     ['a retry after an error', [{ url, status: 503 }, { url }]],
     ['a reload after a write', [{ url }, { url, method: 'PATCH' }, { url }]],
