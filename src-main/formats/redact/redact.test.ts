@@ -68,6 +68,21 @@ it.each([
     '<input value="x" name="csrf_token"><a href="/?a=1&amp;token=y">',
     '<input value="REDACTED" name="csrf_token"><a href="/?a=1&amp;token=REDACTED">',
   ],
+  [
+    'application/json',
+    '{"query":"mutation { login(email: \\"a\\", password: \\"b c\\") { token } }"}',
+    '{"query":"mutation { login(email: \\"a\\", password: \\"REDACTED\\") { token } }"}',
+  ],
+  ['application/graphql', '{ me(apiKey:"k") { id } }', '{ me(apiKey:"REDACTED") { id } }'],
+  ['application/json', '{"form":"access_token=a&b=c"}', '{"form":"access_token=REDACTED&b=c"}'],
+  ['text/plain', 'access_token=a&scope=repo user', 'access_token=REDACTED&scope=repo user'],
+  ['text/xml', '<login user="a" password="b"/>', '<login user="a" password="REDACTED"/>'],
+  [
+    'text/html',
+    "<script>go({apiKey: 'k', credentials: 'include', url: '/a?token='+t+'&b'})</script>",
+    "<script>go({apiKey: 'REDACTED', credentials: 'include', url: '/a?token='+t+'&b'})</script>",
+  ],
+  ['application/json', '{"a":"Password:","b":["token=","c"]}', '{"a":"Password:","b":["token=","c"]}'],
   ['text/javascript', 'a&&b;token=next()', 'a&&b;token=next()'],
 ])('changes only the secrets in %s: %s', (type, body, expected) => {
   expect(redacted({ requestHeaders: [['Content-Type', type]] }, body).body).toBe(expected);

@@ -9,6 +9,15 @@ const URL_PASSWORD = /(\b(?:https?|wss?|ftp):\/\/[^\s/:@"']{0,200}:)([^\s/@"']{1
 /** In running text a value ends where its URL would. In a query or a form, only at the next parameter. */
 const PARAMETER_IN_TEXT = /((?:[?&#;]|\\u0026)([\w.%[\]-]{1,100})=)([^?&#\s"'<>\\]*)/g;
 const PARAMETER = /((?:^|[?&#])([^=&?#]{1,200})=)([^&#]*)/g;
+/** The first field of a form that begins a text or a string. */
+const FIRST_PARAMETER = /((?:^|["'])([\w.%[\]-]{1,100})=)([^?&#\s"'<>\\]*)/g;
+/**
+ * An attribute, a GraphQL argument or a member in a page's script, also inside a JSON string. A quote with punctuation
+ * after it closes a string instead, as in `"Password:",`.
+ */
+const QUOTED = /((?<![\w-])([\w-]{1,100}) ?[:=] ?(\\?"|'))(?![\s.,:;+)\]}<>])([^"'\\\n]{1,8192})(?=\3)/g;
+/** What `fetch` takes as its `credentials`. */
+const FETCH_MODE = /^(include|same-origin|omit)$/;
 const XML_ELEMENT = /(<(?:[\w-]{1,50}:)?([\w.-]{1,100})(?:\s[^<>]{0,500})?>)(<!\[CDATA\[.{0,8192}?\]\]>|[^<]+)(?=<\/)/g;
 const HTML_FIELD = /<(?:input|meta)\s[^<>]{1,8192}/gi;
 const FORM_PART =
@@ -58,10 +67,17 @@ function redactHtmlField(tag: string, secrets: Secrets): string {
   );
 }
 
-/** Text of any kind: JSON members, URLs, XML elements and the hidden fields of a page. */
+function redactQuoted(text: string, secrets: Secrets): string {
+  return text.replace(QUOTED, (whole, lead: string, name: string, _, value: string) =>
+    isSecretName(name) && !FETCH_MODE.test(value) ? lead + secrets.remove(value) : whole,
+  );
+}
+
+/** Text of any kind: JSON members, URLs, XML elements, quoted values and the hidden fields of a page. */
 export function redactText(text: string, secrets: Secrets): string {
   let result = redactNamed(redactJson(text, secrets), PARAMETER_IN_TEXT, isSecretParameter, secrets);
-  result = redactNamed(result, XML_ELEMENT, isSecretName, secrets);
+  result = redactNamed(result, FIRST_PARAMETER, isSecretName, secrets);
+  result = redactQuoted(redactNamed(result, XML_ELEMENT, isSecretName, secrets), secrets);
   result = result.replace(HTML_FIELD, (tag) => redactHtmlField(tag, secrets));
   return redactShapes(result, secrets);
 }
