@@ -47,6 +47,7 @@ describe('tapline convert', () => {
     [['.', 'a.har'], 'Cannot open .: it is a folder.'],
     [['in.txt', 'a.csv'], 'must end in .har or .tapline'],
     [['in.txt', 'nowhere/a.har'], 'it does not exist'],
+    [['in.txt', `${'a'.repeat(245)}.har`], 'its name is too long'],
     [['in.txt', 'a.har', '--filter', 'stauts=1'], 'status'],
   ])('refuses %j with the cause, and writes nothing', async (args, cause) => {
     const { cwd, run } = folderWith(HAR);

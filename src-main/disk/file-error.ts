@@ -9,6 +9,7 @@ const CAUSES: Record<string, string> = {
   EDQUOT: 'the disk quota is used up',
   EISDIR: 'it is a folder',
   ENOTDIR: 'part of its path is a file, not a folder',
+  ENAMETOOLONG: 'its name is too long',
   EEXIST: 'a file is in the way',
   EBUSY: 'another program is using it',
 };

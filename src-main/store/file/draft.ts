@@ -1,16 +1,25 @@
 import { randomBytes } from 'node:crypto';
 import { closeSync, fsyncSync, openSync, renameSync, rmSync } from 'node:fs';
-import { UserError } from '../../../src-shared/user-error.ts';
+import { codeOf, UserError } from '../../../src-shared/user-error.ts';
 import { fileError } from '../../disk/file-error.ts';
 import { createPrivately, lockCapture } from './lock.ts';
 
+/** A name that is too long for the file system names no file, so there is nothing to remove. */
+function remove(path: string): void {
+  try {
+    rmSync(path, { force: true });
+  } catch (error) {
+    if (codeOf(error) !== 'ENAMETOOLONG') throw error;
+  }
+}
+
 /** Removes what SQLite keeps beside a file. Left there, it would be applied to the next file of that name. */
 function removeJournals(path: string): void {
-  for (const suffix of ['-wal', '-shm', '-journal']) rmSync(path + suffix, { force: true });
+  for (const suffix of ['-wal', '-shm', '-journal']) remove(path + suffix);
 }
 
 export function removeWithJournals(path: string): void {
-  rmSync(path, { force: true });
+  remove(path);
   removeJournals(path);
 }
 
