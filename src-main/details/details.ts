@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import type { BodyRef, detailsApi, Protos } from '../../src-shared/api/details.ts';
 import { VersionedFile } from '../disk/versioned-file.ts';
 import type { Core, Feature } from '../engine/core.ts';
+import type { Captures } from '../store/captures.ts';
 import { Thread } from '../workers/thread.ts';
 import type { DetailsWorker } from './details-worker.ts';
 import workerPath from './details-worker.ts?modulePath';
@@ -12,7 +13,7 @@ import type { ProtoFile } from './protobuf/schema.ts';
 const IDLE_MS = 120_000;
 
 /** Decodes, lays out and searches bodies and messages in a worker, so that neither the proxy nor the window waits. */
-export function createDetails(core: Core, captures: { pathOf(capture: string): string }): Feature<typeof detailsApi> {
+export function createDetails(core: Core, captures: Pick<Captures, 'pathOf' | 'flush'>): Feature<typeof detailsApi> {
   const thread = new Thread<DetailsWorker>(workerPath, { idleMs: IDLE_MS });
   const kept = new VersionedFile(join(core.options.dataDir, 'protos.json'), PROTOS_FORMAT, (message) =>
     core.notify('warning', message),
@@ -50,7 +51,8 @@ export function createDetails(core: Core, captures: { pathOf(capture: string): s
       'details.node': (input) => thread.call('node', ofBody(input)),
       'details.parts': (body) => thread.call('parts', ofBody({ body })),
       'details.save': (input) => thread.call('save', ofBody(input)),
-      'details.transcript': (input) => thread.call('transcript', located(input)),
+      // A comparison may be asked for as soon as a send ends, before its exchange has reached the file.
+      'details.transcript': (input) => captures.flush().then(() => thread.call('transcript', located(input))),
       'details.messages': (input) => thread.call('messages', located(input)),
       'details.protos': () => describe(kept.value.files),
       'details.addProto': async ({ path }) => keep(await thread.call('readProto', { protos: kept.value.files, path })),

@@ -75,8 +75,8 @@ const CAUSES: Cause[] = [
     // OkHttp refuses an unknown CA during the handshake, and checks its pins only after it.
     fits: ({ appWorksElsewhere, app, reason }) => appWorksElsewhere || (app === 'okhttp' && !reason),
     says: ({ host }) => `The app probably pins the certificate of ${host}`,
-    hint: ({ host, appWorksElsewhere }) =>
-      `It accepts Tapline's CA${appWorksElsewhere ? ' for other hosts' : ''}. Stop decrypting ${host} so that the app works, or switch pinning off in a debug build.`,
+    hint: ({ host, appWorksElsewhere, local }) =>
+      `It accepts Tapline's CA${appWorksElsewhere ? ' for other hosts' : ''}. Stop decrypting ${host} so that the app works, or switch pinning off in a debug build.${local ? ` Or this run of it lacks the CA: ${LOCAL_HINT}` : ''}`,
   },
   {
     fits: ({ app }) => app === 'dart',

@@ -7,6 +7,7 @@ const CAUSES: Record<string, string> = {
   EROFS: 'the folder is read-only',
   ENOSPC: 'the disk is full',
   EDQUOT: 'the disk quota is used up',
+  EFBIG: 'it is larger than a file may be here',
   EISDIR: 'it is a folder',
   ENOTDIR: 'part of its path is a file, not a folder',
   ENAMETOOLONG: 'its name is too long',

@@ -41,11 +41,14 @@ export function splitUrl(url: string): Address | undefined {
 
 /** The host in lower case, without its port. */
 export function hostOf({ authority }: Pick<RequestHead, 'authority'>): string {
-  return (parseAuthority(authority, 1)?.host ?? authority).toLowerCase();
+  const text = readable(authority);
+  return (parseAuthority(text, 1)?.host ?? text).toLowerCase();
 }
 
 /** The URL as readable text, without a default port. */
 export function urlOf({ scheme, authority, target }: Address): string {
+  // A request for a scheme that is not HTTP's keeps its whole URL as its target.
+  if (target[0] !== '/' && /^[a-z][\w+.-]*:\/\//i.test(target)) return readable(target);
   const implied = scheme === 'https' ? ':443' : ':80';
   const shown = authority.endsWith(implied) ? authority.slice(0, -implied.length) : authority;
   return readable(`${scheme}://${shown}${target === '*' ? '' : target}`);

@@ -6,6 +6,9 @@ const NUMBER = /-?\d[\d.e+-]*/iy;
 const COLON = /\s*:/y;
 /** A member of a JSON document that is itself inside a JSON string. */
 const NESTED = /((\\{1,7})"([^"\\\n]{1,100})\2"\s?:\s?\2")(.{0,8192}?)(?=(?<!\\)\2")/g;
+/** A header or a field written as `{"name": …, "value": …}`, up to its value. */
+const PAIRED = /"(?:name|key)"\s{0,100}:\s{0,100}"([^"\\]{1,100})"\s{0,100},\s{0,100}$/i;
+const MAX_PAIRED = 512;
 /** `max_tokens` counts something. */
 const COUNTS = /tokens$/i;
 /** What is merely inside a secret may be a user's name, which must not be hunted elsewhere. */
@@ -57,7 +60,9 @@ export function redactJson(text: string, secrets: Secrets): string {
   let copied = 0;
   KEY.lastIndex = 0;
   for (let match = KEY.exec(text); match; match = KEY.exec(text)) {
-    const key = unescaped(match[1] ?? '');
+    const own = unescaped(match[1] ?? '');
+    const before = /^value$/i.test(own) ? text.slice(Math.max(0, match.index - MAX_PAIRED), match.index) : '';
+    const key = PAIRED.exec(before)?.[1] ?? own;
     if (!isSecretName(key)) continue;
     const { value, end } = redactValue(text, KEY.lastIndex, key, secrets);
     result += text.slice(copied, KEY.lastIndex) + value;

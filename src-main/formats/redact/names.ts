@@ -19,7 +19,7 @@ const SECRET_ENDING = new RegExp(
     'saml(response|request)',
     '(auth|device|mfa|otp|verification|recovery)code',
     '(api|app|access|secret|private|auth|session|client|subscription|license|signing|functions)key(id)?s?',
-  ].join('|')})\\d?$`,
+  ].join('|')})(value|string)?\\d?$`,
 );
 
 /** Too short to look for at the end of other words. */

@@ -38,6 +38,11 @@ it.each([
 it.each([
   [
     'application/json',
+    '[{"name":"Authorization", "value":"k3y"},{"name":"Accept","value":"*/*"},{"tokenValue":"t0k"}]',
+    '[{"name":"Authorization", "value":"REDACTED"},{"name":"Accept","value":"*/*"},{"tokenValue":"REDACTED"}]',
+  ],
+  [
+    'application/json',
     '{"id": 12345678901234567890, "accessToken" : "a\\"b", "token_type":"x", "max_tokens":5, "code":"é"}',
     '{"id": 12345678901234567890, "accessToken" : "REDACTED", "token_type":"x", "max_tokens":5, "code":"é"}',
   ],
