@@ -7,7 +7,7 @@ const ON_MAC = ['Google Chrome', 'Chromium', 'Microsoft Edge'];
 const ON_WINDOWS = ['Google/Chrome/Application/chrome.exe', 'Microsoft/Edge/Application/msedge.exe'];
 
 /** Where `install-browser.mjs` puts one. */
-export const REGISTRY_BROWSER = resolve('node_modules/.cache/tapline-browser/launch');
+export const UNPACKED_BROWSER = resolve('node_modules/.cache/tapline-browser/launch');
 
 /** A browser for the tests: `TAPLINE_BROWSER`, else Playwright's Chromium, else an installed Chrome, Chromium or Edge. */
 export function findBrowser() {
@@ -18,7 +18,7 @@ export function findBrowser() {
     ...ON_PATH.flatMap((name) => PATH.split(delimiter).map((folder) => join(folder, name))),
     ...ON_MAC.map((name) => `/Applications/${name}.app/Contents/MacOS/${name}`),
     ...ON_WINDOWS.flatMap((path) => windowsFolders.map((folder) => join(folder, path))),
-    REGISTRY_BROWSER,
+    UNPACKED_BROWSER,
   ];
   return TAPLINE_BROWSER || candidates.find((path) => existsSync(path));
 }

@@ -51,10 +51,10 @@ function runPlaywright(hasBrowser) {
 /** Answers whether there is one. */
 async function provideBrowser() {
   const { findBrowser } = await import('./find-browser.mjs');
-  const { installFromRegistry } = await import('./install-browser.mjs');
+  const { unpackDebianChromium } = await import('./install-browser.mjs');
   if (findBrowser()) return true;
   say('No Chrome, Chromium or Edge was found. Installing Chromium for the tests…');
-  if (node([PLAYWRIGHT, 'install', '--no-shell', 'chromium'], { stdio: 'ignore' }) || installFromRegistry())
+  if (node([PLAYWRIGHT, 'install', '--no-shell', 'chromium'], { stdio: 'ignore' }) || unpackDebianChromium())
     return true;
   const advice =
     'Chromium could not be installed. Install Chrome, Chromium or Edge, or set TAPLINE_BROWSER to its path.';
