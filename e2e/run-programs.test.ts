@@ -8,6 +8,14 @@ import { lacks, program } from './support/programs.ts';
 const [curl, python, git, java, sh] = ['curl', 'python3', 'git', 'java', 'sh'].map((name) => program(name));
 const hasRequests = !python.missing && (await runProgram(python.path, ['-c', 'import requests'])).code === 0;
 
+const currentNode =
+  process.env.TAPLINE_CURRENT_NODE || (process.allowedNodeEnvironmentFlags.has('--use-env-proxy') && process.execPath);
+
+const NODE_CLIENTS = {
+  fetch: 'fetch(url).then((reply) => reply.text()).then(console.log)',
+  'http.get': "require(url.split(':')[0]).get(url, (reply) => reply.pipe(process.stdout))",
+};
+
 const JAVA_CLIENTS = {
   HttpURLConnection: 'new String(URI.create(url).toURL().openStream().readAllBytes())',
   HttpClient: `HttpClient.newHttpClient()
@@ -35,6 +43,12 @@ describe('tapline run captures and decrypts', { timeout: 90_000 }, () => {
 
   test.skipIf(git.missing || sh.missing)('git', () =>
     expectCaptured((urls) => [sh.path, '-c', 'git ls-remote "$0" && git ls-remote "$1"', ...urls]),
+  );
+
+  test.skipIf(lacks('Node 22.21, or 24.5 or later', currentNode)).each(Object.entries(NODE_CLIENTS))(
+    "current Node's %s",
+    (_, call) =>
+      expectCaptured((urls) => [currentNode, '-e', `for (const url of process.argv.slice(1)) ${call}`, ...urls]),
   );
 
   test.skipIf(java.missing).each(Object.entries(JAVA_CLIENTS))("Java's %s", (_, call) =>
