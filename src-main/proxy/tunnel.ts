@@ -1,5 +1,6 @@
 import { matchesHost } from '../../src-shared/host-pattern.ts';
-import { type Endpoint, formatAuthority, type RequestHead } from '../../src-shared/model/index.ts';
+import { type Endpoint, formatAuthority, headerValue, type RequestHead } from '../../src-shared/model/index.ts';
+import { toOriginForm } from '../http1/origin-form.ts';
 import { now } from '../pipeline/clock.ts';
 import { ExchangeError } from '../pipeline/exchange-error.ts';
 import type { LiveConnection } from '../pipeline/live-connection.ts';
@@ -19,6 +20,8 @@ import { type Opening, sniff } from './sniff.ts';
 /** A client that leaves this soon after its handshake, with nothing said, has probably refused the certificate. */
 const REFUSAL_MS = 500;
 
+const LOGIN_REMOVED = 'Proxy-Authorization was removed, since it repeated the password that the client gave Tapline.';
+
 interface Tunnel {
   relay: Relay;
   client: LiveConnection;
@@ -29,11 +32,16 @@ interface Tunnel {
 /** Serves what a tunnel turned out to carry, in the clear or inside the TLS that was just accepted. */
 function serve({ relay, client, connect, early }: Tunnel, origins: OriginPool, { protocol, taken }: Opening): void {
   const { destination } = early;
+  const login = headerValue(connect.headers, 'proxy-authorization');
   const entrance: Entrance = {
     scheme: destination.scheme,
     authority: connect.authority,
     origins,
-    route: ({ head }) => ({ head, destination }),
+    // Dart repeats the proxy's password in every request inside the tunnel, where the origin would get it.
+    route: ({ head, absolute }) =>
+      login && !absolute && head.method !== 'CONNECT' && headerValue(head.headers, 'proxy-authorization') === login
+        ? { head: toOriginForm(head), destination, change: LOGIN_REMOVED }
+        : { head, destination },
   };
   const { tls } = client.record;
   if (protocol.name === 'http1' && tls?.alpn !== 'h2') new Http1Server(relay, client, entrance, [taken]);
