@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { runProgram } from '../../e2e/support/command.ts';
+import { dart, dartProject, runDart } from '../../e2e/support/dart.ts';
 import { program } from '../../e2e/support/programs.ts';
 import { onWire } from '../../src-shared/model/index.ts';
 import { scratchFolder } from '../engine/testing/core.ts';
@@ -103,12 +104,36 @@ test.skipIf(bash.missing || curl.missing || python.missing)("code for a draft re
   expect((await run(rig, 'curl', { draft: { ...draft, body: { type: 'file', path: file } } })).body).toBe(ALL_BYTES);
 });
 
+test.skipIf(dart.missing)('Dart reads the same headers and body from its code, and parses a form’s', async () => {
+  const { call, capture, host } = await composerRig();
+  const folder = dartProject('');
+  const write = async (subject) =>
+    writeFileSync(join(folder, 'main.dart'), await call('composer.snippet', { subject, format: 'dart' }));
+  for (const body of [BODIES[0], BODIES[2], ALL_BYTES]) {
+    await write(await capture('PUT /a?b=%20&c=$', HEADERS, body));
+    const { code, stdout, stderr } = await runDart(folder, 'main.dart');
+    expect(code, stderr).toBe(0);
+    expect(JSON.parse(stdout.slice(stdout.indexOf('{')))).toMatchObject({
+      method: 'PUT',
+      url: expect.stringContaining('/a?b=%20&c=$'),
+      headers: { 'X-Nasty': NASTY, 'X-Twice': '1, 2', 'X-Empty': '' },
+      body,
+    });
+  }
+  const parts = [
+    { name: NASTY, value: NASTY },
+    { name: 'photo', file: join(folder, 'main.dart') },
+  ];
+  await write({ draft: { method: 'POST', url: host, body: { type: 'multipart', parts } } });
+  expect(await runDart(folder, 'format', '--output=none', 'main.dart')).toMatchObject({ code: 0 });
+});
+
 test('raw HTTP is the request itself, and Dart interpolates nothing', async () => {
   const { call, capture, seen } = await composerRig();
   const subject = await capture('POST /$a', ["X: $b'"], '$c\r\n');
   expect(await call('composer.snippet', { subject, format: 'http' })).toBe(seen[0]);
-  const dart = await call('composer.snippet', { subject, format: 'dart' });
-  expect(dart).toContain(String.raw`'X': '\$b\'',`);
-  expect(dart).toContain(String.raw`request.bodyBytes = utf8.encode('\$c\r\n');`);
-  expect(dart).not.toMatch(/[^\\]\$/);
+  const code = await call('composer.snippet', { subject, format: 'dart' });
+  expect(code).toContain(String.raw`'X': '\$b\'',`);
+  expect(code).toContain(String.raw`request.bodyBytes = utf8.encode('\$c\r\n');`);
+  expect(code).not.toMatch(/[^\\]\$/);
 });

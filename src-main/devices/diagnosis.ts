@@ -81,8 +81,8 @@ const CAUSES: Cause[] = [
   {
     fits: ({ app }) => app === 'dart',
     says: () => "This Dart or Flutter app probably does not have Tapline's CA",
-    hint: () =>
-      "Use the generated Dart code on the Devices page. Android's network_security_config.xml will not help: Dart ignores it, and user CAs too.",
+    hint: ({ local }) =>
+      `Use the generated Dart code on the Devices page. Android's network_security_config.xml will not help: Dart ignores it, and user CAs too.${local ? ' A script on this computer can be started as dart --root-certs-file=CA_FILE script.dart instead.' : ''}`,
   },
   {
     fits: ({ local }) => local,

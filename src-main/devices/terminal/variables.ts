@@ -37,7 +37,7 @@ function javaOptions(port: number, trustStore: string | undefined): string {
     .join(' ');
 }
 
-/** What sends curl, Python, git, Go, Node and Java through the proxy on `port` and has them trust it. */
+/** What sends curl, Python, git, Go, Node, Java and Dart through the proxy on `port` and has them trust it. */
 export async function proxyVariables({ core, ca }: Parts, port: number): Promise<Variables> {
   const folder = join(core.options.dataDir, 'trust');
   const bundle = join(folder, 'bundle.pem');
@@ -57,6 +57,8 @@ export async function proxyVariables({ core, ca }: Parts, port: number): Promise
     NODE_USE_ENV_PROXY: '1',
     NODE_EXTRA_CA_CERTS: ca.path,
     JAVA_TOOL_OPTIONS: javaOptions(port, hasStore ? store : undefined),
+    // Only a compiled Dart program reads this, and splits it at commas. `dart` itself needs the flag.
+    ...(!bundle.includes(',') && { DART_VM_OPTIONS: `--root-certs-file=${bundle}` }),
     ...each(HIDING),
   };
 }
@@ -68,5 +70,6 @@ export async function proxiedEnvironment(parts: Parts, port: number, inherited =
   const kept = Object.entries(inherited).filter(([name]) => !/^(https?|all|no)_proxy$/i.test(name));
   const set = Object.entries(ours).filter(([, value]) => value !== undefined);
   const java = [inherited.JAVA_TOOL_OPTIONS, ours.JAVA_TOOL_OPTIONS].filter(Boolean).join(' ');
-  return { ...Object.fromEntries([...kept, ...set]), JAVA_TOOL_OPTIONS: java };
+  const dart = [inherited.DART_VM_OPTIONS, ours.DART_VM_OPTIONS].filter(Boolean).join(',');
+  return { ...Object.fromEntries([...kept, ...set]), JAVA_TOOL_OPTIONS: java, DART_VM_OPTIONS: dart || undefined };
 }
