@@ -44,6 +44,15 @@ export const SHOTS: Record<string, (page: Page, tapline: Tapline, demo: Demo) =>
     await page.getByText('"stopsAway"', { exact: true }).waitFor();
   },
 
+  async diff(page) {
+    await toFirstRows(page);
+    await openRow(page, '/v1/cart');
+    await rowsWith(page, 'PATCH').click({ modifiers: ['ControlOrMeta'] });
+    await page.keyboard.press('d');
+    await page.getByRole('textbox', { name: 'Right side' }).waitFor();
+  },
+
+  // From here on, the shots add rows.
   async composer(page) {
     await toFirstRows(page);
     await rowsWith(page, 'PATCH').click();
@@ -51,14 +60,6 @@ export const SHOTS: Record<string, (page: Page, tapline: Tapline, demo: Demo) =>
     await page.getByRole('tab', { name: 'Body' }).click();
     for (const name of ['Format', 'Send']) await page.getByRole('button', { name, exact: true }).click();
     await page.getByRole('button', { name: 'Compare' }).waitFor();
-  },
-
-  async diff(page) {
-    await toFirstRows(page);
-    await openRow(page, '/v1/cart');
-    await rowsWith(page, 'PATCH').click({ modifiers: ['ControlOrMeta'] });
-    await page.keyboard.press('d');
-    await page.getByRole('textbox', { name: 'Right side' }).waitFor();
   },
 
   async rules(page, { engine, curl }) {
@@ -77,7 +78,6 @@ export const SHOTS: Record<string, (page: Page, tapline: Tapline, demo: Demo) =>
     await page.getByText('PROXY 10.0.2.2').waitFor();
   },
 
-  // These add hundreds of rows, so they come last.
   async findings(page, tapline, demo) {
     await toStartUp(page, tapline, demo);
     await page.getByText('247 HTTP exchanges').waitFor();
