@@ -37,12 +37,24 @@ const ROWS: { name: string; measure: Measure; needed: number; aim: number }[] = 
 const percentile = (sorted: number[], share: number): number => sorted[Math.floor(sorted.length * share)] ?? Number.NaN;
 const whole = (value: number): string => Math.round(value).toLocaleString('en');
 
+/** Mockttp now and then takes a reused port number for a loop. A fault of Tapline's is never passed over. */
+async function measureRound(load: Load, measure: Measure, peers: Load[]): Promise<number> {
+  try {
+    return await measure(load);
+  } catch (error) {
+    if (!peers.includes(load)) throw error;
+    console.log(`A peer's round is run again. ${String(error).split('\r', 1)[0]}`);
+    await sleep(SECONDS * 1000);
+    return measure(load);
+  }
+}
+
 /** Each load's median, with the loads taking turns so that a busy moment falls on all of them. A first round warms up. */
-async function compare(loads: Load[], measure: Measure): Promise<number[]> {
+async function compare(loads: Load[], measure: Measure, peers: Load[] = []): Promise<number[]> {
   const results = loads.map((): number[] => []);
   for (let round = 0; round <= ROUNDS; round++) {
     for (const [index, load] of loads.entries()) {
-      const result = await measure(load);
+      const result = await measureRound(load, measure, peers);
       if (round > 0) results[index]?.push(result);
       await sleep(200);
     }
@@ -94,7 +106,7 @@ export async function run(): Promise<void> {
 
   const speeds = [['HTTPS through CONNECT', 'No proxy', ...names, 'Against the fastest peer', 'Needed', 'Aim']];
   for (const { name, measure, needed, aim } of ROWS) {
-    const results = await compare(loads, measure);
+    const results = await compare(loads, measure, loads.slice(2));
     const ratio = (results[1] ?? 0) / Math.max(...results.slice(2));
     speeds.push([name, ...results.map(whole), `${ratio.toFixed(1)}×`, `${needed}×`, `${aim}×`]);
   }
