@@ -31,10 +31,12 @@ function watchForEnd(stream: Http2Stream): () => boolean {
   const { _readableState } = stream as Http2Stream & { _readableState?: { ended: boolean } };
   let ended = Boolean(_readableState?.ended) && !stream.rstCode;
   const push = stream.push.bind(stream);
-  stream.push = (bytes) => {
+  const watchedPush: typeof push = (bytes) => {
     ended ||= bytes === null && !stream.closed && !stream.destroyed;
     return push(bytes);
   };
+  // Assigned as a literal, V8 would put it in its old generation.
+  stream.push = watchedPush;
   return () => ended;
 }
 

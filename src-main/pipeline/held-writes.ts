@@ -1,12 +1,16 @@
 import type { Socket } from 'node:net';
 
 /** How much may wait on a socket before its source is paused. Node's own 16 KB would pause at every TLS record. */
-const ROOM = 128 * 1024;
+const ROOM = 512 * 1024;
 
-const held = new Map<Socket, (() => void) | undefined>();
+let held = new Map<Socket, (() => void) | undefined>();
 
 function releaseAll(): void {
   for (const socket of [...held.keys()]) releaseWrites(socket);
+  // A release may have led to a write on another socket.
+  if (held.size > 0) setImmediate(releaseAll);
+  // V8 links each table that a map has outgrown to the next, so one map for ever would keep finished exchanges alive.
+  else held = new Map();
 }
 
 /**

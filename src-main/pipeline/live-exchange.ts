@@ -51,12 +51,11 @@ export class LiveExchange {
   encrypted = false;
   /** A WebSocket's close frame has passed, so however its connection ends, it ended well. */
   saidGoodbye = false;
-  /** Passes a 1xx reply to the client. */
-  onInterim: ((head: ResponseHead) => void) | undefined;
   /** Set by a stage to edit a WebSocket's messages. It resolves with a new payload, nothing to keep it, or null to drop it. */
   editMessage: ((message: Message) => Promise<Uint8Array | null | undefined>) | undefined;
   #abortListeners: ((error: ExchangeError) => void)[] = [];
   #closeListeners: (() => void)[] | undefined;
+  #interimListener: ((head: ResponseHead) => void) | undefined;
   #controller: AbortController | undefined;
   #phaseAtClose: Phase | undefined;
 
@@ -135,7 +134,12 @@ export class LiveExchange {
     this.exchange.interim ??= [];
     if (this.exchange.interim.length < MAX_INTERIM) this.exchange.interim.push(head);
     this.recording.touch();
-    this.onInterim?.(head);
+    this.#interimListener?.(head);
+  }
+
+  /** Sets what passes 1xx replies to the client. */
+  onInterim(listener: (head: ResponseHead) => void): void {
+    this.#interimListener = listener;
   }
 
   /** Calls back when the request is abandoned, at once if it has been. */

@@ -120,7 +120,8 @@ export class Http1Server {
       const cancel = (): void => void this.client.socket.resume();
       turn.body = new Body({ resume: cancel, cancel });
     }
-    turn.start = () => void this.#run(turn, parsed);
+    // V8 would put an arrow function assigned here in its old generation, and the whole exchange would follow it.
+    turn.start = this.#run.bind(this, turn, parsed);
     return framing;
   }
 
@@ -136,8 +137,9 @@ export class Http1Server {
     for (const note of notes) live.note(note);
     if (settled) live.change("The request's framing could be read in two ways, so it was forwarded with one.");
     if (sent.version !== 'HTTP/1.0') {
-      live.onInterim = (head) =>
-        turn.reply === 'awaited' && this.client.writable && client.socket.write(bareHead({ head }), 'latin1');
+      live.onInterim(
+        (head) => turn.reply === 'awaited' && this.client.writable && client.socket.write(bareHead({ head }), 'latin1'),
+      );
     }
     try {
       if (fault) throw new ExchangeError('bad-request', 'client', fault);

@@ -64,7 +64,7 @@ async function serveStream(
   const live = new LiveExchange(relay.recorder, { request: sent, source: 'proxy', client });
   const body = ended ? undefined : readStream(stream, sent.headers, () => stream.resume());
   const gone = (): boolean => stream.closed || stream.destroyed;
-  live.onInterim = (head) => gone() || stream.headersSent || stream.additionalHeaders(responseBlock(head, live));
+  live.onInterim((head) => gone() || stream.headersSent || stream.additionalHeaders(responseBlock(head, live)));
   stream.on('error', () => {});
   const onGone = (): void => {
     stopWatching();
