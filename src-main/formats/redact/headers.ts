@@ -17,10 +17,23 @@ function redactCookie(pair: string, secrets: Secrets): string {
   return pair.slice(0, at) + secrets.remove(pair.slice(at).trim(), hunted);
 }
 
+/** A browser cannot add headers to a WebSocket, so a token goes as a subprotocol: `bearer, X` or `api-key.X`. */
+function redactSubprotocols(value: string, secrets: Secrets): string {
+  let announced = false;
+  return value.replace(/[^,\s]+/g, (member) => {
+    const follows = announced;
+    announced = isSecretName(member);
+    if (follows) return secrets.remove(member);
+    const dot = [...member.slice(0, 100).matchAll(/\./g)].find(({ index }) => isSecretName(member.slice(0, index)));
+    return dot ? member.slice(0, dot.index + 1) + secrets.remove(member.slice(dot.index + 1)) : member;
+  });
+}
+
 function redactValue(name: string, value: string, secrets: Secrets): string {
   const lower = name.toLowerCase();
   if (lower === 'cookie') return value.replace(/[^;]+/g, (pair) => redactCookie(pair, secrets));
   if (/^set-cookie2?$/.test(lower)) return value.replace(SET_COOKIE, (pair) => redactCookie(pair, secrets));
+  if (lower === 'sec-websocket-protocol') return redactSubprotocols(redactText(value, secrets), secrets);
   if (HOLDS_URL.test(lower)) return redactParameters(value, secrets);
   if (lower.startsWith('access-control-') || !isSecretName(name)) return redactText(value, secrets);
   const scheme = SCHEME.exec(value)?.[0] ?? '';

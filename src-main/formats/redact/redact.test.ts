@@ -29,6 +29,8 @@ it.each([
   ['Location', '/cb?state=1&code=2#access_token=3', '/cb?state=1&code=REDACTED#access_token=REDACTED'],
   ['Referer', 'https://u:pw@a.test/?next=%2Fx%3Ftoken%3D1', 'https://u:REDACTED@a.test/?next=%2Fx%3Ftoken%3DREDACTED'],
   ['Sec-WebSocket-Protocol', `chat, ${JWT}`, 'chat, REDACTED'],
+  ['Sec-WebSocket-Protocol', 'v12.stomp, access_token, k3y, chat', 'v12.stomp, access_token, REDACTED, chat'],
+  ['Sec-WebSocket-Protocol', 'realtime, insecure-api-key.k3y.x', 'realtime, insecure-api-key.REDACTED'],
   ['Sec-WebSocket-Key', 'abc', 'abc'],
   ['Access-Control-Allow-Credentials', 'true', 'true'],
 ])('rewrites %s: %s', (name, value, expected) => {
@@ -88,6 +90,10 @@ it.each([
     "<script>go({apiKey: 'REDACTED', credentials: 'include', url: '/a?token='+t+'&b'})</script>",
   ],
   ['application/json', '{"a":"Password:","b":["token=","c"]}', '{"a":"Password:","b":["token=","c"]}'],
+  ['text/plain', 'CONNECT\nlogin:a\npasscode:b c\n\n\0', 'CONNECT\nlogin:a\npasscode:REDACTED\n\n\0'],
+  ['text/plain', '["CONNECT\\npasscode:b\\nhost:c\\n\\n"]', '["CONNECT\\npasscode:REDACTED\\nhost:c\\n\\n"]'],
+  ['text/plain', 'GET /a\r\nAuthorization: Basic YTpi\r\n\r\n', 'GET /a\r\nAuthorization: Basic REDACTED\r\n\r\n'],
+  ['text/plain', 'Errors\npassword: too short\n', 'Errors\npassword: too short\n'],
   ['text/javascript', 'a&&b;token=next()', 'a&&b;token=next()'],
 ])('changes only the secrets in %s: %s', (type, body, expected) => {
   expect(redacted({ requestHeaders: [['Content-Type', type]] }, body).body).toBe(expected);

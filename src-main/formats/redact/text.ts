@@ -18,6 +18,9 @@ const FIRST_PARAMETER = /((?:^|["'])([\w.%[\]-]{1,100})=)([^?&#\s"'<>\\]*)/g;
 const QUOTED = /((?<![\w-])([\w-]{1,100}) ?[:=] ?(\\?"|'))(?![\s.,:;+)\]}<>])([^"'\\\n]{1,8192})(?=\3)/g;
 /** What `fetch` takes as its `credentials`. */
 const FETCH_MODE = /^(include|same-origin|omit)$/;
+/** A header line in a STOMP frame or a batch of requests, also inside a JSON string, as SockJS sends it. */
+const HEADER_LINE =
+  /((?:^|\\n)([\w-]{1,100}): ?(?:(?:Basic|Bearer) )?)((?<=:)[^\s"'\\][^\r\n"\\]{0,8192}|[^\s"'\\]{1,8192})(?=$|\\[rn])/gm;
 const XML_ELEMENT = /(<(?:[\w-]{1,50}:)?([\w.-]{1,100})(?:\s[^<>]{0,500})?>)(<!\[CDATA\[.{0,8192}?\]\]>|[^<]+)(?=<\/)/g;
 const HTML_FIELD = /<(?:input|meta)\s[^<>]{1,8192}/gi;
 const FORM_PART =
@@ -77,6 +80,7 @@ function redactQuoted(text: string, secrets: Secrets): string {
 export function redactText(text: string, secrets: Secrets): string {
   let result = redactNamed(redactJson(text, secrets), PARAMETER_IN_TEXT, isSecretParameter, secrets);
   result = redactNamed(result, FIRST_PARAMETER, isSecretName, secrets);
+  result = redactNamed(result, HEADER_LINE, isSecretName, secrets);
   result = redactQuoted(redactNamed(result, XML_ELEMENT, isSecretName, secrets), secrets);
   result = result.replace(HTML_FIELD, (tag) => redactHtmlField(tag, secrets));
   return redactShapes(result, secrets);
