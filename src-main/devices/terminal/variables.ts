@@ -12,6 +12,8 @@ const PROXY = ['http_proxy', 'https_proxy', 'HTTP_PROXY', 'HTTPS_PROXY'];
 const BUNDLE = ['SSL_CERT_FILE', 'CURL_CA_BUNDLE', 'REQUESTS_CA_BUNDLE', 'GIT_SSL_CAINFO'];
 /** Inherited, these would send some traffic past the proxy. */
 const HIDING = ['no_proxy', 'NO_PROXY', 'all_proxy', 'ALL_PROXY'];
+/** Lists of options, by what separates them. Ours go after those that are inherited. */
+const SEPARATORS: Variables = { JAVA_TOOL_OPTIONS: ' ', DART_VM_OPTIONS: ',' };
 
 /** Environment variables by name. One that is `undefined` must be removed. */
 export type Variables = Record<string, string | undefined>;
@@ -68,8 +70,10 @@ export async function proxiedEnvironment(parts: Parts, port: number, inherited =
   const ours = await proxyVariables(parts, port);
   // Python reads these names in any case, and Windows has no case.
   const kept = Object.entries(inherited).filter(([name]) => !/^(https?|all|no)_proxy$/i.test(name));
-  const set = Object.entries(ours).filter(([, value]) => value !== undefined);
-  const java = [inherited.JAVA_TOOL_OPTIONS, ours.JAVA_TOOL_OPTIONS].filter(Boolean).join(' ');
-  const dart = [inherited.DART_VM_OPTIONS, ours.DART_VM_OPTIONS].filter(Boolean).join(',');
-  return { ...Object.fromEntries([...kept, ...set]), JAVA_TOOL_OPTIONS: java, DART_VM_OPTIONS: dart || undefined };
+  const before = (name: string): string =>
+    SEPARATORS[name] && inherited[name] ? inherited[name] + SEPARATORS[name] : '';
+  const set = Object.entries(ours).flatMap(([name, value]) =>
+    value === undefined ? [] : [[name, before(name) + value]],
+  );
+  return Object.fromEntries([...kept, ...set]);
 }
