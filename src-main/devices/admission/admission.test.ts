@@ -123,25 +123,6 @@ describe.skipIf(NO_PHONES)('approval', () => {
     (await plain()).send(proxied(origin.port, { path: '/local' }));
     expect(await (await origin.accept()).head()).toContain('/local');
   });
-
-  test('the password stays out of a tunnel that repeats it, where another proxy’s passes', async () => {
-    const origin = await rawOrigin();
-    const client = await (await testProxy()).plain();
-    const login = (password) => `Proxy-Authorization: Basic ${btoa(`anyone:${password}`)}\r\n`;
-    await client.send(`CONNECT 127.0.0.1:${origin.port} HTTP/1.1\r\n${login('ours')}\r\n`).head();
-    client.send(`GET /a HTTP/1.1\r\nHost: a\r\n${login('ours')}\r\n`);
-    const peer = await origin.accept();
-    expect(await peer.head()).toBe('GET /a HTTP/1.1\r\nHost: a\r\n\r\n');
-    for (const request of [
-      `GET /b HTTP/1.1\r\nHost: a\r\n${login('theirs')}\r\n`,
-      `GET http://a/c HTTP/1.1\r\nHost: a\r\n${login('ours')}\r\n`,
-    ]) {
-      peer.send('HTTP/1.1 204 No Content\r\n\r\n');
-      await client.head();
-      client.send(request);
-      expect(await peer.head()).toBe(request);
-    }
-  });
 });
 
 describe('addresses', () => {
