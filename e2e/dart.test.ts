@@ -140,7 +140,7 @@ describe.skipIf(dart.missing)('with the Dart SDK', { timeout: 120_000 }, () => {
     });
   });
 
-  // Dart takes roots from a file only on Linux.
+  // Whether Dart heeds this flag on macOS and Windows, where it has the system verify, is untried.
   test.skipIf(process.platform !== 'linux')('tapline run captures a compiled program', async () => {
     const folder = dartProject(GET_EACH);
     expect(await runDart(folder, 'compile', 'exe', 'main.dart')).toMatchObject({ code: 0 });
