@@ -98,8 +98,9 @@ export function writeStream(
       done();
     },
     abort(error) {
+      // A reset from inside a write's callback re-enters nghttp2, which aborts the process.
       if (stream.writable && stream.writableLength && error.side !== 'client')
-        stream.write('', () => resetStream(stream, error));
+        stream.write('', () => setImmediate(resetStream, stream, error));
       else resetStream(stream, error);
       done(error);
     },

@@ -178,6 +178,22 @@ describe('a reset', () => {
     });
   });
 
+  test('follows for every POST when the origin drops its connection with replies still being written', async () => {
+    const proxy = await testProxy();
+    const origin = await http2Origin((stream, headers) => {
+      const { session } = stream;
+      stream.resume().respond({ ':status': 200 }, { waitForTrailers: true });
+      stream.write(Buffer.alloc(Number(headers[':path'].slice(1))), () => setTimeout(() => session.destroy(), 10));
+    });
+    for (let round = 0; round < 5; round++) {
+      const session = await proxy.http2(origin.port);
+      const post = (_, at) =>
+        outcome(session.request({ ':method': 'POST', ':path': `/${20_000 + at * 30_011}` }).end('x'));
+      await Promise.all(Array.from({ length: 12 }, post));
+    }
+    expect((await proxy.ended(60)).map(({ failure }) => failure?.side)).toEqual(Array(60).fill('origin'));
+  });
+
   test('that refuses a stream has it sent again, even a POST', async () => {
     let count = 0;
     const { session } = await through((stream) =>
