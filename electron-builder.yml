@@ -1,7 +1,7 @@
 appId: dev.tapline.app
 productName: Tapline
 artifactName: tapline-${version}-${os}-${arch}.${ext}
-icon: src-main/desktop/icon.png
+icon: src-main/hosts/desktop/icon.png
 publish: null
 
 files:

@@ -13,7 +13,11 @@ export default defineConfig({
       // These are installed for the library's types, and load faster bundled.
       externalizeDeps: { exclude: ['zod', 're2js'] },
       rolldownOptions: {
-        input: { cli: 'src-main/cli/main.ts', desktop: 'src-main/desktop/main.ts', index: 'src-main/index.ts' },
+        input: {
+          cli: 'src-main/hosts/cli/main.ts',
+          desktop: 'src-main/hosts/desktop/main.ts',
+          index: 'src-main/hosts/library/index.ts',
+        },
         // Otherwise the library also exports what other chunks take from it.
         preserveEntrySignatures: 'strict',
         // Node's ESM loader cannot always see into the packaged app's archive.
@@ -26,7 +30,7 @@ export default defineConfig({
     build: {
       target: 'node18',
       externalizeDeps: false,
-      rolldownOptions: { input: { preload: 'src-main/desktop/preload.ts' }, output: commonJs },
+      rolldownOptions: { input: { preload: 'src-main/hosts/desktop/preload.ts' }, output: commonJs },
     },
   },
   renderer: {

@@ -3,9 +3,9 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
-import { insightsThread } from '../src-main/insights/thread.ts';
-import { CaptureWriter } from '../src-main/store/capture-writer.ts';
-import { START, sampleExchange } from '../src-main/store/testing/samples.ts';
+import { CaptureWriter } from '../src-main/capture/store/capture-writer.ts';
+import { START, sampleExchange } from '../src-main/capture/store/testing/samples.ts';
+import { insightsThread } from '../src-main/features/insights/thread.ts';
 import { printTable } from './table.ts';
 
 /** A multiple of 1,000. */

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { writeAtomically } from '../src-main/disk/atomic.ts';
+import { writeAtomically } from '../src-main/base/files/atomic.ts';
 import { certificate, trustedRsa } from './index.ts';
 
 /** Gives a data folder a ready CA, unless it has one. Making its two RSA keys takes longer than most tests. */

@@ -1,10 +1,10 @@
 import { createHash, generateKeyPairSync } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { createOnce } from '../src-main/ca/create-once.ts';
-import { type Identity, tlsOptionsOf } from '../src-main/ca/identity.ts';
-import { type CertificateRequest, DAY_MS, issueCertificate } from '../src-main/ca/issue.ts';
-import { readIdentity } from '../src-main/ca/read.ts';
+import { createOnce } from '../src-main/base/files/create-once.ts';
+import { type Identity, tlsOptionsOf } from '../src-main/net/ca/identity.ts';
+import { type CertificateRequest, DAY_MS, issueCertificate } from '../src-main/net/ca/issue.ts';
+import { readIdentity } from '../src-main/net/ca/read.ts';
 
 /** A folder for each month, so that nothing cached is ever near its expiry. */
 const FOLDER = resolve('certs/generated', new Date().toISOString().slice(0, 7));

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { testCa } from '../certs/index.ts';
-import { scratchFolder } from '../src-main/engine/testing/core.ts';
+import { scratchFolder } from '../src-main/base/testing/core.ts';
 import { runCli } from './support/command.ts';
 import { startOrigin } from './support/origins.ts';
 import { program } from './support/programs.ts';

@@ -2,9 +2,9 @@ import { randomBytes } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { describe, expect, test, vi } from 'vitest';
 import { client, testCa, trusted } from '../certs/index.ts';
-import { digestOrigin, LOGIN, origin, sha256, testClient } from '../src-main/client/testing/servers.ts';
-import { closedPort } from '../src-main/proxy/testing/origins.ts';
-import { proxied, testProxy } from '../src-main/proxy/testing/rig.ts';
+import { digestOrigin, LOGIN, origin, sha256, testClient } from '../src-main/traffic/client/testing/servers.ts';
+import { closedPort } from '../src-main/traffic/proxy/testing/origins.ts';
+import { proxied, testProxy } from '../src-main/traffic/proxy/testing/rig.ts';
 import { apache, microsocks, squid, startApache, startSocks, startSquid } from './support/client-servers.ts';
 
 const auth = { type: 'digest', ...LOGIN } as const;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import AxeBuilder from '@axe-core/playwright';
 import { certificate, selfSigned, unknownIssuer } from '../certs/index.ts';
-import { checkDigest, LOGIN } from '../src-main/client/testing/digest-check.ts';
+import { checkDigest, LOGIN } from '../src-main/traffic/client/testing/digest-check.ts';
 import { expect, openSettings, rowFor, test } from './support/fixtures.ts';
 
 async function camera(request, response) {

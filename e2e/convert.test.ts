@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { scratchFolder } from '../src-main/engine/testing/core.ts';
-import { fields, harEntry, harFile } from '../src-main/formats/testing/convert.ts';
+import { scratchFolder } from '../src-main/base/testing/core.ts';
+import { fields, harEntry, harFile } from '../src-main/capture/formats/testing/convert.ts';
 import { CLI, runCli } from './support/command.ts';
 
 const LONG_URL = `https://api.test/${'long/'.repeat(80)}`;

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { CaptureWriter } from '../src-main/store/capture-writer.ts';
-import { sampleExchange } from '../src-main/store/testing/samples.ts';
+import { CaptureWriter } from '../src-main/capture/store/capture-writer.ts';
+import { sampleExchange } from '../src-main/capture/store/testing/samples.ts';
 import { detailsOf, openRow, rowsWith, showTab } from './support/details.ts';
 import { test as base, expect } from './support/fixtures.ts';
 

@@ -4,7 +4,7 @@ import { AxeBuilder } from '@axe-core/playwright';
 import type { Page } from '@playwright/test';
 import { testCa } from '../certs/index.ts';
 import { findBrowser } from '../scripts/find-browser.mjs';
-import { fakeAdb } from '../src-main/devices/testing/fake-adb.ts';
+import { fakeAdb } from '../src-main/features/devices/testing/fake-adb.ts';
 import { runProgram } from './support/command.ts';
 import { detailsOf } from './support/details.ts';
 import { expect, rowFor, test } from './support/fixtures.ts';

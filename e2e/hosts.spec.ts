@@ -2,7 +2,7 @@ import { createHash, createPublicKey } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { client, testCa } from '../certs/index.ts';
-import { readCertificates } from '../src-main/ca/read.ts';
+import { readCertificates } from '../src-main/net/ca/read.ts';
 import { expect, openSettings, rowFor, test } from './support/fixtures.ts';
 import { serveTapline } from './support/tapline.ts';
 

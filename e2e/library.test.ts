@@ -2,8 +2,8 @@ import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { selfSigned, testCa, trusted } from '../certs/index.ts';
-import { checkDigest, origin } from '../src-main/client/testing/servers.ts';
-import { scratchFolder } from '../src-main/engine/testing/core.ts';
+import { scratchFolder } from '../src-main/base/testing/core.ts';
+import { checkDigest, origin } from '../src-main/traffic/client/testing/servers.ts';
 import { runCli, runProgram } from './support/command.ts';
 
 const blocks = (page, language) =>

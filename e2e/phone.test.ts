@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { scratchFolder } from '../src-main/engine/testing/core.ts';
+import { scratchFolder } from '../src-main/base/testing/core.ts';
 import { DESKTOP, LOCAL, lacksNamespaces, PHONE, PROXY, startNetwork } from './support/network.ts';
 
 const STATUS = ['-o', '/dev/null', '-w', '%{http_code}'];

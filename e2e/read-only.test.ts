@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { chmodSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { scratchFolder } from '../src-main/engine/testing/core.ts';
+import { scratchFolder } from '../src-main/base/testing/core.ts';
 import { CLI, cleanEnv } from './support/command.ts';
 import { program } from './support/programs.ts';
 import { serveTapline, testFlags, whenReady } from './support/tapline.ts';

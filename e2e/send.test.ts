@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { client, expired, testCa, trusted } from '../certs/index.ts';
-import { digestOrigin, fakeProxy, origin, sha256 } from '../src-main/client/testing/servers.ts';
-import { scratchFolder } from '../src-main/engine/testing/core.ts';
-import { closedPort, http2Origin } from '../src-main/proxy/testing/origins.ts';
+import { scratchFolder } from '../src-main/base/testing/core.ts';
+import { digestOrigin, fakeProxy, origin, sha256 } from '../src-main/traffic/client/testing/servers.ts';
+import { closedPort, http2Origin } from '../src-main/traffic/proxy/testing/origins.ts';
 import { runCli, runProgram } from './support/command.ts';
 import { program } from './support/programs.ts';
 

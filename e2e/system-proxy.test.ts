@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { scratchFolder } from '../src-main/engine/testing/core.ts';
+import { scratchFolder } from '../src-main/base/testing/core.ts';
 import { runProgram } from './support/command.ts';
 import { lacks, program } from './support/programs.ts';
 import { serveTapline } from './support/tapline.ts';

@@ -35,7 +35,7 @@ function inBrowser() {
 
 buildIfStale();
 const { importBundled } = await import('./bundle.mjs');
-const { findElectron, hasDisplay, rootFlags } = await importBundled('src-main/cli/electron-binary.ts');
+const { findElectron, hasDisplay, rootFlags } = await importBundled('src-main/hosts/cli/electron-binary.ts');
 const electron = hasDisplay() && !downloadElectron() && findElectron('.');
 if (!electron)
   say('There is no Electron or no display, so open the inspector in a browser. Restart after changing the engine.');

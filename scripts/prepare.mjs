@@ -14,7 +14,7 @@ function writeTypes() {
   rmSync(EMITTED, { recursive: true, force: true });
   const tsc = ['node_modules/typescript/bin/tsc', '-p', 'src-main/tsconfig.types.json', '--outDir', EMITTED];
   const { stdout, stderr } = spawnSync(process.execPath, tsc, { encoding: 'utf8' });
-  const reached = new Set([join('src-main', 'index.d.ts')]);
+  const reached = new Set([join('src-main', 'hosts', 'library', 'index.d.ts')]);
   for (const file of reached) {
     if (!existsSync(join(EMITTED, file)))
       giveUp(`The library’s types need ${file}, which tsc did not write.\n${stdout}${stderr}`);

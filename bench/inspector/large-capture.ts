@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import type { Tapline } from '../../e2e/support/tapline.ts';
-import { createCore } from '../../src-main/engine/create-core.ts';
-import { createCaptures } from '../../src-main/store/captures.ts';
-import { sampleExchange } from '../../src-main/store/testing/samples.ts';
+import { createCore } from '../../src-main/base/core/create-core.ts';
+import { createCaptures } from '../../src-main/capture/store/captures.ts';
+import { sampleExchange } from '../../src-main/capture/store/testing/samples.ts';
 import { formatCount } from '../../src-shared/quantities.ts';
 import { type Figure, longest, ms, type Probe } from './probe.ts';
 

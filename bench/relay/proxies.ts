@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { certificate, testCa } from '../../certs/index.ts';
 import { findProgram } from '../../e2e/support/programs.ts';
 import { serveTapline } from '../../e2e/support/tapline.ts';
-import { withReader } from '../../src-main/store/capture-reader.ts';
+import { withReader } from '../../src-main/capture/store/capture-reader.ts';
 import type { Route } from './load.ts';
 import { freePort, type Running, whenListening } from './processes.ts';
 

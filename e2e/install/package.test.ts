@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { version } from '../../package.json';
-import { scratchFolder } from '../../src-main/engine/testing/core.ts';
+import { scratchFolder } from '../../src-main/base/testing/core.ts';
 import { cleanEnv, runProgram } from '../support/command.ts';
 import { testFlags, whenReady } from '../support/tapline.ts';
 import { expectMainJob, MINUTES, pacFlag, shell } from './main-job.ts';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { scratchFolder } from '../../src-main/engine/testing/core.ts';
+import { scratchFolder } from '../../src-main/base/testing/core.ts';
 import { runCli } from './command.ts';
 import { startOrigin } from './origins.ts';
 import { testFlags } from './tapline.ts';

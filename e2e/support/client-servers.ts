@@ -5,9 +5,9 @@ import { chmodSync, mkdirSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { LOGIN } from '../../src-main/client/testing/servers.ts';
-import { scratchFolder } from '../../src-main/engine/testing/core.ts';
-import { closedPort } from '../../src-main/proxy/testing/origins.ts';
+import { scratchFolder } from '../../src-main/base/testing/core.ts';
+import { LOGIN } from '../../src-main/traffic/client/testing/servers.ts';
+import { closedPort } from '../../src-main/traffic/proxy/testing/origins.ts';
 import { program } from './programs.ts';
 
 export const apache = program('apache2');

@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { scratchFolder } from '../../src-main/engine/testing/core.ts';
+import { scratchFolder } from '../../src-main/base/testing/core.ts';
 import { type Outcome, runProgram } from './command.ts';
 import { program } from './programs.ts';
 

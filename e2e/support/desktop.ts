@@ -1,7 +1,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { _electron, type ElectronApplication, type Page } from '@playwright/test';
-import { findElectron, hasDisplay, rootFlags } from '../../src-main/cli/electron-binary.ts';
+import { findElectron, hasDisplay, rootFlags } from '../../src-main/hosts/cli/electron-binary.ts';
 import { apiClient } from './api-client.ts';
 import { cleanEnv } from './command.ts';
 import { findProgram } from './programs.ts';

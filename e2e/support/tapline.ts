@@ -2,7 +2,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { testCa } from '../../certs/index.ts';
-import type { Addresses } from '../../src-main/cli/host.ts';
+import type { Addresses } from '../../src-main/hosts/cli/host.ts';
 import type { EngineApi } from '../../src-shared/api/index.ts';
 import { apiClient } from './api-client.ts';
 import { CLI, cleanEnv, type Outcome, runProgram } from './command.ts';

@@ -1,24 +1,24 @@
 import type { Handlers } from '../../src-shared/api/call.ts';
 import type { Api, EngineApi } from '../../src-shared/api/index.ts';
-import { type Ca, createCa } from '../ca/ca.ts';
-import { type ClientStack, createClientStack } from '../client/client-stack.ts';
-import { createComposer } from '../composer/composer.ts';
-import { conversations } from '../conversations/conversations.ts';
-import { createDetails } from '../details/details.ts';
-import { createDevices } from '../devices/devices.ts';
-import { createFiles, type Files } from '../formats/files.ts';
-import { createInsights } from '../insights/insights.ts';
-import { createPipeline } from '../pipeline/pipeline.ts';
-import type { Next } from '../pipeline/request.ts';
-import { createProxy } from '../proxy/proxy.ts';
-import { createRules, type Rules } from '../rules/rules.ts';
-import { type Captures, createCaptures } from '../store/captures.ts';
-import { createUpstream, type Upstream } from '../upstream/upstream.ts';
-import { WebSockets } from '../websocket/websockets.ts';
+import type { Core } from '../base/core/core.ts';
+import { createCore, type HostedCore } from '../base/core/create-core.ts';
+import type { EngineOptions } from '../base/core/options.ts';
+import { createDetails } from '../capture/bodies/details.ts';
+import { createFiles, type Files } from '../capture/formats/files.ts';
+import { type Captures, createCaptures } from '../capture/store/captures.ts';
+import { conversations } from '../exchange/messages/record-messages.ts';
+import { WebSockets } from '../exchange/messages/websockets.ts';
+import { createPipeline } from '../exchange/pipeline.ts';
+import type { Next } from '../exchange/request.ts';
+import { createComposer } from '../features/composer/composer.ts';
+import { createDevices } from '../features/devices/devices.ts';
+import { createInsights } from '../features/insights/insights.ts';
+import { createRules, type Rules } from '../features/rules/rules.ts';
+import { type Ca, createCa } from '../net/ca/ca.ts';
+import { createUpstream, type Upstream } from '../net/upstream.ts';
+import { type ClientStack, createClientStack } from '../traffic/client/client-stack.ts';
+import { createProxy } from '../traffic/proxy/proxy.ts';
 import { type Invoke, invokerOf } from './calls.ts';
-import type { Core } from './core.ts';
-import { createCore, type HostedCore } from './create-core.ts';
-import type { EngineOptions } from './options.ts';
 
 /** Proxy, client stack, rules and store, as a host holds them. */
 export interface Engine extends EngineApi, Pick<HostedCore, 'onAny' | 'attend'> {

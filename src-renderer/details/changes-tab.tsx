@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import type { Exchange } from '../../src-shared/model/index.ts';
-import { Comparison } from '../diff/comparison.tsx';
 import { Badge, SegmentedControl } from '../ui/index.ts';
+import { Comparison } from '../viewers/comparison.tsx';
 import { Page } from '../viewers/page.tsx';
 import styles from './details.module.css';
 import { revisionOf, type Subject } from './subject.ts';

@@ -5,7 +5,7 @@ import { useRemembered } from '../app/remembered.ts';
 import { useCall } from '../app/use-call.tsx';
 import { Outcome } from '../details/outcome.tsx';
 import { Button, Dialog, Tabs } from '../ui/index.ts';
-import { Comparison } from './comparison.tsx';
+import { Comparison } from '../viewers/comparison.tsx';
 import { compare, type ExchangeRef, useDiff } from './store.ts';
 
 function Title({ of }: { of: ExchangeRef }): ReactNode {

@@ -1,3 +1,4 @@
+export * from '../app/split.tsx';
 export * from './button.tsx';
 export * from './class-names.ts';
 export * from './copy.tsx';
@@ -17,7 +18,6 @@ export * from './progress.tsx';
 export * from './questions.tsx';
 export * from './resize-handle.tsx';
 export * from './shortcut.ts';
-export * from './split.tsx';
 export * from './tabs.tsx';
 export * from './toasts.tsx';
 export * from './toggles.tsx';

@@ -1,0 +1,107 @@
+import { resolve } from 'node:path';
+import type { BodyRef, BodyText, PartSummary, TextRef } from '../../../src-shared/api/details.ts';
+import { type BodyPart, mediaType } from '../../../src-shared/model/index.ts';
+import { UserError } from '../../../src-shared/user-error.ts';
+import { writeAtomically } from '../../base/files/atomic.ts';
+import { fileError } from '../../base/files/file-error.ts';
+import { serve } from '../../base/workers/serve.ts';
+import { withReader } from '../store/capture-reader.ts';
+import { readRows } from '../store/query/rows.ts';
+import { summarize, WHOLE_TEXT_BYTES } from './body.ts';
+import { BodyCache } from './body-cache.ts';
+import type { TreeState } from './json-tree.ts';
+import { looksLikeText } from './kind.ts';
+import { MessageLister, type MessageQuery } from './messages.ts';
+import { type Part, parameterOf } from './multipart.ts';
+import { exchangeIn, storedPart } from './open-body.ts';
+import { withProtoFile } from './protobuf/proto-files.ts';
+import type { ProtoFile } from './protobuf/schema.ts';
+import { prettify } from './renditions.ts';
+import { TextRows } from './text-rows.ts';
+import { transcriptOf } from './transcript.ts';
+
+/** `file` is the capture's path. */
+type OfBody<More = unknown> = { file: string; body: BodyRef } & More;
+type OfText<More = unknown> = OfBody<TextRef & { protos: ProtoFile[] } & More>;
+type Rows = { offset: number; limit: number };
+
+/** More than fills a screen, and the rows stop short of where the bytes were cut. */
+const START_BYTES = 64 * 1024;
+const START_ROWS = 150;
+
+const bodies = new BodyCache();
+const messages = new MessageLister();
+const open = ({ file, body }: OfBody) => bodies.get(file, body);
+
+function summarizePart({ headers, bytes }: Part): PartSummary {
+  const start = bytes.toString('utf8', 0, 200);
+  return {
+    headers,
+    name: parameterOf(headers, 'content-disposition', 'name'),
+    fileName: parameterOf(headers, 'content-disposition', 'filename'),
+    mediaType: mediaType(headers),
+    size: bytes.length,
+    preview: looksLikeText(start) ? start : undefined,
+  };
+}
+
+function bytesToSave(input: OfBody<{ encoded: boolean }>): Buffer {
+  const { id, part, section = [] } = input.body;
+  if (!input.encoded || typeof part === 'number' || section.length > 0) return open(input).body.bytes;
+  return withReader(input.file, (reader) => reader.wholeBody(id, storedPart(exchangeIn(reader, id), part)));
+}
+
+const functions = {
+  row: ({ file, id }: { file: string; id: number }) => withReader(file, ({ source }) => readRows(source, [id], [])[0]),
+  body: (input: OfBody) => summarize(open(input).body),
+  // A copy, since posting a view would post all of the buffer behind it.
+  bytes: (input: OfBody<{ offset: number; length: number }>) =>
+    new Uint8Array(open(input).body.bytes.subarray(input.offset, input.offset + input.length)),
+  async text(input: OfText): Promise<BodyText> {
+    const opened = open(input);
+    const { body } = opened;
+    if (input.form === 'pretty' && body.kind === 'json' && body.bytes.length > WHOLE_TEXT_BYTES) {
+      const { bytes } = await prettify({ ...body, bytes: body.bytes.subarray(0, START_BYTES) });
+      return { start: new TextRows(bytes).slice(0, START_ROWS).items };
+    }
+    const { bytes, ...facts } = await opened.text(input, input.protos);
+    return { ...facts, text: bytes.length <= WHOLE_TEXT_BYTES ? bytes.toString() : undefined };
+  },
+  lines: async (input: OfText<Rows>) => (await open(input).rows(input, input.protos)).slice(input.offset, input.limit),
+  find: async (input: OfText<{ text: string }>) => (await open(input).rows(input, input.protos)).find(input.text),
+  tree(input: OfBody<TreeState & Rows>) {
+    const { tree } = open(input);
+    return { ...tree.slice(input, input.offset, input.limit), fault: tree.fault };
+  },
+  node: (input: OfBody<{ node: number; as: 'path' | 'value' }>) => open(input).tree.describe(input.node, input.as),
+  parts(input: OfBody) {
+    const { parts, warning } = open(input).multipart;
+    return { parts: parts.map(summarizePart), warning };
+  },
+  transcript(input: { file: string; id: number; part: BodyPart; form: 'source' | 'pretty'; protos: ProtoFile[] }) {
+    const { file, id, part, form, protos } = input;
+    const exchange = withReader(file, (reader) => exchangeIn(reader, id));
+    return transcriptOf(exchange, part, bodies.get(file, { id, part, section: [] }), form, protos);
+  },
+  save(input: OfBody<{ path: string; encoded: boolean }>) {
+    if (resolve(input.path) === resolve(input.file))
+      throw new UserError(`${input.path} is the capture itself. Choose another name.`);
+    const bytes = bytesToSave(input);
+    try {
+      writeAtomically(input.path, bytes);
+    } catch (error) {
+      throw fileError('write', input.path, error);
+    }
+    return { size: bytes.length };
+  },
+  messages: (input: MessageQuery & { file: string }) =>
+    withReader(input.file, (reader) => messages.list(input.file, reader, input)),
+  readProto: ({ protos, path }: { protos: ProtoFile[]; path: string }) => withProtoFile(protos, path),
+  async messageTypes(protos: ProtoFile[]) {
+    const { Schema } = await import('./protobuf/schema.ts');
+    return new Schema(protos).messageTypes();
+  },
+};
+
+export type DetailsWorker = typeof functions;
+serve(functions);

@@ -1,0 +1,63 @@
+import { createHash } from 'node:crypto';
+import {
+  type BodyPart,
+  type Exchange,
+  type Header,
+  type RequestHead,
+  type ResponseHead,
+  readable,
+} from '../../../src-shared/model/index.ts';
+import { formatCount } from '../../../src-shared/quantities.ts';
+import { type Body, isText, WHOLE_TEXT_BYTES } from './body.ts';
+import { characterStart } from './find.ts';
+import { headOf, type OpenBody, storedPart } from './open-body.ts';
+import type { ProtoFile } from './protobuf/schema.ts';
+
+const fieldLines = (fields: readonly Header[] = []): string =>
+  fields.map(([name, value]) => `${readable(name)}: ${readable(value)}\n`).join('');
+
+function headText(head: RequestHead | ResponseHead): string {
+  if (head.raw !== undefined) return head.raw.split(/\r?\n/).map(readable).join('\n');
+  const start =
+    'status' in head
+      ? [head.version, head.status, head.reason]
+      : [head.method, head.target || head.authority, head.version];
+  return `${readable(start.join(' ').trim())}\n${fieldLines(head.pseudo)}${fieldLines(head.headers)}\n`;
+}
+
+/** The hash lets a comparison tell apart bodies that it cannot show. */
+function standIn({ bytes }: Body, what: string): string {
+  return `[${what}: ${formatCount(bytes.length, 'byte')}, SHA-256 ${createHash('sha256').update(bytes).digest('hex')}]`;
+}
+
+async function bodyText(open: OpenBody, form: 'source' | 'pretty', protos: ProtoFile[]): Promise<string> {
+  const { body } = open;
+  const isProtobuf = form === 'pretty' && (body.kind === 'protobuf' || body.kind === 'grpc');
+  if (!isText(body) && !isProtobuf) return standIn(body, 'A binary body');
+  const { bytes } = await open.text({ form: isProtobuf ? 'protobuf' : form }, protos);
+  if (bytes.length <= WHOLE_TEXT_BYTES) return bytes.toString();
+  return `${bytes.toString('utf8', 0, characterStart(bytes, WHOLE_TEXT_BYTES))}\n${standIn(body, 'Only the start is shown')}`;
+}
+
+/** One side of an exchange as text: 1xx replies, head, decoded body and trailers. */
+export async function transcriptOf(
+  exchange: Exchange,
+  part: BodyPart,
+  open: OpenBody,
+  form: 'source' | 'pretty',
+  protos: ProtoFile[],
+): Promise<string> {
+  const head = headOf(exchange, part);
+  const isRequest = part === 'request' || part === 'forwarded';
+  const failure = part === 'response' && exchange.failure ? `[${exchange.failure.message}]` : '';
+  if (!head) return failure;
+  const missing = exchange.bodies[storedPart(exchange, part)]?.missing;
+  const after = [
+    open.body.bytes.length > 0 && (await bodyText(open, form, protos)),
+    missing && '[The capture does not hold the whole body]',
+    fieldLines(isRequest ? exchange.requestTrailers : exchange.responseTrailers),
+    failure,
+  ];
+  const heads = isRequest ? [head] : [...(exchange.interim ?? []), head];
+  return heads.map(headText).join('') + after.filter(Boolean).join('\n\n');
+}

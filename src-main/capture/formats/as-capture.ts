@@ -1,0 +1,44 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileError } from '../../base/files/file-error.ts';
+import { FileJobs, type Imported, type JobOptions } from './file-jobs.ts';
+
+export interface TemporaryCapture extends Imported {
+  /** Removes the converted copy, if there is one. Close any reader first. It also happens when the process exits. */
+  remove(): void;
+}
+
+interface Options extends JobOptions {
+  /** Where the converted copy goes. */
+  folder?: string;
+  /** Workers to use, for a caller that has more for them to do. */
+  jobs?: FileJobs;
+}
+
+/** Any supported file as a capture that `CaptureReader` opens. The conversion runs in a worker. */
+export async function asCapture(
+  path: string,
+  { folder = tmpdir(), jobs: given, ...options }: Options = {},
+): Promise<TemporaryCapture> {
+  let scratch: string;
+  try {
+    scratch = mkdtempSync(join(folder, '.tapline-'));
+  } catch (error) {
+    throw fileError('write to', folder, error);
+  }
+  const remove = (): void => {
+    process.off('exit', remove);
+    rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
+  };
+  process.on('exit', remove);
+  const jobs = given ?? new FileJobs();
+  try {
+    return { ...(await jobs.import(path, join(scratch, 'import.tapline'), options)), remove };
+  } catch (error) {
+    remove();
+    throw error;
+  } finally {
+    if (!given) await jobs.close();
+  }
+}

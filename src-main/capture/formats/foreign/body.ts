@@ -1,0 +1,56 @@
+import { isUtf8 } from 'node:buffer';
+import { type BodyInfo, type Header, headerValue, mediaType } from '../../../../src-shared/model/index.ts';
+import { contentCodings, decodeText, detectCharset, encodeText } from '../../../wire/content/index.ts';
+import { countOf } from '../input/loose.ts';
+
+/** A body as an importer found it. With no `bytes`, the file lacks it. */
+export interface FoundBody {
+  info: BodyInfo;
+  bytes?: Buffer;
+}
+
+export const contentLength = (headers: readonly Header[]): number | undefined =>
+  countOf(headerValue(headers, 'content-length'));
+
+export const absentBody = (size: number): FoundBody => ({ info: { size, stored: 0, missing: 'absent' } });
+
+/** Nothing if the text is not base64, since Node would decode it to rubbish in silence. */
+export function fromBase64(text: string): Buffer | undefined {
+  return /[^\w+/=\s-]/.test(text) ? undefined : Buffer.from(text, 'base64');
+}
+
+/**
+ * The bytes that a tool had turned into this text: it goes back into its declared charset, if that can hold it.
+ * `size` is how many there were, which gives away Firefox's habit of keeping one character for each byte.
+ */
+export function bytesOfText(text: string, contentType: string | undefined, size?: number): Buffer {
+  const utf8 = Buffer.from(text);
+  if (utf8.length === size) return utf8;
+  if (text.length === size && !/[\u0100-\uffff]/.test(text)) return Buffer.from(text, 'latin1');
+  const { charset } = detectCharset(utf8, { contentType });
+  if (charset === 'utf-8') return utf8;
+  const encoded = encodeText(text, charset);
+  return decodeText(encoded, { override: charset }).text === text ? encoded : utf8;
+}
+
+const MAGIC: Partial<Record<string, string>> = { gzip: '1f8b08', 'x-gzip': '1f8b08', zstd: '28b52f' };
+
+/** Tools undo `Content-Encoding` and keep the header, except for a body that they could not decode. */
+export function foreignBody(bytes: Buffer, headers: readonly Header[], wireSize?: number): FoundBody {
+  const stored = bytes.length;
+  const outer = contentCodings(headers).at(-1);
+  const size = contentLength(headers) || wireSize || stored;
+  const magic = outer && Object.hasOwn(MAGIC, outer) ? MAGIC[outer] : undefined;
+  const asSent = magic ? bytes.toString('hex', 0, 3) === magic : stored === contentLength(headers) && !isUtf8(bytes);
+  return { bytes, info: !outer || asSent ? { size: stored, stored } : { size, stored, decoded: true } };
+}
+
+/** Keeps the type that a file gives beside the headers, where they name none. */
+export function withMediaType(
+  body: FoundBody | undefined,
+  headers: readonly Header[],
+  given = '',
+): FoundBody | undefined {
+  const type = /^\[?\s*([\w.+-]+\/[\w.+-]+)/.exec(given)?.[1]?.toLowerCase();
+  return body && type && !mediaType(headers) ? { ...body, info: { ...body.info, mediaType: type } } : body;
+}

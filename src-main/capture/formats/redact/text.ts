@@ -1,0 +1,96 @@
+import { readable } from '../../../../src-shared/model/index.ts';
+import { redactJson } from './json.ts';
+import { isSecretName, isSecretParameter } from './names.ts';
+import type { Secrets } from './secrets.ts';
+
+const JWT = /(?<![\w-])eyJ[\w-]{8,}\.[\w-]{2,}(?:\.[\w-]*){1,3}/g;
+const BEARER = /(\bBearer )([\w.~+/=-]{16,})/g;
+const URL_PASSWORD = /(\b(?:https?|wss?|ftp):\/\/[^\s/:@"']{0,200}:)([^\s/@"']{1,200})(?=@)/gi;
+/** In running text a value ends where its URL would. In a query or a form, only at the next parameter. */
+const PARAMETER_IN_TEXT = /((?:[?&#;]|\\u0026)([\w.%[\]-]{1,100})=)([^?&#\s"'<>\\]*)/g;
+const PARAMETER = /((?:^|[?&#])([^=&?#]{1,200})=)([^&#]*)/g;
+/** The first field of a form that begins a text or a string. */
+const FIRST_PARAMETER = /((?:^|["'])([\w.%[\]-]{1,100})=)([^?&#\s"'<>\\]*)/g;
+/**
+ * An attribute, a GraphQL argument or a member in a page's script, also inside a JSON string. A quote with punctuation
+ * after it closes a string instead, as in `"Password:",`.
+ */
+const QUOTED = /((?<![\w-])([\w-]{1,100}) ?[:=] ?(\\?"|'))(?![\s.,:;+)\]}<>])([^"'\\\n]{1,8192})(?=\3)/g;
+/** What `fetch` takes as its `credentials`. */
+const FETCH_MODE = /^(include|same-origin|omit)$/;
+/** A header line in a STOMP frame or a batch of requests, also inside a JSON string, as SockJS sends it. */
+const HEADER_LINE =
+  /((?:^|\\n)([\w-]{1,100}): ?(?:(?:Basic|Bearer) )?)((?<=:)[^\s"'\\][^\r\n"\\]{0,8192}|[^\s"'\\]{1,8192})(?=$|\\[rn])/gm;
+const XML_ELEMENT = /(<(?:[\w-]{1,50}:)?([\w.-]{1,100})(?:\s[^<>]{0,500})?>)(<!\[CDATA\[.{0,8192}?\]\]>|[^<]+)(?=<\/)/g;
+const HTML_FIELD = /<(?:input|meta)\s[^<>]{1,8192}/gi;
+const FORM_PART =
+  /(^content-disposition:[^\n]{0,50}?\bname="?([^"\r\n;]{1,200})[^\n]{0,1000}\n(?:[^\r\n][^\n]{0,1000}\n){0,10}\r?\n)(.*?)(?=\r?\n--|$(?!.))/gims;
+/** Clients send forms under the wrong type often enough for the shape to count too. */
+const FORM_SHAPE = /^[\w.%[\]-]{1,100}=\S*\s?$/;
+
+const percentDecoded = (text: string): string =>
+  text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
+
+function redactNamed(text: string, pattern: RegExp, isSecret: (name: string) => boolean, secrets: Secrets): string {
+  return text.replace(pattern, (whole, lead: string, name: string, value: string) =>
+    isSecret(percentDecoded(name)) ? lead + secrets.remove(value) : whole,
+  );
+}
+
+/** Secrets that give themselves away by their shape. */
+function redactShapes(text: string, secrets: Secrets): string {
+  const afterLead = (_: string, lead: string, value: string): string => lead + secrets.remove(value);
+  return text
+    .replace(JWT, (token) => secrets.remove(token))
+    .replace(BEARER, afterLead)
+    .replace(URL_PASSWORD, afterLead);
+}
+
+/** A URL, a target or a URL-encoded form. A parameter that holds another URL or JSON is looked into. */
+export function redactParameters(text: string, secrets: Secrets, depth = 0): string {
+  const redacted = text.replace(PARAMETER, (whole, lead: string, name: string, value: string) => {
+    const inner = percentDecoded(value);
+    if (isSecretParameter(percentDecoded(name))) {
+      secrets.alias(inner);
+      return lead + secrets.remove(value);
+    }
+    if (depth > 2 || !/[={]/.test(inner)) return whole;
+    const cleaned = redactParameters(redactJson(inner, secrets), secrets, depth + 1);
+    if (cleaned === inner) return whole;
+    return lead + (inner === value ? cleaned : encodeURIComponent(readable(cleaned)));
+  });
+  return redactShapes(redactNamed(redacted, PARAMETER_IN_TEXT, isSecretName, secrets), secrets);
+}
+
+function redactHtmlField(tag: string, secrets: Secrets): string {
+  if (!isSecretName(/\sname=["']?([^"'\s]+)/i.exec(tag)?.[1] ?? '')) return tag;
+  return tag.replace(
+    /(\s(?:value|content)=["']?)([^"'\s]+)/i,
+    (_, lead: string, value: string) => lead + secrets.remove(value),
+  );
+}
+
+function redactQuoted(text: string, secrets: Secrets): string {
+  return text.replace(QUOTED, (whole, lead: string, name: string, _, value: string) =>
+    isSecretName(name) && !FETCH_MODE.test(value) ? lead + secrets.remove(value) : whole,
+  );
+}
+
+/** Text of any kind: JSON members, URLs, XML elements, quoted values and the hidden fields of a page. */
+export function redactText(text: string, secrets: Secrets): string {
+  let result = redactNamed(redactJson(text, secrets), PARAMETER_IN_TEXT, isSecretParameter, secrets);
+  result = redactNamed(result, FIRST_PARAMETER, isSecretName, secrets);
+  result = redactNamed(result, HEADER_LINE, isSecretName, secrets);
+  result = redactQuoted(redactNamed(result, XML_ELEMENT, isSecretName, secrets), secrets);
+  result = result.replace(HTML_FIELD, (tag) => redactHtmlField(tag, secrets));
+  return redactShapes(result, secrets);
+}
+
+export function redactBodyText(text: string, type: string, secrets: Secrets): string {
+  // Code is full of `a&&token=b`, and would no longer run.
+  if (/javascript|ecmascript|css/.test(type)) return redactShapes(redactJson(text, secrets), secrets);
+  if (type.startsWith('multipart/'))
+    return redactText(redactNamed(text, FORM_PART, isSecretParameter, secrets), secrets);
+  const isForm = FORM_SHAPE.test(text) || (type.includes('urlencoded') && !/^\s*[[{<]/.test(text));
+  return isForm ? redactParameters(text, secrets) : redactText(text, secrets);
+}

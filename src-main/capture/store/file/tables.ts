@@ -1,0 +1,101 @@
+import { graphqlOperation, MAX_GRAPHQL_LENGTH } from '../../../../src-shared/filter/graphql.ts';
+import { type BodyPart, type Exchange, headerValue, PHASES, type Timings } from '../../../../src-shared/model/index.ts';
+import { bodyPieces, joined, textOf } from './body-pieces.ts';
+import { Inserter } from './inserter.ts';
+import { LIST_COLUMNS, MARK_COLUMNS } from './list-columns.ts';
+import { toListText } from './list-text.ts';
+import type { Sqlite } from './sqlite.ts';
+
+/** Readers hold one piece at a time, so this bounds their memory. */
+const MAX_PIECE = 1024 * 1024;
+
+const NAMES = Object.keys(LIST_COLUMNS);
+const READERS = Object.values(LIST_COLUMNS);
+const UPDATES = NAMES.filter((name) => name !== 'id').map((name) =>
+  MARK_COLUMNS.includes(name) ? `${name} = ifnull(${name}, excluded.${name})` : `${name} = excluded.${name}`,
+);
+
+/** Adds and replaces rows. The caller holds a transaction, and calls `flush` before it commits. */
+export class Tables {
+  private readonly exchanges: Inserter;
+  private readonly details: Inserter;
+  private readonly connections: Inserter;
+  private readonly bodies: Inserter;
+  private readonly messages: Inserter;
+
+  constructor(private readonly db: Sqlite) {
+    const into = (table: string, ...columns: string[]): Inserter => new Inserter(db, `REPLACE INTO ${table}`, columns);
+    this.exchanges = new Inserter(db, 'INSERT INTO exchanges', NAMES, `ON CONFLICT (id) DO UPDATE SET ${UPDATES}`);
+    this.details = into('details', 'id', 'timings', 'user_agent', 'encoding', 'json');
+    this.connections = into('connections', 'id', 'json');
+    this.bodies = into('bodies', 'exchange', 'part', 'start', 'data');
+    this.messages = into('messages', 'exchange', 'seq', 'json', 'data');
+  }
+
+  /** Its request body must have been put first. `requestPiece` is that body's first piece, if it is at hand. */
+  putExchange(exchange: Exchange, json: string, requestPiece?: Uint8Array): void {
+    const { id, request, response } = exchange;
+    const operation = graphqlOperation(request, () => this.requestText(exchange, requestPiece));
+    this.exchanges.add(READERS.map((read) => read(exchange, operation)));
+    const userAgent = toListText(headerValue(request.headers, 'user-agent'));
+    const encoding = toListText(response && headerValue(response.headers, 'content-encoding'));
+    this.details.add([id, packTimings(exchange.timings), userAgent, encoding, json]);
+  }
+
+  putConnection(id: number, json: string): void {
+    this.connections.add([id, json]);
+  }
+
+  putBody(id: number, part: BodyPart, start: number, bytes: Uint8Array): void {
+    for (let at = 0; at < bytes.length; at += MAX_PIECE) {
+      this.bodies.add([id, part, start + at, bytes.length > MAX_PIECE ? bytes.subarray(at, at + MAX_PIECE) : bytes]);
+      // libsql copies what it binds, twice, so large pieces do not wait for a group.
+      if (bytes.length > MAX_PIECE / 16) this.bodies.flush();
+    }
+  }
+
+  putMessage(id: number, seq: number, json: string, data: Uint8Array): void {
+    this.messages.add([id, seq, json, data]);
+    if (data.length > MAX_PIECE / 16) this.messages.flush();
+  }
+
+  flush(): void {
+    for (const inserter of this.all()) inserter.flush();
+  }
+
+  /** Forgets rows that a failed transaction left waiting. */
+  abandon(): void {
+    for (const inserter of this.all()) inserter.take();
+  }
+
+  private all(): Inserter[] {
+    return [this.exchanges, this.details, this.connections, this.bodies, this.messages];
+  }
+
+  private requestText(exchange: Exchange, piece?: Uint8Array): string | undefined {
+    const stored = exchange.bodies.request?.stored;
+    if (!stored || stored > MAX_GRAPHQL_LENGTH) return undefined;
+    if (piece?.length === stored) return textOf(exchange, 'request', piece, MAX_GRAPHQL_LENGTH);
+    this.bodies.flush();
+    return textOf(exchange, 'request', joined(bodyPieces(this.db, exchange.id, 'request', stored)), MAX_GRAPHQL_LENGTH);
+  }
+}
+
+/** For each phase that happened: its place in `PHASES`, its start and its duration, in microseconds. */
+function packTimings(timings: Timings): string {
+  const numbers: number[] = [];
+  PHASES.forEach((phase, index) => {
+    const span = timings[phase];
+    if (span) numbers.push(index, Math.round(span[0] * 1000), Math.round(span[1] * 1000));
+  });
+  return JSON.stringify(numbers);
+}
+
+export function unpackTimings(numbers: readonly number[]): Timings {
+  const timings: Timings = {};
+  for (let at = 0; at < numbers.length; at += 3) {
+    const phase = PHASES[numbers[at] ?? -1];
+    if (phase) timings[phase] = [(numbers[at + 1] ?? 0) / 1000, (numbers[at + 2] ?? 0) / 1000];
+  }
+  return timings;
+}

@@ -1,0 +1,76 @@
+import { readdirSync, rmSync, statSync, utimesSync } from 'node:fs';
+import { join } from 'node:path';
+import type { CapturesState } from '../../../../src-shared/api/captures.ts';
+import type { Settings } from '../../../../src-shared/settings/index.ts';
+import { withReader } from '../capture-reader.ts';
+import { withLock } from '../file/lock.ts';
+import { type CaptureFile, describe, remove, tidy } from './files.ts';
+import { EXTENSION, isAutomatic, isImport } from './names.ts';
+
+export type Limits = Pick<Settings['captures'], 'keepCount' | 'keepBytes'>;
+
+const DRAFT = /\.tapline\.[0-9a-f]{8}\.tmp$/;
+const ABANDONED_MS = 60 * 60_000;
+
+/** Upkeep goes on past a file that it cannot handle, and leaves that file as it is. */
+function attempt<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
+  }
+}
+
+const pathsIn = (folder: string): string[] =>
+  (attempt(() => readdirSync(folder)) ?? []).map((name) => join(folder, name));
+
+/** The readable captures in the folder and among `others`, newest first. */
+export function survey(folder: string, others: readonly string[] = []): CaptureFile[] {
+  const paths = new Set([...pathsIn(folder).filter((path) => path.endsWith(EXTENSION)), ...others]);
+  return [...paths]
+    .flatMap((path) => attempt(() => describe(folder, path)) ?? [])
+    .sort((a, b) => b.modifiedAt - a.modifiedAt);
+}
+
+/**
+ * Deletes the unsaved captures past the limits, oldest first, and the empty ones. With no limits it deletes them all.
+ * It spares what is open, in use or unreadable, and the newest, however large.
+ */
+export function prune(folder: string, open: readonly string[], limits?: Limits): void {
+  let count = 0;
+  let bytes = 0;
+  for (const file of survey(folder)) {
+    if (file.saved || file.inUse || open.includes(file.path)) continue;
+    if (!file.empty) {
+      count++;
+      bytes += file.bytes;
+      if (limits && (count === 1 || (count <= limits.keepCount && bytes <= limits.keepBytes))) continue;
+    }
+    attempt(() => remove(file.path));
+  }
+  for (const path of pathsIn(folder).filter((one) => DRAFT.test(one))) {
+    attempt(() => {
+      if (limits && Date.now() - statSync(path).mtimeMs < ABANDONED_MS) return;
+      const destination = path.replace(DRAFT, EXTENSION);
+      withLock(destination, () => rmSync(path));
+    });
+  }
+}
+
+/** The newest recording that holds something and has ended, made whole if a crash ended it. */
+export function lastRecording(folder: string, others: readonly string[]): CapturesState['last'] {
+  const file = survey(folder, others).find(({ path, inUse, empty }) => {
+    const recorded = others.includes(path) || (isAutomatic(folder, path) && !isImport(path));
+    return recorded && !inUse && !empty;
+  });
+  if (!file) return undefined;
+  const { name, path, saved, bytes, modifiedAt, unfinished } = file;
+  if (unfinished) {
+    attempt(() => {
+      tidy(path);
+      utimesSync(path, new Date(), new Date(modifiedAt));
+    });
+  }
+  const count = attempt(() => withReader(path, (reader) => reader.count()));
+  return count ? { name, path, saved, bytes, modifiedAt, count, interrupted: unfinished } : undefined;
+}

@@ -1,0 +1,96 @@
+import type { CaptureInfo } from '../../../src-shared/api/captures.ts';
+import { UserError } from '../../../src-shared/user-error.ts';
+import type { Core } from '../../base/core/core.ts';
+import { inUse } from './file/errors.ts';
+import { canonical, Library } from './library/library.ts';
+import { Readers } from './list/readers.ts';
+import type { Edit } from './record/editable-file.ts';
+import { LiveCapture } from './record/live-capture.ts';
+
+export const LIVE = 'live';
+
+/** The captures that are open, by id, and the way to read and change each. */
+export class OpenCaptures {
+  readonly readers = new Readers();
+  readonly library: Library;
+  readonly live: LiveCapture;
+  private readonly infos = new Map<string, CaptureInfo>();
+  /** Opened files with deleted exchanges, which are erased when the file is closed. */
+  private readonly untidy = new Set<string>();
+  private lastId = 0;
+
+  constructor(
+    private readonly core: Core,
+    problemChanged: () => void,
+  ) {
+    this.library = new Library(core);
+    this.live = new LiveCapture({
+      get maxBodyBytes() {
+        return core.settings.captures.maxBodyBytes;
+      },
+      written: (ids) => this.changed(LIVE, ids),
+      release: (path) => this.readers.release(path),
+      warn: (message) => core.notify('warning', message),
+      problemChanged,
+    });
+  }
+
+  get all(): CaptureInfo[] {
+    return [...this.infos.values()];
+  }
+
+  info(id: string): CaptureInfo {
+    const info = this.infos.get(id);
+    if (!info) throw new UserError('That capture is not open.', 'no-capture');
+    return id === LIVE ? { ...info, path: this.live.path } : info;
+  }
+
+  pathOf(id: string): string {
+    const { path } = this.info(id);
+    if (!path) throw new UserError('Nothing is being recorded.', 'no-capture');
+    return path;
+  }
+
+  at(path: string): CaptureInfo | undefined {
+    return this.all.find((info) => info.path === path);
+  }
+
+  set(info: CaptureInfo): CaptureInfo {
+    this.infos.set(info.id, info);
+    return info;
+  }
+
+  async open(given: string): Promise<CaptureInfo> {
+    const path = canonical(given);
+    const file = this.at(path) ? undefined : await this.library.describe(path);
+    const known = this.at(path);
+    if (known) return known;
+    if (!file || file.inUse) throw inUse(path);
+    this.library.remember(path);
+    return this.set({ id: `file-${++this.lastId}`, name: file.name, path, saved: file.saved, readOnly: file.readOnly });
+  }
+
+  async close(id: string): Promise<void> {
+    if (id === LIVE) throw new UserError('The live capture cannot be closed. Start a new one instead.');
+    const { path } = this.info(id);
+    this.infos.delete(id);
+    await this.readers.release(path);
+    if (this.untidy.delete(path)) await this.library.thread.call('tidy', path);
+  }
+
+  edit(id: string, edit: Edit): Promise<number> {
+    if (id === LIVE) return this.live.edit(edit);
+    const path = this.pathOf(id);
+    return this.library.thread.call('edit', { path, edit }).then((count) => {
+      if (edit.type === 'delete') this.untidy.add(path);
+      return count;
+    });
+  }
+
+  /** Tells the readers, and then the inspector. Without `ids`, anything may have changed. */
+  changed(id: string, ids?: number[]): void {
+    if (!this.infos.has(id)) return;
+    this.readers.changed(this.info(id).path, ids);
+    this.core.emit('traffic.changed', { capture: id, ids });
+  }
+}

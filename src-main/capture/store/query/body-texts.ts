@@ -1,0 +1,38 @@
+import type { Exchange } from '../../../../src-shared/model/index.ts';
+import { storedText, textOf } from '../file/body-pieces.ts';
+import type { Sqlite } from '../file/sqlite.ts';
+import { parseStored } from './columns.ts';
+
+const SMALL_BYTES = 16 * 1024;
+
+export type BodyTexts = (exchange: Exchange, part: 'request' | 'response') => string | undefined;
+
+/** Decodes the bodies of some exchanges. A query costs more than a small body does, so those are fetched together. */
+export function bodyTexts(db: Sqlite, ids: readonly number[]): BodyTexts {
+  const small: Partial<Record<'request' | 'response', Map<number, Buffer>>> = {};
+  return (exchange, part) => {
+    const stored = exchange.bodies[part]?.stored;
+    if (stored && stored <= SMALL_BYTES) {
+      small[part] ??= smallFirstPieces(db, ids, part);
+      const piece = small[part].get(exchange.id);
+      if (piece?.length === stored) return textOf(exchange, part, piece);
+    }
+    return storedText(db, exchange, part);
+  };
+}
+
+function smallFirstPieces(db: Sqlite, ids: readonly number[], part: string): Map<number, Buffer> {
+  const [index, data] = db.row(
+    ['json_group_array(json_array(exchange, length(data)))', "group_concat(data, '')"],
+    'FROM bodies WHERE exchange IN (SELECT value FROM json_each(?)) AND part = ? AND start = 0 AND length(data) <= ?',
+    [JSON.stringify(ids), part, SMALL_BYTES],
+  );
+  const pieces = new Map<number, Buffer>();
+  if (!index || !data) return pieces;
+  let at = 0;
+  for (const [id, length] of parseStored<[number, number][]>(db, index.toString())) {
+    pieces.set(id, data.subarray(at, at + length));
+    at += length;
+  }
+  return pieces;
+}

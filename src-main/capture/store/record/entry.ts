@@ -1,0 +1,116 @@
+import type { BodyInfo, BodyPart, Connection, Exchange, Message } from '../../../../src-shared/model/index.ts';
+import type { Recording } from '../../../exchange/recorder.ts';
+import type { Piece, Unsent } from './batch.ts';
+
+/** What an entry needs of the queue that it is recorded through. */
+export interface Sink {
+  /** False once the capture has been cleared or left. */
+  readonly open: boolean;
+  readonly maxBodyBytes: number;
+  add(entry: Entry): void;
+  use(connection: Connection): void;
+  /** Asks for room in the next batch. */
+  reserve(bytes: number): boolean;
+  countCut(count: number): void;
+}
+
+/** What a queued message costs beyond its payload, so that a flood of empty ones is bounded too. */
+export const MESSAGE_OVERHEAD = 200;
+
+/** One exchange being recorded. With no sink it only keeps the exchange's sizes and counts up to date. */
+export class Entry implements Recording {
+  queued = false;
+  private pieces: Piece[] = [];
+  private messages: Message[] = [];
+
+  constructor(
+    private readonly exchange: Exchange,
+    private readonly sink?: Sink,
+  ) {}
+
+  touch(): void {
+    if (!this.queued) this.sink?.add(this);
+  }
+
+  end(): void {
+    this.touch();
+  }
+
+  use(connection: Connection): void {
+    this.sink?.use(connection);
+    this.touch();
+  }
+
+  write(part: BodyPart, bytes: Uint8Array): void {
+    if (bytes.length === 0) return;
+    this.exchange.bodies[part] ??= { size: 0, stored: 0 };
+    const info = this.exchange.bodies[part];
+    info.size += bytes.length;
+    this.touch();
+    if (!info.missing) this.store(part, info, bytes);
+  }
+
+  message(message: Message): void {
+    const { sink, exchange } = this;
+    if (!sink?.open) return;
+    const data = message.data.subarray(0, sink.maxBodyBytes);
+    this.touch();
+    if (!sink.reserve(data.length + MESSAGE_OVERHEAD)) {
+      this.loseMessages(1);
+      return;
+    }
+    this.messages.push({ ...message, data });
+    exchange.messageCount = (exchange.messageCount ?? 0) + 1;
+  }
+
+  take(): Unsent {
+    const { exchange, pieces, messages } = this;
+    this.queued = false;
+    this.pieces = [];
+    this.messages = [];
+    return { exchange, pieces, messages };
+  }
+
+  /** Says that what `take` gave never reached the file. */
+  lose({ pieces, messages }: Unsent): void {
+    for (const { part, start } of pieces) {
+      const info = this.exchange.bodies[part];
+      if (!info) continue;
+      if (info.missing !== 'dropped') this.sink?.countCut(1);
+      info.stored = Math.min(info.stored, start);
+      info.missing = 'dropped';
+    }
+    if (messages.length === 0) return;
+    this.exchange.messageCount = (this.exchange.messageCount ?? 0) - messages.length;
+    this.loseMessages(messages.length);
+  }
+
+  private store(part: BodyPart, info: BodyInfo, bytes: Uint8Array): void {
+    const { sink } = this;
+    const length = Math.max(0, Math.min(bytes.length, (sink?.maxBodyBytes ?? 0) - info.stored));
+    if (!sink?.open || (length > 0 && !sink.reserve(length))) {
+      info.missing = 'dropped';
+      sink?.countCut(1);
+      return;
+    }
+    if (length < bytes.length) info.missing = 'cap';
+    if (length === 0) return;
+    let piece = this.pieces.find((one) => one.part === part);
+    if (!piece) {
+      piece = { part, start: info.stored, length: 0, chunks: [] };
+      this.pieces.push(piece);
+    }
+    piece.chunks.push(length < bytes.length ? bytes.subarray(0, length) : bytes);
+    piece.length += length;
+    info.stored += length;
+  }
+
+  private loseMessages(count: number): void {
+    const { notes = [] } = this.exchange;
+    const code = 'messages-dropped';
+    this.sink?.countCut(count);
+    if (notes.some((note) => note.code === code)) return;
+    const message = 'Some messages passed without being recorded, because the disk was full or too slow.';
+    this.exchange.notes = [...notes, { code, message }];
+  }
+}

@@ -1,0 +1,108 @@
+import { BODY_PARTS } from '../../../../src-shared/model/index.ts';
+import { fileError } from '../../../base/files/file-error.ts';
+import { damaged } from '../file/errors.ts';
+import { createPrivately } from '../file/lock.ts';
+import { restoreExchange } from '../file/packing.ts';
+import { Tables } from '../file/tables.ts';
+import { emptyTrash, getMeta, isSmall, markInterrupted, setMeta } from '../file/upkeep.ts';
+import type { Batch } from './batch.ts';
+import { EditableFile } from './editable-file.ts';
+
+/** What a file already holds that recording into it must know. */
+export interface Contents {
+  lastExchangeId: number;
+  lastConnectionId: number;
+  name?: string;
+}
+
+/** The capture being recorded. A commit survives the process being killed, and a power cut loses only the newest ones. */
+export class LiveFile extends EditableFile {
+  private readonly tables = new Tables(this.db);
+
+  constructor(path: string) {
+    super(path, () => {
+      try {
+        createPrivately(path);
+      } catch (error) {
+        throw fileError('write', path, error);
+      }
+    });
+    try {
+      this.start();
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  contents(): Contents {
+    const last = (table: string): number => this.db.integer('max(id)', `FROM ${table}`) ?? 0;
+    return { lastExchangeId: last('exchanges'), lastConnectionId: last('connections'), name: getMeta(this.db, 'name') };
+  }
+
+  write(batch: Batch): void {
+    try {
+      this.db.transaction(() => this.put(batch));
+    } catch (error) {
+      this.tables.abandon();
+      // On a full disk, the room that the log holds may be enough for the next batch.
+      this.db.tryCheckpoint();
+      throw error;
+    }
+  }
+
+  finish(): void {
+    try {
+      markInterrupted(this.db);
+      emptyTrash(this.db);
+      setMeta(this.db, 'unfinished', undefined);
+      this.settle();
+    } finally {
+      this.close();
+    }
+  }
+
+  private start(): void {
+    const { db } = this;
+    if (isSmall(db)) {
+      if (db.text('quick_check', "FROM pragma_quick_check(1, 'capture')") !== 'ok') throw damaged(db.path);
+    }
+    db.exec(`
+      PRAGMA capture.journal_mode = WAL;
+      PRAGMA capture.synchronous = NORMAL;
+      PRAGMA capture.journal_size_limit = ${32 * 1024 * 1024}`);
+    markInterrupted(db);
+    setMeta(db, 'unfinished', '1');
+  }
+
+  private put({ exchanges, connections, pieces, messages, data }: Batch): void {
+    const { tables, db } = this;
+    const requestPieces = new Map<number, Uint8Array>();
+    let at = 0;
+    const next = (length: number): Uint8Array => {
+      at += length;
+      return new Uint8Array(data, at - length, length);
+    };
+    for (let i = 0; i < pieces.length; i += 4) {
+      const [id = 0, partIndex = 0, start = 0, length = 0] = pieces.slice(i, i + 4);
+      const part = BODY_PARTS[partIndex] ?? 'request';
+      const bytes = next(length);
+      if (part === 'request' && start === 0) requestPieces.set(id, bytes);
+      tables.putBody(id, part, start, bytes);
+    }
+    // Numbered here, so that a batch that was lost leaves no gap.
+    const counts = new Map<number, number>();
+    for (const [id, json, length] of messages) {
+      const seq = counts.get(id) ?? (db.integer('max(seq)', 'FROM messages WHERE exchange = ?', [id]) ?? -1) + 1;
+      counts.set(id, seq + 1);
+      tables.putMessage(id, seq, json, next(length));
+    }
+    for (const [id, json] of connections) tables.putConnection(id, json);
+    for (const json of exchanges) {
+      const exchange = restoreExchange(JSON.parse(json));
+      if (!exchange) throw new TypeError('An exchange lacked a part that every exchange has.');
+      tables.putExchange(exchange, json, requestPieces.get(exchange.id));
+    }
+    tables.flush();
+  }
+}

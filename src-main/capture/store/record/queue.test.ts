@@ -1,0 +1,59 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { UserError } from '../../../../src-shared/user-error.ts';
+import { START, sampleExchange } from '../testing/samples.ts';
+import { Queue } from './queue.ts';
+
+const MB = 1024 * 1024;
+
+function queueOn(write) {
+  const queue = new Queue({ maxBodyBytes: 1024 * MB, write, written() {}, problemChanged() {} });
+  onTestFinished(() => queue.end());
+  return queue;
+}
+
+test('a writer that stalls costs bodies past the bound, and the user is told', () => {
+  const queue = queueOn(() => new Promise(() => {}));
+  const exchange = sampleExchange(1);
+  const entry = queue.begin(exchange);
+  const chunk = Buffer.alloc(MB);
+  for (let i = 0; i < 100; i++) entry.write('response', chunk);
+  expect(exchange.bodies.response).toEqual({ size: 100 * MB, stored: 65 * MB, missing: 'dropped' });
+  expect(queue.problem).toBe(
+    'Traffic came faster than the disk could take it. Not recorded in full: 1 body or message.',
+  );
+});
+
+test('a writer that stalls for long costs whole exchanges', () => {
+  const queue = queueOn(() => new Promise(() => {}));
+  const requestHeaders = [['X', 'x'.repeat(MB)]];
+  for (let id = 1; id <= 30; id++) {
+    queue.begin(sampleExchange(id, { requestHeaders }));
+    queue.flush();
+  }
+  expect(queue.problem).toMatch(/6 exchanges/);
+});
+
+test('after a full disk, heads are written again and say truly what was lost', async () => {
+  let full = false;
+  const written = [];
+  const queue = queueOn(async (batch) => {
+    if (full) throw new UserError('Cannot write a: the disk is full.', 'disk-full');
+    written.push(...batch.exchanges.map((json) => JSON.parse(json)));
+  });
+  const entry = queue.begin(sampleExchange(1));
+  entry.write('response', Buffer.from('kept'));
+  await queue.flush();
+  full = true;
+  entry.write('response', Buffer.from('lost'));
+  entry.message({ from: 'client', at: START, type: 'text', data: Buffer.from('a'), size: 1 });
+  await queue.flush();
+  expect(queue.problem).toMatch(/the disk is full. Traffic still flows/);
+  full = false;
+  await queue.flush();
+  expect(written.at(-1)).toMatchObject({
+    bodies: { response: { size: 8, stored: 4, missing: 'dropped' } },
+    messageCount: 0,
+    notes: [{ code: 'messages-dropped' }],
+  });
+  expect(queue.problem).toMatch(/the disk is full. Not recorded in full: 2 bodies or messages/);
+});

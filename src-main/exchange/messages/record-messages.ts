@@ -1,0 +1,65 @@
+import { mediaType } from '../../../src-shared/model/index.ts';
+import { now, wallTime } from '../../base/clock.ts';
+import type { Core } from '../../base/core/core.ts';
+import { contentCodings, decodeStream } from '../../wire/content/index.ts';
+import { EventStreamReader } from '../../wire/event-stream/reader.ts';
+import { Body } from '../body.ts';
+import { piecesOf } from '../body-streams.ts';
+import type { LiveExchange } from '../live-exchange.ts';
+import type { Response, Stage } from '../request.ts';
+import { isWebSocket, type WebSockets } from './websockets.ts';
+
+/** What may wait to be decompressed, and what one stream may decompress to, before its events go unlisted. */
+const MAX_BACKLOG_BYTES = 8 * 1024 * 1024;
+const MAX_DECODED_BYTES = 1024 ** 3;
+
+function recordEvents(live: LiveExchange, { head }: Response, body: Body, maxBytes: number): void {
+  const reader = new EventStreamReader(
+    (event) => live.recording.message({ ...event, type: 'event', from: 'origin', at: wallTime(now()) }),
+    maxBytes,
+  );
+  const codings = contentCodings(head.headers);
+  if (codings.length === 0) {
+    body.observe({ write: (bytes) => reader.push(bytes) });
+    return;
+  }
+
+  const copy = new Body();
+  const decode = async (): Promise<void> => {
+    for await (const bytes of decodeStream(piecesOf(copy), codings, MAX_DECODED_BYTES)) reader.push(Buffer.from(bytes));
+  };
+  body.observe({
+    write(bytes) {
+      copy.write(bytes);
+      if (copy.unread > MAX_BACKLOG_BYTES) copy.end();
+    },
+    end: () => copy.end(),
+    abort: () => copy.end(),
+  });
+  // A stream that is cut or damaged has given every event that it can. The body's viewer says what is wrong.
+  decode().catch(() => {});
+}
+
+/** Records what is more than a request and a response: WebSocket messages, server-sent events, and raw streams. */
+export function conversations(core: Core, webSockets: WebSockets): Stage {
+  return async (request, next) => {
+    const response = await next(request);
+    const { live } = request;
+    const { body, upgrade } = response;
+    if (!body) return response;
+    const { maxBodyBytes } = core.settings.captures;
+    if (!upgrade) {
+      if (mediaType(response.head.headers) === 'text/event-stream') recordEvents(live, response, body, maxBodyBytes);
+      return response;
+    }
+    if (isWebSocket(response)) return webSockets.tap(live, { ...response, body }, maxBodyBytes);
+    live.recordBody('response', body);
+    return {
+      ...response,
+      upgrade(fromClient) {
+        live.recordBody('request', fromClient);
+        upgrade(fromClient);
+      },
+    };
+  };
+}

@@ -1,0 +1,64 @@
+import { OWN_HOST } from '../../../src-shared/api/devices.ts';
+import type { Core } from '../../base/core/core.ts';
+import type { ExchangeError } from '../../exchange/exchange-error.ts';
+import type { LiveConnection } from '../../exchange/live-connection.ts';
+import type { LiveExchange } from '../../exchange/live-exchange.ts';
+import type { Authority } from '../../net/ca/authority.ts';
+import { isThisComputer } from '../../net/sockets/client-addresses.ts';
+import { addressOf, type Sightings } from './activity.ts';
+import { type Diagnosis, diagnose } from './diagnosis.ts';
+
+/** A repeat that comes later than this gets a new row, where the user is looking. */
+const FOLD_MS = 60_000;
+const MAX_FOLDS = 1000;
+
+/** Explains failed client handshakes, and keeps repeats of one in one row. */
+export class Handshakes {
+  readonly #rows = new Map<string, { live: LiveExchange; at: number }>();
+
+  constructor(
+    private readonly core: Core,
+    private readonly ca: Authority,
+    private readonly sightings: Sightings,
+  ) {
+    // After a clear, a deletion, a pause or a new capture, a row may be gone or may never have been kept.
+    core.on('traffic.changed', ({ ids }) => ids || this.#rows.clear());
+    core.on('captures.changed', () => this.#rows.clear());
+  }
+
+  diagnose(client: LiveConnection, host: string, reason?: string): Diagnosis | undefined {
+    const address = addressOf(client);
+    const device = this.sightings.device(address);
+    const app = this.sightings.appOf(client);
+    const approval = this.core.settings.devices.approved.find((one) => one.address === address);
+    return diagnose({
+      host,
+      reason,
+      app: app.kind,
+      platform: app.platform ?? device.platform,
+      local: isThisComputer(address) && !app.platform,
+      deviceWorks: device.reached.has('decrypted') || approval?.trusts === this.ca.fingerprint,
+      browserWorks: device.browserWorks,
+      appWorksHere: app.hosts.has(host),
+      appWorksElsewhere: host !== OWN_HOST && app.hosts.size > 0,
+    });
+  }
+
+  /** Fails the exchange that `begin` gives or, for a repeat, counts it in the earlier row with the newer diagnosis. */
+  fold(client: LiveConnection, authority: string, error: ExchangeError, begin: () => LiveExchange): void {
+    const key = [addressOf(client), authority, error.code, client.record.userAgent?.slice(0, 256)].join(' ');
+    const earlier = this.#rows.get(key);
+    if (earlier && Date.now() - earlier.at < FOLD_MS) {
+      const { exchange, recording } = earlier.live;
+      earlier.at = Date.now();
+      exchange.repeats = (exchange.repeats ?? 1) + 1;
+      exchange.failure = error.failure;
+      recording.touch();
+      return;
+    }
+    if (this.#rows.size >= MAX_FOLDS) this.#rows.clear();
+    const live = begin();
+    live.fail(error);
+    this.#rows.set(key, { live, at: Date.now() });
+  }
+}

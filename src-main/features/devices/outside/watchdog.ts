@@ -1,0 +1,68 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { Socket } from 'node:net';
+import { writeAtomically } from '../../../base/files/atomic.ts';
+import { run } from '../programs.ts';
+import { powerShell, powerShellLine, powerShellString, shLine, shWord } from '../quoting.ts';
+import type { Restoration } from './plan.ts';
+
+/** Waits for its input to end, which it does however Tapline dies, and then runs the script if that is still there. */
+const SH_WATCHDOG = `trap '' HUP INT TERM; read -r _; [ -f "$1" ] && . "$1"`;
+
+/** A script that puts everything back and, if all of it worked, removes `files`. */
+export function shUndoScript(restore: readonly Restoration[], files: readonly string[]): string {
+  const lines = restore.flatMap(({ ours, commands }) => {
+    const steps = commands.map((command) => `  ${shLine(command)} || failed=1`);
+    if (!ours) return steps;
+    const test = [`now=$(${shLine(ours.command)}) || failed=1`, `case $now in *${shWord(ours.prints)}*)`];
+    return [...test, ...steps, 'esac'];
+  });
+  return `${['failed=', ...lines, `[ -n "$failed" ] || ${shLine(['rm', '-f', ...files])}`].join('\n')}\n`;
+}
+
+export function powerShellUndoScript(restore: readonly Restoration[], files: readonly string[]): string {
+  const checked = (line: string): string => `${line}; if ($LASTEXITCODE -ne 0) { $failed = $true }`;
+  const lines = restore.flatMap(({ ours, commands }) => {
+    const steps = commands.map((command) => `  ${checked(powerShellLine(command))}`);
+    if (!ours) return steps;
+    const test = `if ("$now".Contains(${powerShellString(ours.prints)})) {`;
+    return [checked(`$now = ${powerShellLine(ours.command)}`), test, ...steps, '}'];
+  });
+  const remove = `if (-not $failed) { Remove-Item -LiteralPath ${files.map(powerShellString).join(', ')} }`;
+  return `${['$failed = $false', ...lines, remove].join('\r\n')}\r\n`;
+}
+
+/** PowerShell does nothing when Node detaches it, and dies with Node when it does not. So one starts another. */
+export function powerShellWatchdog(script: string, pid: number): string {
+  const path = powerShellString(script);
+  const [program, ...args] = powerShell(
+    `Wait-Process -Id ${pid}; if (Test-Path -LiteralPath ${path}) { Get-Content -Raw -Encoding UTF8 -LiteralPath ${path} | Invoke-Expression }`,
+  );
+  return `Start-Process -WindowStyle Hidden -FilePath ${program} -ArgumentList '${args.join(' ')}'`;
+}
+
+export const scriptBeside = (record: string): string =>
+  record.replace(/\.json$/, process.platform === 'win32' ? '.ps1' : '.sh');
+
+/**
+ * Has a change put back if this process dies while the script beside its record exists. It takes a shell, since the
+ * packaged app cannot run as Node. The function that it returns lets the watchdog go early, where that can be done.
+ */
+export async function watchOver(record: string, restore: readonly Restoration[]): Promise<() => void> {
+  const script = scriptBeside(record);
+  if (process.platform === 'win32') {
+    writeAtomically(script, powerShellUndoScript(restore, [record, script]));
+    await run(powerShell(powerShellWatchdog(script, process.pid)));
+    return () => {};
+  }
+  writeAtomically(script, shUndoScript(restore, [record, script]));
+  const child = spawn('/bin/sh', ['-c', SH_WATCHDOG, 'undo-watchdog', script], {
+    cwd: '/',
+    detached: true,
+    stdio: ['pipe', 'ignore', 'ignore'],
+  });
+  await once(child, 'spawn');
+  child.unref();
+  if (child.stdin instanceof Socket) child.stdin.unref();
+  return () => child.stdin.destroy();
+}

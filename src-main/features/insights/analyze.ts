@@ -1,0 +1,97 @@
+import {
+  type Analysis,
+  FINDING_TITLES,
+  type Finding,
+  type FindingId,
+  type Remark,
+} from '../../../src-shared/api/insights.ts';
+import { withReader } from '../../capture/store/capture-reader.ts';
+import { readConnectionFacts } from './connection-facts.ts';
+import { Evidence } from './evidence.ts';
+import type { Accusation } from './findings/detector.ts';
+import { DETECTORS } from './findings/index.ts';
+import { Overview } from './overview.ts';
+import { type Scope, scan } from './rows.ts';
+
+export interface AnalysisInput extends Scope {
+  /** Whether an origin speaks HTTP/2, where a probe has found out. */
+  probed?: ReadonlyMap<string, boolean>;
+  /** How much the answer may hold. Without it, everything. */
+  limits?: { findings: number; hosts: number; exchanges: number };
+}
+
+const NO_LIMITS = { findings: Infinity, hosts: Infinity, exchanges: Infinity };
+
+const rounded = (ms: number): number => Math.round(ms * 1000) / 1000;
+
+function findingOf(id: FindingId, { talker, tally, summary, costOf, fix }: Accusation): Finding {
+  const { host, origin, client, userAgent } = talker;
+  const exchanges = [...new Set(tally.ids)].sort((a, b) => a - b);
+  return {
+    id,
+    host,
+    summary,
+    costMs: rounded(tally.ms),
+    exchanges,
+    count: exchanges.length,
+    wallMs: rounded(tally.wallMs),
+    costOf,
+    bytes: tally.bytes || undefined,
+    origin,
+    client,
+    userAgent,
+    fix,
+  };
+}
+
+/** Reads the capture once, for every finding and the overview. It blocks; `pause` may throw to stop it. */
+export function analyze(
+  { path, criteria, probed = new Map(), limits = NO_LIMITS }: AnalysisInput,
+  pause: () => void,
+): Analysis {
+  return withReader(path, (reader) => {
+    const remarks: Remark[] = [];
+    const unprobed = new Set<string>();
+    const detectors = DETECTORS.map(([id, create]) => {
+      const evidence = new Evidence(reader, pause);
+      const detector = create({
+        evidence,
+        probed,
+        connections: (ids) => readConnectionFacts(reader, ids, pause),
+        wantProbe: (origin) => unprobed.add(origin),
+        remark: (message) => remarks.push({ id, message }),
+      });
+      return { id, evidence, ...detector };
+    });
+    const overview = new Overview();
+    let count = 0;
+    scan(reader, criteria, pause, (row) => {
+      const { mocked, source } = row.summary;
+      count++;
+      overview.see(row);
+      // What Tapline sent or answered itself says nothing about the app or its server.
+      if (!mocked && (source === 'proxy' || source === 'import')) for (const { see } of detectors) see(row);
+    });
+
+    const findings = detectors.flatMap(({ id, finish }) => [...finish()].map((found) => findingOf(id, found)));
+    for (const { id } of detectors.filter(({ evidence }) => evidence.exhausted)) {
+      const message = `There was too much to examine all of it for “${FINDING_TITLES[id]}”, so there may be more. Narrow the selection with a filter.`;
+      remarks.push({ id, message });
+    }
+    const hosts = overview.hosts();
+    return {
+      count,
+      findings: findings
+        .sort((a, b) => b.costMs - a.costMs)
+        .slice(0, limits.findings)
+        .map((finding) => ({ ...finding, exchanges: finding.exchanges.slice(0, limits.exchanges) })),
+      remarks: remarks.slice(0, limits.findings),
+      hosts: hosts.slice(0, limits.hosts),
+      omitted: {
+        findings: Math.max(0, findings.length - limits.findings),
+        hosts: Math.max(0, hosts.length - limits.hosts),
+      },
+      unprobed: [...unprobed].sort(),
+    };
+  });
+}

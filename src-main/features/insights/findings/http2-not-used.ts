@@ -1,0 +1,95 @@
+import { formatCount, formatDuration } from '../../../../src-shared/quantities.ts';
+import { ensure, setupTime, type Talker } from '../rows.ts';
+import { Tally } from '../tally.ts';
+import { type Advice, fixFor } from './advice.ts';
+import type { Detector } from './detector.ts';
+
+const MIN_REQUESTS = 3;
+
+const ADVICE: Advice = {
+  dart: {
+    text: 'dart:io speaks only HTTP/1.1, and Image.network uses it even if your API calls do not. Use cronet_http on Android and cupertino_http on iOS, or dio_http2_adapter, and load images through the same client.',
+  },
+  okhttp: {
+    text: 'OkHttp offers HTTP/2 unless told not to. Look for a protocols() list without Protocol.HTTP_2, or a socket factory without ALPN.',
+  },
+  urlsession: { text: 'URLSession offers HTTP/2 by itself, so look for a library that opens its own sockets.' },
+  curl: { text: 'Leave out --http1.1, and use a curl that lists HTTP2 in curl --version.' },
+  python: { text: 'requests and urllib speak only HTTP/1.1. httpx speaks HTTP/2.', code: 'httpx.Client(http2=True)' },
+  node: { text: 'Use node:http2, or give fetch an undici Agent with allowH2 on.' },
+  other: { text: 'Turn on HTTP/2 in the client, or use a library that offers h2 in the TLS handshake.' },
+};
+
+interface Usage {
+  tally: Tally;
+  clientConnections: Set<number>;
+  /** Connections dialled while a request was in flight, which HTTP/2 would have carried on one. */
+  parallel: number;
+  busyUntil: number;
+  spokeHttp2: boolean;
+}
+
+export const http2NotUsed: Detector = (context) => {
+  const usages = new Map<Talker, Usage>();
+  /** For each origin, a connection on which some client spoke HTTP/2. */
+  const witnesses = new Map<string, number>();
+  const blank = (): Usage => ({
+    tally: new Tally(),
+    clientConnections: new Set(),
+    parallel: 0,
+    busyUntil: 0,
+    spokeHttp2: false,
+  });
+
+  function neverOffered({ clientConnections }: Usage): boolean {
+    const facts = [...context.connections([...clientConnections]).values()];
+    return facts.length > 0 && facts.every(({ alpnOffered }) => alpnOffered && !alpnOffered.includes('h2'));
+  }
+
+  function speaksHttp2(origin: string): boolean | undefined {
+    const witness = witnesses.get(origin);
+    const seen = witness !== undefined && context.connections([witness]).get(witness)?.alpn === 'h2';
+    return seen || context.probed.get(origin);
+  }
+
+  return {
+    see({ summary, talker, begin, end }) {
+      const { id, protocol, clientConnectionId, originConnectionId, timings } = summary;
+      // A rule may have sent it to another origin.
+      if (summary.status === undefined || summary.changed || !talker.origin.startsWith('https:')) return;
+      const usage = ensure(usages, talker, blank);
+      if (!protocol.startsWith('HTTP/1')) {
+        usage.spokeHttp2 = true;
+        if (originConnectionId !== undefined) witnesses.set(talker.origin, originConnectionId);
+      }
+      if (usage.spokeHttp2 || clientConnectionId === undefined) return;
+      const parallel = summary.reused === false && begin < usage.busyUntil;
+      usage.tally.add(id, begin, parallel ? setupTime(timings) : 0);
+      usage.clientConnections.add(clientConnectionId);
+      usage.parallel += Number(parallel);
+      if (end < Infinity) usage.busyUntil = Math.max(usage.busyUntil, end);
+    },
+    *finish() {
+      for (const [talker, usage] of usages) {
+        const { tally, parallel } = usage;
+        if (usage.spokeHttp2 || tally.count < MIN_REQUESTS) continue;
+        const speaks = speaksHttp2(talker.origin);
+        if (speaks === false || !neverOffered(usage)) continue;
+        if (!speaks) {
+          context.wantProbe(talker.origin);
+          continue;
+        }
+        const effect = parallel
+          ? `It opened ${formatCount(parallel, 'more connection')} to run requests side by side, at ${formatDuration(tally.ms)} of set-up; HTTP/2 runs them on one.`
+          : 'None of them ran side by side on a new connection, so little time was lost here.';
+        yield {
+          talker,
+          tally,
+          summary: `${talker.host} speaks HTTP/2, but this client never offered it and sent ${formatCount(tally.count, 'request')} over HTTP/1.1. ${effect}`,
+          costOf: 'setting up parallel connections',
+          fix: fixFor(ADVICE, talker.userAgent),
+        };
+      }
+    },
+  };
+};

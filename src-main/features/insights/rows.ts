@@ -1,0 +1,100 @@
+import { SETUP_PHASES, type Timings, timeBeforeStart } from '../../../src-shared/model/index.ts';
+import type { CaptureReader, Criteria, Summary } from '../../capture/store/capture-reader.ts';
+import { detached } from '../../capture/store/query/columns.ts';
+
+/** One program on one device, talking to one origin. */
+export interface Talker {
+  readonly index: number;
+  readonly client: string;
+  readonly userAgent: string;
+  /** As `https://api.test:8443`. */
+  readonly origin: string;
+  readonly host: string;
+}
+
+/** An HTTP exchange, placed in time. */
+export interface Row {
+  summary: Summary;
+  talker: Talker;
+  /** Epoch milliseconds: when the request came or, if that was earlier, when its connection was dialled. */
+  begin: number;
+  /** Infinite when the exchange has not ended, or the file does not say. */
+  end: number;
+}
+
+/** What is read, and where. */
+export interface Scope {
+  path: string;
+  criteria: Criteria;
+}
+
+/** Other tools' files list exchanges roughly in order of time, so that order is restored this many at a time. */
+const SORTED_AT_ONCE = 2048;
+
+export function setupTime(timings: Timings): number {
+  let total = 0;
+  for (const phase of SETUP_PHASES) total += timings[phase]?.[1] ?? 0;
+  return total;
+}
+
+/** A duration also counts the set-up that came before the request. */
+export function endOf({ startedAt, duration, timings }: Pick<Summary, 'startedAt' | 'duration' | 'timings'>): number {
+  return duration === undefined ? Infinity : startedAt + duration - timeBeforeStart(timings);
+}
+
+/** Empty for a URL that names no origin, such as `data:`. */
+function originOf(url: string): string {
+  if (!url.startsWith('http')) return '';
+  const end = url.indexOf('/', 'https://'.length);
+  return end < 0 ? url : url.slice(0, end);
+}
+
+class Talkers {
+  readonly #byOrigin = new Map<string, Map<string, Map<string, Talker>>>();
+  #count = 0;
+
+  of(origin: string, { client, userAgent = '', host }: Summary): Talker {
+    const known = this.#byOrigin.get(origin)?.get(client)?.get(userAgent);
+    if (known) return known;
+    const talker = {
+      index: this.#count++,
+      client: detached(client),
+      userAgent: detached(userAgent),
+      origin: detached(origin),
+      host: detached(host),
+    };
+    const clients = ensure(this.#byOrigin, talker.origin, () => new Map<string, Map<string, Talker>>());
+    ensure(clients, talker.client, () => new Map<string, Talker>()).set(talker.userAgent, talker);
+    return talker;
+  }
+}
+
+/** The map's value for a key, made if there is none. */
+export function ensure<Key, Value>(map: Map<Key, Value>, key: Key, make: (key: Key) => Value): Value {
+  let value = map.get(key);
+  if (value === undefined) {
+    value = make(key);
+    map.set(key, value);
+  }
+  return value;
+}
+
+/** Visits the HTTP exchanges that meet the criteria, in order of time. `pause` may throw to stop. */
+export function scan(reader: CaptureReader, criteria: Criteria, pause: () => void, visit: (row: Row) => void): void {
+  const talkers = new Talkers();
+  const rows: Row[] = [];
+  const drain = (): void => {
+    pause();
+    for (const row of rows.sort((a, b) => a.begin - b.begin)) visit(row);
+    rows.length = 0;
+  };
+  for (const summary of reader.summaries(criteria)) {
+    const origin = summary.kind === 'http' && originOf(summary.url);
+    if (!origin) continue;
+    const { startedAt, timings } = summary;
+    const begin = startedAt + Math.min(0, (timings.dns ?? timings.connect)?.[0] ?? 0);
+    const end = endOf(summary);
+    if (rows.push({ summary, talker: talkers.of(origin, summary), begin, end }) === SORTED_AT_ONCE) drain();
+  }
+  drain();
+}

@@ -1,0 +1,103 @@
+import { STATUS_CODES } from 'node:http';
+import { isDeepStrictEqual } from 'node:util';
+import { type Header, headerValue, onWire, readable, urlOf } from '../../../../src-shared/model/index.ts';
+import type { Content, RequestDraft, ResponseDraft } from '../../../../src-shared/rules/index.ts';
+import { listed } from '../../../../src-shared/rules/wording.ts';
+import { UserError } from '../../../../src-shared/user-error.ts';
+import type { Body } from '../../../exchange/body.ts';
+import type { Request, Response } from '../../../exchange/request.ts';
+import { contentCodings } from '../../../wire/content/index.ts';
+import type { Hit } from '../hit.ts';
+import { addressOf, readdress } from './address.ts';
+import { bytesOf, contentOf, type Spelling } from './content.ts';
+import { framedAs, reframed } from './framing.ts';
+import { headersOnWire, readableHeaders } from './reply.ts';
+import { decoded, readRequest, readResponse, type Unread, type Whole } from './whole-body.ts';
+
+/** A message opened for editing. `apply` changes only what differs from the draft, and marks it as done `by` someone. */
+export interface Opened<Draft, Message> {
+  draft: Draft;
+  apply(edited: Draft, by: string): Message;
+}
+
+interface Contents {
+  content: Content;
+  spelling?: Spelling;
+  whole?: Whole;
+}
+
+function contentsOf(body: Whole | Unread | undefined, hit: Hit): Contents {
+  const plain = body && ('why' in body ? body : decoded(body));
+  if (plain && 'why' in plain) hit.skip(`did not read the body, since ${plain.why}`);
+  else if (plain && body && 'bytes' in body) return { ...contentOf(plain, body.headers), whole: body };
+  return { content: {} };
+}
+
+/** Headers that were left alone keep their bytes, which need not be UTF-8. */
+function editedHeaders(edited: readonly Header[], before: readonly Header[]): Header[] {
+  const known = new Map(readableHeaders(before).map((header, index) => [header.join('\n'), before[index]]));
+  return headersOnWire(edited).map((header, index) => known.get(edited[index]?.join('\n') ?? '') ?? header);
+}
+
+/** What an edit makes of a message's headers and body, with the names of those that changed. */
+function editedParts(
+  edited: RequestDraft | ResponseDraft,
+  before: readonly Header[],
+  { content, spelling, whole }: Contents,
+): { headers: Header[]; body?: Body; changed: (string | false)[] } {
+  const headers = framedAs(editedHeaders(edited.headers, before), before);
+  const given = edited.body !== undefined || edited.bodyBase64 !== undefined;
+  const differs = given && (edited.body !== content.body || edited.bodyBase64 !== content.bodyBase64);
+  const changed = [!isDeepStrictEqual(headers, before) && 'headers', differs && 'body'];
+  const recoded = given && !isDeepStrictEqual(contentCodings(headers), contentCodings(before));
+  if (!differs && !recoded) return { headers, changed };
+  const sameType = headerValue(headers, 'content-type') === headerValue(before, 'content-type');
+  return { ...reframed(headers, bytesOf(edited, headers, sameType ? spelling : undefined), whole?.trailers), changed };
+}
+
+export async function openRequest(request: Request, hit: Hit, withBody = true): Promise<Opened<RequestDraft, Request>> {
+  const { head } = request;
+  const contents = contentsOf(withBody ? await readRequest(request) : undefined, hit);
+  const draft = { method: head.method, url: urlOf(head), headers: readableHeaders(head.headers), ...contents.content };
+  return {
+    draft,
+    apply(edited, by) {
+      const { headers, body, changed } = editedParts(edited, head.headers, contents);
+      const moved = edited.url !== draft.url;
+      const parts = listed([edited.method !== head.method && 'method', moved && 'URL', ...changed]);
+      if (!parts) return request;
+      const message = `Changed the request's ${parts} ${by}.`;
+      // A body that was too large to read is still arriving.
+      if (body && !contents.whole) request.body?.discard();
+      const result = hit.editRequest(request, { method: edited.method, headers }, message, body);
+      return moved ? readdress(result, addressOf(edited.url), hit, message) : result;
+    },
+  };
+}
+
+export async function openResponse(
+  response: Response,
+  hit: Hit,
+  withBody = true,
+): Promise<Opened<ResponseDraft, Response>> {
+  const { head, upgrade } = response;
+  const contents = contentsOf(withBody && !upgrade ? await readResponse(response) : undefined, hit);
+  const reason = readable(head.reason);
+  const draft = { status: head.status, reason, headers: readableHeaders(head.headers), ...contents.content };
+  return {
+    draft,
+    apply(edited, by) {
+      const { status } = edited;
+      const { headers, body, changed } = editedParts(edited, head.headers, contents);
+      const restated = status !== head.status;
+      const reworded = edited.reason !== undefined && edited.reason !== reason;
+      const parts = listed([(restated || reworded) && 'status', ...changed]);
+      if (!parts) return response;
+      if (upgrade && (restated || body)) throw new UserError('Only the headers of a protocol switch can be changed.');
+      if (restated && status < 200) throw new UserError(`${status} is not the status of a final response.`);
+      const implied = restated ? (STATUS_CODES[status] ?? '') : head.reason;
+      const fields = { status, headers, reason: reworded ? onWire(edited.reason ?? '') : implied };
+      return hit.editResponse(response, fields, `Changed the response's ${parts} ${by}.`, body);
+    },
+  };
+}

@@ -1,0 +1,59 @@
+import { type Header, headerValue, mediaType } from '../../../../src-shared/model/index.ts';
+import type { Trailers } from '../../../exchange/body.ts';
+import { type Buffered, peek } from '../../../exchange/body-streams.ts';
+import { peekRequest, type Request, type Response } from '../../../exchange/request.ts';
+import { contentCodings, decodeContent, decodeText } from '../../../wire/content/index.ts';
+
+/** The most of a body that a rule reads, both as it passes and decoded. */
+export const MAX_BODY_BYTES = 16 * 1024 * 1024;
+
+/** A body at hand, still in its content encoding. */
+export interface Whole {
+  bytes: Buffer;
+  trailers: Trailers;
+  headers: readonly Header[];
+}
+
+export interface Unread {
+  /** A clause that follows "since". */
+  why: string;
+}
+
+const TOO_LARGE: Unread = { why: 'it is larger than 16 MB' };
+const ENDLESS: Unread = { why: 'it is a stream that need never end' };
+
+/** Waiting for the end of one of these could mean waiting for ever. */
+export const isEndless = (headers: readonly Header[]): boolean =>
+  headerValue(headers, 'content-length') === undefined &&
+  /^(?:text\/event-stream|multipart\/x-mixed-replace|application\/(?:grpc|connect\+))/.test(mediaType(headers));
+
+async function read(headers: readonly Header[], take: () => Promise<Buffered>): Promise<Whole | Unread> {
+  if (Number(headerValue(headers, 'content-length')) > MAX_BODY_BYTES) return TOO_LARGE;
+  const buffered = await take();
+  return buffered ? { ...buffered, headers } : TOO_LARGE;
+}
+
+/** Waits for all of a body, and leaves it unread. */
+export async function readRequest(request: Request): Promise<Whole | Unread> {
+  const { head, body } = request;
+  if (body && !body.whole && isEndless(head.headers)) return ENDLESS;
+  return read(head.headers, () => peekRequest(request, MAX_BODY_BYTES));
+}
+
+export async function readResponse({ head: { headers }, body, upgrade }: Response): Promise<Whole | Unread> {
+  if (!body) return { bytes: Buffer.alloc(0), trailers: undefined, headers };
+  if (upgrade || (!body.whole && isEndless(headers))) return ENDLESS;
+  return read(headers, () => peek(body, MAX_BODY_BYTES));
+}
+
+/** A body without its content encoding, if all of it can be had. */
+export function decoded({ bytes, headers }: Pick<Whole, 'bytes' | 'headers'>): Buffer | Unread {
+  const { bytes: plain, warning } = decodeContent(bytes, contentCodings(headers), MAX_BODY_BYTES);
+  return warning ? { why: `it cannot be decoded (${warning.replace(/\.$/, '')})` } : plain;
+}
+
+export function textOf(whole: Whole): string | undefined {
+  const plain = decoded(whole);
+  if ('why' in plain || plain.length === 0) return undefined;
+  return decodeText(plain, { contentType: headerValue(whole.headers, 'content-type') }).text;
+}

@@ -1,0 +1,36 @@
+import { type BodyInfo, type Exchange, withoutHeaders } from '../../../src-shared/model/index.ts';
+import type { Reply } from '../../../src-shared/rules/index.ts';
+import { UserError } from '../../../src-shared/user-error.ts';
+import { asBuffer, encodeText } from '../../wire/content/index.ts';
+import { isToken } from '../../wire/http1/fields.ts';
+import { contentOf, spellingFor } from './messages/content.ts';
+import { readableHeaders } from './messages/reply.ts';
+import { decoded, MAX_BODY_BYTES } from './messages/whole-body.ts';
+
+/** Fields that were true of one connection or one framing, and are not of a response that is sent again. */
+export const OF_ONE_DELIVERY = ['connection', 'keep-alive', 'proxy-connection', 'transfer-encoding', 'content-length'];
+
+/** Whether a capture holds all of an exchange's response body. */
+export const isComplete = ({ state }: Exchange, info: BodyInfo | undefined): boolean =>
+  state === 'done' && !info?.missing;
+
+/** A captured response as the fields of `respond`, with its body decoded so that it can be edited. */
+export function replyOf({ response, bodies }: Exchange, stored: Uint8Array = new Uint8Array()): Reply {
+  if (!response || response.status < 200) return { status: 200, headers: [] };
+  const refuse = (why: string): UserError => new UserError(`That response's body cannot go into a rule: ${why}.`);
+  if (bodies.response?.missing) throw refuse('the capture does not hold all of it');
+  if (stored.length > MAX_BODY_BYTES) throw refuse('it is larger than 16 MB. Save it, and serve it with Map local');
+  const bytes = asBuffer(stored);
+  const plain = bodies.response?.decoded ? bytes : decoded({ bytes, headers: response.headers });
+  if ('why' in plain) throw refuse(plain.why);
+  const headers = withoutHeaders(response.headers, ...OF_ONE_DELIVERY, 'content-encoding', 'date').filter(
+    ([name, value]) => isToken(name) && !/[\r\n\0]/.test(value),
+  );
+  const { body } = contentOf(plain, headers).content;
+  const survives = body !== undefined && encodeText(body, spellingFor(headers).charset).equals(plain);
+  return {
+    status: Math.min(response.status, 999),
+    headers: readableHeaders(headers),
+    ...(survives ? { body } : { bodyBase64: plain.toString('base64') }),
+  };
+}

@@ -1,0 +1,157 @@
+import type { Message } from '../../../src-shared/model/index.ts';
+import { messageOf, UserError } from '../../../src-shared/user-error.ts';
+import { now } from '../../base/clock.ts';
+import { ExchangeError } from '../../exchange/exchange-error.ts';
+import type { Next, Request, Response } from '../../exchange/request.ts';
+import { dropBody, type Edits, Hit, recordReplaced } from './hit.ts';
+import type { LiveRule } from './live-rule.ts';
+import { Evidence } from './matching/evidence.ts';
+import { forbidsBody, withHonestFraming } from './messages/framing.ts';
+import type { RuleBook } from './rule-book.ts';
+import { isResponse, type Step } from './step.ts';
+import { refuseUnmatched } from './unmatched.ts';
+import { takeUpload } from './waiting.ts';
+
+/** A rule that applies, or that waits for the response to know. */
+interface Candidate {
+  rule: LiveRule;
+  steps: readonly Step[];
+  hit?: Hit;
+}
+
+/** A fault in a step fails its exchange, in the name of its rule. */
+async function blaming<Result>(hit: Hit, work: () => Result | Promise<Result>): Promise<Result> {
+  try {
+    return await work();
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    hit.mark('Failed with an error.');
+    throw new ExchangeError('rule-error', 'tapline', `The rule "${hit.rule.name}" failed: ${messageOf(error)}`);
+  }
+}
+
+/** One exchange's way through the rules that may match it. Rules meet its request in order, and its response too. */
+export class Passage {
+  readonly #evidence: Evidence;
+  readonly #edits: Edits = {};
+  readonly #candidates: Candidate[] = [];
+  #response: Response | undefined;
+  #routed = false;
+
+  constructor(
+    private readonly book: RuleBook,
+    private request: Request,
+  ) {
+    this.#evidence = new Evidence(request.live);
+  }
+
+  async run(rules: readonly LiveRule[], next: Next): Promise<Response> {
+    const { live, head, body } = this.request;
+    try {
+      const answer = await this.#search(rules);
+      if (this.#edits.replacedRequest) recordReplaced(live, 'forwarded', this.request.body);
+      if (answer) {
+        live.exchange.mocked = true;
+        this.#response = answer;
+        await takeUpload(this.request);
+      }
+      const first = answer ?? (await this.#send(next));
+      this.#response = first;
+      const response = await this.#finish(first);
+      if (answer) live.span('wait', live.began, now());
+      if (!answer && response.head === first.head && !live.exchange.forwarded) return response;
+      if (!response.body || response.upgrade || !forbidsBody(head.method, response.head.status)) {
+        return withHonestFraming(response, head.method);
+      }
+      dropBody(live, this.#edits, response.body);
+      return withHonestFraming({ ...response, body: undefined }, head.method);
+    } catch (error) {
+      this.#response?.body?.cancel(ExchangeError.from(error));
+      throw error;
+    } finally {
+      // The client's connection moves on only once its body has been read, through whatever took its place.
+      const last = this.request.body;
+      if (last && last !== body && !last.piped) last.discard();
+    }
+  }
+
+  /** Applies rules to the request until one answers it or ends the search. */
+  async #search(rules: readonly LiveRule[]): Promise<Response | undefined> {
+    const sent = this.request;
+    for (const rule of rules) {
+      const steps = sent.live.exchange.kind === 'tunnel' ? rule.tunnelSteps : rule.steps;
+      if (rule.usedUp || steps.length === 0) continue;
+      const { body } = this.#edits.replacedRequest ?? this.request;
+      const verdict = await this.#evidence.onRequest(rule.filter, { ...sent, body });
+      if (verdict === undefined) this.#candidates.push({ rule, steps });
+      const hit = verdict && (await this.#claim(rule));
+      if (!hit) continue;
+      this.#candidates.push({ rule, steps, hit });
+      this.#routed ||= rule.routes;
+      for (const step of steps) {
+        const result = await blaming(hit, () => (step.onRequest ?? step.answer)?.(this.request, hit));
+        if (result && isResponse(result)) return result;
+        this.request = result ?? this.request;
+        if (step.endsSearch) return undefined;
+      }
+    }
+    return undefined;
+  }
+
+  async #claim(rule: LiveRule): Promise<Hit | undefined> {
+    if (!this.book.claim(rule)) return undefined;
+    const hit = new Hit(rule.ref, this.request.live, this.#edits);
+    await blaming(hit, () => rule.ready);
+    return hit;
+  }
+
+  #applied(): { step: Step; hit: Hit }[] {
+    return this.#candidates.flatMap(({ steps, hit }) => (hit ? steps.map((step) => ({ step, hit })) : []));
+  }
+
+  #send(next: Next): Promise<Response> {
+    if (!this.#routed && this.book.watchful) refuseUnmatched(this.book, this.#evidence.subject);
+    const send = this.#applied().reduceRight<Next>(
+      (inner, { step: { around }, hit }) => (around ? (request) => around(request, inner, hit) : inner),
+      next,
+    );
+    return send(this.request);
+  }
+
+  async #finish(first: Response): Promise<Response> {
+    let response = first;
+    let answered: Response | undefined;
+    for (const candidate of this.#candidates) {
+      const { rule, steps } = candidate;
+      if (candidate.hit || answered || rule.usedUp) continue;
+      const hit = (await this.#evidence.onResponse(rule.filter, first)) && (await this.#claim(rule));
+      if (!hit) continue;
+      candidate.hit = hit;
+      for (const step of steps) answered ??= await blaming(hit, () => step.answer?.(this.request, hit));
+      if (answered) hit.drop(first);
+      this.#response = response = answered ?? first;
+    }
+    const applied = this.#applied();
+    for (const hook of ['onResponse', 'onDelivery'] as const) {
+      for (const { step, hit } of applied) {
+        response = (await blaming(hit, () => step[hook]?.(response, hit, this.request))) ?? response;
+        this.#response = response;
+      }
+    }
+    if (response.upgrade) this.#editMessages(applied.filter(({ step }) => step.onMessage));
+    return response;
+  }
+
+  #editMessages(editors: { step: Step; hit: Hit }[]): void {
+    if (editors.length === 0) return;
+    this.request.live.editMessage = async (message: Message) => {
+      let data: Uint8Array | undefined;
+      for (const { step, hit } of editors) {
+        const edited = await blaming(hit, () => step.onMessage?.({ ...message, data: data ?? message.data }, hit));
+        if (edited === null) return null;
+        data = edited ?? data;
+      }
+      return data;
+    };
+  }
+}

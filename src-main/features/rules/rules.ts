@@ -1,0 +1,96 @@
+import type { ConsoleLine, RulesState, rulesApi } from '../../../src-shared/api/rules.ts';
+import { UserError } from '../../../src-shared/user-error.ts';
+import type { Core, Feature } from '../../base/core/core.ts';
+import type { Captures } from '../../capture/store/captures.ts';
+import type { Stage } from '../../exchange/request.ts';
+import type { TunnelRules } from '../../traffic/proxy/relay.ts';
+import { Breakpoints } from './breakpoints.ts';
+import { editingHandlers, listingOf } from './editing.ts';
+import { replyOf } from './recorded-reply.ts';
+import { RuleBook } from './rule-book.ts';
+import { type RuleSource, savedRules, watchedRules } from './rule-source.ts';
+import { rulesStage, tunnelRules } from './stage.ts';
+import type { Services } from './step.ts';
+import { WorkerPool } from './work/pool.ts';
+
+export interface Rules extends Feature<typeof rulesApi> {
+  stage: Stage;
+  tunnels: TunnelRules;
+  book: RuleBook;
+}
+
+const MAX_CONSOLE_LINES = 500;
+const ANNOUNCE_MS = 150;
+
+/** Runs `work` a moment after it is asked for, once however often that is. */
+function gathered(work: () => void): () => void {
+  let asked = false;
+  return () => {
+    if (asked) return;
+    asked = true;
+    setTimeout(() => {
+      asked = false;
+      work();
+    }, ANNOUNCE_MS).unref();
+  };
+}
+
+export async function createRules({ core, captures }: { core: Core; captures: Captures }): Promise<Rules> {
+  let source: RuleSource | undefined;
+  let lines: ConsoleLine[] = [];
+  let lastLine = 0;
+  const state = (): RulesState => ({ rules: book.rules.map(listingOf), strict: book.strict, file: source?.file });
+  const hits = (): Record<string, number> => Object.fromEntries(book.rules.map((live) => [live.ref.id, live.hits]));
+  const counted = gathered(() => core.emit('rules.counted', hits()));
+  const logged = gathered(() => core.emit('rules.logged', {}));
+  const changed = (): void => {
+    core.emit('rules.changed', state());
+    counted();
+  };
+  const log: Services['log'] = (line) => {
+    if (lines.push({ ...line, id: ++lastLine, at: Date.now() }) > MAX_CONSOLE_LINES) lines.shift();
+    if (!core.attended) core.options.log?.(`script: ${line.text}`);
+    logged();
+  };
+  const breakpoints = new Breakpoints(core);
+  const book: RuleBook = new RuleBook({ workers: new WorkerPool(), breakpoints, log }, { changed, counted });
+  async function close(): Promise<void> {
+    breakpoints.close();
+    await source?.close();
+    await book.close();
+  }
+  try {
+    const path = core.options.rules;
+    source = path ? await watchedRules(path, core, book, changed) : savedRules(core, book, changed);
+  } catch (error) {
+    await close();
+    throw error;
+  }
+
+  return {
+    book,
+    stage: rulesStage(book),
+    tunnels: tunnelRules(book),
+    close,
+    handlers: {
+      ...editingHandlers(book, source),
+      'rules.state': state,
+      'rules.hits': hits,
+      'rules.resetHits': () => book.resetHits(),
+      'rules.verify': () => book.verify(),
+      async 'rules.replyOf'({ capture, id }) {
+        const whole = await captures.read(capture, id);
+        if (!whole) throw new UserError('That exchange is no longer in the capture.', 'not-found');
+        return replyOf(whole.exchange, whole.bodies.response);
+      },
+      'rules.console': () => lines,
+      'rules.clearConsole'({ id }) {
+        lines = lines.filter(({ ruleId }) => ruleId !== id);
+        logged();
+      },
+      'breakpoints.list': () => breakpoints.list,
+      'breakpoints.message': ({ id }) => breakpoints.message(id),
+      'breakpoints.decide': ({ id, decision }) => breakpoints.decide(id, decision),
+    },
+  };
+}

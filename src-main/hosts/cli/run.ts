@@ -1,0 +1,78 @@
+import { constants } from 'node:os';
+import { Command } from 'commander';
+import { codeOf, messageOf } from '../../../src-shared/user-error.ts';
+import { type EngineFlags, withEngineFlags } from './engine-flags.ts';
+import { onStopSignal } from './stop-signals.ts';
+import { warn } from './terminal.ts';
+
+interface RunFlags extends EngineFlags {
+  verify?: boolean;
+}
+
+/** The exit codes that shells give. */
+const NOT_FOUND = 127;
+const NOT_EXECUTABLE = 126;
+const SIGNALLED = 128;
+
+/** Runs a program to its end, on our terminal, and gives the exit code that a shell would. */
+async function runChild(program: string, args: string[], env: NodeJS.ProcessEnv): Promise<number> {
+  // Unlike Node's own, this finds and quotes for the `.cmd` files that npm and flutter are on Windows.
+  const { default: spawn } = await import('cross-spawn');
+  const child = spawn(program, args, { env, stdio: 'inherit' });
+  onStopSignal((signal) => {
+    // A terminal sends Ctrl+C to the child as well, and many programs take a second one as an order to quit at once.
+    const fromKeyboard = (signal === 'SIGINT' || signal === 'SIGBREAK') && process.stdin.isTTY;
+    if (!fromKeyboard) child.kill(process.platform === 'win32' ? 'SIGTERM' : signal);
+  });
+  return new Promise((resolve) => {
+    child.on('close', (code, signal) => resolve(signal ? SIGNALLED + constants.signals[signal] : (code ?? 1)));
+    child.on('error', (error) => {
+      const missing = codeOf(error) === 'ENOENT';
+      const cause = codeOf(error) === 'EACCES' ? 'it is not executable' : messageOf(error);
+      warn(`Cannot run ${program}: ${missing ? 'there is no such command' : cause}.`);
+      resolve(missing ? NOT_FOUND : NOT_EXECUTABLE);
+    });
+  });
+}
+
+async function run(program: string, args: string[], flags: RunFlags): Promise<never> {
+  const [{ startHost }, { proxiedEnvironment }, { describeVerification }] = await Promise.all([
+    import('./host.ts'),
+    import('../../features/devices/terminal/variables.ts'),
+    import('../../features/rules/unmatched.ts'),
+  ]);
+  const { engine, addresses, close } = await startHost({ ...flags, port: flags.port ?? 0, uiPort: flags.uiPort ?? 0 });
+  let code: number;
+  try {
+    const { port } = await engine.call('proxy.state');
+    const env = await proxiedEnvironment(engine, port);
+    // Standard output is the command's alone.
+    if (process.stderr.isTTY) warn(`Watch the traffic at ${addresses.inspector}`);
+    code = await runChild(program, args, env);
+    const verification = await engine.call('rules.verify');
+    if (flags.verify && !verification.ok) {
+      warn(`Verification failed.\n${describeVerification(verification)}`);
+      code ||= 1;
+    }
+  } finally {
+    await close();
+  }
+  if (process.stderr.isTTY && addresses.capture) warn(`The traffic is in ${addresses.capture}`);
+  process.exit(code);
+}
+
+export function runCommand(): Command {
+  return withEngineFlags(new Command('run'), { proxy: 'a free one', api: 'a free one' })
+    .summary('run a command with its traffic captured')
+    .description('Runs a command with its proxy and trust variables pointed at Tapline, and exits with its code.')
+    .usage('[options] -- <command> [arguments...]')
+    .argument('<command>', 'the program to run')
+    .argument('[arguments...]', 'its arguments')
+    .option('--verify', 'exit 1 if a rule with "times" was not used up, or strict mode refused a request')
+    .passThroughOptions()
+    .addHelpText(
+      'after',
+      '\nExamples:\n  tapline run --capture build.tapline -- git fetch\n  tapline run --rules mocks.json --verify -- npm test',
+    )
+    .action(run);
+}

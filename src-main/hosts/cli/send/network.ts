@@ -1,0 +1,36 @@
+import { splitLogin } from '../../../../src-shared/curl/settings.ts';
+import { readIdentity } from '../../../net/ca/read.ts';
+import type { Network } from '../../../net/origins/dialer.ts';
+import { bypassing } from '../../../net/routes/bypass.ts';
+import { environmentRouter, variable } from '../../../net/routes/environment.ts';
+import { parseRoutes, type Route, type Router } from '../../../net/routes/route.ts';
+import { pemOf, Trust } from '../../../net/trust/trust.ts';
+import { coded } from './exit-codes.ts';
+import type { SendFlags } from './flags.ts';
+import type { ConnectionSettings } from './request.ts';
+
+function routerOf(url: string | undefined, flags: SendFlags): Router {
+  const { env } = process;
+  const { proxy = '', proxyUser, noproxy = variable(env, 'no_proxy') } = flags;
+  const routes =
+    url === undefined ? undefined : parseRoutes(/^(?:PROXY|HTTPS|SOCKS\d?) |^DIRECT/i.test(proxy) ? proxy : url);
+  // curl ignores HTTP_PROXY, which a CGI request's Proxy header can set.
+  const chosen = routes ? () => routes : environmentRouter({ ...env, HTTP_PROXY: '', no_proxy: '', NO_PROXY: '' });
+  const withLogin = (route: Route): Route =>
+    route === 'DIRECT' || proxyUser === undefined ? route : { ...route, login: splitLogin(proxyUser) };
+  return bypassing(noproxy, async (destination) => (await chosen(destination))?.map(withLogin));
+}
+
+export function networkOf(
+  { proxy, insecure, trust, clientCertificate }: ConnectionSettings,
+  flags: SendFlags,
+): Network {
+  const cacert = trust?.[0] ?? process.env.CURL_CA_BUNDLE;
+  const added = cacert && !insecure ? coded('cacert', () => pemOf([cacert])) : [];
+  if (clientCertificate) coded('client-certificate', () => readIdentity(clientCertificate));
+  const onlyAdded = insecure || trust !== undefined;
+  return {
+    router: routerOf(proxy, flags),
+    trust: new Trust({ added: () => added, onlyAdded, insecure, identity: () => clientCertificate }),
+  };
+}

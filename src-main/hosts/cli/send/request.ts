@@ -1,0 +1,113 @@
+import { readFileSync, statSync } from 'node:fs';
+import { version } from '../../../../package.json';
+import { DATA_OPTIONS } from '../../../../src-shared/curl/data.ts';
+import type { CurlFiles } from '../../../../src-shared/curl/reading.ts';
+import { curlRequests } from '../../../../src-shared/curl/requests.ts';
+import { headerValue, onWire } from '../../../../src-shared/model/index.ts';
+import type { Auth, BodyDescription, RequestSettings } from '../../../../src-shared/request-description.ts';
+import { parseRequestUrl } from '../../../../src-shared/request-url.ts';
+import { UserError } from '../../../../src-shared/user-error.ts';
+import { fileError } from '../../../base/files/file-error.ts';
+import { Spool } from '../../../exchange/upload/spool.ts';
+import type { Upload } from '../../../exchange/upload/upload.ts';
+import { compose, wireHeaders } from '../../../traffic/client/compose.ts';
+import type { Outgoing } from '../../../traffic/client/outgoing.ts';
+import { type Settings, settingsOf } from '../../../traffic/client/settings.ts';
+import { describedUpload } from '../../../traffic/client/upload/described.ts';
+import { OCTET_STREAM } from '../../../traffic/client/upload/file.ts';
+import type { SendFlags } from './flags.ts';
+import { readInput } from './input.ts';
+
+const CURL_DEFAULTS = {
+  userAgent: `tapline/${version}`,
+  maxRedirects: 50,
+  connectTimeout: 300_000,
+  firstByteTimeout: 0,
+};
+/** The only files whose type curl guesses. */
+const KNOWN_TO_CURL = /\.(?:gif|jpe?g|png|svg|txt|html?|pdf|xml)$/i;
+
+export type ConnectionSettings = Pick<RequestSettings, 'proxy' | 'insecure' | 'trust' | 'clientCertificate'>;
+
+export interface CurlRequest {
+  outgoing: Outgoing;
+  auth: Auth;
+  settings: Settings;
+  connection: ConnectionSettings;
+  /** What could not be honoured. */
+  notes: string[];
+}
+
+async function filesOf({ given, uploadFile }: SendFlags): Promise<CurlFiles> {
+  const wantsInput = given.some(
+    ({ name, value }) => /^(?:data(?!-raw)|json|form$|header)/.test(name) && /[@<]-(?:;|$)/.test(value),
+  );
+  const input = wantsInput ? await readInput('-') : undefined;
+  return {
+    // A pipe is read at once, so that the body's length is known.
+    locate: (name) =>
+      name === uploadFile || (name !== '-' && !statSync(name, { throwIfNoEntry: false })?.isFIFO()) ? name : undefined,
+    read(name) {
+      try {
+        return name === '-' ? input : readFileSync(name);
+      } catch (error) {
+        throw fileError('read', name, error);
+      }
+    },
+  };
+}
+
+async function uploadOf(body: BodyDescription, statedType: string | undefined): Promise<Upload | undefined> {
+  if (body.type === 'file' && body.path === '-') return new Spool(process.stdin);
+  if (body.type !== 'multipart') return describedUpload(body);
+  const parts = body.parts.map((part) =>
+    part.filename && part.value === undefined && !KNOWN_TO_CURL.test(part.filename)
+      ? { contentType: OCTET_STREAM, ...part }
+      : part,
+  );
+  return describedUpload({ ...body, parts }, statedType);
+}
+
+/** The request that curl would make of these flags. */
+export async function requestOf(typed: string, flags: SendFlags): Promise<CurlRequest> {
+  const { login } = parseRequestUrl(typed);
+  const { given } = flags;
+  // A login in the URL stands in for -u, and so follows --digest.
+  const user = login ? [{ name: 'user', value: onWire(`${login.username}:${login.password}`), on: true }] : [];
+  const options = [
+    ...user,
+    ...given.filter(({ name }) => name !== 'request'),
+    { name: 'url', value: onWire(typed.trim()), on: true },
+  ];
+  const {
+    requests: [request],
+    notes,
+  } = curlRequests(options, await filesOf(flags));
+  if (!request) throw new UserError('The URL is missing.', 'bad-url');
+  if (flags.head && request.body.type !== 'none') throw new UserError('-I sends HEAD, which cannot have a body.');
+
+  const posts = given.some(({ name }) => name.startsWith('form') || DATA_OPTIONS.includes(name));
+  if (flags.uploadFile && posts) throw new UserError('-T sends a file as the body, so it cannot go with -d or -F.');
+
+  const { proxy, insecure, trust, clientCertificate, omitHeaders = [], ...rest } = request.settings;
+  const settings = settingsOf(CURL_DEFAULTS, rest, { retries: 0, omitHeaders: [...omitHeaders, 'Content-Length'] });
+  const upload = await uploadOf(request.body, headerValue(request.headers, 'content-type'));
+  const composition = {
+    method: flags.request ?? request.method,
+    url: parseRequestUrl(request.url),
+    headers: wireHeaders(request.headers),
+    // It is never released, since --retry may open it again.
+    upload: upload && {
+      length: upload.length,
+      type: request.body.type === 'multipart' ? upload.type : undefined,
+      open: () => upload.open(),
+    },
+  };
+  return {
+    outgoing: { ...compose(composition, settings), redirectsAs: flags.request && request.method },
+    auth: request.auth,
+    settings,
+    connection: { proxy, insecure, trust, clientCertificate },
+    notes,
+  };
+}

@@ -1,0 +1,43 @@
+import type { Dispatcher } from 'undici';
+import { ExchangeError } from '../../../exchange/exchange-error.ts';
+import { createPipeline } from '../../../exchange/pipeline.ts';
+import type { Origins } from '../../../exchange/request.ts';
+import { RuleBook } from '../../../features/rules/rule-book.ts';
+import { readRuleFile } from '../../../features/rules/rule-file.ts';
+import { rulesStage } from '../../../features/rules/stage.ts';
+import { WorkerPool } from '../../../features/rules/work/pool.ts';
+import { Mocks } from './mocks.ts';
+
+const NO_NETWORK: Origins = {
+  send: ({ live }) =>
+    Promise.reject(
+      new ExchangeError('refused', 'tapline', `A mock dispatcher has no network to send ${live.exchange.url} to.`),
+    ),
+};
+
+/** Mocks behind an undici dispatcher. */
+export class MockFetch extends Mocks {
+  readonly #book: RuleBook;
+
+  constructor(
+    book: RuleBook,
+    /** For `fetch(url, { dispatcher })`, `undici.request` and `setGlobalDispatcher`. */
+    readonly dispatcher: Dispatcher,
+  ) {
+    super(book);
+    this.#book = book;
+  }
+
+  async close(): Promise<void> {
+    await this.dispatcher.destroy();
+    await this.#book.close();
+  }
+}
+
+/** Mocks `fetch` with no socket, certificate or file. It is always strict. `rules` is a rules file to begin with. */
+export async function createMockFetch({ rules }: { rules?: string } = {}): Promise<MockFetch> {
+  const { dispatcherOver } = await import('../../../traffic/client/dispatcher.ts');
+  const book = new RuleBook({ workers: new WorkerPool(), log: ({ level, text }) => console[level](text) });
+  await book.load({ rules: rules ? readRuleFile(rules).rules : [], strict: true });
+  return new MockFetch(book, dispatcherOver({ pipeline: createPipeline([rulesStage(book)]), origins: NO_NETWORK }));
+}

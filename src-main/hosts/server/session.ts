@@ -1,0 +1,47 @@
+import { z } from 'zod';
+import { decodeFrame, type EngineFrame, encodeFrame } from '../../../src-shared/transport/frames.ts';
+import { codeOf, messageOf, UserError } from '../../../src-shared/user-error.ts';
+import type { Engine } from '../../engine/engine.ts';
+
+const callFrame = z.object({ id: z.number(), name: z.string(), input: z.unknown().optional() });
+
+export type SessionEngine = Pick<Engine, 'invoke' | 'onAny' | 'attend' | 'core'>;
+
+export interface Session {
+  /** Runs the call that a frame holds. Throws if it holds none. */
+  receive(frame: Uint8Array): void;
+  close(): void;
+}
+
+/** One inspector's conversation with the engine, whichever transport carries it. */
+export function openSession(
+  engine: SessionEngine,
+  send: (frame: Uint8Array, type: EngineFrame['type']) => void,
+): Session {
+  let open = true;
+  const post = (frame: EngineFrame): void => {
+    if (open) send(encodeFrame(frame), frame.type);
+  };
+  const leave = engine.attend();
+  const stopListening = engine.onAny((name, event) => post({ type: 'event', name, event }));
+
+  async function answer({ id, name, input }: z.infer<typeof callFrame>): Promise<void> {
+    try {
+      post({ type: 'result', id, result: await engine.invoke(name, input) });
+    } catch (error) {
+      if (open && error instanceof Error && !(error instanceof UserError)) {
+        engine.core.options.log?.(`${name} failed: ${error.stack}`);
+      }
+      post({ type: 'error', id, message: messageOf(error), code: codeOf(error) ?? 'internal' });
+    }
+  }
+
+  return {
+    receive: (frame) => void answer(callFrame.parse(decodeFrame(frame))),
+    close() {
+      open = false;
+      stopListening();
+      leave();
+    },
+  };
+}

@@ -1,0 +1,27 @@
+import { headerTokens, mediaType } from '../../../src-shared/model/index.ts';
+import type { Request } from '../../exchange/request.ts';
+import type { DialOptions } from './dialer.ts';
+
+/** The kind of connection that a request needs. Connections of different kinds are never exchanged. */
+export interface Needs {
+  kind: 'usual' | 'cleartext-http2' | 'upgrade';
+  options: DialOptions;
+}
+
+/**
+ * HTTP/2 has no `Upgrade`, so that needs a connection on which it was not offered. An upstream proxy passes neither a
+ * WebSocket nor cleartext HTTP/2 as an ordinary request, so those need a tunnel.
+ */
+export function needsOf({ head, destination }: Request, options: DialOptions, priorKnowledge = false): Needs {
+  const cleartext = destination.scheme === 'http';
+  const grpc = cleartext && head.version === 'HTTP/2' && mediaType(head.headers).startsWith('application/grpc');
+  if (cleartext && (priorKnowledge || grpc)) return { kind: 'cleartext-http2', options: { ...options, tunnel: true } };
+
+  const upgrades = headerTokens(head.headers, 'upgrade');
+  const apart = cleartext
+    ? !options.tunnel && upgrades.includes('websocket')
+    : options.alpn.includes('h2') && upgrades.length > 0;
+  return apart
+    ? { kind: 'upgrade', options: { ...options, alpn: ['http/1.1'], tunnel: true } }
+    : { kind: 'usual', options };
+}

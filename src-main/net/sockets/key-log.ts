@@ -1,0 +1,21 @@
+import { appendFileSync } from 'node:fs';
+import type { TLSSocket } from 'node:tls';
+import type { Core } from '../../base/core/core.ts';
+import { fileError } from '../../base/files/file-error.ts';
+
+/** Appends a socket's TLS secrets to the file that Wireshark reads, if the settings or `SSLKEYLOGFILE` name one. */
+export function createKeyLog(core: Core): (socket: TLSSocket) => void {
+  let warnedOf: string | undefined;
+  return (socket) => {
+    const path = core.settings.proxy.keyLogFile || process.env.SSLKEYLOGFILE;
+    if (!path) return;
+    socket.on('keylog', (line) => {
+      try {
+        appendFileSync(path, line, { mode: 0o600 });
+      } catch (error) {
+        if (warnedOf !== path) core.notify('warning', fileError('write the TLS key log', path, error).message);
+        warnedOf = path;
+      }
+    });
+  };
+}

@@ -1,0 +1,99 @@
+import type { CertificateFacts, FailureCode } from '../../../src-shared/model/index.ts';
+import { codeOf, messageOf } from '../../../src-shared/user-error.ts';
+import { ExchangeError } from '../../exchange/exchange-error.ts';
+
+const TRUST_HINT =
+  'If you trust it, add it in Settings or with --trust FILE, or accept any certificate with --insecure.';
+
+const day = (time: number | undefined): string => new Date(time || 0).toISOString().slice(0, 10);
+
+/** Why a certificate was refused, from the `authorizationError` of its socket. */
+export function certificateFailure(reason: string, host: string, chain: readonly CertificateFacts[]): ExchangeError {
+  const [leaf] = chain;
+  const failure = (code: FailureCode, fault: string, hint = TRUST_HINT): ExchangeError =>
+    new ExchangeError(code, 'origin', `The certificate of ${host} ${fault}.`, { hint, phase: 'tls' });
+  const insecure = 'To go on regardless, use --insecure.';
+  switch (reason) {
+    case 'CERT_HAS_EXPIRED': {
+      const expired = chain.find(({ validTo }) => validTo < Date.now()) ?? leaf;
+      const fault = expired === leaf ? 'expired' : `was issued under "${expired?.subject}", which expired`;
+      return failure('cert-expired', `${fault} on ${day(expired?.validTo)}`, `The server needs a new one. ${insecure}`);
+    }
+    case 'CERT_NOT_YET_VALID':
+      return failure(
+        'cert-not-yet-valid',
+        `is not valid until ${day(leaf?.validFrom)}`,
+        `Check the clock here and on the server. ${insecure}`,
+      );
+    case 'ERR_TLS_CERT_ALTNAME_INVALID':
+    case 'HOSTNAME_MISMATCH':
+      return failure(
+        'cert-wrong-host',
+        `is for another host: ${leaf?.altNames.slice(0, 4).join(', ') || leaf?.subject}`,
+        insecure,
+      );
+    case 'DEPTH_ZERO_SELF_SIGNED_CERT':
+      return failure('cert-self-signed', 'is self-signed');
+    case 'SELF_SIGNED_CERT_IN_CHAIN':
+    case 'UNABLE_TO_GET_ISSUER_CERT':
+    case 'UNABLE_TO_GET_ISSUER_CERT_LOCALLY':
+    case 'UNABLE_TO_VERIFY_LEAF_SIGNATURE':
+      // BoringSSL reports a self-signed leaf that may not sign certificates as one whose issuer is missing.
+      if (leaf && leaf.subject === leaf.issuer) return failure('cert-self-signed', 'is self-signed');
+      return failure('cert-unknown-issuer', `comes from an issuer that is not trusted: "${chain.at(-1)?.issuer}"`);
+    default:
+      return failure('cert-invalid', `is not valid (${reason})`, insecure);
+  }
+}
+
+/** An OpenSSL or BoringSSL error as a few words, such as "tlsv1 alert unknown ca". */
+export function tlsReason(error: unknown): string {
+  const code = codeOf(error);
+  const named = code?.startsWith('ERR_SSL_')
+    ? code.slice(8)
+    : /SSL routines:[^:]*:([^:\n]+)/.exec(messageOf(error))?.[1];
+  return named?.toLowerCase().replaceAll('_', ' ') ?? code ?? messageOf(error);
+}
+
+/** The origin's complaint about our certificate. In TLS 1.3 it comes only after the handshake has seemed to succeed. */
+export function clientCertificateFailure(error: unknown, name: string): ExchangeError | undefined {
+  const reason = tlsReason(error);
+  if (!/alert (?:.*certificate|unknown ca|access denied)/.test(reason)) return undefined;
+  const fault = reason.includes('required')
+    ? 'requires a client certificate'
+    : `did not accept the client certificate (${reason})`;
+  return new ExchangeError('tls-client-certificate', 'origin', `${name} ${fault}.`, {
+    hint: "Add the app's client certificate for this host in Settings, or stop decrypting this host.",
+    phase: 'tls',
+    cause: error,
+  });
+}
+
+export function handshakeFailure(error: unknown, name: string): ExchangeError {
+  const reason = tlsReason(error);
+  const failure = (code: FailureCode, message: string, hint?: string): ExchangeError =>
+    new ExchangeError(code, 'origin', message, { hint, phase: 'tls', cause: error });
+  if (/wrong version number|packet length too long|record layer failure/.test(reason)) {
+    return failure(
+      'tls-failed',
+      `${name} did not answer in TLS.`,
+      'It may speak plain HTTP on that port: try http://.',
+    );
+  }
+  if (/unsupported protocol|protocol version|unsafe legacy|dh key too small/.test(reason)) {
+    return failure(
+      'tls-version',
+      `${name} speaks only an old form of TLS (${reason}).`,
+      'Allow old TLS versions for this host in Settings.',
+    );
+  }
+  if (reason === 'ECONNRESET' || reason === 'EPIPE')
+    return failure('tls-failed', `${name} closed the connection during the TLS handshake.`);
+  const hint = reason.includes('handshake failure')
+    ? 'It may want a client certificate or an old cipher. Both can be set for a host in Settings.'
+    : undefined;
+  return (
+    clientCertificateFailure(error, name) ??
+    failure('tls-failed', `The TLS handshake with ${name} failed (${reason}).`, hint)
+  );
+}

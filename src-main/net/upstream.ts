@@ -1,0 +1,64 @@
+import type { Handlers } from '../../src-shared/api/call.ts';
+import type { credentialsApi, promptsApi, trustApi, upstreamApi } from '../../src-shared/api/client.ts';
+import type { Core } from '../base/core/core.ts';
+import { Prompts } from '../base/core/prompts.ts';
+import type { Recorder } from '../exchange/recorder.ts';
+import type { Stage } from '../exchange/request.ts';
+import { download } from '../traffic/client/download.ts';
+import type { Authenticator } from './auth/authenticator.ts';
+import { CredentialStore } from './auth/credential-store.ts';
+import { Dialer } from './origins/dialer.ts';
+import { EngineRoutes } from './routes/engine-routes.ts';
+import { proxyChallengeStage } from './routes/forward.ts';
+import { createKeyLog } from './sockets/key-log.ts';
+import { engineTrust } from './trust/engine-trust.ts';
+import { TrustStore } from './trust/store.ts';
+import { pemOf } from './trust/trust.ts';
+
+/** Start-up goes first. */
+const WARM_UP_MS = 300;
+
+/** The way to origins, for proxied and composed requests alike. */
+export interface Upstream {
+  dialer: Dialer;
+  /** The pipeline's last stages. */
+  stages: Stage[];
+  /** Answers origins' challenges with stored credentials, or else by asking the user. */
+  authenticator: Authenticator;
+  handlers: Handlers<typeof credentialsApi & typeof promptsApi & typeof trustApi & typeof upstreamApi>;
+  close(): void;
+}
+
+/** Rejects if a file given with `--trust`, or what was given with `--upstream`, cannot be used. */
+export async function createUpstream({ core, recorder }: { core: Core; recorder: Recorder }): Promise<Upstream> {
+  const { lookup } = core.options;
+  const prompts = new Prompts(core);
+  const credentials = new CredentialStore(core, prompts);
+  const store = new TrustStore(core, pemOf(core.options.trust));
+  const trust = engineTrust(core, store, prompts);
+  const routes = new EngineRoutes(core, credentials, {
+    lookup,
+    download: (url) => download(url, { lookup, trust }),
+  });
+  await routes.check();
+  const network = {
+    lookup,
+    trust,
+    router: routes.router,
+    proxyAuthenticator: credentials.forProxies,
+    apiPorts: core.apiPorts,
+    logKeys: createKeyLog(core),
+  };
+  // Reading the roots would otherwise delay the first request.
+  const warmUp = setTimeout(() => trust.contexts.anonymous().catch(() => {}), WARM_UP_MS).unref();
+  return {
+    dialer: new Dialer(network, recorder),
+    stages: [proxyChallengeStage(() => routes.routed)],
+    authenticator: credentials.forOrigins,
+    handlers: { ...prompts.handlers, ...credentials.handlers, ...store.handlers, ...routes.handlers },
+    close() {
+      clearTimeout(warmUp);
+      prompts.dismissAll();
+    },
+  };
+}

@@ -1,9 +1,0 @@
-import type { ActionOf } from '../../../src-shared/rules/index.ts';
-import { Authenticator } from '../../auth/authenticator.ts';
-import { authenticateStage } from '../../auth/stage.ts';
-import type { Step } from '../step.ts';
-
-export function authenticate({ username, password }: ActionOf<'authenticate'>): Step {
-  const authenticator = Authenticator.of({ username, password });
-  return { around: (request, next, hit) => authenticateStage(authenticator, hit.rule)(request, next) };
-}

@@ -1,0 +1,125 @@
+import type { clientApi } from '../../../src-shared/api/client.ts';
+import type { Exchange, ExchangeSource } from '../../../src-shared/model/index.ts';
+import {
+  type Auth,
+  type RequestDescriptionInput,
+  type RequestSettings,
+  requestDescription,
+} from '../../../src-shared/request-description.ts';
+import { describeIssues } from '../../../src-shared/schema-issues.ts';
+import { UserError } from '../../../src-shared/user-error.ts';
+import type { Core, Feature } from '../../base/core/core.ts';
+import { ExchangeError } from '../../exchange/exchange-error.ts';
+import type { LiveExchange } from '../../exchange/live-exchange.ts';
+import type { Recorder } from '../../exchange/recorder.ts';
+import type { Next } from '../../exchange/request.ts';
+import type { Upstream } from '../../net/upstream.ts';
+import { SavedCookies } from './cookies/saved.ts';
+import type { Outgoing } from './outgoing.ts';
+import { Pools } from './pools.ts';
+import { type Captured, prepareCaptured, prepareDescribed } from './prepare.ts';
+import { Sender } from './sender.ts';
+import { type Settings, settingsOf } from './settings.ts';
+import type { Progress } from './transmit.ts';
+
+export interface SendOptions {
+  source?: ExchangeSource;
+  parentId?: number;
+  signal?: AbortSignal;
+  /** From `createPools`, for connections that no other request shares. */
+  pools?: Pools;
+  /** Hears of each exchange as it begins: there is one more for every redirect, challenge and retry. */
+  onExchange?(id: number): void;
+  /** Called for every piece of either body. */
+  onProgress?(progress: Progress): void;
+}
+
+/**
+ * Both ways to send resolve with the last exchange once it has ended, which holds any `failure`. They reject with a
+ * `UserError` if the request cannot be made, and with an `ExchangeError` if it is cancelled before it begins.
+ */
+export interface ClientStack extends Feature<typeof clientApi> {
+  send(description: RequestDescriptionInput, options?: SendOptions): Promise<Exchange>;
+  /** Sends the same bytes in the same protocol: no header is added, no cookie, and no redirect is followed. */
+  resend(captured: Captured, options?: SendOptions & { settings?: RequestSettings; auth?: Auth }): Promise<Exchange>;
+  /** The caller closes them. */
+  createPools(): Pools;
+}
+
+interface Parts {
+  core: Core;
+  recorder: Recorder;
+  upstream: Upstream;
+  pipeline: Next;
+}
+
+/** A failure after the last response, such as one redirect too many, still belongs on that row. */
+function withFailure(live: LiveExchange, error: ExchangeError): Exchange {
+  if (!live.exchange.failure) {
+    Object.assign(live.exchange, { state: 'failed', failure: error.failure });
+    live.recording.touch();
+  }
+  return live.exchange;
+}
+
+export async function createClientStack({ core, recorder, upstream, pipeline }: Parts): Promise<ClientStack> {
+  const { dialer } = upstream;
+  const cookies = new SavedCookies(core);
+  const sender = new Sender({
+    pipeline,
+    recorder,
+    dialer,
+    authenticator: upstream.authenticator,
+    jar: () => cookies.jar(),
+  });
+  // A connection must not outlive the route or the trust that it was opened under.
+  const dialledBy = (): string =>
+    JSON.stringify([core.settings.client.upstream, core.settings.proxy.clientCertificates]);
+  let before = dialledBy();
+  core.on('trust.changed', () => sender.pools.retire());
+  core.on('settings.changed', () => {
+    if (before !== dialledBy()) sender.pools.retire();
+    before = dialledBy();
+  });
+
+  async function run(outgoing: Outgoing, settings: Settings, auth: Auth, options: SendOptions): Promise<Exchange> {
+    let last: LiveExchange | undefined;
+    const onBegin = (live: LiveExchange): void => {
+      last = live;
+      options.onExchange?.(live.exchange.id);
+    };
+    try {
+      const { body, ended, live } = await sender.send(outgoing, { ...options, settings, auth, onBegin });
+      body?.discard();
+      await ended;
+      return live.exchange;
+    } catch (error) {
+      if (last && error instanceof ExchangeError) return withFailure(last, error);
+      throw error;
+    }
+  }
+
+  return {
+    handlers: { ...upstream.handlers, ...cookies.handlers },
+    async send(description, options = {}) {
+      const checked = requestDescription.safeParse(description);
+      if (!checked.success) throw new UserError(`That request cannot be sent: ${describeIssues(checked.error)}.`);
+      const settings = settingsOf(core.settings.client.defaults, checked.data.settings);
+      const { outgoing, auth } = await prepareDescribed(checked.data, settings);
+      return run(outgoing, settings, auth, options);
+    },
+    async resend(captured, { settings, auth, ...options } = {}) {
+      const { version, scheme } = captured.head;
+      const later = version === 'HTTP/2' && scheme === 'http' ? 'http2' : 'auto';
+      const protocol = version.startsWith('HTTP/1') ? 'http1' : later;
+      const exact = { protocol, followRedirects: false, cookies: false, retries: 0 } as const;
+      const merged = settingsOf(core.settings.client.defaults, exact, settings);
+      return run(prepareCaptured(captured), merged, auth ?? { type: 'auto' }, { source: 'replay', ...options });
+    },
+    createPools: () => new Pools(dialer),
+    close() {
+      sender.close();
+      cookies.flush();
+    },
+  };
+}

@@ -1,0 +1,22 @@
+import { parseRequestUrl } from '../../../src-shared/request-url.ts';
+import type { Network } from '../../net/origins/dialer.ts';
+import { compose } from './compose.ts';
+import { authOf } from './prepare.ts';
+import { settingsOf } from './settings.ts';
+import { standaloneSender } from './standalone.ts';
+
+/** Fetches a small document for Tapline's own use, such as a PAC file. */
+export async function* download(location: string, network: Network): AsyncGenerator<Uint8Array> {
+  const { contentOf } = await import('./content.ts');
+  const sender = standaloneSender(network);
+  const settings = settingsOf({ totalTimeout: 15_000 });
+  const url = parseRequestUrl(location);
+  try {
+    const outgoing = compose({ method: 'GET', url, headers: [] }, settings);
+    const reply = await sender.send(outgoing, { settings, auth: authOf({ type: 'none' }, url) });
+    if (reply.head.status !== 200) throw new Error(`its server answered ${reply.head.status}`);
+    yield* contentOf(reply, true);
+  } finally {
+    sender.close();
+  }
+}

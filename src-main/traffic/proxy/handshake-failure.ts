@@ -1,0 +1,37 @@
+import { type Change, hostOf, type RequestHead } from '../../../src-shared/model/index.ts';
+import { ExchangeError } from '../../exchange/exchange-error.ts';
+import type { LiveConnection } from '../../exchange/live-connection.ts';
+import { LiveExchange } from '../../exchange/live-exchange.ts';
+import { tlsReason } from '../../net/sockets/tls-failures.ts';
+import type { Relay } from './relay.ts';
+
+/** A head that stands for a tunnel which was not asked for with CONNECT. */
+export function standInConnect(authority: string, version = ''): RequestHead {
+  return { method: 'CONNECT', scheme: 'https', authority, target: '', version, headers: [] };
+}
+
+export function recordHandshake(
+  relay: Relay,
+  client: LiveConnection,
+  connect: RequestHead,
+  error: ExchangeError,
+  rule?: Change['rule'],
+): void {
+  relay.devices.handshakes.fold(client, connect.authority, error, () => {
+    const live = new LiveExchange(relay.recorder, { request: connect, source: 'proxy', kind: 'handshake', client });
+    if (rule) live.change('The TLS handshake was broken off.', rule);
+    return live;
+  });
+}
+
+/**
+ * A client would not go on with TLS. With no `cause` it finished the handshake and left at once without a word,
+ * as clients do that check the certificate afterwards.
+ */
+export function handshakeFailed(relay: Relay, client: LiveConnection, connect: RequestHead, cause?: unknown): void {
+  const diagnosis = relay.devices.handshakes.diagnose(client, hostOf(connect), cause ? tlsReason(cause) : undefined);
+  if (!diagnosis) return;
+  const { message, hint } = diagnosis;
+  const error = new ExchangeError('client-handshake-failed', 'client', message, { hint, phase: 'tls' });
+  recordHandshake(relay, client, connect, error);
+}

@@ -1,0 +1,282 @@
+import { headerTokens, type RequestHead, type Side } from '../../../src-shared/model/index.ts';
+import { Body, type Trailers } from '../../exchange/body.ts';
+import { clientGaveUp, ExchangeError } from '../../exchange/exchange-error.ts';
+import { WAITS } from '../../exchange/limits.ts';
+import type { LiveConnection } from '../../exchange/live-connection.ts';
+import { LiveExchange } from '../../exchange/live-exchange.ts';
+import type { Response } from '../../exchange/request.ts';
+import { breakOff, lossOf } from '../../exchange/socket-body.ts';
+import { excerpt } from '../../wire/http1/fields.ts';
+import { type Framing, isPersistent } from '../../wire/http1/framing.ts';
+import { type ParsedRequest, parseRequestHead } from '../../wire/http1/parse-head.ts';
+import { MessageParser } from '../../wire/http1/parser.ts';
+import type { Entrance, Takeover } from './entrance.ts';
+import { errorPage } from './error-page.ts';
+import { bareHead, reply } from './http1-reply.ts';
+import type { Relay } from './relay.ts';
+import { splice } from './splice.ts';
+
+/** Reading goes on past a request until this much waits, so that a client that leaves is noticed. */
+const MAX_BACKLOG_BYTES = 64 * 1024;
+const MAX_RECORDED_JUNK = 4096;
+
+/** The exchange that the connection is carrying. */
+interface Turn {
+  head: RequestHead;
+  live: LiveExchange;
+  body?: Body;
+  /** Who will not have the connection used again. */
+  lastFor?: Side;
+  /** Runs once the bytes that came with the head have been read. */
+  start?(): void;
+  requestEnded: boolean;
+  reply: 'awaited' | 'begun' | 'ended';
+}
+
+/** Serves the HTTP/1 requests of one client connection. Pipelined ones wait their turn. */
+export class Http1Server {
+  #turn: Turn | undefined;
+  #takeover: Takeover | undefined;
+  #backlog: Buffer[];
+  readonly #parser = new MessageParser('request', {
+    head: (raw) => this.#onHead(raw),
+    data: (bytes, opens) => void (this.#turn?.body?.write(bytes, opens) === false && this.client.socket.pause()),
+    end: (trailers, ending) => this.#onRequestEnd(trailers, ending),
+    note: (note) => this.#turn?.live.note(note),
+    fail: (cause, tooLarge) => this.#refuse(this.#parser.partialHead, cause, tooLarge),
+  });
+  readonly #listeners = Object.entries({
+    data: (bytes: Buffer) => {
+      this.#backlog.push(bytes);
+      this.#advance();
+    },
+    end: () => {
+      this.client.socket.setTimeout(WAITS.halfClosed);
+      this.#advance();
+    },
+    timeout: () => this.#onSilence(),
+  });
+  readonly #stopWatching: () => void;
+
+  /** `taken` is what has already been read from the client. */
+  constructor(
+    private readonly relay: Relay,
+    private readonly client: LiveConnection,
+    private readonly entrance: Entrance,
+    taken: readonly Buffer[],
+  ) {
+    this.#backlog = [...taken];
+    client.record.protocol = 'HTTP/1.1';
+    for (const [event, listener] of this.#listeners) client.socket.on(event, listener);
+    client.socket.setTimeout(client.peerEnded ? WAITS.halfClosed : WAITS.idle).resume();
+    this.#stopWatching = client.onClose(() => this.#abort(lossOf(client, ' before the reply was complete')));
+    this.#advance();
+  }
+
+  /** Reads what has arrived, as far as the end of the current request. */
+  #advance(): void {
+    const backlog = this.#backlog;
+    while (!this.#turn?.requestEnded && !this.#takeover && this.client.writable) {
+      const bytes = backlog.shift();
+      if (!bytes) break;
+      const rest = this.#parser.push(bytes);
+      if (rest.length) backlog.unshift(rest);
+    }
+    const turn = this.#turn;
+    if (this.#takeover) {
+      this.#takeover(this.#leave());
+      return;
+    }
+    if (turn?.start) {
+      const { start } = turn;
+      turn.start = undefined;
+      start();
+    }
+    if (turn?.requestEnded && turn.reply === 'ended') {
+      this.#next();
+      return;
+    }
+    if (backlog.length === 0) {
+      if (this.client.peerEnded) this.#onClientEnd();
+    } else if (backlog.reduce((size, { length }) => size + length, 0) > MAX_BACKLOG_BYTES) this.client.socket.pause();
+  }
+
+  #onHead(raw: string): Framing | undefined {
+    const { scheme, authority, connect } = this.entrance;
+    const parsed = parseRequestHead(raw, scheme, authority);
+    if (!parsed) return void this.#refuse(raw, `its first line is ${excerpt(raw.split(/\r?\n/, 1)[0] ?? '')}`);
+    const { head, framing, settled } = parsed;
+    if (connect && head.method === 'CONNECT') {
+      try {
+        this.#takeover = connect(head);
+      } catch (error) {
+        this.#turnAway(head, ExchangeError.from(error), isPersistent(head));
+      }
+      return 0;
+    }
+    const turn = this.#begin(head);
+    turn.lastFor = settled || parsed.fault ? 'tapline' : isPersistent(head) ? undefined : 'client';
+    if (framing !== 0) {
+      const cancel = (): void => void this.client.socket.resume();
+      turn.body = new Body({ resume: cancel, cancel });
+    }
+    // V8 would put an arrow function assigned here in its old generation, and the whole exchange would follow it.
+    turn.start = this.#run.bind(this, turn, parsed);
+    return framing;
+  }
+
+  #begin(head: RequestHead): Turn {
+    const live = new LiveExchange(this.relay.recorder, { request: head, source: 'proxy', client: this.client });
+    this.#turn = { head, live, requestEnded: false, reply: 'awaited' };
+    return this.#turn;
+  }
+
+  async #run(turn: Turn, { head: sent, settled, notes, absolute, fault }: ParsedRequest): Promise<void> {
+    const { client } = this;
+    const { live, body } = turn;
+    for (const note of notes) live.note(note);
+    if (settled) live.change("The request's framing could be read in two ways, so it was forwarded with one.");
+    if (sent.version !== 'HTTP/1.0') {
+      live.onInterim(
+        (head) => turn.reply === 'awaited' && this.client.writable && client.socket.write(bareHead({ head }), 'latin1'),
+      );
+    }
+    try {
+      if (fault) throw new ExchangeError('bad-request', 'client', fault);
+      const { head, destination, change } = this.entrance.route({ head: settled ?? sent, absolute });
+      if (change) live.change(change);
+      if (settled || change) live.exchange.forwarded = head;
+      const response = await this.relay.pipeline({ head, body, destination, origins: this.entrance.origins, live });
+      if (response.upgrade && response.body) this.#switch(turn, { ...response, body: response.body });
+      else this.#reply(turn, response);
+    } catch (error) {
+      this.#explain(turn, ExchangeError.from(error));
+    }
+  }
+
+  #reply(turn: Turn, response: Response): void {
+    const { body, head, live } = turn;
+    if (live.aborted && response.head === live.exchange.response) {
+      response.body?.cancel(live.aborted);
+      return;
+    }
+    turn.reply = 'begun';
+    const uploading = body?.piped && live.exchange.state === 'pending';
+    if (body && !body.piped) {
+      // A client that waits for 100 Continue may or may not send its body now, so nothing after it can be read.
+      if (!turn.requestEnded && headerTokens(head.headers, 'expect').includes('100-continue'))
+        turn.lastFor ??= 'tapline';
+      body.discard();
+    }
+    reply(this.client, head, live, response, (lastFor) => {
+      turn.reply = 'ended';
+      turn.lastFor ??= lastFor;
+      const { lastFor: by } = turn;
+      const origin = uploading && by !== 'tapline' && live.origin;
+      if (turn.requestEnded) this.#next();
+      // An origin that replied early may still be reading, so the close waits for its own or for the upload's end.
+      else if (by && origin && origin.record.protocol === 'HTTP/1.1') origin.onClose(() => this.#close(by));
+      else if (by) this.#close(by);
+    });
+  }
+
+  /** Fails an exchange, and tells the client if its reply has not begun. */
+  #explain(turn: Turn, error: ExchangeError): void {
+    turn.live.fail(error);
+    if (!this.client.writable || (turn.reply !== 'awaited' && turn.live.aborted)) return;
+    if (error.details.abort || turn.reply !== 'awaited') breakOff(this.client, error);
+    else this.#reply(turn, errorPage(error));
+  }
+
+  /** Answers a head that will not be relayed. */
+  #turnAway(head: RequestHead, error: ExchangeError, persistent: boolean): void {
+    const turn = this.#begin(head);
+    turn.requestEnded = true;
+    turn.lastFor = persistent ? undefined : 'tapline';
+    turn.start = () => queueMicrotask(() => this.#explain(turn, error));
+  }
+
+  #refuse(raw: string, cause: string, tooLarge?: boolean): void {
+    const error = new ExchangeError(
+      tooLarge ? 'head-too-large' : 'bad-request',
+      'client',
+      `The request cannot be read: ${cause}.`,
+      { status: tooLarge ? 431 : 400 },
+    );
+    const turn = this.#turn;
+    if (turn) {
+      turn.lastFor = 'tapline';
+      turn.requestEnded = true;
+      if (turn.reply === 'ended') this.#close('tapline');
+      this.#abort(error);
+      return;
+    }
+    const { scheme, authority } = this.entrance;
+    const start = raw.slice(0, MAX_RECORDED_JUNK);
+    const head = parseRequestHead(start, scheme, authority)?.head;
+    this.#turnAway(
+      head ?? { method: '', scheme, authority, target: '', version: '', headers: [], raw: start },
+      error,
+      false,
+    );
+  }
+
+  #onRequestEnd(trailers: Trailers, ending?: string): void {
+    const turn = this.#turn;
+    if (!turn) return;
+    turn.requestEnded = true;
+    turn.body?.end(trailers, ending);
+    if (turn.body) this.client.socket.resume();
+  }
+
+  #next(): void {
+    if (this.#turn?.lastFor) {
+      this.#close(this.#turn.lastFor);
+      return;
+    }
+    this.#turn = undefined;
+    if (this.client.socket.isPaused()) this.client.socket.resume();
+    this.#advance();
+  }
+
+  #switch(turn: Turn, response: Response & { body: Body }): void {
+    turn.reply = 'begun';
+    this.client.socket.write(bareHead(response), 'latin1');
+    splice(this.client, this.#leave(), turn.live, response);
+  }
+
+  /** Stops serving, and gives the bytes that were read and not used. */
+  #leave(): Buffer[] {
+    const { socket } = this.client;
+    for (const [event, listener] of this.#listeners) socket.off(event, listener);
+    socket.setTimeout(0).pause();
+    this.#stopWatching();
+    return this.#backlog;
+  }
+
+  #onClientEnd(): void {
+    const turn = this.#turn;
+    if (turn?.requestEnded) turn.live.clientClosed();
+    else {
+      this.#abort(clientGaveUp('closed the connection in the middle of its request', 'close'));
+      this.client.close('client');
+    }
+  }
+
+  #onSilence(): void {
+    if (!this.#turn || this.#turn.reply === 'ended') this.#close('tapline');
+    else if (this.client.peerEnded) this.client.destroy('client');
+  }
+
+  #close(by: Side): void {
+    this.client.close(by);
+    if (!this.#turn?.requestEnded) this.#abort(clientGaveUp('stopped its upload', 'close'));
+  }
+
+  #abort(error: ExchangeError): void {
+    const turn = this.#turn;
+    if (!turn || (turn.reply === 'ended' && turn.requestEnded && turn.body?.whole)) return;
+    turn.live.abort(error);
+    turn.body?.abort(error);
+  }
+}

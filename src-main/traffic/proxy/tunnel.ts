@@ -1,0 +1,132 @@
+import { matchesHost } from '../../../src-shared/host-pattern.ts';
+import { type Endpoint, formatAuthority, headerValue, type RequestHead } from '../../../src-shared/model/index.ts';
+import { now } from '../../base/clock.ts';
+import { ExchangeError } from '../../exchange/exchange-error.ts';
+import type { LiveConnection } from '../../exchange/live-connection.ts';
+import type { OriginPool } from '../../net/origins/pool.ts';
+import { toOriginForm } from '../../wire/http1/origin-form.ts';
+import type { ClientHello } from '../../wire/tls/client-hello.ts';
+import { EarlyDial } from './early-dial.ts';
+import type { Entrance } from './entrance.ts';
+import { handshakeFailed, recordHandshake } from './handshake-failure.ts';
+import { Http1Server } from './http1-server.ts';
+import { serveHttp2 } from './http2-server.ts';
+import { acceptTls, chooseProtocol } from './intercept.ts';
+import { passUnread } from './opaque.ts';
+import { OWN_HOST } from './own-site.ts';
+import { poolFor, type Relay } from './relay.ts';
+import { type Opening, sniff } from './sniff.ts';
+
+/** A client that leaves this soon after its handshake, with nothing said, has probably refused the certificate. */
+const REFUSAL_MS = 500;
+
+const LOGIN_REMOVED = 'Proxy-Authorization was removed, since it repeated the password that the client gave Tapline.';
+
+interface Tunnel {
+  relay: Relay;
+  client: LiveConnection;
+  connect: RequestHead;
+  early: EarlyDial;
+}
+
+/** Serves what a tunnel turned out to carry, in the clear or inside the TLS that was just accepted. */
+function serve({ relay, client, connect, early }: Tunnel, origins: OriginPool, { protocol, taken }: Opening): void {
+  const { destination } = early;
+  const login = headerValue(connect.headers, 'proxy-authorization');
+  const entrance: Entrance = {
+    scheme: destination.scheme,
+    authority: connect.authority,
+    origins,
+    // Dart repeats the proxy's password in every request inside the tunnel, where the origin would get it.
+    route: ({ head, absolute }) =>
+      login && !absolute && head.method !== 'CONNECT' && headerValue(head.headers, 'proxy-authorization') === login
+        ? { head: toOriginForm(head), destination, change: LOGIN_REMOVED }
+        : { head, destination },
+  };
+  const { tls } = client.record;
+  if (protocol.name === 'http1' && tls?.alpn !== 'h2') new Http1Server(relay, client, entrance, [taken]);
+  else if (protocol.name === 'http2' && (!tls || tls.alpn === 'h2')) serveHttp2(relay, client, entrance, taken);
+  else if (protocol.name === 'none' || tls?.alpn === 'h2') client.close('client');
+  else void passUnread(relay, client, { connect, destination, origins, taken, encrypted: protocol.name === 'tls' });
+}
+
+function isDecrypted({ core }: Relay, names: Endpoint[]): boolean {
+  const { decrypt, decryptHosts } = core.settings.proxy;
+  const listed = decryptHosts.some((pattern) => names.some((name) => matchesHost(pattern, name)));
+  return listed === (decrypt === 'only') || names.some(({ host }) => host === OWN_HOST);
+}
+
+async function intercept(tunnel: Tunnel, hello: ClientHello, named: Endpoint): Promise<void> {
+  const { relay, client, connect, early } = tunnel;
+  client.record.tls = { servername: hello.servername, alpnOffered: hello.alpn };
+  const rule = relay.rules.breaksHandshake(connect, client);
+  if (rule) {
+    recordHandshake(
+      relay,
+      client,
+      connect,
+      new ExchangeError('rule-failed', 'tapline', 'A rule broke off the TLS handshake.', { phase: 'tls' }),
+      rule,
+    );
+    return client.reset('tapline');
+  }
+  const { host, port } = early.destination;
+  const options = { alpn: hello.alpn, resume: hello.resuming, tunnel: true };
+  early.secure({ scheme: 'https', host, port, servername: named.host === host ? undefined : named.host }, options);
+  const protocol = await chooseProtocol(hello, early.dial);
+  if (client.closed) return;
+  const alpn = hello.alpn.filter((name) => name !== 'h2' || protocol === 'h2');
+  const origins = early.giveTo(poolFor(relay, client, { ...options, alpn }));
+
+  const legacy = relay.core.settings.proxy.legacyTlsHosts.some((pattern) => matchesHost(pattern, named));
+  try {
+    await acceptTls(client, {
+      context: relay.authority.contextFor(named.host, legacy),
+      protocol,
+      prepare: relay.dialer.logKeys,
+    });
+  } catch (error) {
+    if (client.record.closedBy !== 'tapline') handshakeFailed(relay, client, connect, error);
+    return client.destroy('tapline');
+  }
+  const accepted = now();
+  const opening = await sniff(client, [], early.lookout(protocol === 'h2' || protocol === 'http/1.1'));
+  if (opening.protocol.name === 'none' && client.record.closedBy === 'client' && now() - accepted < REFUSAL_MS) {
+    handshakeFailed(relay, client, connect);
+  }
+  serve(tunnel, origins, opening);
+}
+
+/**
+ * Serves a client that has been told its tunnel to `target` is open. `asked` is its CONNECT, or one that stands for
+ * its SOCKS request, and `taken` is what it sent without waiting.
+ */
+export async function serveTunnel(
+  relay: Relay,
+  client: LiveConnection,
+  asked: RequestHead,
+  target: Endpoint,
+  taken: readonly Buffer[],
+): Promise<void> {
+  client.record.authority = formatAuthority(target);
+  client.record.protocol = undefined;
+  const early = new EarlyDial(relay.dialer, client, { scheme: 'http', ...target });
+  if (target.host !== OWN_HOST && !relay.rules.mayAnswer(asked)) early.start();
+  const opening = await sniff(client, taken, early.lookout(false));
+  // A client may close its side at once and only listen, as `nc` does with no input.
+  if (opening.protocol.name === 'none' && !client.closed && (await early.speaksAfterEnd()))
+    opening.protocol = { name: 'other' };
+  const { protocol } = opening;
+  const tunnel: Tunnel = { relay, client, connect: asked, early };
+
+  if (protocol.name === 'tls') {
+    const named = { host: protocol.hello.servername ?? target.host, port: target.port };
+    tunnel.connect = { ...asked, scheme: 'https', authority: formatAuthority(named) };
+    if (isDecrypted(relay, [named, target]) && !client.peerEnded) {
+      client.socket.unshift(opening.taken);
+      return intercept(tunnel, protocol.hello, named);
+    }
+  }
+  const options = { alpn: [], tunnel: true, cleartextHttp2: protocol.name === 'http2' };
+  serve(tunnel, early.giveTo(poolFor(relay, client, options)), opening);
+}

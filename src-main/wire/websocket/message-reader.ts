@@ -1,0 +1,142 @@
+import { constants, inflateRawSync } from 'node:zlib';
+import type { Message } from '../../../src-shared/model/index.ts';
+import { codeOf } from '../../../src-shared/user-error.ts';
+import { applyMask, type FrameHeader, headerSize, OPCODES, parseFrameHeader } from './frames.ts';
+
+export type Payload = Pick<Message, 'type' | 'data' | 'size' | 'compressed'>;
+
+export interface MessageEvents {
+  /** `whole` is false when `data` was cut at the limit or could not be inflated. */
+  message(payload: Payload, whole: boolean): void;
+  /** Something odd, in a sentence. */
+  odd(message: string): void;
+}
+
+interface Assembly {
+  type: Message['type'];
+  compressed: boolean;
+  pieces: Buffer[];
+  size: number;
+}
+
+const TYPES = new Map<number, Message['type']>(
+  (['text', 'binary', 'close', 'ping', 'pong'] as const).map((type) => [OPCODES[type], type]),
+);
+const WINDOW = 32 * 1024;
+const FLUSH_MARK = Buffer.from([0, 0, 0xff, 0xff]);
+/** Deflate expands by at most 1,032 to 1. */
+const MAX_RATIO = 1032;
+
+/** Turns one direction of a WebSocket into messages: unmasked, with fragments joined and RFC 7692 undone. */
+export class MessageReader {
+  #header = Buffer.alloc(0);
+  #frame: FrameHeader | undefined;
+  #read = 0;
+  #data: Assembly | undefined;
+  /** Where the current frame's payload goes: `#data`, or a control frame between its fragments. */
+  #target: Assembly | undefined;
+  /** The last of what was inflated, which the next message may refer back to. */
+  #window: Buffer = Buffer.alloc(0);
+
+  constructor(
+    private readonly events: MessageEvents,
+    private readonly maxBytes: number,
+  ) {}
+
+  /** Whether a frame of ours could go next without landing inside a frame or a fragmented message. */
+  get betweenMessages(): boolean {
+    return !this.#frame && !this.#data && this.#header.length === 0;
+  }
+
+  push(bytes: Buffer): void {
+    for (let at = 0; at < bytes.length; ) at = this.readFrame(bytes, at);
+  }
+
+  /** Reads from `start` to the end of one frame or of the bytes, and returns where it stopped. */
+  readFrame(bytes: Buffer, start: number): number {
+    let at = start;
+    if (!this.#frame) {
+      const known = this.#header.length;
+      const header = known ? Buffer.concat([this.#header, bytes.subarray(at, at + 14)]) : bytes.subarray(at, at + 14);
+      const size = headerSize(header[1] ?? 0);
+      if (header.length < size) {
+        this.#header = Buffer.from(header);
+        return bytes.length;
+      }
+      if (known) this.#header = Buffer.alloc(0);
+      this.#frame = this.#open(parseFrameHeader(header.subarray(0, size)));
+      at += size - known;
+    }
+    const frame = this.#frame;
+    const end = Math.min(bytes.length, at + frame.length - this.#read);
+    const target = this.#target;
+    if (target) {
+      const kept = bytes.subarray(at, Math.min(end, at + Math.max(0, this.maxBytes - target.size)));
+      if (kept.length) target.pieces.push(frame.mask ? applyMask(kept, frame.mask, this.#read) : kept);
+      target.size += end - at;
+    }
+    this.#read += end - at;
+    if (this.#read === frame.length) {
+      this.#frame = undefined;
+      if (target && (frame.final || target !== this.#data)) this.#finish(target);
+    }
+    return end;
+  }
+
+  #open(frame: FrameHeader): FrameHeader {
+    const type = TYPES.get(frame.opcode);
+    this.#read = 0;
+    if (type) {
+      this.#target = { type, compressed: frame.compressed, pieces: [], size: 0 };
+      if (frame.opcode >= OPCODES.close) return frame;
+      if (this.#data) this.events.odd('A WebSocket message began before the last one had ended.');
+      this.#data = this.#target;
+    } else {
+      this.#target = frame.opcode === OPCODES.continuation ? this.#data : undefined;
+      if (!this.#target) this.events.odd(`A WebSocket frame with opcode ${frame.opcode} belongs to no message.`);
+    }
+    return frame;
+  }
+
+  #finish(assembly: Assembly): void {
+    if (assembly === this.#data) this.#data = undefined;
+    this.#target = undefined;
+    const { type, size } = assembly;
+    const data = Buffer.concat(assembly.pieces);
+    if (!assembly.compressed) this.events.message({ type, data, size }, data.length === size);
+    else this.#inflate(type, data, size);
+  }
+
+  #inflate(type: Message['type'], deflated: Buffer, size: number): void {
+    const inflate = (input: Buffer, maxOutputLength?: number): Buffer =>
+      inflateRawSync(input, {
+        dictionary: this.#window.length ? this.#window : undefined,
+        finishFlush: constants.Z_SYNC_FLUSH,
+        maxOutputLength,
+      });
+    let data = deflated;
+    let whole = deflated.length === size;
+    try {
+      try {
+        data = inflate(whole ? Buffer.concat([deflated, FLUSH_MARK]) : deflated, Math.max(1, this.maxBytes));
+      } catch (error) {
+        if (codeOf(error) !== 'ERR_BUFFER_TOO_LARGE') throw error;
+        data = inflate(deflated.subarray(0, Math.ceil(this.maxBytes / MAX_RATIO))).subarray(0, this.maxBytes);
+        whole = false;
+      }
+      if (!whole)
+        this.events.odd(
+          'A compressed WebSocket message is larger than the stored-body limit. Only its start is stored.',
+        );
+    } catch {
+      whole = false;
+      this.events.odd('A compressed WebSocket message could not be inflated, and is stored as it came.');
+    }
+    // After a gap, an old window would inflate later messages to the wrong text. With none they fail, and say so.
+    this.#window = whole ? Buffer.concat([this.#window, data.subarray(-WINDOW)]).subarray(-WINDOW) : Buffer.alloc(0);
+    this.events.message(
+      { type, data, size: whole ? data.length : Math.max(size, data.length), compressed: true },
+      whole,
+    );
+  }
+}
