@@ -17,6 +17,8 @@ export interface InspectorFeature {
   settings?: SettingsSection[];
   /** Shown at the start of the traffic screen's top bar. */
   TopBar?: ComponentType;
+  /** Shown beside or under the traffic list, for the current row. */
+  RowDetails?: ComponentType<{ capture: string; id: number; onClose(): void }>;
   /** Shown above the traffic list, for something that needs attention. */
   Banner?: ComponentType;
   /** Shown under a failure in the details, for what can be done about it. */

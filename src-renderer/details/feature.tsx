@@ -1,5 +1,6 @@
 import type { Command, InspectorFeature } from '../app/feature.ts';
 import { useTraffic } from '../traffic/store.ts';
+import { Details } from './details.tsx';
 import { chosenTab, rawView, TABS } from './tabs.tsx';
 
 const inDetails = {
@@ -10,6 +11,7 @@ const inDetails = {
 
 const feature: InspectorFeature = {
   order: 15,
+  RowDetails: Details,
   commands: [
     ...TABS.map(({ id, title }, index) => ({
       ...inDetails,

@@ -2,19 +2,9 @@ import { Download, Ellipsis, Plus, RotateCcw, Upload, Wand2 } from 'lucide-react
 import type { ReactNode } from 'react';
 import type { RulesState } from '../../src-shared/api/rules.ts';
 import { type Action, isActive } from '../../src-shared/rules/index.ts';
+import { Split } from '../app/split.tsx';
 import { engine } from '../engine/engine.ts';
-import {
-  attempt,
-  Banner,
-  Button,
-  EmptyState,
-  IconButton,
-  Loading,
-  Menu,
-  ScreenHeader,
-  Split,
-  Switch,
-} from '../ui/index.ts';
+import { attempt, Banner, Button, EmptyState, IconButton, Loading, Menu, ScreenHeader, Switch } from '../ui/index.ts';
 import { PauseEditor } from './breakpoints/pause-editor.tsx';
 import { PauseQueue } from './breakpoints/pause-queue.tsx';
 import { actionMenu, KINDS } from './forms/kinds.tsx';

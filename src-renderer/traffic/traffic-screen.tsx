@@ -2,10 +2,11 @@ import { Pause } from 'lucide-react';
 import { memo, type ReactNode, useDeferredValue, useSyncExternalStore } from 'react';
 import type { SourceCount } from '../../src-shared/api/traffic.ts';
 import { useCaptures } from '../app/engine-state.ts';
+import { gather } from '../app/registry.ts';
 import { Slot } from '../app/slot.tsx';
+import { Split } from '../app/split.tsx';
 import { useCall } from '../app/use-call.tsx';
-import { Details } from '../details/details.tsx';
-import { Banner, ErrorBoundary, Split } from '../ui/index.ts';
+import { Banner, ErrorBoundary } from '../ui/index.ts';
 import { detailsPlace, sourcesShown, WIDE_WINDOW } from './choices.ts';
 import { closeDetails } from './commands.ts';
 import { ChipBar } from './filter/chip-bar.tsx';
@@ -27,9 +28,10 @@ function onResize(listener: () => void): () => void {
 }
 
 const DetailsPane = memo(function DetailsPane({ capture, id }: { capture: string; id: number }) {
+  const [RowDetails] = gather((feature) => feature.RowDetails);
   return (
     <ErrorBoundary name="The details" resetKey={id}>
-      <Details capture={capture} id={id} onClose={closeDetails} />
+      {RowDetails && <RowDetails capture={capture} id={id} onClose={closeDetails} />}
     </ErrorBoundary>
   );
 });

@@ -1,4 +1,3 @@
-export * from '../app/split.tsx';
 export * from './button.tsx';
 export * from './class-names.ts';
 export * from './copy.tsx';

@@ -1,6 +1,6 @@
 import { type PointerEvent, type ReactNode, useRef } from 'react';
-import styles from '../app/split.module.css';
 import { cx } from './class-names.ts';
+import styles from './resize-handle.module.css';
 
 const KEY_STEP = 16;
 

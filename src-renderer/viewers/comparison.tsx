@@ -2,9 +2,9 @@ import { MergeView } from '@codemirror/merge';
 import { EditorView, lineNumbers } from '@codemirror/view';
 import { type ReactNode, useLayoutEffect, useRef } from 'react';
 import type { BodyPart } from '../../src-shared/model/index.ts';
-import styles from './comparison.module.css';
 import { COMMON, named, READ_ONLY } from '../editor/extensions.ts';
 import { Banner } from '../ui/index.ts';
+import styles from './comparison.module.css';
 import { Unanswered } from './unanswered.tsx';
 import { useAnswer } from './use-answer.ts';
 

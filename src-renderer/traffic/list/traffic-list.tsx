@@ -6,6 +6,7 @@ import { Button, ContextMenu } from '../../ui/index.ts';
 import { axisMode, grouped } from '../choices.ts';
 import { PARTS } from '../parts.ts';
 import { useTraffic } from '../store.ts';
+import { Breakdown, hideBreakdown } from '../waterfall/breakdown.tsx';
 import { axisAround, type TimeAxis } from '../waterfall/time-axis.ts';
 import { Waterfall } from '../waterfall/waterfall.tsx';
 import { HeaderRow } from './header-row.tsx';
@@ -16,7 +17,6 @@ import { growsDownwards, type ListState, scrollList, useList } from './list-stat
 import { rowMenu } from './row-menu.ts';
 import { contentHeight, rowsOnScreen, scaleOf } from './scroll-geometry.ts';
 import { currentTarget } from './selecting.ts';
-import { Breakdown, hideBreakdown } from './timing-breakdown.tsx';
 import { groupPlace, rowElementId, TrafficRow } from './traffic-row.tsx';
 import { useColumnLayout } from './use-column-layout.ts';
 import { useDrawnTop } from './use-drawn-top.ts';
@@ -145,7 +145,7 @@ export function TrafficList({ crowded }: { crowded: boolean }): ReactNode {
       {target && (
         <ContextMenu label="Exchange" at={menuAt} items={rowMenu(target)} onClose={() => setMenuAt(undefined)} />
       )}
-      <Breakdown />
+      <Breakdown rows={list.window?.rows} />
     </div>
   );
 }

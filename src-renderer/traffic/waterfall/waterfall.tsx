@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { Row } from '../../../src-shared/api/traffic.ts';
-import { hideBreakdown, showBreakdown } from '../list/timing-breakdown.tsx';
+import { hideBreakdown, showBreakdown } from './breakdown.tsx';
 import { LAYERS, waterfallShapes } from './shapes.ts';
 import { formatTick, type TimeAxis, ticksAlong } from './time-axis.ts';
 import styles from './waterfall.module.css';

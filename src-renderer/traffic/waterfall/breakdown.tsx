@@ -1,10 +1,10 @@
 import type { ReactNode } from 'react';
 import { createPortal } from 'react-dom';
 import { create } from 'zustand';
+import type { Row } from '../../../src-shared/api/traffic.ts';
 import { formatDuration, formatTime } from '../../../src-shared/quantities.ts';
 import { PhaseChart } from '../../ui/index.ts';
-import styles from '../waterfall/waterfall.module.css';
-import { useList } from './list-state.ts';
+import styles from './waterfall.module.css';
 
 const WIDTH = 300;
 const DELAY_MS = 250;
@@ -24,9 +24,9 @@ export function hideBreakdown(): void {
 }
 
 /** The phases of the row whose bar is under the pointer. */
-export function Breakdown(): ReactNode {
+export function Breakdown({ rows }: { rows: readonly Row[] | undefined }): ReactNode {
   const hovered = useHovered();
-  const row = useList((list) => hovered && list.window?.rows.find(({ id }) => id === hovered.id));
+  const row = hovered && rows?.find(({ id }) => id === hovered.id);
   if (!hovered || !row) return null;
   const { left, top, bottom } = hovered.cell;
   const place = top > innerHeight / 2 ? { bottom: innerHeight - top + 2 } : { top: bottom + 2 };
