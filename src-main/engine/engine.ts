@@ -6,7 +6,7 @@ import type { EngineOptions } from '../base/core/options.ts';
 import { createDetails } from '../capture/bodies/details.ts';
 import { createFiles, type Files } from '../capture/formats/files.ts';
 import { type Captures, createCaptures } from '../capture/store/captures.ts';
-import { conversations } from '../exchange/messages/record-messages.ts';
+import { recordMessages } from '../exchange/messages/record-messages.ts';
 import { WebSockets } from '../exchange/messages/websockets.ts';
 import { createPipeline } from '../exchange/pipeline.ts';
 import type { Next } from '../exchange/request.ts';
@@ -17,6 +17,7 @@ import { createRules, type Rules } from '../features/rules/rules.ts';
 import { type Ca, createCa } from '../net/ca/ca.ts';
 import { createUpstream, type Upstream } from '../net/upstream.ts';
 import { type ClientStack, createClientStack } from '../traffic/client/client-stack.ts';
+import { download } from '../traffic/client/download.ts';
 import { createProxy } from '../traffic/proxy/proxy.ts';
 import { type Invoke, invokerOf } from './calls.ts';
 
@@ -49,19 +50,19 @@ async function assemble(
   const files = own(createFiles(core, captures));
   const storage = { core, ca, captures, files, recorder: captures.recorder };
 
-  const upstream = own(await createUpstream(storage));
+  const upstream = own(await createUpstream({ ...storage, download }));
   const network = { ...storage, upstream, dialer: upstream.dialer };
   const devices = own(await createDevices(network));
   const rules = own(await createRules(network));
   const webSockets = new WebSockets();
-  const pipeline = createPipeline([conversations(core, webSockets), devices.stage, rules.stage, ...upstream.stages]);
+  const pipeline = createPipeline([recordMessages(core, webSockets), devices.stage, rules.stage, ...upstream.stages]);
 
   const sending = { ...network, pipeline };
   const client = own(await createClientStack(sending));
   const composing = { ...sending, client };
   const composer = own(await createComposer(composing));
   const insights = own(await createInsights(composing));
-  const relay = { ...sending, authority: ca, rules: rules.tunnels, devices, webSockets };
+  const relay = { ...sending, authority: ca, rules: rules.tunnels, devices, webSockets, onListening: devices.follow };
   const proxy = own(await createProxy(relay));
 
   const handlers = {

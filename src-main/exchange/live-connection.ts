@@ -43,6 +43,11 @@ export class LiveConnection {
     return this.#socket;
   }
 
+  /** The peer's IP address, or '' before it is known. */
+  get address(): string {
+    return this.record.remote?.host ?? '';
+  }
+
   get closed(): boolean {
     return this.record.closedAt !== undefined;
   }

@@ -69,7 +69,7 @@ export class LiveExchange {
       startedAt: wallTime(this.began),
       timings: {},
       url: urlOf(request),
-      client: client?.record.remote?.host ?? '',
+      client: client?.address ?? '',
       request,
       bodies: {},
       clientConnectionId: client?.record.id,

@@ -4,12 +4,12 @@ import type { Core } from '../base/core/core.ts';
 import { Prompts } from '../base/core/prompts.ts';
 import type { Recorder } from '../exchange/recorder.ts';
 import type { Stage } from '../exchange/request.ts';
-import { download } from '../traffic/client/download.ts';
 import type { Authenticator } from './auth/authenticator.ts';
 import { CredentialStore } from './auth/credential-store.ts';
-import { Dialer } from './origins/dialer.ts';
+import { Dialer, type Network } from './origins/dialer.ts';
 import { EngineRoutes } from './routes/engine-routes.ts';
 import { proxyChallengeStage } from './routes/forward.ts';
+import { proxyOriginOf } from './routes/route.ts';
 import { createKeyLog } from './sockets/key-log.ts';
 import { engineTrust } from './trust/engine-trust.ts';
 import { TrustStore } from './trust/store.ts';
@@ -29,11 +29,18 @@ export interface Upstream {
   close(): void;
 }
 
+interface UpstreamParts {
+  core: Core;
+  recorder: Recorder;
+  /** Fetches a small document, such as a PAC file. The client stack does it, a layer above this one. */
+  download(url: string, network: Network): AsyncGenerator<Uint8Array>;
+}
+
 /** Rejects if a file given with `--trust`, or what was given with `--upstream`, cannot be used. */
-export async function createUpstream({ core, recorder }: { core: Core; recorder: Recorder }): Promise<Upstream> {
+export async function createUpstream({ core, recorder, download }: UpstreamParts): Promise<Upstream> {
   const { lookup } = core.options;
   const prompts = new Prompts(core);
-  const credentials = new CredentialStore(core, prompts);
+  const credentials = new CredentialStore(core, prompts, proxyOriginOf);
   const store = new TrustStore(core, pemOf(core.options.trust));
   const trust = engineTrust(core, store, prompts);
   const routes = new EngineRoutes(core, credentials, {

@@ -41,7 +41,7 @@ function recordEvents(live: LiveExchange, { head }: Response, body: Body, maxByt
 }
 
 /** Records what is more than a request and a response: WebSocket messages, server-sent events, and raw streams. */
-export function conversations(core: Core, webSockets: WebSockets): Stage {
+export function recordMessages(core: Core, webSockets: WebSockets): Stage {
   return async (request, next) => {
     const response = await next(request);
     const { live } = request;

@@ -11,7 +11,7 @@ import { KeptBodies } from './kept-bodies.ts';
 import { paste } from './paste.ts';
 import type { Prepared } from './prepared.ts';
 import { Runs } from './runs.ts';
-import { Shelves } from './saved-requests.ts';
+import { SavedRequests } from './saved-requests.ts';
 import { writeSnippet } from './snippet.ts';
 
 interface Parts {
@@ -23,20 +23,20 @@ interface Parts {
 export async function createComposer({ core, captures, client }: Parts): Promise<Feature<typeof composerApi>> {
   const runs = new Runs(core, client);
   const kept = new KeptBodies(resolve(core.options.dataDir, 'request-bodies'));
-  let opened: Shelves | undefined;
+  let opened: SavedRequests | undefined;
   let closed = false;
 
   /** Read on first use, since decrypting may ask for the keychain. */
-  function shelves(): Shelves {
+  function savedRequests(): SavedRequests {
     if (opened) return opened;
-    opened = new Shelves(core);
+    opened = new SavedRequests(core);
     if (opened.isWhole) kept.sweep(opened.drafts);
     return opened;
   }
 
-  function changeLibrary(change: (shelves: Shelves) => void): void {
-    change(shelves());
-    core.emit('composer.changed', shelves().library);
+  function changeLibrary(change: (savedRequests: SavedRequests) => void): void {
+    change(savedRequests());
+    core.emit('composer.changed', savedRequests().library);
   }
 
   const prepare = (subject: Subject): Promise<Prepared> =>
@@ -62,10 +62,10 @@ export async function createComposer({ core, captures, client }: Parts): Promise
       'composer.snippet': async ({ subject, format }) =>
         writeSnippet(format, await prepare(subject), 'draft' in subject ? subject.draft : undefined, kept),
 
-      'composer.tabs': () => [...shelves().tabs.items],
-      'composer.keepTab': (tab) => shelves().tabs.put(tab),
-      'composer.closeTab': ({ id }) => shelves().tabs.remove(id),
-      'composer.library': () => shelves().library,
+      'composer.tabs': () => [...savedRequests().tabs.items],
+      'composer.keepTab': (tab) => savedRequests().tabs.put(tab),
+      'composer.closeTab': ({ id }) => savedRequests().tabs.remove(id),
+      'composer.library': () => savedRequests().library,
       'composer.save': (request) =>
         changeLibrary(({ saved }) => {
           saved.put(request);
@@ -73,7 +73,7 @@ export async function createComposer({ core, captures, client }: Parts): Promise
         }),
       'composer.deleteSaved': ({ id }) => changeLibrary(({ saved }) => saved.remove(id)),
       'composer.recall'({ id }) {
-        const entry = shelves().history.items.find((one) => one.id === id);
+        const entry = savedRequests().history.items.find((one) => one.id === id);
         if (!entry) throw new UserError('This request is no longer in the history.', 'not-found');
         return entry.draft;
       },

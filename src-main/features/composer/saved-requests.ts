@@ -10,7 +10,7 @@ const MAX_HISTORY = 200;
 const MAX_HISTORY_CHARACTERS = 2_000_000;
 
 /** A list on disk. A draft may hold a secret anywhere, so the whole list is stored as one. */
-class Shelf<Item extends { id: string }> {
+class StoredList<Item extends { id: string }> {
   items: readonly Item[];
   readonly #file: SecretFile<Item>;
   #timer: NodeJS.Timeout | undefined;
@@ -43,7 +43,7 @@ class Shelf<Item extends { id: string }> {
 }
 
 /** What the composer keeps between runs. */
-export class Shelves {
+export class SavedRequests {
   readonly tabs;
   readonly saved;
   readonly history;
@@ -54,9 +54,9 @@ export class Shelves {
   constructor(core: Core) {
     let warnings = 0;
     const stopCounting = core.on('app.notice', () => warnings++);
-    this.tabs = new Shelf(core, 'tabs', composerTab);
-    this.saved = new Shelf(core, 'requests', savedRequest);
-    this.history = new Shelf(core, 'history', historyEntry);
+    this.tabs = new StoredList(core, 'tabs', composerTab);
+    this.saved = new StoredList(core, 'requests', savedRequest);
+    this.history = new StoredList(core, 'history', historyEntry);
     stopCounting();
     this.isWhole = warnings === 0;
   }
@@ -85,6 +85,6 @@ export class Shelves {
   }
 
   flush(): void {
-    for (const shelf of [this.tabs, this.saved, this.history]) shelf.flush();
+    for (const list of [this.tabs, this.saved, this.history]) list.flush();
   }
 }

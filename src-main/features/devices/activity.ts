@@ -17,7 +17,7 @@ export interface App {
   hosts: Set<string>;
 }
 
-export interface Sighted {
+export interface SeenDevice {
   platform?: DevicePlatform;
   reached: Set<Milestone>;
   browserWorks: boolean;
@@ -47,11 +47,9 @@ function entryOf<Value>(map: Map<string, Value>, key: string, limit: number, mak
   return value;
 }
 
-export const addressOf = (client: LiveConnection): string => client.record.remote?.host ?? '';
-
 /** What traffic has shown of each device since the engine started, for the guides and for diagnosing handshakes. */
-export class Sightings {
-  readonly #devices = new Map<string, Sighted>();
+export class DeviceActivity {
+  readonly #devices = new Map<string, SeenDevice>();
   #progress: DevicesState['progress'] = {};
   /** The guide that Android traffic from loopback counts for: adb brings a phone's there too. */
   localAndroid: GuideId = 'android-emulator';
@@ -66,11 +64,11 @@ export class Sightings {
     return this.#progress;
   }
 
-  get all(): ReadonlyMap<string, Sighted> {
+  get all(): ReadonlyMap<string, SeenDevice> {
     return this.#devices;
   }
 
-  device(address: string): Sighted {
+  device(address: string): SeenDevice {
     return entryOf(this.#devices, address, MAX_DEVICES, () => ({
       reached: new Set(),
       browserWorks: false,
@@ -81,12 +79,12 @@ export class Sightings {
   /** The app behind a tunnel. Those whose CONNECT names none are told apart by the protocols that they offer. */
   appOf(client: LiveConnection): App {
     const { userAgent, tls } = client.record;
-    return this.#app(this.device(addressOf(client)), userAgent ?? `(${tls?.alpnOffered})`);
+    return this.#app(this.device(client.address), userAgent ?? `(${tls?.alpnOffered})`);
   }
 
   /** Notes a request, and the milestone that it shows, if any. */
   see(client: LiveConnection, head: RequestHead, milestone?: Milestone): void {
-    const address = addressOf(client);
+    const address = client.address;
     if (!this.known(address)) return;
     const device = this.device(address);
     const agent = headerValue(head.headers, 'user-agent') ?? client.record.userAgent ?? '';
@@ -127,7 +125,7 @@ export class Sightings {
     this.changed();
   }
 
-  #app({ apps }: Sighted, agent: string): App {
+  #app({ apps }: SeenDevice, agent: string): App {
     const name = agent.slice(0, 256);
     return entryOf(apps, name, MAX_APPS, () => ({ kind: kindOf(name), platform: platformOf(name), hosts: new Set() }));
   }

@@ -10,7 +10,7 @@ import type { Core, Feature } from '../../base/core/core.ts';
 import type { Stage } from '../../exchange/request.ts';
 import type { Ca } from '../../net/ca/ca.ts';
 import { isThisComputer } from '../../net/sockets/client-addresses.ts';
-import { Sightings } from './activity.ts';
+import { DeviceActivity } from './activity.ts';
 import { Admission } from './admission/admission.ts';
 import { networkAddresses } from './admission/network.ts';
 import { Browsers } from './computer/browsers.ts';
@@ -27,7 +27,7 @@ const ANNOUNCE_MS = 50;
 
 export interface Devices extends Feature<typeof devicesApi> {
   admission: Admission;
-  sightings: Sightings;
+  activity: DeviceActivity;
   handshakes: Handshakes;
   /** Answers the set-up page, notes who decrypts, and maps the emulator's address. */
   stage: Stage;
@@ -42,7 +42,7 @@ export async function createDevices({ core, ca }: { core: Core; ca: Ca }): Promi
   /** Connections whose first request has been noted. The rest would say nothing new. */
   const decrypting = new WeakSet<object>();
   const admission = new Admission(core);
-  const sightings = new Sightings(
+  const activity = new DeviceActivity(
     (address) => isThisComputer(address) || Boolean(admission.statusOf(address)),
     announce,
   );
@@ -51,20 +51,20 @@ export async function createDevices({ core, ca }: { core: Core; ca: Ca }): Promi
 
   function describe(address: string): Device[] {
     const status = isThisComputer(address) ? undefined : admission.statusOf(address);
-    const { platform, reached = [] } = sightings.all.get(address) ?? {};
+    const { platform, reached = [] } = activity.all.get(address) ?? {};
     const name = core.settings.devices.approved.find((one) => one.address === address)?.name ?? '';
     return status ? [{ address, name, status, platform, reached: [...reached] }] : [];
   }
   const state = (): DevicesState => ({
-    devices: [...new Set([...admission.listed, ...sightings.all.keys()])].flatMap(describe),
-    progress: sightings.progress,
+    devices: [...new Set([...admission.listed, ...activity.all.keys()])].flatMap(describe),
+    progress: activity.progress,
     changes: changes.list,
   });
   /** So that a later run does not blame a missing CA on a device that has it. */
   function rememberTrust(): void {
     const { approved } = core.settings.devices;
     const next = approved.map((one) =>
-      one.trusts !== ca.fingerprint && sightings.all.get(one.address)?.reached.has('decrypted')
+      one.trusts !== ca.fingerprint && activity.all.get(one.address)?.reached.has('decrypted')
         ? { ...one, trusts: ca.fingerprint }
         : one,
     );
@@ -84,27 +84,27 @@ export async function createDevices({ core, ca }: { core: Core; ca: Ca }): Promi
 
   admission.onChange(announce);
   core.on('ca.changed', () => {
-    sightings.forget();
+    activity.forget();
     browsers.closeAll();
   });
   // adb may take seconds to start, and the proxy need not wait for that.
   void changes.recover();
-  const setup: Setup = { core, ca, run, changes, sightings, port };
+  const setup: Setup = { core, ca, run, changes, activity, port };
 
   return {
     admission,
-    sightings,
-    handshakes: new Handshakes(core, ca, sightings),
+    activity,
+    handshakes: new Handshakes(core, ca, activity),
     stage(request, next) {
       const { live, head, destination } = request;
       const { client, exchange } = live;
       const read = exchange.kind !== 'tunnel';
       if (read && client?.record.tls && !decrypting.has(client)) {
         decrypting.add(client);
-        sightings.see(client, head, 'decrypted');
+        activity.see(client, head, 'decrypted');
       }
       if (read && destination.host === OWN_HOST)
-        return Promise.resolve(answerSite({ ca, admission, sightings, port: proxyPort }, request));
+        return Promise.resolve(answerSite({ ca, admission, activity, port: proxyPort }, request));
       return destination.host === EMULATOR_HOST ? toEmulatorHost(core, request, next) : next(request);
     },
     follow(listening) {

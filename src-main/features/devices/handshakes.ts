@@ -5,7 +5,7 @@ import type { LiveConnection } from '../../exchange/live-connection.ts';
 import type { LiveExchange } from '../../exchange/live-exchange.ts';
 import type { Authority } from '../../net/ca/authority.ts';
 import { isThisComputer } from '../../net/sockets/client-addresses.ts';
-import { addressOf, type Sightings } from './activity.ts';
+import type { DeviceActivity } from './activity.ts';
 import { type Diagnosis, diagnose } from './diagnosis.ts';
 
 /** A repeat that comes later than this gets a new row, where the user is looking. */
@@ -19,7 +19,7 @@ export class Handshakes {
   constructor(
     private readonly core: Core,
     private readonly ca: Authority,
-    private readonly sightings: Sightings,
+    private readonly activity: DeviceActivity,
   ) {
     // After a clear, a deletion, a pause or a new capture, a row may be gone or may never have been kept.
     core.on('traffic.changed', ({ ids }) => ids || this.#rows.clear());
@@ -27,9 +27,9 @@ export class Handshakes {
   }
 
   diagnose(client: LiveConnection, host: string, reason?: string): Diagnosis | undefined {
-    const address = addressOf(client);
-    const device = this.sightings.device(address);
-    const app = this.sightings.appOf(client);
+    const address = client.address;
+    const device = this.activity.device(address);
+    const app = this.activity.appOf(client);
     const approval = this.core.settings.devices.approved.find((one) => one.address === address);
     return diagnose({
       host,
@@ -46,7 +46,7 @@ export class Handshakes {
 
   /** Fails the exchange that `begin` gives or, for a repeat, counts it in the earlier row with the newer diagnosis. */
   fold(client: LiveConnection, authority: string, error: ExchangeError, begin: () => LiveExchange): void {
-    const key = [addressOf(client), authority, error.code, client.record.userAgent?.slice(0, 256)].join(' ');
+    const key = [client.address, authority, error.code, client.record.userAgent?.slice(0, 256)].join(' ');
     const earlier = this.#rows.get(key);
     if (earlier && Date.now() - earlier.at < FOLD_MS) {
       const { exchange, recording } = earlier.live;

@@ -1,6 +1,6 @@
 import type { Core } from '../../base/core/core.ts';
 import type { Ca } from '../../net/ca/ca.ts';
-import type { Sightings } from './activity.ts';
+import type { DeviceActivity } from './activity.ts';
 import type { OutsideChanges } from './outside/changes.ts';
 import type { Run } from './programs.ts';
 
@@ -10,7 +10,7 @@ export interface Setup {
   ca: Ca;
   run: Run;
   changes: OutsideChanges;
-  sightings: Sightings;
+  activity: DeviceActivity;
   /** The proxy's port. Throws while it has none. */
   port(): number;
 }

@@ -30,8 +30,8 @@ async function blaming<Result>(hit: Hit, work: () => Result | Promise<Result>): 
   }
 }
 
-/** One exchange's way through the rules that may match it. Rules meet its request in order, and its response too. */
-export class Passage {
+/** Applies the rules that may match one exchange, in order, to its request and then to its response. */
+export class RuleRun {
   readonly #evidence: Evidence;
   readonly #edits: Edits = {};
   readonly #candidates: Candidate[] = [];

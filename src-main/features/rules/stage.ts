@@ -6,7 +6,7 @@ import type { TunnelRules } from '../../traffic/proxy/relay.ts';
 import type { LiveRule } from './live-rule.ts';
 import { Haystack } from './matching/needles.ts';
 import type { RuleBook } from './rule-book.ts';
-import { Passage } from './rule-run.ts';
+import { RuleRun } from './rule-run.ts';
 import { refuseUnmatched } from './unmatched.ts';
 
 const HEAD_ONLY = {};
@@ -23,7 +23,7 @@ export function rulesStage(book: RuleBook): Stage {
       possible ??= [];
       possible.push(rule);
     }
-    if (possible) return new Passage(book, request).run(possible, next);
+    if (possible) return new RuleRun(book, request).run(possible, next);
     try {
       if (book.watchful) refuseUnmatched(book, subject);
     } catch (error) {

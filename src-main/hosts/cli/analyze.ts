@@ -37,13 +37,19 @@ function findingIds(text: string, earlier: string[] = []): string[] {
 }
 
 async function probe(origins: string[], flags: EngineFlags, signal: AbortSignal): Promise<Map<string, boolean>> {
-  const [{ createCore }, { createUpstream }, { unrecorded }, { answersOf, probeOrigins }] = await Promise.all([
-    import('../../base/core/create-core.ts'),
-    import('../../net/upstream.ts'),
-    import('../../exchange/unrecorded.ts'),
-    import('../../features/insights/probe.ts'),
-  ]);
-  const { dialer } = await createUpstream({ core: createCore(engineOptionsOf(flags)), recorder: unrecorded() });
+  const [{ createCore }, { createUpstream }, { unrecorded }, { download }, { answersOf, probeOrigins }] =
+    await Promise.all([
+      import('../../base/core/create-core.ts'),
+      import('../../net/upstream.ts'),
+      import('../../exchange/unrecorded.ts'),
+      import('../../traffic/client/download.ts'),
+      import('../../features/insights/probe.ts'),
+    ]);
+  const { dialer } = await createUpstream({
+    core: createCore(engineOptionsOf(flags)),
+    recorder: unrecorded(),
+    download,
+  });
   const probes = await probeOrigins(dialer, origins, signal);
   for (const { origin, error } of probes) if (error && !signal.aborted) warn(`${origin} could not be probed. ${error}`);
   return new Map(answersOf(probes));

@@ -9,7 +9,6 @@ import { now } from '../../base/clock.ts';
 import type { Core } from '../../base/core/core.ts';
 import type { Prompts } from '../../base/core/prompts.ts';
 import { SecretFile } from '../../base/core/secret-file.ts';
-import { proxyOriginOf } from '../routes/route.ts';
 import { Authenticator } from './authenticator.ts';
 import { bestFor, type CredentialRequest, type CredentialSource, type Credentials } from './credentials.ts';
 import { originOfUrl } from './negotiation.ts';
@@ -19,8 +18,6 @@ const QUIET_MS = 30_000;
 
 const sameKey = (a: CredentialsKey, b: CredentialsKey): boolean =>
   a.origin === b.origin && a.path === b.path && a.realm === b.realm && a.proxy === b.proxy;
-
-const normalOrigin = ({ origin, proxy }: CredentialsKey): string => (proxy ? proxyOriginOf : originOfUrl)(origin);
 
 /** The user's saved credentials, with a prompt for those that are missing or wrong. */
 export class CredentialStore {
@@ -32,6 +29,8 @@ export class CredentialStore {
   constructor(
     private readonly core: Core,
     private readonly prompts: Prompts,
+    /** Gives the origin that a proxy's credentials are stored under, for its address as it was typed. */
+    private readonly proxyOriginOf: (address: string) => string,
   ) {
     const source: CredentialSource = {
       stored: (request) => bestFor(this.#file.items, request),
@@ -51,7 +50,8 @@ export class CredentialStore {
       const earlier = replaces && this.#file.items.find((each) => sameKey(each, replaces));
       const password = entry.password ?? earlier?.password ?? '';
       const path = entry.path.startsWith('/') ? entry.path : `/${entry.path}`;
-      this.save({ ...entry, origin: normalOrigin(entry), path, password }, replaces);
+      const origin = (entry.proxy ? this.proxyOriginOf : originOfUrl)(entry.origin);
+      this.save({ ...entry, origin, path, password }, replaces);
     },
     'credentials.remove': (key) => this.#replace([key]),
   };

@@ -2,15 +2,13 @@ import type { Socket } from 'node:net';
 import type { Phase } from '../../../src-shared/model/index.ts';
 import { ExchangeError } from '../../exchange/exchange-error.ts';
 import type { LiveConnection } from '../../exchange/live-connection.ts';
-
-/** What opening a socket needs of a connection. */
-export type Opening = Pick<LiveConnection, 'socket' | 'open' | 'error' | 'adopt' | 'time' | 'onClose'>;
+import type { SocketOwner } from '../sockets/socket-owner.ts';
 
 /**
  * One try at a route. A connection is over when its socket closes, so it is given sockets only once they lead to the
  * destination, and until then can try another route, or the same proxy with credentials.
  */
-export class Leg implements Opening {
+export class RouteAttempt implements SocketOwner {
   error: Error | undefined;
   readonly #sockets: Socket[] = [];
   readonly #abandoned = new AbortController();

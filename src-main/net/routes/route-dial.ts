@@ -13,7 +13,7 @@ import { addressTo } from './forward.ts';
 import { type Handshake, loginRefused, proxyName, Refusal } from './handshake.ts';
 import type { ProxyLogins } from './logins.ts';
 import type { Route, UpstreamProxy } from './route.ts';
-import { Leg } from './route-attempt.ts';
+import { RouteAttempt } from './route-attempt.ts';
 import { socks4, socks5 } from './socks.ts';
 
 const HANDSHAKES: Record<UpstreamProxy['type'], Handshake> = {
@@ -36,23 +36,23 @@ export interface RouteOptions {
 
 /** Takes a connection to its destination by one route. If that fails, the connection is free to try another. */
 export class RouteDial {
-  #leg: Leg;
+  #attempt: RouteAttempt;
 
   constructor(
     private readonly connection: LiveConnection,
     private readonly destination: Destination,
     private readonly options: RouteOptions,
   ) {
-    this.#leg = new Leg(connection);
+    this.#attempt = new RouteAttempt(connection);
   }
 
   async open(route: Route): Promise<void> {
     try {
       if (route === 'DIRECT') await this.#reach(this.destination);
       else await this.#through(route);
-      this.#leg.commit();
+      this.#attempt.commit();
     } catch (error) {
-      this.#leg.abandon();
+      this.#attempt.abandon();
       throw error;
     }
   }
@@ -71,7 +71,7 @@ export class RouteDial {
     const { connection, destination } = this;
     for (;;) {
       if (proxy.type === 'HTTPS') await this.#secure(proxy);
-      const asked = HANDSHAKES[proxy.type](this.#leg.socket, proxy, destination, negotiation);
+      const asked = HANDSHAKES[proxy.type](this.#attempt.socket, proxy, destination, negotiation);
       const offers = await this.#limited(
         this.options.answerLimit,
         `Waiting for the upstream proxy ${formatAuthority(proxy)}`,
@@ -79,20 +79,20 @@ export class RouteDial {
       );
       if (!offers) return;
       // Many proxies close after a challenge, and none would wait for a person, so the answer has a socket of its own.
-      this.#leg.abandon();
+      this.#attempt.abandon();
       const closed = new AbortController();
       const stop = connection.onClose(() =>
         closed.abort(new ExchangeError('cancelled', 'tapline', 'The connection was closed.')),
       );
       const met = await negotiation.meet(offers, closed.signal).finally(stop);
       if (!met) throw loginRefused(proxy, negotiation.answer !== undefined, offers.length > 0);
-      this.#leg = new Leg(connection, false);
+      this.#attempt = new RouteAttempt(connection, false);
       await this.#reachProxy(proxy);
     }
   }
 
   #reach(endpoint: Destination | UpstreamProxy): Promise<void> {
-    const step = openTcp(this.#leg, endpoint, this.options.tcp);
+    const step = openTcp(this.#attempt, endpoint, this.options.tcp);
     return this.#limited(this.options.reachLimit, `Connecting to ${formatAuthority(endpoint)}`, step);
   }
 
@@ -119,12 +119,12 @@ export class RouteDial {
     const { trust, answerLimit } = this.options;
     const name = `the upstream proxy ${formatAuthority(proxy)}`;
     const context = await trust.contexts.anonymous();
-    const started = startTls(this.#leg, { host: proxy.host, name, context, alpn: ['http/1.1'], prepare() {} });
+    const started = startTls(this.#attempt, { host: proxy.host, name, context, alpn: ['http/1.1'], prepare() {} });
     const socket = await this.#limited(answerLimit, `The TLS handshake with ${name}`, started);
     if (socket.authorized) return;
     const bad = { host: proxy.host, port: proxy.port, chain: peerChain(socket) };
     await trust
-      .judge(this.connection, bad, String(socket.authorizationError), () => this.#leg.open)
+      .judge(this.connection, bad, String(socket.authorizationError), () => this.#attempt.open)
       .catch((thrown: unknown) => {
         const { code, side, message, details } = ExchangeError.from(thrown);
         throw new Refusal(code, side, message, details);

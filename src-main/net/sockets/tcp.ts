@@ -3,7 +3,7 @@ import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
 import { type Endpoint, formatAuthority } from '../../../src-shared/model/index.ts';
 import { codeOf } from '../../../src-shared/user-error.ts';
 import { ExchangeError } from '../../exchange/exchange-error.ts';
-import type { Opening } from '../routes/route-attempt.ts';
+import type { SocketOwner } from './socket-owner.ts';
 
 /** RFC 8305's delay before the next address is tried beside a slow one. */
 const STAGGER_MS = 250;
@@ -74,7 +74,7 @@ function connectFailure(endpoint: Endpoint, errors: Error[]): ExchangeError {
 }
 
 /** The first address to accept. Unlike Node's `autoSelectFamily`, it does not abandon a slow attempt for the next. */
-function race(connection: Opening, endpoint: Endpoint, addresses: string[]): Promise<Socket> {
+function race(connection: SocketOwner, endpoint: Endpoint, addresses: string[]): Promise<Socket> {
   return new Promise((done, fail) => {
     const waiting = interleave(addresses);
     const attempts = new Set<Socket>();
@@ -123,7 +123,11 @@ export interface TcpOptions {
 }
 
 /** Resolves a host and connects to it, timing each. An IP address has no DNS phase. */
-export async function openTcp(connection: Opening, endpoint: Endpoint, { lookup, guard }: TcpOptions): Promise<void> {
+export async function openTcp(
+  connection: SocketOwner,
+  endpoint: Endpoint,
+  { lookup, guard }: TcpOptions,
+): Promise<void> {
   const { host } = endpoint;
   const addresses = isIP(host) ? [host] : await connection.time('dns', () => resolveHost(host, lookup));
   guard(addresses, endpoint.port);

@@ -1,8 +1,8 @@
 import { isIP } from 'node:net';
 import { connect, type SecureContext, type TLSSocket } from 'node:tls';
 import type { TlsFacts } from '../../../src-shared/model/index.ts';
-import type { Opening } from '../routes/route-attempt.ts';
 import { checkName } from './certificates.ts';
+import type { SocketOwner } from './socket-owner.ts';
 import { handshakeFailure } from './tls-failures.ts';
 
 export interface Handshake {
@@ -30,7 +30,7 @@ export function negotiated(socket: TLSSocket): TlsFacts {
 
 /** Shakes hands over a connection, whatever its certificate. The caller must judge that before it writes a byte. */
 export function startTls(
-  connection: Opening,
+  connection: SocketOwner,
   { host, name, context, alpn, session, prepare }: Handshake,
 ): Promise<TLSSocket> {
   return new Promise((resolve, reject) => {

@@ -10,7 +10,7 @@ import { type Listener, listenerOf } from './dispatch-handler.ts';
 import { headersFrom } from './header-input.ts';
 import type { Reply } from './outgoing.ts';
 import { cancelled } from './timeouts.ts';
-import { transmit, type Way } from './transmit.ts';
+import { type SendContext, transmit } from './transmit.ts';
 import { uploadOf } from './upload/values.ts';
 
 /** Sends what undici asks for. The reason of `signal` is an `ExchangeError`. */
@@ -133,10 +133,13 @@ export class PipelineDispatcher extends Dispatcher {
 }
 
 /** A dispatcher that makes each request one exchange of `pipeline`, adding only `Host` and the body's framing. */
-export function dispatcherOver({ recorder = unrecorded(), ...way }: Omit<Way, 'recorder'> & Partial<Way>): Dispatcher {
+export function dispatcherOver({
+  recorder = unrecorded(),
+  ...context
+}: Omit<SendContext, 'recorder'> & Partial<SendContext>): Dispatcher {
   return new PipelineDispatcher(async (composition, signal) => {
     const outgoing = compose(composition, { omitHeaders: ['Accept'] });
-    const reply = transmit({ ...way, recorder }, outgoing, { signal });
+    const reply = transmit({ ...context, recorder }, outgoing, { signal });
     outgoing.upload?.release?.();
     return reply;
   });

@@ -15,16 +15,16 @@ import type { Outgoing, Reply } from './outgoing.ts';
 import { Pools } from './pools.ts';
 import type { Settings } from './settings.ts';
 import { cancelled, totalTimeout } from './timeouts.ts';
-import { type Transmission, transmit, type Way } from './transmit.ts';
+import { type SendContext, type Transmission, transmit } from './transmit.ts';
 
-export interface SenderParts extends Omit<Way, 'origins'> {
+export interface SenderParts extends Omit<SendContext, 'origins'> {
   dialer: Dialer;
   /** Answers challenges for requests that bring no credentials of their own. */
   authenticator?: Authenticator;
   jar?(): CookieJar | Promise<CookieJar>;
 }
 
-export interface Errand extends Pick<Transmission, 'source' | 'parentId' | 'onBegin' | 'onProgress'> {
+export interface SendOptions extends Pick<Transmission, 'source' | 'parentId' | 'onBegin' | 'onProgress'> {
   settings: Settings;
   auth: Auth;
   signal?: AbortSignal;
@@ -48,44 +48,44 @@ export class Sender {
   }
 
   /** Resolves with the last response, once its head has come. Each exchange on the way is the child of the one before. */
-  async send(outgoing: Outgoing, errand: Errand): Promise<Reply> {
-    const { settings } = errand;
+  async send(outgoing: Outgoing, sendOptions: SendOptions): Promise<Reply> {
+    const { settings } = sendOptions;
     const fresh = settings.connection === 'fresh' ? new Pools(this.parts.dialer) : undefined;
-    const { signal, stop } = this.#begin(errand);
+    const { signal, stop } = this.#begin(sendOptions);
     const endings = [stop, () => fresh?.close()];
     const end = (): void => {
       for (const ending of endings) ending();
     };
     let last: LiveExchange | undefined;
     try {
-      const { origins, trust } = (fresh ?? errand.pools ?? this.pools).for(settings);
+      const { origins, trust } = (fresh ?? sendOptions.pools ?? this.pools).for(settings);
       const { firstByteTimeout } = settings;
       const exchange = async (attempt: Outgoing, prepare: (live: LiveExchange) => void): Promise<Reply> => {
         const { destination } = attempt;
         // Reading the roots is no part of the exchange. If it fails, it does so again when the origin is dialled.
         if (destination.scheme === 'https') await trust.contexts.for(destination).catch(() => {});
         const reply = await transmit({ ...this.parts, origins }, attempt, {
-          ...errand,
+          ...sendOptions,
           signal,
           firstByteTimeout,
-          parentId: last?.exchange.id ?? errand.parentId,
+          parentId: last?.exchange.id ?? sendOptions.parentId,
           onBegin(live) {
             last = live;
             prepare(live);
-            errand.onBegin?.(live);
+            sendOptions.onBegin?.(live);
           },
         });
         // "Once" covers the whole request, even if a challenge or a redirect needs another connection.
         const release = trust.keepAccepting(destination, reply.live.origin?.record.tls);
         if (release) endings.push(release);
         this.#idle.add(reply.live.origin);
-        errand.onReply?.(reply);
+        sendOptions.onReply?.(reply);
         return reply;
       };
       // From the inside out.
       let send = answerProxy(signal, exchange);
       if (settings.cookies && this.parts.jar) send = carryCookies(await this.parts.jar(), send);
-      send = this.#challenges.layer(errand.auth, outgoing, signal, send);
+      send = this.#challenges.layer(sendOptions.auth, outgoing, signal, send);
       send = retry(settings.retries, signal, send);
       if (settings.followRedirects) send = followRedirects(settings.maxRedirects, send);
       const reply = await send(outgoing);
@@ -108,7 +108,7 @@ export class Sender {
   }
 
   /** One signal for the caller's, the total timeout and `close`. */
-  #begin({ signal, settings: { totalTimeout: limit } }: Errand): { signal: AbortSignal; stop(): void } {
+  #begin({ signal, settings: { totalTimeout: limit } }: SendOptions): { signal: AbortSignal; stop(): void } {
     const controller = new AbortController();
     const cancel = (): void => controller.abort(cancelled(signal?.reason));
     const timer = limit ? setTimeout(() => controller.abort(totalTimeout(limit)), limit) : undefined;

@@ -10,8 +10,8 @@ import { bodyOf } from '../../exchange/upload/upload.ts';
 import type { Outgoing, Reply } from './outgoing.ts';
 import { limitFirstByte } from './timeouts.ts';
 
-/** Where exchanges go. */
-export interface Way {
+/** The pipeline that a request is sent through, the recorder that keeps its exchange, and the connections it may use. */
+export interface SendContext {
   pipeline: Next;
   recorder: Recorder;
   origins: Origins;
@@ -59,12 +59,12 @@ function asHttp2(head: RequestHead): RequestHead {
 }
 
 /** Sends a request through the pipeline as one exchange, which ends when both bodies have passed. */
-export async function transmit(way: Way, outgoing: Outgoing, transmission: Transmission): Promise<Reply> {
+export async function transmit(context: SendContext, outgoing: Outgoing, transmission: Transmission): Promise<Reply> {
   const { head, destination, upload } = outgoing;
   const { signal, source = 'composer', parentId, onProgress } = transmission;
   signal.throwIfAborted();
   const body = upload && bodyOf(upload);
-  const live = new LiveExchange(way.recorder, { request: head, source, parentId });
+  const live = new LiveExchange(context.recorder, { request: head, source, parentId });
   const abort = (): void => live.abort(ExchangeError.from(signal.reason));
   signal.addEventListener('abort', abort);
   transmission.onBegin?.(live);
@@ -83,7 +83,7 @@ export async function transmit(way: Way, outgoing: Outgoing, transmission: Trans
   try {
     response = await new Promise<Response>((resolve, reject) => {
       live.onAbort(reject);
-      way.pipeline({ head, body, destination, origins: way.origins, live }).then(resolve, reject);
+      context.pipeline({ head, body, destination, origins: context.origins, live }).then(resolve, reject);
     });
   } catch (thrown) {
     const error = ExchangeError.from(thrown);

@@ -4,7 +4,7 @@ import type { Destination } from '../../exchange/request.ts';
 import { Dial } from '../../net/origins/dial.ts';
 import type { Dialer, DialOptions } from '../../net/origins/dialer.ts';
 import type { OriginPool } from '../../net/origins/pool.ts';
-import type { Lookout } from './sniff.ts';
+import type { PassThroughTrigger } from './sniff.ts';
 
 const SETTINGS_FRAME = Buffer.from([4, 0, 0, 0, 0, 0]);
 
@@ -90,7 +90,7 @@ export class EarlyDial {
    * While the client is silent: dials after all, and passes the stream on if the origin speaks first or cannot be
    * reached. `patient` is for a client that announced HTTP, whose request will be told of a failure.
    */
-  lookout(patient: boolean): Lookout {
+  trigger(patient: boolean): PassThroughTrigger {
     return (passUnread) => {
       let stopListening: (() => void) | undefined;
       let stopped = false;

@@ -9,7 +9,6 @@ import {
 import { ExchangeError } from '../../exchange/exchange-error.ts';
 import type { LiveConnection } from '../../exchange/live-connection.ts';
 import { destinationOf } from '../../exchange/request.ts';
-import { addressOf } from '../../features/devices/activity.ts';
 import { excerpt } from '../../wire/http1/fields.ts';
 import { toOriginForm } from '../../wire/http1/origin-form.ts';
 import { SOCKS5, socksReply } from '../../wire/socks5/handshake.ts';
@@ -29,7 +28,7 @@ const SOCKS4 = 4;
 const SOCKS4_REJECTED = Buffer.from([0, 0x5b, 0, 0, 0, 0, 0, 0]);
 
 function checkPassword({ devices: { admission } }: Relay, client: LiveConnection, { headers }: RequestHead): void {
-  if (!admission.needsPassword(addressOf(client))) return;
+  if (!admission.needsPassword(client.address)) return;
   const token = /^basic +(\S+)/i.exec(headerValue(headers, 'proxy-authorization') ?? '')?.[1];
   const pair = Buffer.from(token ?? '', 'base64').toString();
   if (admission.isPassword(pair.slice(pair.indexOf(':') + 1))) return;
@@ -52,7 +51,7 @@ function route(relay: Relay, client: LiveConnection, sent: RequestHead, absolute
     });
   }
   const destination = destinationOf(sent);
-  if (client.uses === 1) relay.devices.sightings.see(client, sent, 'connected');
+  if (client.uses === 1) relay.devices.activity.see(client, sent, 'connected');
   if (isOwnSite(client, destination)) return { head: sent, destination: { ...destination, host: OWN_HOST } };
   checkPassword(relay, client, sent);
   if (sent.pseudo)
@@ -67,7 +66,7 @@ function route(relay: Relay, client: LiveConnection, sent: RequestHead, absolute
 }
 
 function openTunnel(relay: Relay, client: LiveConnection, head: RequestHead, target: Endpoint, taken: Buffer[]): void {
-  relay.devices.sightings.see(client, head, 'connected');
+  relay.devices.activity.see(client, head, 'connected');
   const reached = isOwnSite(client, target) ? { ...target, host: OWN_HOST } : target;
   serveTunnel(relay, client, head, reached, taken).catch(() => client.reset('tapline'));
 }
@@ -92,7 +91,7 @@ function turnAway(relay: Relay, client: LiveConnection, error: ExchangeError, au
 
 async function serveSocks5(relay: Relay, client: LiveConnection, first: Buffer): Promise<void> {
   const { admission } = relay.devices;
-  const check = admission.needsPassword(addressOf(client)) ? admission.isPassword.bind(admission) : undefined;
+  const check = admission.needsPassword(client.address) ? admission.isPassword.bind(admission) : undefined;
   const asked = await negotiateSocks5(client, first, check);
   if (!asked) return client.close('client');
   if ('fault' in asked) return turnAway(relay, client, new ExchangeError(asked.code, 'client', asked.fault));

@@ -3,7 +3,6 @@ import { EMULATOR_HOST, OWN_HOST } from '../../../src-shared/api/devices.ts';
 import type { Endpoint } from '../../../src-shared/model/index.ts';
 import type { LiveConnection } from '../../exchange/live-connection.ts';
 import type { Destination } from '../../exchange/request.ts';
-import { addressOf } from '../../features/devices/activity.ts';
 import { isThisComputer } from '../../net/sockets/client-addresses.ts';
 import { isLoopback, isOwnAddress } from '../../net/sockets/own-addresses.ts';
 
@@ -20,5 +19,5 @@ export const OWN_SITE: Destination = { scheme: 'http', host: OWN_HOST, port: 80 
 export function isOwnSite(client: LiveConnection, { host, port }: Endpoint): boolean {
   if (host.length === OWN_HOST.length && host.toLowerCase() === OWN_HOST) return true;
   if (port !== client.record.local?.port || !isIP(host) || isLoopback(host)) return false;
-  return isThisComputer(addressOf(client)) ? host === EMULATOR_HOST : isOwnAddress(host);
+  return isThisComputer(client.address) ? host === EMULATOR_HOST : isOwnAddress(host);
 }

@@ -2,7 +2,7 @@ import { EMULATOR_HOST } from '../../../src-shared/api/devices.ts';
 import type { ProxyState, proxyApi } from '../../../src-shared/api/proxy.ts';
 import { hostOf } from '../../../src-shared/model/index.ts';
 import { codeOf, messageOf } from '../../../src-shared/user-error.ts';
-import type { Feature } from '../../base/core/core.ts';
+import type { Core, Feature } from '../../base/core/core.ts';
 import type { WebSockets } from '../../exchange/messages/websockets.ts';
 import { Clients, type Serve } from './clients.ts';
 import { serveProxyClient } from './front.ts';
@@ -10,6 +10,13 @@ import { freePortAfter, Listener } from './listener.ts';
 import { TEST_URL } from './own-site.ts';
 import type { Relay } from './relay.ts';
 import { ReverseListeners } from './reverse/listeners.ts';
+
+interface ProxyParts extends Relay {
+  core: Pick<Core, 'options' | 'settings' | 'updateSettings' | 'emit' | 'notify'>;
+  webSockets: WebSockets;
+  /** Hears the proxy's port, whenever it opens one. */
+  onListening(port: number): void;
+}
 
 /** A tunnel to the emulator's address is not dialled early while requests for that go to loopback instead. */
 function withEmulatorHost(relay: Relay): Relay {
@@ -28,11 +35,11 @@ function withEmulatorHost(relay: Relay): Relay {
  * Starts the proxy. A port that cannot be had is a `problem` in its state, so that the user can pick another. Throws
  * if a `--reverse` cannot be read or opened.
  */
-export async function createProxy(parts: Relay & { webSockets: WebSockets }): Promise<Feature<typeof proxyApi>> {
-  const { core, authority, devices, webSockets } = parts;
+export async function createProxy(parts: ProxyParts): Promise<Feature<typeof proxyApi>> {
+  const { core, authority, webSockets, onListening } = parts;
   const relay = withEmulatorHost(parts);
   const clients = new Clients(relay);
-  const reverse = new ReverseListeners(relay, clients);
+  const reverse = new ReverseListeners(relay, clients, core);
   const serve: Serve = (client) => serveProxyClient(relay, client);
   const wanted = core.options.port ?? core.settings.proxy.port;
   let lan = core.options.lan ?? core.settings.devices.lan;
@@ -55,7 +62,7 @@ export async function createProxy(parts: Relay & { webSockets: WebSockets }): Pr
     listener?.close();
     listener = opened;
     problem = undefined;
-    devices.follow(opened.port);
+    onListening(opened.port);
   }
   /** Changes what listens, one change at a time, and announces the result. */
   function change(work: () => Promise<void> | void): Promise<ProxyState> {

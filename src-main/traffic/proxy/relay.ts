@@ -3,10 +3,10 @@ import type { Core } from '../../base/core/core.ts';
 import type { LiveConnection } from '../../exchange/live-connection.ts';
 import type { Recorder } from '../../exchange/recorder.ts';
 import type { Next } from '../../exchange/request.ts';
-import type { Devices } from '../../features/devices/devices.ts';
 import type { Authority } from '../../net/ca/authority.ts';
 import type { Dialer } from '../../net/origins/dialer.ts';
 import { OriginPool, type PoolOptions } from '../../net/origins/pool.ts';
+import type { DeviceHooks } from './device-hooks.ts';
 
 /** What the rules decide about a tunnel, before there is any request in it. `connect` names its host and port. */
 export interface TunnelRules {
@@ -18,13 +18,13 @@ export interface TunnelRules {
 
 /** What the code that serves a client's connection works with. */
 export interface Relay {
-  core: Core;
+  core: Pick<Core, 'settings' | 'notify'>;
   recorder: Recorder;
   authority: Authority;
   dialer: Dialer;
   pipeline: Next;
   rules: TunnelRules;
-  devices: Devices;
+  devices: DeviceHooks;
 }
 
 /** The origin connections of one client connection, which close with it. */

@@ -12,11 +12,18 @@ export interface Opening {
   taken: Buffer;
 }
 
-/** Looks out for a reason, other than the client's bytes, to pass the stream on unread. It returns how to stop. */
-export type Lookout = (passUnread: () => void) => () => void;
+/**
+ * Calls `passUnread` when something other than the client's bytes shows that a stream is to be relayed unread.
+ * It returns a function that stops it.
+ */
+export type PassThroughTrigger = (passUnread: () => void) => () => void;
 
 /** Reads from a client until its protocol is known, and leaves its socket paused. */
-export function sniff(client: LiveConnection, early: readonly Buffer[], lookout?: Lookout): Promise<Opening> {
+export function sniff(
+  client: LiveConnection,
+  early: readonly Buffer[],
+  trigger?: PassThroughTrigger,
+): Promise<Opening> {
   return new Promise((resolve) => {
     const { socket } = client;
     let taken: Buffer = Buffer.concat(early);
@@ -55,6 +62,6 @@ export function sniff(client: LiveConnection, early: readonly Buffer[], lookout?
     if (client.peerEnded || client.closed) return onEnd();
     socket.on('data', onData).on('end', onEnd).resume();
     stopWatching = client.onClose(onEnd);
-    stopLooking = lookout?.(passUnread);
+    stopLooking = trigger?.(passUnread);
   });
 }

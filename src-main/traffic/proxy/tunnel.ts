@@ -90,7 +90,7 @@ async function intercept(tunnel: Tunnel, hello: ClientHello, named: Endpoint): P
     return client.destroy('tapline');
   }
   const accepted = now();
-  const opening = await sniff(client, [], early.lookout(protocol === 'h2' || protocol === 'http/1.1'));
+  const opening = await sniff(client, [], early.trigger(protocol === 'h2' || protocol === 'http/1.1'));
   if (opening.protocol.name === 'none' && client.record.closedBy === 'client' && now() - accepted < REFUSAL_MS) {
     handshakeFailed(relay, client, connect);
   }
@@ -112,7 +112,7 @@ export async function serveTunnel(
   client.record.protocol = undefined;
   const early = new EarlyDial(relay.dialer, client, { scheme: 'http', ...target });
   if (target.host !== OWN_HOST && !relay.rules.mayAnswer(asked)) early.start();
-  const opening = await sniff(client, taken, early.lookout(false));
+  const opening = await sniff(client, taken, early.trigger(false));
   // A client may close its side at once and only listen, as `nc` does with no input.
   if (opening.protocol.name === 'none' && !client.closed && (await early.speaksAfterEnd()))
     opening.protocol = { name: 'other' };

@@ -1,10 +1,8 @@
 import { parseAuthority, type Scheme } from '../../../src-shared/model/index.ts';
-import { Entry } from '../../capture/store/record/entry.ts';
 import { ExchangeError } from '../../exchange/exchange-error.ts';
 import type { LiveConnection } from '../../exchange/live-connection.ts';
-import type { Recorder } from '../../exchange/recorder.ts';
 import { destinationOf } from '../../exchange/request.ts';
-import { addressOf } from '../../features/devices/activity.ts';
+import { unrecorded } from '../../exchange/unrecorded.ts';
 import { SOCKS5, socksReply } from '../../wire/socks5/handshake.ts';
 import type { Entrance } from './entrance.ts';
 import { ESTABLISHED } from './front.ts';
@@ -15,18 +13,11 @@ import type { Relay } from './relay.ts';
 import { sniff } from './sniff.ts';
 import { negotiateSocks5 } from './socks5.ts';
 
-const UNRECORDED: Recorder = {
-  nextExchangeId: () => 0,
-  nextConnectionId: () => 0,
-  begin: (exchange) => new Entry(exchange),
-  touchConnection() {},
-};
-
 /**
  * A connection from a device that is not approved. It is served with no dialer, no rules and no capture behind it,
  * so all that it can reach is the set-up page, and at a reverse listener not even that.
  */
-export class Guest {
+export class UnapprovedClient {
   readonly #relay: Relay;
 
   constructor(
@@ -34,25 +25,25 @@ export class Guest {
     private readonly client: LiveConnection,
   ) {
     const pipeline: Relay['pipeline'] = (request) => relay.devices.stage(request, async () => this.#refuse());
-    this.#relay = { ...relay, recorder: UNRECORDED, pipeline };
+    this.#relay = { ...relay, recorder: unrecorded(), pipeline };
   }
 
   async serve(at: 'proxy' | 'reverse'): Promise<void> {
     const { client } = this;
-    const { admission, sightings } = this.#relay.devices;
+    const { admission, activity } = this.#relay.devices;
     const { protocol, taken } = await sniff(client, []);
     if (protocol.name === 'none') return client.destroy('client');
-    admission.knock(addressOf(client));
+    admission.requestApproval(client.address);
     if (at === 'proxy' && taken[0] === SOCKS5) return this.#serveSocks5(taken);
     if (protocol.name !== 'http1') return client.close('tapline');
     this.#serveHttp(taken, 'http', {
       route: ({ head, absolute }) => {
-        sightings.see(client, head, absolute ? 'connected' : undefined);
+        activity.see(client, head, absolute ? 'connected' : undefined);
         if (at === 'reverse' || (absolute && !isOwnSite(client, destinationOf(head)))) this.#refuse();
         return { head, destination: OWN_SITE };
       },
       connect: (head) => {
-        sightings.see(client, head, 'connected');
+        activity.see(client, head, 'connected');
         const target = parseAuthority(head.authority, 443);
         if (at === 'reverse' || !target || !isOwnSite(client, target)) this.#refuse();
         return (early) => {
@@ -93,7 +84,7 @@ export class Guest {
   }
 
   #refuse(): never {
-    const address = addressOf(this.client);
+    const address = this.client.address;
     throw new ExchangeError('refused', 'tapline', `This device (${address}) is not approved.`, {
       hint: `Approve it on Tapline's Devices page, or start Tapline with --allow ${address}.`,
     });

@@ -58,7 +58,7 @@ export class Admission {
   }
 
   /** Notes that a device which is not admitted wants in. The user hears of each once, however often it asks. */
-  knock(address: string): void {
+  requestApproval(address: string): void {
     const status = this.statusOf(address);
     if (status === 'waiting') this.#waiting.set(address, Date.now());
     if (status) return;

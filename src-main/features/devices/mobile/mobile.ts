@@ -10,7 +10,7 @@ type Calls = `devices.${'android' | 'setAndroidProxy' | 'pushCertificate' | 'sim
 const certificateChange = (serial: string): string => `adb-certificate-${serial}`;
 
 /** The calls that set up Android devices through adb, and iOS simulators through simctl. */
-export function mobileHandlers({ ca, run, changes, sightings, port }: Setup): Handlers<Pick<typeof devicesApi, Calls>> {
+export function mobileHandlers({ ca, run, changes, activity, port }: Setup): Handlers<Pick<typeof devicesApi, Calls>> {
   const list = async (): Promise<AndroidDevice[]> => readDevices(await run([findAdb(), 'devices', '-l']));
 
   async function reach(serial: string) {
@@ -34,12 +34,12 @@ export function mobileHandlers({ ca, run, changes, sightings, port }: Setup): Ha
     async 'devices.setAndroidProxy'({ serial }) {
       const { adb, guide } = await reach(serial);
       await changes.make(androidProxyChange(serial), () => adb.planProxy(run, port()));
-      sightings.localAndroid = guide;
+      activity.localAndroid = guide;
     },
     async 'devices.pushCertificate'({ serial }) {
       const { adb, guide } = await reach(serial);
       await changes.make(certificateChange(serial), async () => adb.planCertificate(ca.path));
-      sightings.reach(guide, 'certificate');
+      activity.reach(guide, 'certificate');
       // Only a convenience, and some makers' phones refuse it.
       await run(adb.openSecuritySettings).catch(() => {});
     },
@@ -50,7 +50,7 @@ export function mobileHandlers({ ca, run, changes, sightings, port }: Setup): Ha
     },
     async 'devices.trustInSimulator'({ udid }) {
       await run(addRoot(udid, ca.path));
-      sightings.reach('ios-simulator', 'certificate');
+      activity.reach('ios-simulator', 'certificate');
     },
   };
 }

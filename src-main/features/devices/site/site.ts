@@ -10,7 +10,7 @@ import {
 import { answer } from '../../../exchange/answer.ts';
 import type { Request, Response } from '../../../exchange/request.ts';
 import type { Ca } from '../../../net/ca/ca.ts';
-import { platformOf, type Sightings } from '../activity.ts';
+import { type DeviceActivity, platformOf } from '../activity.ts';
 import type { Admission } from '../admission/admission.ts';
 import { iosProfile } from './ios-profile.ts';
 import { PAGE_POLICY, type PagePlatform, STEPS, setupPage } from './page.ts';
@@ -18,7 +18,7 @@ import { PAGE_POLICY, type PagePlatform, STEPS, setupPage } from './page.ts';
 interface Site {
   ca: Ca;
   admission: Admission;
-  sightings: Sightings;
+  activity: DeviceActivity;
   port: number;
 }
 
@@ -36,8 +36,8 @@ function proxyOf({ port }: Site, { head, live }: Request): Endpoint {
   return { host: live.client?.record.local?.host ?? '127.0.0.1', port };
 }
 
-function certificate({ sightings }: Site, { head, live }: Request, type: string, name: string, bytes: string | Buffer) {
-  if (live.client) sightings.see(live.client, head, 'certificate');
+function certificate({ activity }: Site, { head, live }: Request, type: string, name: string, bytes: string | Buffer) {
+  if (live.client) activity.see(live.client, head, 'certificate');
   return answer(200, type, bytes, [['Content-Disposition', `attachment; filename="${name}"`]]);
 }
 

@@ -54,7 +54,7 @@ interface Burst {
   talker: Talker;
   method: string;
   requestSize: number;
-  sightings: Sighting[];
+  activity: Sighting[];
   until: number;
 }
 
@@ -77,10 +77,10 @@ function refreshesToken(exchange: Exchange, evidence: Evidence): boolean {
 }
 
 /** The beat is kept from end to start by a loop that sleeps, and from start to start by an interval timer. */
-function isPolling(sightings: readonly Sighting[]): boolean {
-  if (sightings.length < MIN_POLLS) return false;
+function isPolling(activity: readonly Sighting[]): boolean {
+  if (activity.length < MIN_POLLS) return false;
   const since = (edge: 'begin' | 'end'): number[] =>
-    sightings.slice(1).map(({ begin }, index) => begin - (sightings[index]?.[edge] ?? begin));
+    activity.slice(1).map(({ begin }, index) => begin - (activity[index]?.[edge] ?? begin));
   const steady = (gaps: number[]): boolean => {
     const usual = median(gaps) ?? 0;
     return gaps.filter((gap) => Math.abs(gap - usual) <= usual * POLL_JITTER).length * 3 >= gaps.length * 2;
@@ -90,10 +90,10 @@ function isPolling(sightings: readonly Sighting[]): boolean {
 }
 
 /** The requests that repeat an earlier one to no purpose. */
-function* repeats({ sightings }: Burst, evidence: Evidence): Generator<[repeat: Exchange, original: number]> {
+function* repeats({ activity }: Burst, evidence: Evidence): Generator<[repeat: Exchange, original: number]> {
   const latest = new Map<string, Sighting & { exchange: Exchange; answer?: string }>();
-  const polling = isPolling(sightings);
-  for (const sighting of sightings) {
+  const polling = isPolling(activity);
+  for (const sighting of activity) {
     const exchange = evidence.sent(sighting.id);
     const print = exchange && fingerprint(exchange, evidence);
     if (!print) continue;
@@ -150,10 +150,10 @@ export const duplicateRequest: Detector = ({ evidence }) => {
       if (!burst)
         recent.set(url, [
           ...(open?.slice(-MAX_OPEN) ?? []),
-          { talker, method, requestSize, sightings: [sighting], until },
+          { talker, method, requestSize, activity: [sighting], until },
         ]);
       else if (++suspects <= MAX_SUSPECTS) {
-        if (burst.sightings.push(sighting) === 2) bursts.push(burst);
+        if (burst.activity.push(sighting) === 2) bursts.push(burst);
         burst.until = Math.max(burst.until, until);
       }
     },

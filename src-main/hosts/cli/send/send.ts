@@ -7,7 +7,7 @@ import { seconds } from '../../../net/sockets/deadline.ts';
 import { contentOf } from '../../../traffic/client/content.ts';
 import { isTransient, retryAfter } from '../../../traffic/client/layers/retries.ts';
 import type { Outgoing } from '../../../traffic/client/outgoing.ts';
-import type { Errand, Sender } from '../../../traffic/client/sender.ts';
+import type { Sender, SendOptions } from '../../../traffic/client/sender.ts';
 import { standaloneSender } from '../../../traffic/client/standalone.ts';
 import { warn } from '../terminal.ts';
 import { exitCodeOf } from './exit-codes.ts';
@@ -36,7 +36,12 @@ function report(error: unknown, flags: SendFlags, live?: LiveExchange): number {
 }
 
 /** One try, with its redirects and challenges, through to the end of the body. */
-async function attempt(sender: Sender, outgoing: Outgoing, errand: Errand, flags: SendFlags): Promise<Outcome> {
+async function attempt(
+  sender: Sender,
+  outgoing: Outgoing,
+  sendOptions: SendOptions,
+  flags: SendFlags,
+): Promise<Outcome> {
   const output = new Output(flags.output);
   const exchanges: LiveExchange[] = [];
   const abandon = new AbortController();
@@ -48,13 +53,13 @@ async function attempt(sender: Sender, outgoing: Outgoing, errand: Errand, flags
   let head: ResponseHead | undefined;
   try {
     const reply = await sender
-      .send(outgoing, { ...errand, signal: abandon.signal, onBegin: (live) => exchanges.push(live) })
+      .send(outgoing, { ...sendOptions, signal: abandon.signal, onBegin: (live) => exchanges.push(live) })
       .finally(writeHeads);
     head = reply.head;
     const failed = head.status >= 400 && (flags.fail || flags.failWithBody);
     if (!failed || flags.failWithBody) {
       if (!flags.head)
-        for await (const piece of contentOf(reply, errand.settings.decompress)) await output.write(piece);
+        for await (const piece of contentOf(reply, sendOptions.settings.decompress)) await output.write(piece);
       // An empty body makes a file too.
       await output.write(new Uint8Array());
       if (!flags.head) await reply.ended;

@@ -142,18 +142,18 @@ export class Client {
     const { auth, ...own } = check(request);
     if (request.method === 'CONNECT') throw new UserError('CONNECT opens a tunnel, which this client cannot use.');
     const url = parseRequestUrl(request.url);
-    const errand = {
+    const sendOptions = {
       settings: settingsOf(this.#settings, own),
       auth: authOf(auth, url),
       onProgress: request.onProgress,
     };
-    const passenger = new Passenger(errand, await uploadFor(request));
+    const passenger = new Passenger(sendOptions, await uploadFor(request));
     return requestThrough(await this.dispatcher(), request, url, passenger);
   }
 
   #deliver(composition: Composition, signal: AbortSignal, opaque: unknown): Promise<Reply> {
-    const { errand, upload } = opaque instanceof Passenger ? opaque : this.#passengerOf(composition);
-    return this.#sender.send(compose({ ...composition, upload }, errand.settings), { ...errand, signal });
+    const { sendOptions, upload } = opaque instanceof Passenger ? opaque : this.#passengerOf(composition);
+    return this.#sender.send(compose({ ...composition, upload }, sendOptions.settings), { ...sendOptions, signal });
   }
 
   /** `fetch` follows redirects itself, so here only `baseUrl` can say which origin the client's `auth` is for. */

@@ -6,7 +6,7 @@ import type { RequestUrl } from '../../../../src-shared/request-url.ts';
 import type { Upload } from '../../../exchange/upload/upload.ts';
 import { wireHeaders } from '../../../traffic/client/compose.ts';
 import { headersFrom } from '../../../traffic/client/header-input.ts';
-import type { Errand } from '../../../traffic/client/sender.ts';
+import type { SendOptions } from '../../../traffic/client/sender.ts';
 import { cancelled } from '../../../traffic/client/timeouts.ts';
 import { contentCodings } from '../../../wire/content/codings.ts';
 import { decodeStream } from '../../../wire/content/decode-stream.ts';
@@ -17,13 +17,13 @@ import { ClientResponse } from './response.ts';
 /** What undici has no option for, which rides to the dispatcher as the request's `opaque`. */
 export class Passenger {
   readonly exchanges: Exchange[] = [];
-  readonly errand: Errand;
+  readonly sendOptions: SendOptions;
 
   constructor(
-    errand: Errand,
+    sendOptions: SendOptions,
     readonly upload: Upload | undefined,
   ) {
-    this.errand = { ...errand, onBegin: ({ exchange }) => this.exchanges.push(exchange) };
+    this.sendOptions = { ...sendOptions, onBegin: ({ exchange }) => this.exchanges.push(exchange) };
   }
 }
 
@@ -58,7 +58,7 @@ export async function requestThrough(
 
   async function* content(): AsyncGenerator<Uint8Array> {
     try {
-      yield* decodeStream(body, passenger.errand.settings.decompress ? contentCodings(headers) : []);
+      yield* decodeStream(body, passenger.sendOptions.settings.decompress ? contentCodings(headers) : []);
     } catch (thrown) {
       throw failure(thrown);
     }

@@ -1,6 +1,7 @@
 import type { ReverseState } from '../../../../src-shared/api/proxy.ts';
 import type { ReverseListener } from '../../../../src-shared/settings/devices.ts';
 import { messageOf, UserError } from '../../../../src-shared/user-error.ts';
+import type { Core } from '../../../base/core/core.ts';
 import type { Clients, Serve } from '../clients.ts';
 import { Listener } from '../listener.ts';
 import type { Relay } from '../relay.ts';
@@ -22,6 +23,7 @@ export class ReverseListeners {
   constructor(
     relay: Relay,
     private readonly clients: Clients,
+    private readonly core: Pick<Core, 'options' | 'settings' | 'updateSettings' | 'notify'>,
   ) {
     this.#relay = recordingAsSent(relay);
   }
@@ -32,7 +34,7 @@ export class ReverseListeners {
 
   /** Throws if one from a flag cannot be opened. A saved one that cannot is listed with its problem. */
   async start(lan: boolean): Promise<void> {
-    const { options, settings } = this.#relay.core;
+    const { options, settings } = this.core;
     for (const wish of (options.reverse ?? []).map(readReverseFlag)) this.#all.push(await this.#open(wish, false, lan));
     for (const wish of settings.devices.reverse) {
       const failed = (error: unknown): Reverse => ({ state: { ...wish, saved: true, problem: messageOf(error) } });
@@ -58,10 +60,7 @@ export class ReverseListeners {
   async reopen(lan: boolean): Promise<void> {
     for (const { listener, state } of this.#all) {
       await listener?.open(lan).catch((error: unknown) => {
-        this.#relay.core.notify(
-          'warning',
-          `The reverse listener for ${state.target} is as it was. ${messageOf(error)}`,
-        );
+        this.core.notify('warning', `The reverse listener for ${state.target} is as it was. ${messageOf(error)}`);
       });
     }
   }
@@ -101,6 +100,6 @@ export class ReverseListeners {
   #save(): void {
     const saved = this.state.filter((one) => one.saved);
     const reverse = saved.map(({ port, target, site }) => ({ port, target, site }));
-    this.#relay.core.updateSettings({ devices: { reverse } });
+    this.core.updateSettings({ devices: { reverse } });
   }
 }
