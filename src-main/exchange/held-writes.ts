@@ -1,9 +1,9 @@
-import type { Socket } from 'node:net';
+import type { Transport } from './transport.ts';
 
 /** How much may wait on a socket before its source is paused. Node's own 16 KB would pause at every TLS record. */
 const ROOM = 512 * 1024;
 
-let held = new Map<Socket, (() => void) | undefined>();
+let held = new Map<Transport, (() => void) | undefined>();
 
 function releaseAll(): void {
   for (const socket of [...held.keys()]) releaseWrites(socket);
@@ -17,7 +17,7 @@ function releaseAll(): void {
  * Holds a socket's writes until this turn of the event loop has read all that is ready. Waking a peer costs more than
  * relaying a small message, and writes that leave together wake it once.
  */
-export function holdWrites(socket: Socket): void {
+export function holdWrites(socket: Transport): void {
   if (held.has(socket)) return;
   if (held.size === 0) setImmediate(releaseAll);
   held.set(socket, undefined);
@@ -25,7 +25,7 @@ export function holdWrites(socket: Socket): void {
 }
 
 /** Lets held writes go now, as must be done before a socket is destroyed. */
-export function releaseWrites(socket: Socket): void {
+export function releaseWrites(socket: Transport): void {
   const then = held.get(socket);
   if (!held.delete(socket)) return;
   socket.uncork();
@@ -33,10 +33,10 @@ export function releaseWrites(socket: Socket): void {
 }
 
 /** Calls back once no write is held. There is room for one callback at a time. */
-export function whenReleased(socket: Socket, then: () => void): void {
+export function whenReleased(socket: Transport, then: () => void): void {
   if (held.has(socket)) held.set(socket, then);
   else then();
 }
 
 /** Whether more may be written. If not, `drain` will follow. */
-export const hasRoom = (socket: Socket): boolean => socket.writableLength < ROOM;
+export const hasRoom = (socket: Transport): boolean => socket.writableLength < ROOM;

@@ -1,16 +1,16 @@
-import type { Socket } from 'node:net';
 import type { Connection, Endpoint, Phase, RequestHead, Side } from '../../src-shared/model/index.ts';
 import { now, round, wallTime } from '../base/clock.ts';
 import { releaseWrites } from './held-writes.ts';
 import { WAITS } from './limits.ts';
 import type { LiveExchange } from './live-exchange.ts';
 import type { Recorder } from './recorder.ts';
+import type { Transport } from './transport.ts';
 
 function endpoint(address: string | undefined, port: number | undefined): Endpoint | undefined {
   return address && port ? { host: address.replace(/^::ffff:(?=\d+\.)/, ''), port } : undefined;
 }
 
-/** A socket on either side, from before it is dialled until it has closed, with its record. */
+/** A connection on either side, from before it is dialled until it has closed, with its record. */
 export class LiveConnection {
   readonly record: Connection;
   /** `openedAt`, on the monotonic clock. */
@@ -25,8 +25,8 @@ export class LiveConnection {
   peerEnded = false;
   /** Set where the peer is an upstream proxy, which wants each request addressed to it. */
   addressRequest: ((head: RequestHead, live: LiveExchange) => RequestHead) | undefined;
-  #tcp: Socket | undefined;
-  #socket: Socket | undefined;
+  #transport: Transport | undefined;
+  #socket: Transport | undefined;
   #closeListeners = new Set<() => void>();
   #linger: NodeJS.Timeout | undefined;
 
@@ -38,7 +38,7 @@ export class LiveConnection {
   }
 
   /** The outermost layer: TLS if there is any. */
-  get socket(): Socket {
+  get socket(): Transport {
     if (!this.#socket) throw new Error('The connection has no socket yet.');
     return this.#socket;
   }
@@ -62,12 +62,12 @@ export class LiveConnection {
     return this.record.closedBy === undefined;
   }
 
-  /** Takes its TCP socket, and later each layer over that. */
-  adopt(socket: Socket): void {
+  /** Takes its transport, and later each TLS layer over that. */
+  adopt(socket: Transport): void {
     const { record } = this;
     this.#socket = socket;
-    if (!this.#tcp) {
-      this.#tcp = socket;
+    if (!this.#transport) {
+      this.#transport = socket;
       record.local = endpoint(socket.localAddress, socket.localPort);
       record.remote = endpoint(socket.remoteAddress, socket.remotePort);
     }
@@ -131,7 +131,7 @@ export class LiveConnection {
     socket.setTimeout(0).removeAllListeners('data').resume().end();
   }
 
-  /** Closes with a TCP reset. */
+  /** Closes with a reset. */
   reset(by: Side): void {
     if (this.closed) return;
     this.record.closedBy ??= by;
@@ -147,12 +147,13 @@ export class LiveConnection {
   }
 
   #release(reset = false): void {
-    const [tcp, socket] = [this.#tcp, this.#socket];
+    const [transport, socket] = [this.#transport, this.#socket];
     if (socket) releaseWrites(socket);
     // libuv refuses to reset a socket that it is shutting down, and Node then never closes it.
-    if (reset && tcp && !tcp.destroyed && !tcp.writableEnded && !socket?.writableEnded) tcp.resetAndDestroy();
+    if (reset && transport && !transport.destroyed && !transport.writableEnded && !socket?.writableEnded)
+      transport.resetAndDestroy();
     socket?.destroy();
-    tcp?.destroy();
+    transport?.destroy();
   }
 
   #finish(release = (): unknown => this.#release()): void {

@@ -1,4 +1,3 @@
-import type { Socket } from 'node:net';
 import type { ByteString } from '../../../src-shared/model/index.ts';
 import { type ChunkStart, UNFRAMED } from '../../wire/http1/chunked.ts';
 import type { Framing } from '../../wire/http1/framing.ts';
@@ -6,6 +5,7 @@ import { serializeFields } from '../../wire/http1/serialize.ts';
 import type { Body, BodySink, Trailers } from '../body.ts';
 import type { ExchangeError } from '../exchange-error.ts';
 import { hasRoom, holdWrites } from '../held-writes.ts';
+import type { Transport } from '../transport.ts';
 
 /** Up to one TLS record, a message is worth copying in order to send it in one write. */
 const ONE_WRITE = 16 * 1024;
@@ -26,7 +26,7 @@ class MessageWriter implements BodySink {
   readonly #onDrain = (): void => this.body.resume();
 
   constructor(
-    private readonly socket: Socket,
+    private readonly socket: Transport,
     private readonly body: Body,
     private readonly framing: Framing,
     private readonly done: (written: Written) => void,
@@ -74,7 +74,7 @@ class MessageWriter implements BodySink {
 
 /** Writes a head and its body, and calls `done` once the socket has been given all of it. */
 export function writeMessage(
-  socket: Socket,
+  socket: Transport,
   head: ByteString,
   body: Body | undefined,
   framing: Framing,

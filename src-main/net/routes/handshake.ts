@@ -1,13 +1,13 @@
-import type { Socket } from 'node:net';
 import { type Endpoint, formatAuthority } from '../../../src-shared/model/index.ts';
 import { ExchangeError } from '../../exchange/exchange-error.ts';
+import type { Transport } from '../../exchange/transport.ts';
 import type { Negotiation } from '../auth/negotiation.ts';
 import type { Offer } from '../auth/offers.ts';
 import type { UpstreamProxy } from './route.ts';
 
 /** Asks a proxy for a tunnel. It resolves with nothing once that is open, or with the ways to log in that it demands. */
 export type Handshake = (
-  socket: Socket,
+  socket: Transport,
   proxy: UpstreamProxy,
   destination: Endpoint,
   negotiation: Negotiation,
@@ -46,7 +46,7 @@ export function loginRefused(proxy: UpstreamProxy, tried: boolean, answerable = 
 
 /** Reads one reply, whose length `measure` gives once it can tell, and leaves what follows it in the socket. */
 export function readReply(
-  socket: Socket,
+  socket: Transport,
   proxy: UpstreamProxy,
   measure: (bytes: Buffer) => number | undefined,
 ): Promise<Buffer> {

@@ -1,7 +1,7 @@
-import type { Socket } from 'node:net';
 import type { Phase } from '../../../src-shared/model/index.ts';
 import { ExchangeError } from '../../exchange/exchange-error.ts';
 import type { LiveConnection } from '../../exchange/live-connection.ts';
+import type { Transport } from '../../exchange/transport.ts';
 import type { SocketOwner } from '../sockets/socket-owner.ts';
 
 /**
@@ -10,7 +10,7 @@ import type { SocketOwner } from '../sockets/socket-owner.ts';
  */
 export class RouteAttempt implements SocketOwner {
   error: Error | undefined;
-  readonly #sockets: Socket[] = [];
+  readonly #sockets: Transport[] = [];
   readonly #abandoned = new AbortController();
   readonly #stopListening: () => void;
 
@@ -22,7 +22,7 @@ export class RouteAttempt implements SocketOwner {
     this.#stopListening = connection.onClose(() => this.#destroy());
   }
 
-  get socket(): Socket {
+  get socket(): Transport {
     const socket = this.#sockets.at(-1);
     if (!socket) throw new Error('The route has no socket yet.');
     return socket;
@@ -32,7 +32,7 @@ export class RouteAttempt implements SocketOwner {
     return !this.socket.destroyed && !this.socket.readableEnded;
   }
 
-  adopt(socket: Socket): void {
+  adopt(socket: Transport): void {
     this.#sockets.push(socket);
     socket.on('error', (error) => {
       this.error ??= error;

@@ -1,5 +1,5 @@
-import type { Socket } from 'node:net';
 import { LiveConnection } from '../../exchange/live-connection.ts';
+import type { Transport } from '../../exchange/transport.ts';
 import { isThisComputer } from '../../net/sockets/client-addresses.ts';
 import type { Relay } from './relay.ts';
 import { UnapprovedClient } from './unapproved-client.ts';
@@ -23,7 +23,7 @@ export class Clients {
     });
   }
 
-  accept(socket: Socket, at: 'proxy' | 'reverse', serve: Serve): void {
+  accept(socket: Transport, at: 'proxy' | 'reverse', serve: Serve): void {
     const client = new LiveConnection(this.relay.recorder, 'client');
     client.adopt(socket);
     if (!this.relay.devices.admission.admits(client.address)) {

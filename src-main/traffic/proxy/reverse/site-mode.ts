@@ -2,6 +2,7 @@ import { Agent, createServer, type IncomingMessage, type Server } from 'node:htt
 import { connect, type Socket } from 'node:net';
 import { createProxyServer, type ServerOptions } from 'http-proxy';
 import type { LiveConnection } from '../../../exchange/live-connection.ts';
+import type { Transport } from '../../../exchange/transport.ts';
 import { MAX_HEAD_BYTES } from '../../../wire/http1/parser.ts';
 import { WebSocketUpgradesOnly } from '../../../wire/http1/websocket-upgrades.ts';
 import type { Clients } from '../clients.ts';
@@ -35,7 +36,7 @@ const forPlainHttp = (cookie: string): string =>
 export class SiteMode {
   readonly #inner: Listener;
   readonly #server: Server;
-  readonly #visits = new WeakMap<Socket, { client: LiveConnection; agent: Agent }>();
+  readonly #visits = new WeakMap<Transport, { client: LiveConnection; agent: Agent }>();
   /** Browser connections, by the port from which each reaches the inner listener. */
   readonly #callers = new Map<number | undefined, LiveConnection>();
   readonly #origin: string;
