@@ -27,7 +27,7 @@ export interface Origins {
   send(request: Request): Promise<Response>;
 }
 
-/** Heads are never changed in place. An edited one is a copy without `raw` and `pseudo`. */
+/** A request as the pipeline carries it. Its head is never changed in place: `editHead` gives an edited copy. */
 export interface Request {
   head: RequestHead;
   body?: Body;

@@ -32,3 +32,8 @@ export interface ResponseHead extends Head {
   status: number;
   reason: ByteString;
 }
+
+/** A head with other fields. It leaves the wire forms behind, which describe only the head that arrived. */
+export function editHead<Edited extends Head>(head: Edited, fields: NoInfer<Partial<Edited>> = {}): Edited {
+  return { ...head, raw: undefined, pseudo: undefined, ...fields };
+}

@@ -1,4 +1,10 @@
-import type { BodyInfo, Change, RequestHead, ResponseHead } from '../../../src-shared/model/index.ts';
+import {
+  type BodyInfo,
+  type Change,
+  editHead,
+  type RequestHead,
+  type ResponseHead,
+} from '../../../src-shared/model/index.ts';
 import type { Body } from '../../exchange/body.ts';
 import { superseded } from '../../exchange/drain.ts';
 import { ExchangeError } from '../../exchange/exchange-error.ts';
@@ -60,7 +66,7 @@ export class Hit {
   }
 
   editRequest(request: Request, fields: Partial<RequestHead>, message: string, body?: Body): Request {
-    const head = { ...request.head, ...fields, raw: undefined, pseudo: undefined };
+    const head = editHead(request.head, fields);
     this.live.exchange.forwarded = head;
     this.mark(message);
     if (body) this.edits.replacedRequest ??= { body: request.body };
@@ -71,7 +77,7 @@ export class Hit {
     if (body) this.drop(response);
     else this.#keepOriginal(response);
     this.mark(message);
-    const head = { ...response.head, ...fields, raw: undefined, pseudo: undefined };
+    const head = editHead(response.head, fields);
     return { ...response, head, body: body ?? response.body };
   }
 

@@ -1,4 +1,4 @@
-import { type Change, headerTokens, withHeader } from '../../../src-shared/model/index.ts';
+import { type Change, editHead, headerTokens, withHeader } from '../../../src-shared/model/index.ts';
 import { CONTINUE, type Stage } from '../../exchange/request.ts';
 import type { Authenticator } from './authenticator.ts';
 import { Negotiation, targetOf } from './negotiation.ts';
@@ -23,7 +23,7 @@ export function authenticateStage(authenticator: Authenticator, rule?: Change['r
         let sent = head;
         if (authorization) {
           const headers = withHeader(head.headers, 'Authorization', authorization);
-          sent = { ...head, headers, raw: undefined, pseudo: undefined };
+          sent = editHead(head, { headers });
           live.exchange.forwarded = sent;
           live.change(`Added ${authorization.split(' ', 1)[0]} credentials.`, rule);
         }

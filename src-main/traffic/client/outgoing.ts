@@ -1,4 +1,4 @@
-import type { RequestHead, ResponseHead } from '../../../src-shared/model/index.ts';
+import { editHead, type RequestHead, type ResponseHead } from '../../../src-shared/model/index.ts';
 import type { Body } from '../../exchange/body.ts';
 import type { LiveExchange } from '../../exchange/live-exchange.ts';
 import type { Destination } from '../../exchange/request.ts';
@@ -26,5 +26,5 @@ export interface Reply {
 export type Send = (outgoing: Outgoing) => Promise<Reply>;
 
 export function withHeaders(outgoing: Outgoing, headers: RequestHead['headers']): Outgoing {
-  return { ...outgoing, head: { ...outgoing.head, headers, raw: undefined, pseudo: undefined } };
+  return { ...outgoing, head: editHead(outgoing.head, { headers }) };
 }

@@ -1,5 +1,6 @@
 import {
   type Endpoint,
+  editHead,
   formatAuthority,
   headerValue,
   parseAuthority,
@@ -59,7 +60,7 @@ function route(relay: Relay, client: LiveConnection, sent: RequestHead, absolute
   const head = toOriginForm(sent);
   if (headerValue(head.headers, 'host') !== undefined) return { head, destination };
   return {
-    head: { ...head, raw: undefined },
+    head: editHead(head),
     destination,
     change: 'A Host header was added, since the request named its host only in its URL.',
   };

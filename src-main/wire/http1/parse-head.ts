@@ -1,5 +1,6 @@
 import {
   type ByteString,
+  editHead,
   headerValue,
   type Note,
   type RequestHead,
@@ -75,7 +76,7 @@ export function parseRequestHead(raw: ByteString, scheme: Scheme, authority = ''
     notes,
     absolute: url !== undefined,
     framing: framing === 'unknown' || framing === 'unstated' ? 0 : framing,
-    settled: settled && { ...head, headers: settled, raw: undefined },
+    settled: settled && editHead(head, { headers: settled }),
     fault:
       framing === 'unknown' ? `The request's body has no end that can be found. ${notes.at(-1)?.message}` : undefined,
   };
@@ -102,6 +103,6 @@ export function parseResponseHead(raw: ByteString, method: string): ParsedHead<R
     head,
     notes,
     framing: framing === 'unknown' || framing === 'unstated' ? 'close' : framing,
-    settled: settled && { ...head, headers: settled, raw: undefined },
+    settled: settled && editHead(head, { headers: settled }),
   };
 }

@@ -1,4 +1,11 @@
-import { type Note, type RequestHead, type ResponseHead, readable, urlOf } from '../../../../src-shared/model/index.ts';
+import {
+  editHead,
+  type Note,
+  type RequestHead,
+  type ResponseHead,
+  readable,
+  urlOf,
+} from '../../../../src-shared/model/index.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
 import { isBodiless, switchesProtocol } from '../../../wire/http1/framing.ts';
 import { parseRequestHead, parseResponseHead } from '../../../wire/http1/parse-head.ts';
@@ -24,7 +31,7 @@ function inventedError(reason: string, body: Buffer): string | undefined {
 /** An archive holds HTTP/2 written out as if it were HTTP/1. */
 function asRecorded<Head extends RequestHead | ResponseHead>(head: Head): Head {
   const version = httpVersion(head.version);
-  return /^HTTP\/[23]/.test(version) ? { ...head, version, ...splitPseudo([...head.headers]), raw: undefined } : head;
+  return /^HTTP\/[23]/.test(version) ? editHead(head, { version, ...splitPseudo([...head.headers]) }) : head;
 }
 
 async function readSession(member: (role: string) => Promise<Buffer | undefined>, warn: Warn): Promise<Entry> {

@@ -1,6 +1,7 @@
 import {
   BODY_PARTS,
   type BodyPart,
+  editHead,
   type Header,
   headerValue,
   mediaType,
@@ -51,10 +52,9 @@ function editBody({ exchange, bytes }: Entry, part: BodyPart, pass: Pass): void 
 function apply(entry: Entry, pass: Pass): void {
   const { exchange } = entry;
   const head = <Head extends RequestHead | ResponseHead>(given: Head): Head => ({
-    ...given,
+    ...editHead(given),
     headers: pass.headers(given.headers),
     pseudo: given.pseudo && pass.headers(given.pseudo),
-    raw: undefined,
     ...('target' in given && {
       target: pass.url(given.target),
       authority: pass.url(`http://${given.authority}`).slice('http://'.length),

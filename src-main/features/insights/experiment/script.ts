@@ -1,5 +1,5 @@
 import { MAX_EXPERIMENT_REQUESTS, type Plan } from '../../../../src-shared/api/insights.ts';
-import { headerValue, type RequestHead, withoutHeaders } from '../../../../src-shared/model/index.ts';
+import { editHead, headerValue, type RequestHead, withoutHeaders } from '../../../../src-shared/model/index.ts';
 import { formatCount } from '../../../../src-shared/quantities.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
 import { withReader } from '../../../capture/store/capture-reader.ts';
@@ -37,7 +37,7 @@ function portable(head: RequestHead): RequestHead {
     'http2-settings',
   );
   if (!headerValue(headers, 'host')) headers.unshift(['Host', head.authority]);
-  return { ...head, version: 'HTTP/1.1', headers, raw: undefined, pseudo: undefined };
+  return editHead(head, { version: 'HTTP/1.1', headers });
 }
 
 /** What an experiment on a selection would send, in order. It blocks; `pause` may throw to stop it. */

@@ -1,4 +1,11 @@
-import { type Header, headerValue, isNamed, withHeader, withoutHeaders } from '../../../../src-shared/model/index.ts';
+import {
+  editHead,
+  type Header,
+  headerValue,
+  isNamed,
+  withHeader,
+  withoutHeaders,
+} from '../../../../src-shared/model/index.ts';
 import { Body, type Trailers } from '../../../exchange/body.ts';
 import type { Response } from '../../../exchange/request.ts';
 import { isBodiless } from '../../../wire/http1/framing.ts';
@@ -42,5 +49,5 @@ export function withHonestFraming(response: Response, method: string): Response 
   else if (body || isBodiless(method, head.status) || headerValue(head.headers, 'content-length') === '0') {
     return response;
   } else headers = withHeader(bare, 'Content-Length', '0');
-  return { ...response, head: { ...head, headers, raw: undefined, pseudo: undefined } };
+  return { ...response, head: editHead(head, { headers }) };
 }

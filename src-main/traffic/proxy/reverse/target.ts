@@ -1,4 +1,4 @@
-import { DEFAULT_PORT, type RequestHead, withHeader } from '../../../../src-shared/model/index.ts';
+import { DEFAULT_PORT, editHead, type RequestHead, withHeader } from '../../../../src-shared/model/index.ts';
 import type { ReverseListener } from '../../../../src-shared/settings/devices.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
 import type { Destination } from '../../../exchange/request.ts';
@@ -46,14 +46,12 @@ export function readdress(head: RequestHead, { destination, authority, base }: T
   const prefix = head.target.startsWith('/') ? base : '';
   const hasHost = head.headers.some(([name]) => name.toLowerCase() === 'host');
   const raw = head.raw?.replace(/^\S+[ \t]+/, (start) => start + prefix);
-  return {
-    ...head,
+  return editHead(head, {
     scheme: destination.scheme,
     authority,
     target: prefix + head.target,
     headers: hasHost ? withHeader(head.headers, 'Host', authority) : head.headers,
-    pseudo: undefined,
     // A head with no raw form is given a Host when it is written.
     raw: hasHost ? raw?.replace(HOST_FIELD, (_, name: string) => name + authority) : undefined,
-  };
+  });
 }
