@@ -3,10 +3,12 @@ import { rmSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { Readable } from 'node:stream';
 import type { filesApi, OpenedFile } from '../../../src-shared/api/files.ts';
+import type { Events } from '../../../src-shared/api/index.ts';
 import type { Selection } from '../../../src-shared/api/traffic.ts';
 import { parseFilter } from '../../../src-shared/filter/index.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import type { Core, Feature } from '../../base/core/core.ts';
+import { Jobs } from '../../base/jobs.ts';
 import type { Captures } from '../store/captures.ts';
 import { canonical } from '../store/library/library.ts';
 import type { ExportSource } from './export-capture.ts';
@@ -22,7 +24,9 @@ export interface Files extends Feature<typeof filesApi> {
 
 export function createFiles(core: Core, captures: Captures): Files {
   const jobs = new FileJobs();
-  const running = new Map<string, AbortController>();
+  const running = new Jobs<Omit<Events['files.progress'], 'job'>>((job, progress) =>
+    core.emit('files.progress', { ...progress, job }),
+  );
   let unshown: OpenedFile | undefined;
 
   async function announced<Result>(
@@ -30,17 +34,11 @@ export function createFiles(core: Core, captures: Captures): Files {
     kind: 'import' | 'export',
     work: (options: JobOptions) => Promise<Result>,
   ): Promise<Result> {
-    const stop = new AbortController();
-    running.set(job, stop);
     try {
-      return await work({
-        signal: stop.signal,
-        onProgress(progress) {
-          if (!stop.signal.aborted) core.emit('files.progress', { ...progress, job, kind, name: basename(path) });
-        },
-      });
+      return await running.run(job, ({ signal, report }) =>
+        work({ signal, onProgress: (progress) => report({ ...progress, kind, name: basename(path) }) }),
+      );
     } finally {
-      running.delete(job);
       core.emit('files.ended', { job });
     }
   }
@@ -96,7 +94,7 @@ export function createFiles(core: Core, captures: Captures): Files {
             throw new UserError(`${path} is open. Close it first, or choose another name.`, 'in-use');
           return jobs.export({ ...(await sourceOf(selection, redact)), to: path, format }, options);
         }),
-      'files.cancel': ({ job }) => running.get(job)?.abort(),
+      'files.cancel': ({ job }) => running.cancel(job),
     },
   };
 }

@@ -1,9 +1,11 @@
 import { randomInt } from 'node:crypto';
 import type { Handlers } from '../../../src-shared/api/call.ts';
+import type { Events } from '../../../src-shared/api/index.ts';
 import type { Selection, trafficApi } from '../../../src-shared/api/traffic.ts';
 import { parseFilter } from '../../../src-shared/filter/parse.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import type { Core } from '../../base/core/core.ts';
+import { Jobs } from '../../base/jobs.ts';
 import type { ViewSpec } from './list/capture-index.ts';
 import { LIVE, type OpenCaptures } from './open-captures.ts';
 import { slices } from './query/columns.ts';
@@ -26,7 +28,9 @@ export async function selectIds(captures: OpenCaptures, { capture, ...criteria }
 
 export function trafficHandlers(core: Core, captures: OpenCaptures): Handlers<typeof trafficApi> {
   const { readers } = captures;
-  const searches = new Map<string, AbortController>();
+  const searches = new Jobs<Omit<Events['traffic.found'], 'job'>>((job, found) =>
+    core.emit('traffic.found', { job, ...found }),
+  );
   const deletions = new Map<string, { path: string; ids: number[] }>();
 
   function route({ capture, ...view }: ViewSpec & Selection) {
@@ -91,24 +95,12 @@ export function trafficHandlers(core: Core, captures: OpenCaptures): Handlers<ty
       deletions.delete(undo);
       if (count === 0 && ids?.length !== 0) throw new UserError('Those exchanges can no longer be restored.', 'gone');
     },
-    async 'traffic.search'({ job, selection: { capture, ...criteria }, ...spec }) {
-      const abort = new AbortController();
-      searches.get(job)?.abort();
-      searches.set(job, abort);
-      try {
+    'traffic.search': ({ job, selection: { capture, ...criteria }, ...spec }) =>
+      searches.run(job, async ({ signal, report }) => {
         if (capture === LIVE) await captures.live.flush();
-        return await readers.deep.call(
-          'search',
-          { path: captures.pathOf(capture), criteria, ...spec },
-          {
-            signal: abort.signal,
-            onProgress: (progress) => searches.get(job) === abort && core.emit('traffic.found', { job, ...progress }),
-          },
-        );
-      } finally {
-        if (searches.get(job) === abort) searches.delete(job);
-      }
-    },
-    'traffic.cancelSearch': ({ job }) => searches.get(job)?.abort(),
+        const request = { path: captures.pathOf(capture), criteria, ...spec };
+        return readers.deep.call('search', request, { signal, onProgress: report });
+      }),
+    'traffic.cancelSearch': ({ job }) => searches.cancel(job),
   };
 }

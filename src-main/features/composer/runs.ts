@@ -3,6 +3,7 @@ import type { RepeatPlan, SendProgress } from '../../../src-shared/api/composer.
 import type { Result } from '../../../src-shared/api/index.ts';
 import { codeOf, UserError } from '../../../src-shared/user-error.ts';
 import type { Core } from '../../base/core/core.ts';
+import { Jobs, type RunningJob } from '../../base/jobs.ts';
 import type { ClientStack } from '../../traffic/client/client-stack.ts';
 import type { Prepared } from './prepared.ts';
 import { Tally } from './tally.ts';
@@ -12,7 +13,7 @@ const REPORT_MS = 250;
 
 /** The sends and repeats that are under way, each known by the name that its caller gave it. */
 export class Runs {
-  readonly #running = new Map<string, AbortController>();
+  readonly #jobs = new Jobs();
 
   constructor(
     private readonly core: Core,
@@ -45,10 +46,9 @@ export class Runs {
   }
 
   repeat(run: string, prepare: () => Promise<Prepared>, plan: RepeatPlan): Promise<Result<'composer.repeat'>> {
-    return this.#under(run, prepare, async ({ request, ...options }, controller) => {
+    return this.#under(run, prepare, async ({ request, ...options }, { signal, cancel }) => {
       if (request.body && request.body.length === undefined)
         throw new UserError('A body that comes from a pipe can be sent only once.');
-      const { signal } = controller;
       const tally = new Tally();
       const ids: number[] = [];
       const pools = this.client.createPools();
@@ -66,13 +66,13 @@ export class Runs {
       };
       const timer = setInterval(() => this.core.emit('composer.repeating', { run, ...tally.report() }), REPORT_MS);
       // Once the last inspector has gone, nobody could stop it.
-      const stopWatching = this.core.onUnattended(() => controller.abort());
+      const stopWatching = this.core.onUnattended(cancel);
       try {
         await Promise.all(Array.from({ length: plan.concurrency }, lane));
       } catch (error) {
         if (!signal.aborted) throw error;
       } finally {
-        controller.abort();
+        cancel();
         clearInterval(timer);
         stopWatching();
         pools.close();
@@ -82,28 +82,24 @@ export class Runs {
   }
 
   cancel(run: string): void {
-    this.#running.get(run)?.abort();
+    this.#jobs.cancel(run);
   }
 
   close(): void {
-    for (const controller of this.#running.values()) controller.abort();
+    this.#jobs.cancelAll();
   }
 
   async #under<T>(
     run: string,
     prepare: () => Promise<Prepared>,
-    work: (prepared: Prepared, controller: AbortController) => Promise<T>,
+    work: (prepared: Prepared, job: RunningJob<never>) => Promise<T>,
   ): Promise<T> {
-    if (this.#running.has(run)) throw new UserError(`The run "${run}" is already under way.`, 'in-use');
-    const controller = new AbortController();
-    this.#running.set(run, controller);
+    if (this.#jobs.has(run)) throw new UserError(`The run "${run}" is already under way.`, 'in-use');
     try {
-      return await work(await prepare(), controller);
+      return await this.#jobs.run(run, async (job) => work(await prepare(), job));
     } catch (error) {
       const isCancelled = codeOf(error) === 'cancelled';
       throw isCancelled ? new UserError('The request was cancelled.', 'cancelled', { cause: error }) : error;
-    } finally {
-      this.#running.delete(run);
     }
   }
 }
