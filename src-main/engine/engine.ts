@@ -19,6 +19,7 @@ import { createUpstream, type Upstream } from '../net/upstream.ts';
 import { type ClientStack, createClientStack } from '../traffic/client/client-stack.ts';
 import { download } from '../traffic/client/download.ts';
 import { createProxy } from '../traffic/proxy/proxy.ts';
+import type { Relay } from '../traffic/proxy/relay.ts';
 import { type Invoke, invokerOf } from './calls.ts';
 
 /** Proxy, client stack, rules and store, as a host holds them. */
@@ -33,6 +34,8 @@ export interface Engine extends EngineApi, Pick<HostedCore, 'onAny' | 'attend'> 
   readonly rules: Rules;
   readonly pipeline: Next;
   readonly client: ClientStack;
+  /** What serves a client's connection, whatever transport it arrives on. */
+  readonly relay: Relay;
   /** Stops listening, ends what is in flight, and saves everything. */
   close(): Promise<void>;
 }
@@ -94,6 +97,7 @@ async function assemble(
     rules,
     pipeline,
     client,
+    relay,
   };
 }
 

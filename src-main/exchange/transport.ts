@@ -16,4 +16,7 @@ export interface Transport extends Duplex {
   resetAndDestroy(): unknown;
   /** Emits `timeout` after this long with no bytes either way. 0 turns that off. */
   setTimeout(milliseconds: number, onTimeout?: () => void): this;
+  /** Whether it keeps the process alive, where it can. */
+  ref?(): unknown;
+  unref?(): unknown;
 }

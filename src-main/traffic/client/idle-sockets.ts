@@ -11,6 +11,6 @@ export class IdleSockets {
   }
 
   holdProcess(hold: boolean): void {
-    for (const { socket } of this.#connections) socket[hold ? 'ref' : 'unref']();
+    for (const { socket } of this.#connections) socket[hold ? 'ref' : 'unref']?.();
   }
 }

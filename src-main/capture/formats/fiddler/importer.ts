@@ -31,7 +31,7 @@ function inventedError(reason: string, body: Buffer): string | undefined {
 /** An archive holds HTTP/2 written out as if it were HTTP/1. */
 function asRecorded<Head extends RequestHead | ResponseHead>(head: Head): Head {
   const version = httpVersion(head.version);
-  return /^HTTP\/[23]/.test(version) ? editHead(head, { version, ...splitPseudo([...head.headers]) }) : head;
+  return /^HTTP\/[23]/.test(version) ? { ...editHead(head), version, ...splitPseudo([...head.headers]) } : head;
 }
 
 async function readSession(member: (role: string) => Promise<Buffer | undefined>, warn: Warn): Promise<Entry> {
