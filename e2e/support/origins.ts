@@ -21,7 +21,7 @@ export interface Origin {
 }
 
 /** Answers with the request's method, path and body as JSON. `/status/404` sets the status, and `?delay=200` waits. */
-export const echo: RequestListener = async (request, response) => {
+const echo: RequestListener = async (request, response) => {
   const { pathname, searchParams } = new URL(request.url ?? '', 'http://origin');
   const body = (await buffer(request).catch(() => '')).toString();
   setTimeout(

@@ -8,7 +8,7 @@ const SUFFIXES = process.platform === 'win32' ? ['.exe'] : [''];
 /** Set by `.ci/run`, which installs every program, so that no test is skipped there. */
 const everythingRequired = Boolean(process.env.TAPLINE_REQUIRE_ALL);
 
-export function isExecutable(path: string): boolean {
+function isExecutable(path: string): boolean {
   try {
     accessSync(path, constants.X_OK);
     return statSync(path).isFile();

@@ -2,7 +2,7 @@ import { ExchangeError } from './exchange-error.ts';
 import type { Next, Stage } from './request.ts';
 
 /** Joins stages in front of `last`. Requests meet them in order, and responses in reverse. */
-export function chain(stages: readonly Stage[], last: Next): Next {
+function chain(stages: readonly Stage[], last: Next): Next {
   return stages.reduceRight<Next>((next, stage) => (request) => stage(request, next), last);
 }
 

@@ -40,7 +40,7 @@ function setTabs(tabs: ComposerTab[], changed: string): void {
 
 const blankTab = (): ComposerTab => ({ id: newId(), draft: blankDraft() });
 
-export const isBlank = ({ draft, savedId }: ComposerTab): boolean =>
+const isBlank = ({ draft, savedId }: ComposerTab): boolean =>
   !savedId && JSON.stringify(draft) === JSON.stringify(blankDraft());
 
 export async function loadTabs(): Promise<void> {

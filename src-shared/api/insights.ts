@@ -121,7 +121,7 @@ export const WAYS = ['fresh', 'shared', 'http2'] as const;
 export type Way = (typeof WAYS)[number];
 
 export const MAX_EXPERIMENT_REQUESTS = 2000;
-export const MAX_EXPERIMENT_ROUNDS = 9;
+const MAX_EXPERIMENT_ROUNDS = 9;
 
 /** What an experiment would send. */
 export interface Plan {

@@ -1,11 +1,11 @@
 export { compileFilter, type Filter } from './compile.ts';
-export { type Completion, type Completions, completeFilter } from './complete.ts';
+export { type Completion, completeFilter } from './complete.ts';
 export { type Mismatch, mismatches, namesHost } from './explain.ts';
 export { graphqlOperation } from './graphql.ts';
-export { FILTER_FLAGS, FILTER_HELP, FILTER_KEYS, type FlagName, type KeyName, type Need } from './keys.ts';
+export { FILTER_FLAGS, FILTER_HELP, FILTER_KEYS, type KeyName, type Need } from './keys.ts';
 export { filterError, parseFilter } from './parse.ts';
 export { allOf, filterTerm, quoteValue } from './quote.ts';
 export { resourceType } from './resource-type.ts';
-export { type BodyText, Subject } from './subject.ts';
-export { FilterError, type FilterNode, type Term, termsOf } from './syntax.ts';
+export { Subject } from './subject.ts';
+export { type FilterNode, type Term, termsOf } from './syntax.ts';
 export { linearRegex } from './text-match.ts';

@@ -10,7 +10,7 @@ import type { Restoration } from './plan.ts';
 const SH_WATCHDOG = `trap '' HUP INT TERM; read -r _; [ -f "$1" ] && . "$1"`;
 
 /** A script that puts everything back and, if all of it worked, removes `files`. */
-export function shUndoScript(restore: readonly Restoration[], files: readonly string[]): string {
+function shUndoScript(restore: readonly Restoration[], files: readonly string[]): string {
   const lines = restore.flatMap(({ ours, commands }) => {
     const steps = commands.map((command) => `  ${shLine(command)} || failed=1`);
     if (!ours) return steps;
