@@ -4,7 +4,7 @@ import type { Connection, Exchange, Marks, Timings } from '../model/index.ts';
 import { MARK_COLORS } from '../model/index.ts';
 import { call } from './call.ts';
 
-export { RESOURCE_TYPES, type ResourceType } from '../filter/resource-type.ts';
+export type { ResourceType } from '../filter/resource-type.ts';
 
 /** What the list shows of an exchange. */
 export interface Row
