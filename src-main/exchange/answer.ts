@@ -7,7 +7,7 @@ export function responseHead(status: number, headers: readonly Header[] = []): R
   return { version: 'HTTP/1.1', status, reason: STATUS_CODES[status] ?? '', headers };
 }
 
-/** A whole response of Tapline's own. */
+/** Builds a complete response that Tapline gives itself, such as an error page. */
 export function answer(
   status: number,
   type: string,

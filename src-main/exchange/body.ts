@@ -4,7 +4,7 @@ import type { ExchangeError } from './exchange-error.ts';
 
 export type Trailers = readonly Header[] | undefined;
 
-/** Where a body goes. Exactly one of `end` and `abort` is called, after every `write`. */
+/** The consumer of a `Body`. Exactly one of `end` and `abort` is called, after every `write`. */
 export interface BodySink {
   /** Answers false to get no more until it calls the body's `resume`. */
   write(bytes: Buffer, opens?: ChunkStart): boolean;
@@ -20,7 +20,7 @@ export interface BodyObserver {
   abort?(error: ExchangeError): void;
 }
 
-/** Where a body comes from. */
+/** The producer of a `Body`, which is told when to go on and when to stop. */
 export interface BodySource {
   /** More may be written, after a `write` that answered false. */
   resume(): void;
@@ -121,7 +121,7 @@ export class Body {
     }
   }
 
-  /** Whether something reads it. */
+  /** Whether the body has a sink. */
   get piped(): boolean {
     return this.#sink !== undefined;
   }

@@ -27,7 +27,7 @@ export class ExchangeError extends Error {
     super(message, { cause: details.cause });
   }
 
-  /** Anything thrown. What is not already a transport failure is a fault of ours. */
+  /** Wraps anything that was thrown. What is not already a transport failure is a fault of ours. */
   static from(error: unknown): ExchangeError {
     if (error instanceof ExchangeError) return error;
     return new ExchangeError('internal', 'tapline', `Tapline failed to handle this exchange: ${messageOf(error)}`, {
@@ -45,7 +45,7 @@ export function clientGaveUp(how: string, abort: Details['abort'], h2Code?: numb
   return new ExchangeError('client-gave-up', 'client', `The client ${how}.`, { abort, h2Code });
 }
 
-/** Tapline itself ended a connection, as it does on quitting. */
+/** The failure for a connection that Tapline itself ended, as it does on quitting. */
 export function interrupted(): ExchangeError {
   return new ExchangeError('interrupted', 'tapline', 'Tapline closed the connection.', { abort: 'reset' });
 }

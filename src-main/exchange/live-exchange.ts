@@ -22,7 +22,8 @@ import type { Recorder, Recording } from './recorder.ts';
 const MAX_NOTES = 32;
 const MAX_INTERIM = 32;
 
-export interface Beginning {
+/** What is known of an exchange when it begins. */
+export interface LiveExchangeInit {
   request: RequestHead;
   source: ExchangeSource;
   kind?: ExchangeKind;
@@ -30,7 +31,7 @@ export interface Beginning {
   parentId?: number;
 }
 
-/** An exchange in flight: its record, its clock, and the news that its client has left. */
+/** An exchange in flight. It keeps the stored record and timings up to date, and tells stages if it is aborted. */
 export class LiveExchange {
   readonly exchange: Exchange;
   readonly recording: Recording;
@@ -59,7 +60,7 @@ export class LiveExchange {
   #controller: AbortController | undefined;
   #phaseAtClose: Phase | undefined;
 
-  constructor(recorder: Recorder, { request, source, kind = 'http', client, parentId }: Beginning) {
+  constructor(recorder: Recorder, { request, source, kind = 'http', client, parentId }: LiveExchangeInit) {
     this.client = client;
     this.exchange = {
       id: recorder.nextExchangeId(),

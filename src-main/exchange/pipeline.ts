@@ -30,7 +30,7 @@ const record: Stage = async (request, next) => {
   }
 };
 
-/** The one way from a request to its response, for proxied, replayed and composed requests alike. */
+/** Builds the function that turns a request into its response, for proxied, replayed and composed requests alike. */
 export function createPipeline(stages: readonly Stage[]): Next {
   return chain([record, ...stages], (request) => request.origins.send(request));
 }

@@ -1,7 +1,7 @@
 import type { BodyPart, Connection, Exchange, Message } from '../../src-shared/model/index.ts';
 
 /**
- * Where the pipeline writes. Nothing here waits or throws: the objects are read when the next batch is sent,
+ * Stores exchanges and connections in a capture. Nothing here waits or throws: the objects are read when the next batch is sent,
  * so the caller goes on changing them and only says that it did.
  */
 export interface Recorder {
@@ -14,6 +14,7 @@ export interface Recorder {
   touchConnection(connection: Connection): void;
 }
 
+/** The `Recorder`'s handle on one exchange. */
 export interface Recording {
   /** Says that the exchange changed. It may be called after `end` too. */
   touch(): void;

@@ -31,7 +31,7 @@ export async function* piecesIn(upload: Upload): AsyncGenerator<Uint8Array, void
   else yield* content;
 }
 
-/** One after another. */
+/** An upload made of several, sent one after another. */
 export function joinedUpload(uploads: readonly Upload[], type?: string): Upload {
   const known = uploads.every(({ length }) => length !== undefined);
   return {
@@ -73,7 +73,7 @@ export function heldTo(length: number, upload: Upload): Upload {
   };
 }
 
-/** The body of one attempt. */
+/** Opens an upload as the body of one attempt to send it. */
 export function bodyOf(upload: Upload): Body {
   const content = upload.open();
   return content instanceof Uint8Array ? Body.of(content) : bodyFrom(content);

@@ -18,7 +18,7 @@ import { readOnAfterWriteErrors } from '../sockets/write-errors.ts';
 import { handOver, type Origin, unanswered } from './origin.ts';
 
 /** The exchange that the connection is carrying. */
-interface Turn {
+interface InFlight {
   request: Request;
   timer: PhaseTimer;
   resolve(response: Response): void;
@@ -37,14 +37,14 @@ interface Turn {
 
 /** An origin connection that carries HTTP/1 exchanges, one at a time. */
 export class Http1Origin implements Origin {
-  #turn: Turn | undefined;
+  #current: InFlight | undefined;
   #switched = false;
   readonly #parser = new MessageParser('response', {
     head: (raw) => this.#onHead(raw),
     data: (bytes, opens) =>
-      void (this.#turn?.response?.body?.write(bytes, opens) === false && this.connection.socket.pause()),
+      void (this.#current?.response?.body?.write(bytes, opens) === false && this.connection.socket.pause()),
     end: (trailers, ending) => this.#onEnd(trailers, ending),
-    note: (note) => this.#turn?.request.live.note(note),
+    note: (note) => this.#current?.request.live.note(note),
     fail: (cause, tooLarge) => this.#failToRead(cause, tooLarge),
   });
   readonly #onData = (bytes: Buffer): void => this.#read(bytes);
@@ -60,7 +60,7 @@ export class Http1Origin implements Origin {
   }
 
   get idle(): boolean {
-    return !this.#turn && !this.#switched;
+    return !this.#current && !this.#switched;
   }
 
   get available(): boolean {
@@ -68,7 +68,7 @@ export class Http1Origin implements Origin {
   }
 
   close(by: Side): void {
-    if (this.#turn) this.connection.destroy(by);
+    if (this.#current) this.connection.destroy(by);
     else if (!this.#switched) this.connection.close(by);
   }
 
@@ -80,7 +80,7 @@ export class Http1Origin implements Origin {
       if (request.head.version === 'HTTP/2')
         live.change('The request was translated from HTTP/2 to HTTP/1.1 for the origin.');
       const lastFor = isPersistent(head) ? undefined : 'client';
-      const turn: Turn = {
+      const current: InFlight = {
         request,
         timer: new PhaseTimer(live),
         resolve,
@@ -90,70 +90,70 @@ export class Http1Origin implements Origin {
         sent: false,
         received: false,
       };
-      this.#turn = turn;
+      this.#current = current;
       if (body) readOnAfterWriteErrors(connection);
       const addressed = connection.addressRequest?.(head, live) ?? head;
       writeMessage(connection.socket, serializeRequestHead(addressed), body, framing, (written) =>
-        this.#onWritten(turn, written),
+        this.#onWritten(current, written),
       );
-      live.onAbort((error) => this.#fail(turn, error));
+      live.onAbort((error) => this.#fail(current, error));
     });
   }
 
-  #onWritten(turn: Turn, { error, mustClose, lostTrailers }: Written): void {
-    if (this.#turn !== turn) return;
+  #onWritten(current: InFlight, { error, mustClose, lostTrailers }: Written): void {
+    if (this.#current !== current) return;
     if (error) {
-      this.#fail(turn, error);
+      this.#fail(current, error);
       return;
     }
-    const { live } = turn.request;
+    const { live } = current.request;
     const { socket } = this.connection;
     if (lostTrailers)
       live.change("The request's trailers were left out, since HTTP/1.1 cannot carry them with a Content-Length.");
-    if (mustClose) turn.lastFor = 'client';
-    if (turn.request.body && socket.writableLength) socket.write('', () => turn.timer.sent());
-    else whenReleased(socket, () => turn.timer.sent());
-    turn.sent = true;
-    if (turn.received) {
-      this.#release(turn);
+    if (mustClose) current.lastFor = 'client';
+    if (current.request.body && socket.writableLength) socket.write('', () => current.timer.sent());
+    else whenReleased(socket, () => current.timer.sent());
+    current.sent = true;
+    if (current.received) {
+      this.#release(current);
       return;
     }
     live.onClientClose(() => {
-      if (this.#turn !== turn) return;
-      turn.halfClosed = true;
+      if (this.#current !== current) return;
+      current.halfClosed = true;
       this.connection.record.closedBy ??= 'client';
       socket.end();
     });
   }
 
   #read(bytes: Buffer): void {
-    const turn = this.#turn;
+    const current = this.#current;
     let rest = bytes;
-    while (rest.length && turn && this.#turn === turn && !turn.received) {
-      turn.headAt ??= now();
+    while (rest.length && current && this.#current === current && !current.received) {
+      current.headAt ??= now();
       rest = this.#parser.push(rest);
     }
-    if (turn?.received && this.#switched) {
-      this.#switch(turn, rest);
+    if (current?.received && this.#switched) {
+      this.#switch(current, rest);
       return;
     }
     // A line break after a body is a common slip, and harmless.
     if (rest.some((byte) => byte !== 0x0d && byte !== 0x0a)) {
       const message = `The origin sent bytes beyond the end of its reply, which were left out: ${excerpt(rest.toString('latin1', 0, 41))}.`;
-      if (!turn) {
+      if (!current) {
         this.connection.close('origin');
         return;
       }
-      turn.request.live.note({ code: 'extra-bytes', message });
-      turn.lastFor = 'tapline';
+      current.request.live.note({ code: 'extra-bytes', message });
+      current.lastFor = 'tapline';
     }
-    if (turn?.received && turn.sent && this.#turn === turn) this.#release(turn);
+    if (current?.received && current.sent && this.#current === current) this.#release(current);
   }
 
   #onHead(raw: string): Framing | undefined {
-    const turn = this.#turn;
-    if (!turn) return undefined;
-    const { live, head: asked } = turn.request;
+    const current = this.#current;
+    if (!current) return undefined;
+    const { live, head: asked } = current.request;
     const parsed = parseResponseHead(raw, asked.method);
     if (!parsed) return void this.#failToRead(`its status line is ${excerpt(raw.split(/\r?\n/, 1)[0] ?? '')}`);
     const { framing, settled } = parsed;
@@ -161,61 +161,61 @@ export class Http1Origin implements Origin {
     for (const note of parsed.notes) live.note(note);
     this.#switched = switchesProtocol(asked.method, head.status);
     if (head.status < 200 && !this.#switched) {
-      turn.headAt = undefined;
-      turn.waited = false;
+      current.headAt = undefined;
+      current.waited = false;
       live.interim(head);
       return 0;
     }
-    turn.timer.answered(turn.headAt ?? now());
+    current.timer.answered(current.headAt ?? now());
     if (settled) {
       live.exchange.original = parsed.head;
       live.change("The response's framing could be read in two ways, so it was forwarded with one.");
-      turn.lastFor = 'tapline';
-    } else if (framing === 'close' || !isPersistent(head)) turn.lastFor ??= 'origin';
+      current.lastFor = 'tapline';
+    } else if (framing === 'close' || !isPersistent(head)) current.lastFor ??= 'origin';
     const source = {
       resume: () => this.connection.socket.resume(),
-      cancel: (error: ExchangeError) => this.#fail(turn, error),
+      cancel: (error: ExchangeError) => this.#fail(current, error),
     };
-    turn.response = { head, body: framing === 0 ? undefined : new Body(source) };
-    if (!this.#switched) turn.resolve(turn.response);
+    current.response = { head, body: framing === 0 ? undefined : new Body(source) };
+    if (!this.#switched) current.resolve(current.response);
     return framing;
   }
 
   #onEnd(trailers?: readonly Header[], ending?: string): void {
-    const turn = this.#turn;
-    if (!turn?.response) return;
-    turn.received = true;
-    turn.timer.stopped();
-    turn.response.body?.end(trailers, ending);
+    const current = this.#current;
+    if (!current?.response) return;
+    current.received = true;
+    current.timer.stopped();
+    current.response.body?.end(trailers, ending);
     this.connection.socket.resume();
   }
 
-  #switch(turn: Turn, rest: Buffer): void {
-    this.#turn = undefined;
+  #switch(current: InFlight, rest: Buffer): void {
+    this.#current = undefined;
     this.connection.socket.off('data', this.#onData).off('end', this.#onGone);
-    turn.resolve(handOver(this.connection, turn.request, turn.response?.head, rest));
+    current.resolve(handOver(this.connection, current.request, current.response?.head, rest));
   }
 
-  #release(turn: Turn): void {
-    this.#turn = undefined;
-    if (turn.lastFor || turn.halfClosed) this.connection.close(turn.lastFor ?? 'client');
+  #release(current: InFlight): void {
+    this.#current = undefined;
+    if (current.lastFor || current.halfClosed) this.connection.close(current.lastFor ?? 'client');
     else this.onAvailable();
   }
 
   /** The origin has closed its side, or the connection is gone. */
   #lose(): void {
     const { connection } = this;
-    const turn = this.#turn;
+    const current = this.#current;
     if (this.#switched) return;
-    if (turn && !turn.received && !connection.closed) this.#parser.close();
-    if (!turn || turn.received) {
-      this.#turn = undefined;
-      if (turn && !turn.sent) turn.request.body?.discard();
+    if (current && !current.received && !connection.closed) this.#parser.close();
+    if (!current || current.received) {
+      this.#current = undefined;
+      if (current && !current.sent) current.request.body?.discard();
       connection.close('origin');
-    } else if (turn.halfClosed)
-      this.#fail(turn, clientGaveUp('closed the connection before the reply was complete', 'close'));
-    else if (turn.headAt === undefined) this.#fail(turn, unanswered(connection, turn.waited));
-    else this.#fail(turn, lossOf(connection, ` in the middle of the reply's ${turn.response ? 'body' : 'head'}`));
+    } else if (current.halfClosed)
+      this.#fail(current, clientGaveUp('closed the connection before the reply was complete', 'close'));
+    else if (current.headAt === undefined) this.#fail(current, unanswered(connection, current.waited));
+    else this.#fail(current, lossOf(connection, ` in the middle of the reply's ${current.response ? 'body' : 'head'}`));
   }
 
   #failToRead(cause: string, tooLarge?: boolean): void {
@@ -224,17 +224,17 @@ export class Http1Origin implements Origin {
       'origin',
       `The origin's reply cannot be read: ${cause}.`,
     );
-    if (this.#turn) this.#fail(this.#turn, error);
+    if (this.#current) this.#fail(this.#current, error);
   }
 
-  #fail(turn: Turn, error: ExchangeError): void {
-    if (this.#turn !== turn) return;
-    this.#turn = undefined;
-    if (!turn.received) turn.timer.stopped();
+  #fail(current: InFlight, error: ExchangeError): void {
+    if (this.#current !== current) return;
+    this.#current = undefined;
+    if (!current.received) current.timer.stopped();
     // The caller may rewind the body to try again. Until then it must not wait for a socket that will never drain.
-    if (!turn.sent) turn.request.body?.discard();
-    turn.reject(error);
-    turn.response?.body?.abort(error);
+    if (!current.sent) current.request.body?.discard();
+    current.reject(error);
+    current.response?.body?.abort(error);
     if (error.side === 'origin') this.connection.destroy(this.connection.open ? 'tapline' : 'origin');
     else if (error.details.abort === 'close') this.connection.close(error.side);
     else this.connection.reset(error.side);

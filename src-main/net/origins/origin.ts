@@ -18,7 +18,7 @@ export interface Origin {
   close(by: Side): void;
 }
 
-/** Why a connection ended before any of the response came. */
+/** The failure for an origin connection that ended before any of the response came. */
 export function unanswered(connection: LiveConnection, waited: boolean): ExchangeError {
   const refusal = connection.error && clientCertificateFailure(connection.error, connection.record.authority ?? '');
   if (refusal) return refusal;
@@ -29,7 +29,7 @@ export function unanswered(connection: LiveConnection, waited: boolean): Exchang
   });
 }
 
-/** Gives a connection over to bytes that are not HTTP, after those that were already taken from it. */
+/** Turns an origin connection into a raw two-way stream, for a tunnel or an upgrade. `taken` was already read from it. */
 export function handOver(
   connection: LiveConnection,
   request: Request,

@@ -3,11 +3,11 @@ import { now } from '../../base/clock.ts';
 import { ExchangeError, interrupted } from '../../exchange/exchange-error.ts';
 import { MAX_RETRY_BYTES } from '../../exchange/limits.ts';
 import type { Destination, Origins, Request, Response } from '../../exchange/request.ts';
+import { type ConnectionKind, connectionKindOf } from './connection-kind.ts';
 import { Dial } from './dial.ts';
 import type { Dialer, DialOptions } from './dialer.ts';
 import { Http1Origin } from './http1-origin.ts';
 import { Http2Origin } from './http2-origin.ts';
-import { type Needs, needsOf } from './needs.ts';
 import { handOver, type Origin } from './origin.ts';
 
 const IDEMPOTENT = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE', 'PUT', 'DELETE']);
@@ -33,7 +33,7 @@ interface Slot {
 }
 
 /** The connections to one destination, and the requests that wait for one. */
-interface Lane {
+interface HostPool {
   slots: Set<Slot>;
   waiting: (() => void)[];
   /** Whether a connection has turned out to be HTTP/1, so that waiting to share the next would be in vain. */
@@ -45,7 +45,7 @@ interface Lane {
  * that would hide what an app pays to connect, and would break NTLM.
  */
 export class OriginPool implements Origins {
-  readonly #lanes = new Map<string, Lane>();
+  readonly #hosts = new Map<string, HostPool>();
   #closed = false;
 
   constructor(
@@ -56,7 +56,7 @@ export class OriginPool implements Origins {
   /** Takes a connection that was dialled before any request came. */
   offer(destination: Destination, dial: Dial): void {
     const http2 = destination.scheme === 'http' && Boolean(this.options.cleartextHttp2);
-    this.#add(this.#lane(destination, http2 ? 'cleartext-http2' : 'usual'), dial, http2, false);
+    this.#add(this.#hostPool(destination, http2 ? 'cleartext-http2' : 'usual'), dial, http2, false);
   }
 
   async send(request: Request): Promise<Response> {
@@ -78,63 +78,68 @@ export class OriginPool implements Origins {
 
   close(by: Side): void {
     this.#closed = true;
-    for (const lane of this.#lanes.values()) {
-      for (const { origin, dial, claimed } of lane.slots) {
+    for (const hostPool of this.#hosts.values()) {
+      for (const { origin, dial, claimed } of hostPool.slots) {
         if (origin && by !== 'tapline') origin.close(by);
         else if (by === 'tapline' || dial.pending) dial.connection.destroy(by);
         // A claimed one is a tunnel's, which closes itself once it has delivered what it holds.
         else if (!claimed) dial.connection.close(by);
       }
-      this.#wake(lane);
+      this.#wake(hostPool);
     }
   }
 
   async #attempt(request: Request, again = false): Promise<Response> {
     const { destination, live } = request;
-    const { kind, options } = needsOf(request, this.options, this.options.cleartextHttp2);
+    const { kind, options } = connectionKindOf(request, this.options, this.options.cleartextHttp2);
     const http2 = kind === 'cleartext-http2';
     const shareable = http2 || (destination.scheme === 'https' && options.alpn.includes('h2'));
     let queuedAt: number | undefined;
 
     for (;;) {
       if (live.aborted || this.#closed) throw live.aborted ?? interrupted();
-      const lane = this.#lane(destination, kind);
-      let slot = this.#pick(lane, again);
+      const hostPool = this.#hostPool(destination, kind);
+      let slot = this.#pick(hostPool, again);
       if (!slot) {
-        const mayShare = shareable && !lane.http1 && [...lane.slots].some(({ dial }) => dial.pending);
-        if (mayShare || lane.slots.size >= (this.options.maxPerHost ?? Number.POSITIVE_INFINITY)) {
+        const mayShare = shareable && !hostPool.http1 && [...hostPool.slots].some(({ dial }) => dial.pending);
+        if (mayShare || hostPool.slots.size >= (this.options.maxPerHost ?? Number.POSITIVE_INFINITY)) {
           queuedAt ??= now();
           live.phase = 'queued';
           await new Promise<void>((wake) => {
-            lane.waiting.push(wake);
+            hostPool.waiting.push(wake);
             live.onAbort(() => wake());
           });
           continue;
         }
         const dial = new Dial(this.dialer, destination, options);
-        slot = this.#add(lane, destination.scheme === 'https' ? dial.secure(destination, options) : dial, http2, true);
+        slot = this.#add(
+          hostPool,
+          destination.scheme === 'https' ? dial.secure(destination, options) : dial,
+          http2,
+          true,
+        );
       }
       if (queuedAt !== undefined) live.span('queued', queuedAt, now());
-      return this.#use(lane, slot, request);
+      return this.#use(hostPool, slot, request);
     }
   }
 
   /** A connection that can take a request, or an early dial that nothing has claimed. */
-  #pick(lane: Lane, again: boolean): Slot | undefined {
-    for (const slot of lane.slots) {
+  #pick(hostPool: HostPool, again: boolean): Slot | undefined {
+    for (const slot of hostPool.slots) {
       const { dial, origin } = slot;
       // Where one idle connection had died, the others probably have too.
-      if (again && origin instanceof Http1Origin && origin.idle) this.#drop(lane, slot);
+      if (again && origin instanceof Http1Origin && origin.idle) this.#drop(hostPool, slot);
       else if (origin?.available) return slot;
       else if (origin || slot.claimed) continue;
       else if (dial.pending) return slot;
       else if (dial.error ? now() - (slot.settledAt ?? now()) < FAILURE_LASTS_MS : dial.connection.open) return slot;
-      else this.#drop(lane, slot);
+      else this.#drop(hostPool, slot);
     }
     return undefined;
   }
 
-  async #use(lane: Lane, slot: Slot, request: Request): Promise<Response> {
+  async #use(hostPool: HostPool, slot: Slot, request: Request): Promise<Response> {
     const { dial } = slot;
     const { connection } = dial;
     const { live } = request;
@@ -149,60 +154,60 @@ export class OriginPool implements Origins {
     }
     live.takeOrigin(connection);
     if (dial.error) {
-      this.#drop(lane, slot);
+      this.#drop(hostPool, slot);
       throw dial.error;
     }
     if (live.exchange.kind === 'tunnel') return handOver(connection, request);
-    slot.origin ??= new Http1Origin(connection, () => this.#onIdle(lane, slot));
+    slot.origin ??= new Http1Origin(connection, () => this.#onIdle(hostPool, slot));
     return slot.origin.send(request, waited);
   }
 
-  #lane({ scheme, host, port, servername }: Destination, kind: Needs['kind']): Lane {
+  #hostPool({ scheme, host, port, servername }: Destination, kind: ConnectionKind['kind']): HostPool {
     const key = `${scheme} ${host} ${port} ${servername} ${kind}`;
-    let lane = this.#lanes.get(key);
-    if (!lane) {
-      for (const [other, { slots, waiting }] of this.#lanes)
-        if (!slots.size && !waiting.length) this.#lanes.delete(other);
-      lane = { slots: new Set(), waiting: [] };
-      this.#lanes.set(key, lane);
+    let hostPool = this.#hosts.get(key);
+    if (!hostPool) {
+      for (const [other, { slots, waiting }] of this.#hosts)
+        if (!slots.size && !waiting.length) this.#hosts.delete(other);
+      hostPool = { slots: new Set(), waiting: [] };
+      this.#hosts.set(key, hostPool);
     }
-    return lane;
+    return hostPool;
   }
 
-  #add(lane: Lane, dial: Dial, cleartextHttp2: boolean, claimed: boolean): Slot {
+  #add(hostPool: HostPool, dial: Dial, cleartextHttp2: boolean, claimed: boolean): Slot {
     const slot: Slot = { dial, claimed };
     const { connection } = dial;
-    lane.slots.add(slot);
+    hostPool.slots.add(slot);
     const settle = (): void => {
       slot.settledAt = now();
       if (dial.error) return;
       if (connection.open && (cleartextHttp2 || connection.record.tls?.alpn === 'h2')) {
-        slot.origin = new Http2Origin(connection, () => this.#onIdle(lane, slot));
-      } else lane.http1 = true;
-      connection.onClose(() => this.#drop(lane, slot));
+        slot.origin = new Http2Origin(connection, () => this.#onIdle(hostPool, slot));
+      } else hostPool.http1 = true;
+      connection.onClose(() => this.#drop(hostPool, slot));
       // The request that dialled goes first, as it paid for the connection.
-      if (lane.waiting.length) setImmediate(() => this.#wake(lane));
+      if (hostPool.waiting.length) setImmediate(() => this.#wake(hostPool));
     };
     if (dial.pending) void dial.settled.then(settle);
     else settle();
     return slot;
   }
 
-  #onIdle(lane: Lane, slot: Slot): void {
+  #onIdle(hostPool: HostPool, slot: Slot): void {
     const { idleTimeout } = this.options;
-    if (idleTimeout !== undefined && lane.slots.has(slot))
+    if (idleTimeout !== undefined && hostPool.slots.has(slot))
       slot.idleTimer = setTimeout(() => slot.origin?.close('client'), idleTimeout).unref();
-    this.#wake(lane);
+    this.#wake(hostPool);
   }
 
-  #drop(lane: Lane, slot: Slot): void {
+  #drop(hostPool: HostPool, slot: Slot): void {
     clearTimeout(slot.idleTimer);
-    lane.slots.delete(slot);
+    hostPool.slots.delete(slot);
     slot.dial.connection.destroy('tapline');
-    this.#wake(lane);
+    this.#wake(hostPool);
   }
 
-  #wake(lane: Lane): void {
-    if (lane.waiting.length) for (const wake of lane.waiting.splice(0)) wake();
+  #wake(hostPool: HostPool): void {
+    if (hostPool.waiting.length) for (const wake of hostPool.waiting.splice(0)) wake();
   }
 }

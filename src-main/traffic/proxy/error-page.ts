@@ -12,7 +12,7 @@ const STATUSES: Partial<Record<FailureCode, number>> = {
   loop: 508,
 };
 
-/** What a client is told in place of a response. It is plain text, since it may quote what a peer sent. */
+/** The error response that a client gets when its exchange fails. It is plain text, since it may quote what a peer sent. */
 export function errorPage({ code, message, details }: ExchangeError): Response {
   const text = `Tapline: ${message}\n${details.hint ? `${details.hint}\n` : ''}(${code})\n`;
   return answer(details.status ?? STATUSES[code] ?? 502, 'text/plain; charset=utf-8', text, [

@@ -10,9 +10,9 @@ import { excerpt } from '../../wire/http1/fields.ts';
 import { type Framing, isPersistent } from '../../wire/http1/framing.ts';
 import { type ParsedRequest, parseRequestHead } from '../../wire/http1/parse-head.ts';
 import { MessageParser } from '../../wire/http1/parser.ts';
-import type { Entrance, Takeover } from './entrance.ts';
 import { errorPage } from './error-page.ts';
 import { bareHead, reply } from './http1-reply.ts';
+import type { Ingress, Takeover } from './ingress.ts';
 import type { Relay } from './relay.ts';
 import { splice } from './splice.ts';
 
@@ -21,7 +21,7 @@ const MAX_BACKLOG_BYTES = 64 * 1024;
 const MAX_RECORDED_JUNK = 4096;
 
 /** The exchange that the connection is carrying. */
-interface Turn {
+interface InFlight {
   head: RequestHead;
   live: LiveExchange;
   body?: Body;
@@ -35,14 +35,14 @@ interface Turn {
 
 /** Serves the HTTP/1 requests of one client connection. Pipelined ones wait their turn. */
 export class Http1Server {
-  #turn: Turn | undefined;
+  #current: InFlight | undefined;
   #takeover: Takeover | undefined;
   #backlog: Buffer[];
   readonly #parser = new MessageParser('request', {
     head: (raw) => this.#onHead(raw),
-    data: (bytes, opens) => void (this.#turn?.body?.write(bytes, opens) === false && this.client.socket.pause()),
+    data: (bytes, opens) => void (this.#current?.body?.write(bytes, opens) === false && this.client.socket.pause()),
     end: (trailers, ending) => this.#onRequestEnd(trailers, ending),
-    note: (note) => this.#turn?.live.note(note),
+    note: (note) => this.#current?.live.note(note),
     fail: (cause, tooLarge) => this.#refuse(this.#parser.partialHead, cause, tooLarge),
   });
   readonly #listeners = Object.entries({
@@ -62,7 +62,7 @@ export class Http1Server {
   constructor(
     private readonly relay: Relay,
     private readonly client: LiveConnection,
-    private readonly entrance: Entrance,
+    private readonly ingress: Ingress,
     taken: readonly Buffer[],
   ) {
     this.#backlog = [...taken];
@@ -76,23 +76,23 @@ export class Http1Server {
   /** Reads what has arrived, as far as the end of the current request. */
   #advance(): void {
     const backlog = this.#backlog;
-    while (!this.#turn?.requestEnded && !this.#takeover && this.client.writable) {
+    while (!this.#current?.requestEnded && !this.#takeover && this.client.writable) {
       const bytes = backlog.shift();
       if (!bytes) break;
       const rest = this.#parser.push(bytes);
       if (rest.length) backlog.unshift(rest);
     }
-    const turn = this.#turn;
+    const current = this.#current;
     if (this.#takeover) {
       this.#takeover(this.#leave());
       return;
     }
-    if (turn?.start) {
-      const { start } = turn;
-      turn.start = undefined;
+    if (current?.start) {
+      const { start } = current;
+      current.start = undefined;
       start();
     }
-    if (turn?.requestEnded && turn.reply === 'ended') {
+    if (current?.requestEnded && current.reply === 'ended') {
       this.#next();
       return;
     }
@@ -102,7 +102,7 @@ export class Http1Server {
   }
 
   #onHead(raw: string): Framing | undefined {
-    const { scheme, authority, connect } = this.entrance;
+    const { scheme, authority, connect } = this.ingress;
     const parsed = parseRequestHead(raw, scheme, authority);
     if (!parsed) return void this.#refuse(raw, `its first line is ${excerpt(raw.split(/\r?\n/, 1)[0] ?? '')}`);
     const { head, framing, settled } = parsed;
@@ -110,70 +110,71 @@ export class Http1Server {
       try {
         this.#takeover = connect(head);
       } catch (error) {
-        this.#turnAway(head, ExchangeError.from(error), isPersistent(head));
+        this.#reject(head, ExchangeError.from(error), isPersistent(head));
       }
       return 0;
     }
-    const turn = this.#begin(head);
-    turn.lastFor = settled || parsed.fault ? 'tapline' : isPersistent(head) ? undefined : 'client';
+    const current = this.#begin(head);
+    current.lastFor = settled || parsed.fault ? 'tapline' : isPersistent(head) ? undefined : 'client';
     if (framing !== 0) {
       const cancel = (): void => void this.client.socket.resume();
-      turn.body = new Body({ resume: cancel, cancel });
+      current.body = new Body({ resume: cancel, cancel });
     }
     // V8 would put an arrow function assigned here in its old generation, and the whole exchange would follow it.
-    turn.start = this.#run.bind(this, turn, parsed);
+    current.start = this.#run.bind(this, current, parsed);
     return framing;
   }
 
-  #begin(head: RequestHead): Turn {
+  #begin(head: RequestHead): InFlight {
     const live = new LiveExchange(this.relay.recorder, { request: head, source: 'proxy', client: this.client });
-    this.#turn = { head, live, requestEnded: false, reply: 'awaited' };
-    return this.#turn;
+    this.#current = { head, live, requestEnded: false, reply: 'awaited' };
+    return this.#current;
   }
 
-  async #run(turn: Turn, { head: sent, settled, notes, absolute, fault }: ParsedRequest): Promise<void> {
+  async #run(current: InFlight, { head: sent, settled, notes, absolute, fault }: ParsedRequest): Promise<void> {
     const { client } = this;
-    const { live, body } = turn;
+    const { live, body } = current;
     for (const note of notes) live.note(note);
     if (settled) live.change("The request's framing could be read in two ways, so it was forwarded with one.");
     if (sent.version !== 'HTTP/1.0') {
       live.onInterim(
-        (head) => turn.reply === 'awaited' && this.client.writable && client.socket.write(bareHead({ head }), 'latin1'),
+        (head) =>
+          current.reply === 'awaited' && this.client.writable && client.socket.write(bareHead({ head }), 'latin1'),
       );
     }
     try {
       if (fault) throw new ExchangeError('bad-request', 'client', fault);
-      const { head, destination, change } = this.entrance.route({ head: settled ?? sent, absolute });
+      const { head, destination, change } = this.ingress.route({ head: settled ?? sent, absolute });
       if (change) live.change(change);
       if (settled || change) live.exchange.forwarded = head;
-      const response = await this.relay.pipeline({ head, body, destination, origins: this.entrance.origins, live });
-      if (response.upgrade && response.body) this.#switch(turn, { ...response, body: response.body });
-      else this.#reply(turn, response);
+      const response = await this.relay.pipeline({ head, body, destination, origins: this.ingress.origins, live });
+      if (response.upgrade && response.body) this.#switch(current, { ...response, body: response.body });
+      else this.#reply(current, response);
     } catch (error) {
-      this.#explain(turn, ExchangeError.from(error));
+      this.#explain(current, ExchangeError.from(error));
     }
   }
 
-  #reply(turn: Turn, response: Response): void {
-    const { body, head, live } = turn;
+  #reply(current: InFlight, response: Response): void {
+    const { body, head, live } = current;
     if (live.aborted && response.head === live.exchange.response) {
       response.body?.cancel(live.aborted);
       return;
     }
-    turn.reply = 'begun';
+    current.reply = 'begun';
     const uploading = body?.piped && live.exchange.state === 'pending';
     if (body && !body.piped) {
       // A client that waits for 100 Continue may or may not send its body now, so nothing after it can be read.
-      if (!turn.requestEnded && headerTokens(head.headers, 'expect').includes('100-continue'))
-        turn.lastFor ??= 'tapline';
+      if (!current.requestEnded && headerTokens(head.headers, 'expect').includes('100-continue'))
+        current.lastFor ??= 'tapline';
       body.discard();
     }
     reply(this.client, head, live, response, (lastFor) => {
-      turn.reply = 'ended';
-      turn.lastFor ??= lastFor;
-      const { lastFor: by } = turn;
+      current.reply = 'ended';
+      current.lastFor ??= lastFor;
+      const { lastFor: by } = current;
       const origin = uploading && by !== 'tapline' && live.origin;
-      if (turn.requestEnded) this.#next();
+      if (current.requestEnded) this.#next();
       // An origin that replied early may still be reading, so the close waits for its own or for the upload's end.
       else if (by && origin && origin.record.protocol === 'HTTP/1.1') origin.onClose(() => this.#close(by));
       else if (by) this.#close(by);
@@ -181,19 +182,19 @@ export class Http1Server {
   }
 
   /** Fails an exchange, and tells the client if its reply has not begun. */
-  #explain(turn: Turn, error: ExchangeError): void {
-    turn.live.fail(error);
-    if (!this.client.writable || (turn.reply !== 'awaited' && turn.live.aborted)) return;
-    if (error.details.abort || turn.reply !== 'awaited') breakOff(this.client, error);
-    else this.#reply(turn, errorPage(error));
+  #explain(current: InFlight, error: ExchangeError): void {
+    current.live.fail(error);
+    if (!this.client.writable || (current.reply !== 'awaited' && current.live.aborted)) return;
+    if (error.details.abort || current.reply !== 'awaited') breakOff(this.client, error);
+    else this.#reply(current, errorPage(error));
   }
 
   /** Answers a head that will not be relayed. */
-  #turnAway(head: RequestHead, error: ExchangeError, persistent: boolean): void {
-    const turn = this.#begin(head);
-    turn.requestEnded = true;
-    turn.lastFor = persistent ? undefined : 'tapline';
-    turn.start = () => queueMicrotask(() => this.#explain(turn, error));
+  #reject(head: RequestHead, error: ExchangeError, persistent: boolean): void {
+    const current = this.#begin(head);
+    current.requestEnded = true;
+    current.lastFor = persistent ? undefined : 'tapline';
+    current.start = () => queueMicrotask(() => this.#explain(current, error));
   }
 
   #refuse(raw: string, cause: string, tooLarge?: boolean): void {
@@ -203,18 +204,18 @@ export class Http1Server {
       `The request cannot be read: ${cause}.`,
       { status: tooLarge ? 431 : 400 },
     );
-    const turn = this.#turn;
-    if (turn) {
-      turn.lastFor = 'tapline';
-      turn.requestEnded = true;
-      if (turn.reply === 'ended') this.#close('tapline');
+    const current = this.#current;
+    if (current) {
+      current.lastFor = 'tapline';
+      current.requestEnded = true;
+      if (current.reply === 'ended') this.#close('tapline');
       this.#abort(error);
       return;
     }
-    const { scheme, authority } = this.entrance;
+    const { scheme, authority } = this.ingress;
     const start = raw.slice(0, MAX_RECORDED_JUNK);
     const head = parseRequestHead(start, scheme, authority)?.head;
-    this.#turnAway(
+    this.#reject(
       head ?? { method: '', scheme, authority, target: '', version: '', headers: [], raw: start },
       error,
       false,
@@ -222,27 +223,27 @@ export class Http1Server {
   }
 
   #onRequestEnd(trailers: Trailers, ending?: string): void {
-    const turn = this.#turn;
-    if (!turn) return;
-    turn.requestEnded = true;
-    turn.body?.end(trailers, ending);
-    if (turn.body) this.client.socket.resume();
+    const current = this.#current;
+    if (!current) return;
+    current.requestEnded = true;
+    current.body?.end(trailers, ending);
+    if (current.body) this.client.socket.resume();
   }
 
   #next(): void {
-    if (this.#turn?.lastFor) {
-      this.#close(this.#turn.lastFor);
+    if (this.#current?.lastFor) {
+      this.#close(this.#current.lastFor);
       return;
     }
-    this.#turn = undefined;
+    this.#current = undefined;
     if (this.client.socket.isPaused()) this.client.socket.resume();
     this.#advance();
   }
 
-  #switch(turn: Turn, response: Response & { body: Body }): void {
-    turn.reply = 'begun';
+  #switch(current: InFlight, response: Response & { body: Body }): void {
+    current.reply = 'begun';
     this.client.socket.write(bareHead(response), 'latin1');
-    splice(this.client, this.#leave(), turn.live, response);
+    splice(this.client, this.#leave(), current.live, response);
   }
 
   /** Stops serving, and gives the bytes that were read and not used. */
@@ -255,8 +256,8 @@ export class Http1Server {
   }
 
   #onClientEnd(): void {
-    const turn = this.#turn;
-    if (turn?.requestEnded) turn.live.clientClosed();
+    const current = this.#current;
+    if (current?.requestEnded) current.live.clientClosed();
     else {
       this.#abort(clientGaveUp('closed the connection in the middle of its request', 'close'));
       this.client.close('client');
@@ -264,19 +265,19 @@ export class Http1Server {
   }
 
   #onSilence(): void {
-    if (!this.#turn || this.#turn.reply === 'ended') this.#close('tapline');
+    if (!this.#current || this.#current.reply === 'ended') this.#close('tapline');
     else if (this.client.peerEnded) this.client.destroy('client');
   }
 
   #close(by: Side): void {
     this.client.close(by);
-    if (!this.#turn?.requestEnded) this.#abort(clientGaveUp('stopped its upload', 'close'));
+    if (!this.#current?.requestEnded) this.#abort(clientGaveUp('stopped its upload', 'close'));
   }
 
   #abort(error: ExchangeError): void {
-    const turn = this.#turn;
-    if (!turn || (turn.reply === 'ended' && turn.requestEnded && turn.body?.whole)) return;
-    turn.live.abort(error);
-    turn.body?.abort(error);
+    const current = this.#current;
+    if (!current || (current.reply === 'ended' && current.requestEnded && current.body?.whole)) return;
+    current.live.abort(error);
+    current.body?.abort(error);
   }
 }

@@ -9,9 +9,9 @@ import { WAITS } from '../../exchange/limits.ts';
 import type { LiveConnection } from '../../exchange/live-connection.ts';
 import { LiveExchange } from '../../exchange/live-exchange.ts';
 import { lossOf } from '../../exchange/socket-body.ts';
-import type { Entrance } from './entrance.ts';
 import { errorPage } from './error-page.ts';
 import { replyOnStream, responseBlock } from './http2-reply.ts';
+import type { Ingress } from './ingress.ts';
 import type { Relay } from './relay.ts';
 
 const SMALL_UPLOAD = { bytes: 16 * 1024, waitMs: 100 };
@@ -29,13 +29,13 @@ function openSession({ socket }: LiveConnection): ServerHttp2Session | undefined
   return session;
 }
 
-function requestHeadOf(raw: readonly string[], entrance: Entrance): RequestHead {
+function requestHeadOf(raw: readonly string[], ingress: Ingress): RequestHead {
   const { pseudo, headers } = splitRawHeaders(raw);
   const scheme = headerValue(pseudo, ':scheme');
   return {
     method: headerValue(pseudo, ':method') ?? '',
-    scheme: scheme === 'https' || scheme === 'http' ? scheme : entrance.scheme,
-    authority: headerValue(pseudo, ':authority') ?? headerValue(headers, 'host') ?? entrance.authority,
+    scheme: scheme === 'https' || scheme === 'http' ? scheme : ingress.scheme,
+    authority: headerValue(pseudo, ':authority') ?? headerValue(headers, 'host') ?? ingress.authority,
     target: headerValue(pseudo, ':path') ?? '',
     version: 'HTTP/2',
     headers,
@@ -56,7 +56,7 @@ function restOfSmallUpload(stream: ServerHttp2Stream, { headers }: RequestHead):
 async function serveStream(
   relay: Relay,
   client: LiveConnection,
-  entrance: Entrance,
+  ingress: Ingress,
   stream: ServerHttp2Stream,
   sent: RequestHead,
   ended: boolean,
@@ -86,9 +86,9 @@ async function serveStream(
   stream.on('close', onGone);
 
   try {
-    const { head, destination, change } = entrance.route({ head: sent, absolute: true });
+    const { head, destination, change } = ingress.route({ head: sent, absolute: true });
     if (change) live.change(change);
-    const response = await relay.pipeline({ head, body, destination, origins: entrance.origins, live });
+    const response = await relay.pipeline({ head, body, destination, origins: ingress.origins, live });
     if (response.body) live.onAbort((error) => response.body?.cancel(error));
     if (body && !body.whole) await restOfSmallUpload(stream, sent);
     // The rest of a small response has usually arrived with its head, and can then go out with it.
@@ -104,7 +104,7 @@ async function serveStream(
 }
 
 /** Serves the streams of one HTTP/2 client connection. `taken` is what has already been read from it. */
-export function serveHttp2(relay: Relay, client: LiveConnection, entrance: Entrance, taken: Buffer): void {
+export function serveHttp2(relay: Relay, client: LiveConnection, ingress: Ingress, taken: Buffer): void {
   const { socket, record } = client;
   record.protocol = 'HTTP/2';
   if (client.peerEnded) {
@@ -123,7 +123,7 @@ export function serveHttp2(relay: Relay, client: LiveConnection, entrance: Entra
     streams++;
     stream.on('close', () => streams--);
     const ended = (flags & constants.NGHTTP2_FLAG_END_STREAM) !== 0;
-    void serveStream(relay, client, entrance, stream, requestHeadOf(raw, entrance), ended);
+    void serveStream(relay, client, ingress, stream, requestHeadOf(raw, ingress), ended);
   });
   session.setTimeout(WAITS.idle);
   // The server's own listener would end a quiet session that still has streams open.

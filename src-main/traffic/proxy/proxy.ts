@@ -5,7 +5,7 @@ import { codeOf, messageOf } from '../../../src-shared/user-error.ts';
 import type { Core, Feature } from '../../base/core/core.ts';
 import type { WebSockets } from '../../exchange/messages/websockets.ts';
 import { Clients, type Serve } from './clients.ts';
-import { serveProxyClient } from './front.ts';
+import { serveProxyClient } from './forward-proxy.ts';
 import { freePortAfter, Listener } from './listener.ts';
 import { TEST_URL } from './own-site.ts';
 import type { Relay } from './relay.ts';

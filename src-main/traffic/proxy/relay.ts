@@ -16,7 +16,7 @@ export interface TunnelRules {
   breaksHandshake(connect: RequestHead, client: LiveConnection): Change['rule'];
 }
 
-/** What the code that serves a client's connection works with. */
+/** The parts of the engine that are needed to serve a client's connection. */
 export interface Relay {
   core: Pick<Core, 'settings' | 'notify'>;
   recorder: Recorder;

@@ -7,10 +7,10 @@ import type { OriginPool } from '../../net/origins/pool.ts';
 import { toOriginForm } from '../../wire/http1/origin-form.ts';
 import type { ClientHello } from '../../wire/tls/client-hello.ts';
 import { EarlyDial } from './early-dial.ts';
-import type { Entrance } from './entrance.ts';
 import { handshakeFailed, recordHandshake } from './handshake-failure.ts';
 import { Http1Server } from './http1-server.ts';
 import { serveHttp2 } from './http2-server.ts';
+import type { Ingress } from './ingress.ts';
 import { acceptTls, chooseProtocol } from './intercept.ts';
 import { passUnread } from './opaque.ts';
 import { OWN_HOST } from './own-site.ts';
@@ -33,7 +33,7 @@ interface Tunnel {
 function serve({ relay, client, connect, early }: Tunnel, origins: OriginPool, { protocol, taken }: Opening): void {
   const { destination } = early;
   const login = headerValue(connect.headers, 'proxy-authorization');
-  const entrance: Entrance = {
+  const ingress: Ingress = {
     scheme: destination.scheme,
     authority: connect.authority,
     origins,
@@ -44,8 +44,8 @@ function serve({ relay, client, connect, early }: Tunnel, origins: OriginPool, {
         : { head, destination },
   };
   const { tls } = client.record;
-  if (protocol.name === 'http1' && tls?.alpn !== 'h2') new Http1Server(relay, client, entrance, [taken]);
-  else if (protocol.name === 'http2' && (!tls || tls.alpn === 'h2')) serveHttp2(relay, client, entrance, taken);
+  if (protocol.name === 'http1' && tls?.alpn !== 'h2') new Http1Server(relay, client, ingress, [taken]);
+  else if (protocol.name === 'http2' && (!tls || tls.alpn === 'h2')) serveHttp2(relay, client, ingress, taken);
   else if (protocol.name === 'none' || tls?.alpn === 'h2') client.close('client');
   else void passUnread(relay, client, { connect, destination, origins, taken, encrypted: protocol.name === 'tls' });
 }

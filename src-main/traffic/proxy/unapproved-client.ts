@@ -4,9 +4,9 @@ import type { LiveConnection } from '../../exchange/live-connection.ts';
 import { destinationOf } from '../../exchange/request.ts';
 import { unrecorded } from '../../exchange/unrecorded.ts';
 import { SOCKS5, socksReply } from '../../wire/socks5/handshake.ts';
-import type { Entrance } from './entrance.ts';
-import { ESTABLISHED } from './front.ts';
+import { ESTABLISHED } from './forward-proxy.ts';
 import { Http1Server } from './http1-server.ts';
+import type { Ingress } from './ingress.ts';
 import { acceptTls } from './intercept.ts';
 import { isOwnSite, OWN_HOST, OWN_SITE } from './own-site.ts';
 import type { Relay } from './relay.ts';
@@ -78,7 +78,7 @@ export class UnapprovedClient {
     this.#serveHttp(taken, scheme, { route: ({ head }) => ({ head, destination: { ...OWN_SITE, scheme } }) });
   }
 
-  #serveHttp(taken: Buffer, scheme: Scheme, ways: Pick<Entrance, 'route' | 'connect'>): void {
+  #serveHttp(taken: Buffer, scheme: Scheme, ways: Pick<Ingress, 'route' | 'connect'>): void {
     const origins = { send: async () => this.#refuse() };
     new Http1Server(this.#relay, this.client, { scheme, authority: '', origins, ...ways }, [taken]);
   }

@@ -3,17 +3,17 @@ import { ExchangeError } from '../../../exchange/exchange-error.ts';
 import type { LiveConnection } from '../../../exchange/live-connection.ts';
 import { excerpt } from '../../../wire/http1/fields.ts';
 import { toOriginForm } from '../../../wire/http1/origin-form.ts';
-import type { Entrance } from '../entrance.ts';
 import { handshakeFailed, standInConnect } from '../handshake-failure.ts';
 import { Http1Server } from '../http1-server.ts';
 import { serveHttp2 } from '../http2-server.ts';
+import type { Ingress } from '../ingress.ts';
 import { acceptTls } from '../intercept.ts';
 import { LOOPBACK } from '../listener.ts';
 import { poolFor, type Relay } from '../relay.ts';
 import { type Opening, sniff } from '../sniff.ts';
 import { readdress, type Target } from './target.ts';
 
-/** What a client opens with. One that was given an `https` base URL is first shown a certificate from the CA. */
+/** Finds a reverse listener's client's protocol. One that was given an `https` base URL is first shown a certificate from the CA. */
 export async function openingOf(relay: Relay, client: LiveConnection): Promise<Opening> {
   const opening = await sniff(client, []);
   if (opening.protocol.name !== 'tls') return opening;
@@ -51,7 +51,7 @@ export function serveExact(relay: Relay, client: LiveConnection, target: Target,
   }
   const { destination, authority, base } = target;
   const http2 = protocol.name === 'http2';
-  const entrance: Entrance = {
+  const ingress: Ingress = {
     scheme: destination.scheme,
     authority: '',
     origins: poolFor(relay, client, { alpn: http2 ? ['h2', 'http/1.1'] : ['http/1.1'], cleartextHttp2: http2 }),
@@ -66,6 +66,6 @@ export function serveExact(relay: Relay, client: LiveConnection, target: Target,
       };
     },
   };
-  if (http2) serveHttp2(relay, client, entrance, taken);
-  else new Http1Server(relay, client, entrance, [taken]);
+  if (http2) serveHttp2(relay, client, ingress, taken);
+  else new Http1Server(relay, client, ingress, [taken]);
 }

@@ -13,10 +13,10 @@ import { destinationOf } from '../../exchange/request.ts';
 import { excerpt } from '../../wire/http1/fields.ts';
 import { toOriginForm } from '../../wire/http1/origin-form.ts';
 import { SOCKS5, socksReply } from '../../wire/socks5/handshake.ts';
-import type { Entrance, Route, Takeover } from './entrance.ts';
 import { recordHandshake, standInConnect } from './handshake-failure.ts';
 import { Http1Server } from './http1-server.ts';
 import { serveHttp2 } from './http2-server.ts';
+import type { Ingress, Route, Takeover } from './ingress.ts';
 import { isOwnSite, OWN_HOST, OWN_SITE } from './own-site.ts';
 import { poolFor, type Relay } from './relay.ts';
 import { sniff } from './sniff.ts';
@@ -117,13 +117,13 @@ export async function serveProxyClient(relay: Relay, client: LiveConnection): Pr
     const hint = 'Set it to SOCKS5, or to an HTTP proxy.';
     return turnAway(relay, client, new ExchangeError('bad-request', 'client', 'The client spoke SOCKS4.', { hint }));
   }
-  const entrance: Entrance = {
+  const ingress: Ingress = {
     scheme: 'http',
     authority: '',
     origins: poolFor(relay, client, { alpn: ['http/1.1'], cleartextHttp2: protocol.name === 'http2' }),
     route: ({ head, absolute }) => route(relay, client, head, absolute),
     connect: (head) => connect(relay, client, head),
   };
-  if (protocol.name === 'http2') serveHttp2(relay, client, entrance, taken);
-  else new Http1Server(relay, client, entrance, [taken]);
+  if (protocol.name === 'http2') serveHttp2(relay, client, ingress, taken);
+  else new Http1Server(relay, client, ingress, [taken]);
 }

@@ -3,7 +3,7 @@ import type { Request } from '../../exchange/request.ts';
 import type { DialOptions } from './dialer.ts';
 
 /** The kind of connection that a request needs. Connections of different kinds are never exchanged. */
-export interface Needs {
+export interface ConnectionKind {
   kind: 'usual' | 'cleartext-http2' | 'upgrade';
   options: DialOptions;
 }
@@ -12,7 +12,11 @@ export interface Needs {
  * HTTP/2 has no `Upgrade`, so that needs a connection on which it was not offered. An upstream proxy passes neither a
  * WebSocket nor cleartext HTTP/2 as an ordinary request, so those need a tunnel.
  */
-export function needsOf({ head, destination }: Request, options: DialOptions, priorKnowledge = false): Needs {
+export function connectionKindOf(
+  { head, destination }: Request,
+  options: DialOptions,
+  priorKnowledge = false,
+): ConnectionKind {
   const cleartext = destination.scheme === 'http';
   const grpc = cleartext && head.version === 'HTTP/2' && mediaType(head.headers).startsWith('application/grpc');
   if (cleartext && (priorKnowledge || grpc)) return { kind: 'cleartext-http2', options: { ...options, tunnel: true } };

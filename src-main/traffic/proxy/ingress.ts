@@ -2,7 +2,7 @@ import type { RequestHead, Scheme } from '../../../src-shared/model/index.ts';
 import type { Destination, Origins } from '../../exchange/request.ts';
 import type { ParsedRequest } from '../../wire/http1/parse-head.ts';
 
-/** Where a request goes, and the head that goes there. */
+/** A request's destination, and the head to send to it. */
 export interface Route {
   head: RequestHead;
   destination: Destination;
@@ -14,8 +14,8 @@ export interface Route {
 export type Takeover = (taken: Buffer[]) => void;
 
 /** How a connection came in: at the proxy's port, inside a tunnel, or at a reverse listener. */
-export interface Entrance {
-  /** These stand in where a request names none. */
+export interface Ingress {
+  /** The scheme and authority of a request that names none. */
   scheme: Scheme;
   authority: string;
   origins: Origins;
