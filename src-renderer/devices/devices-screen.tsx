@@ -3,9 +3,9 @@ import type { ReactNode } from 'react';
 import { cx, ScreenHeader } from '../ui/index.ts';
 import { WaitingBanner } from './approvals.tsx';
 import styles from './devices.module.css';
-import { OutsideChanges } from './outside-changes.tsx';
-import { GUIDES, type Page, WAYS_IN } from './pages.ts';
+import { CONNECTION_PAGES, GUIDES, type Page } from './pages.ts';
 import { showDevicesPage, useChoices, useDevices, usePort } from './store.ts';
+import { SystemChanges } from './system-changes.tsx';
 
 export function DevicesScreen(): ReactNode {
   const chosen = useChoices(({ page }) => page);
@@ -16,7 +16,7 @@ export function DevicesScreen(): ReactNode {
     title,
     summary,
     Component,
-  } = [...WAYS_IN, ...GUIDES].find(({ id }) => id === chosen) ?? WAYS_IN[0];
+  } = [...CONNECTION_PAGES, ...GUIDES].find(({ id }) => id === chosen) ?? CONNECTION_PAGES[0];
   const link = ({ id, title, icon: Icon }: Page, working?: boolean) => (
     <button key={id} type="button" aria-current={id === shown ? 'page' : undefined} onClick={() => showDevicesPage(id)}>
       <Icon aria-hidden />
@@ -28,10 +28,10 @@ export function DevicesScreen(): ReactNode {
     <div className="pane">
       <ScreenHeader title="Devices" />
       <WaitingBanner />
-      <OutsideChanges />
+      <SystemChanges />
       <div className={styles.screen}>
         <nav className={cx('side-menu', styles.pages)} aria-label="Ways to connect">
-          {WAYS_IN.map((page) => link(page))}
+          {CONNECTION_PAGES.map((page) => link(page))}
           <h2>Guides</h2>
           {GUIDES.map((guide) => link(guide, progress?.[guide.id]?.includes('decrypted')))}
         </nav>

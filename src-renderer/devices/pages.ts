@@ -30,7 +30,7 @@ export interface Page<Id extends PageId = PageId> {
 
 const TICKS = 'Each step ticks itself off as its traffic arrives.';
 
-export const WAYS_IN: [Page, ...Page[]] = [
+export const CONNECTION_PAGES: [Page, ...Page[]] = [
   {
     id: 'network',
     title: 'Network',

@@ -1,6 +1,6 @@
 import { useEffect } from 'react';
 import { create } from 'zustand';
-import type { Device, GuideId, NetworkAddress, OutsideChange } from '../../src-shared/api/devices.ts';
+import type { Device, GuideId, NetworkAddress, SystemChange } from '../../src-shared/api/devices.ts';
 import { mirror, useProxyState } from '../app/engine-state.ts';
 import { showScreen } from '../app/navigation.ts';
 import { type CallState, useCall } from '../app/use-call.tsx';
@@ -32,7 +32,7 @@ export function useWaiting(): Device[] {
   return useDevices()?.devices.filter(({ status }) => status === 'waiting') ?? [];
 }
 
-export function useChange(id: string): OutsideChange | undefined {
+export function useChange(id: string): SystemChange | undefined {
   return useDevices((state) => state?.changes.find((change) => change.id === id));
 }
 

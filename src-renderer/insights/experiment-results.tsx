@@ -1,11 +1,11 @@
 import type { ReactNode } from 'react';
-import type { Bar, Way, WayResult } from '../../src-shared/api/insights.ts';
+import type { Bar, ConnectionMode, ModeResult } from '../../src-shared/api/insights.ts';
 import { PHASES, type Phase } from '../../src-shared/model/index.ts';
 import { formatCount, formatDuration } from '../../src-shared/quantities.ts';
 import { Badge, Banner, Card, Facts, PhaseLegend, phaseColor, Section } from '../ui/index.ts';
 import styles from './insights.module.css';
 
-export const WAY_TITLES: Record<Way, string> = {
+export const MODE_TITLES: Record<ConnectionMode, string> = {
   fresh: 'A new connection each',
   shared: 'Shared HTTP/1.1 connections',
   http2: 'HTTP/2',
@@ -23,7 +23,7 @@ function outline(bars: readonly Bar[], phase: Phase): string {
   return shapes.join('');
 }
 
-function Waterfall({ result: { way, median }, scaleMs }: { result: WayResult; scaleMs: number }): ReactNode {
+function Waterfall({ result: { way, median }, scaleMs }: { result: ModeResult; scaleMs: number }): ReactNode {
   const rows = Math.max(median.bars.length, 20);
   return (
     <div>
@@ -32,7 +32,7 @@ function Waterfall({ result: { way, median }, scaleMs }: { result: WayResult; sc
         viewBox={`0 0 ${scaleMs} ${rows}`}
         preserveAspectRatio="none"
         role="img"
-        aria-label={`Waterfall: ${WAY_TITLES[way]}`}
+        aria-label={`Waterfall: ${MODE_TITLES[way]}`}
       >
         {PHASES.map((phase) => (
           <path key={phase} d={outline(median.bars, phase)} fill={phaseColor(phase)} />
@@ -48,7 +48,7 @@ function Waterfall({ result: { way, median }, scaleMs }: { result: WayResult; sc
 }
 
 /** A difference counts only if no run of one way reached any run of the other. */
-function Verdict({ result, base }: { result: WayResult; base: WayResult }): ReactNode {
+function Verdict({ result, base }: { result: ModeResult; base: ModeResult }): ReactNode {
   if (result.median.failed !== base.median.failed) return <Badge tone="warning">Not comparable</Badge>;
   const percent = Math.round(100 * Math.abs(1 - result.median.wallMs / base.median.wallMs));
   if (Math.max(...result.wallTimes) < Math.min(...base.wallTimes)) return <Badge tone="success">{percent}% less</Badge>;
@@ -56,13 +56,13 @@ function Verdict({ result, base }: { result: WayResult; base: WayResult }): Reac
   return <Badge>Within the spread</Badge>;
 }
 
-function WayCard({ result, base, scaleMs }: { result: WayResult; base: WayResult; scaleMs: number }): ReactNode {
+function WayCard({ result, base, scaleMs }: { result: ModeResult; base: ModeResult; scaleMs: number }): ReactNode {
   const { way, wallTimes, median } = result;
   const { wallMs, setupMs, connections, overHttp2, failed, failure, otherStatus, bars } = median;
   const fellBack = way === 'http2' ? bars.length - failed - overHttp2 : 0;
   return (
     <Card>
-      <h3>{WAY_TITLES[way]}</h3>
+      <h3>{MODE_TITLES[way]}</h3>
       <p className={styles.total}>
         <strong>{formatDuration(wallMs)}</strong>
         {result !== base && <Verdict result={result} base={base} />}
@@ -90,7 +90,7 @@ function WayCard({ result, base, scaleMs }: { result: WayResult; base: WayResult
   );
 }
 
-export function ExperimentResults({ results }: { results: WayResult[] }): ReactNode {
+export function ExperimentResults({ results }: { results: ModeResult[] }): ReactNode {
   const [base] = results;
   if (!base) return null;
   const scaleMs = Math.max(...results.map(({ median }) => median.wallMs));

@@ -1,6 +1,6 @@
 import { FlaskConical, Play } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { type ExperimentProgress, type Plan, WAYS } from '../../src-shared/api/insights.ts';
+import { CONNECTION_MODES, type ExperimentProgress, type Plan } from '../../src-shared/api/insights.ts';
 import type { Selection } from '../../src-shared/api/traffic.ts';
 import { formatBytes, formatCount } from '../../src-shared/quantities.ts';
 import { Loaded, useCall } from '../app/use-call.tsx';
@@ -17,7 +17,7 @@ import {
   Section,
   Select,
 } from '../ui/index.ts';
-import { ExperimentResults, WAY_TITLES } from './experiment-results.tsx';
+import { ExperimentResults, MODE_TITLES } from './experiment-results.tsx';
 import styles from './insights.module.css';
 import { cancelExperiment, jobFor, runExperiment, useInsights } from './store.ts';
 
@@ -26,7 +26,7 @@ const ROUNDS = ['3', '5', '9'].map((value) => ({ value, label: `${value} rounds`
 function Running({ way, round, done = 0, total = 1 }: Partial<ExperimentProgress>): ReactNode {
   return (
     <div className={styles.running}>
-      <span className="muted">{way ? `Round ${round}: ${WAY_TITLES[way]}` : 'Starting…'}</span>
+      <span className="muted">{way ? `Round ${round}: ${MODE_TITLES[way]}` : 'Starting…'}</span>
       <Progress label="Experiment" value={done} max={total} />
       <Button onClick={() => attempt(cancelExperiment)}>Cancel</Button>
     </div>
@@ -41,7 +41,7 @@ function Proposal({ plan, capture }: { plan: Plan; capture: string }): ReactNode
     const description = 'An experiment repeats GET and HEAD requests that an origin answered, and there is none here.';
     return <EmptyState icon={FlaskConical} title="Nothing to send" description={description} />;
   }
-  const times = Number(rounds) * WAYS.length;
+  const times = Number(rounds) * CONNECTION_MODES.length;
   const columns: DataColumn<Plan['origins'][number]>[] = [
     { title: 'Sent to', cell: ({ origin }) => origin },
     { title: 'Requests a run', align: 'end', cell: ({ requests }) => formatCount(requests) },

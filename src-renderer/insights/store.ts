@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { ExperimentProgress, WayResult } from '../../src-shared/api/insights.ts';
+import type { ExperimentProgress, ModeResult } from '../../src-shared/api/insights.ts';
 import type { Selection } from '../../src-shared/api/traffic.ts';
 import { codeOf, messageOf } from '../../src-shared/user-error.ts';
 import { showScreen } from '../app/navigation.ts';
@@ -14,7 +14,7 @@ interface InsightsState {
   /** The exchanges to experiment on, in place of what the screen shows. */
   chosen?: Selection;
   running?: Partial<ExperimentProgress>;
-  results?: WayResult[];
+  results?: ModeResult[];
   error?: string;
   /** The open capture to compare with. */
   baseline?: string;

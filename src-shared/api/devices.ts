@@ -21,8 +21,8 @@ export interface Device {
   reached: Milestone[];
 }
 
-/** Something changed outside Tapline, which it will put back. */
-export interface OutsideChange {
+/** A setting of this computer or a device that Tapline changed, and will undo. */
+export interface SystemChange {
   /** `system-proxy`, `adb-proxy-SERIAL` or `adb-certificate-SERIAL`. */
   id: string;
   title: string;
@@ -33,7 +33,7 @@ export interface OutsideChange {
 export interface DevicesState {
   devices: Device[];
   progress: Partial<Record<GuideId, Milestone[]>>;
-  changes: OutsideChange[];
+  changes: SystemChange[];
 }
 
 export interface NetworkAddress {
@@ -107,7 +107,7 @@ export const devicesApi = {
   'devices.simulators': call(z.void()).returns<Simulator[]>(),
   'devices.trustInSimulator': call(z.object({ udid: z.string().regex(/^[\dA-F][\dA-F-]*$/i) })).returns(),
 
-  /** Puts back an outside change now. `forget` gives up on one instead. */
+  /** Undoes a system change now. `forget` gives up on one instead. */
   'devices.undo': call(z.object({ id: z.string(), forget: z.boolean().default(false) })).returns(),
 };
 

@@ -45,7 +45,7 @@ export interface Finding {
   fix: Fix;
 }
 
-/** Something that could not be judged, and why. It accuses nobody. */
+/** A note on something that could not be judged, and why. It is not a finding. */
 export interface Remark {
   id: FindingId;
   message: string;
@@ -117,8 +117,8 @@ export interface Comparison {
   omitted: number;
 }
 
-export const WAYS = ['fresh', 'shared', 'http2'] as const;
-export type Way = (typeof WAYS)[number];
+export const CONNECTION_MODES = ['fresh', 'shared', 'http2'] as const;
+export type ConnectionMode = (typeof CONNECTION_MODES)[number];
 
 export const MAX_EXPERIMENT_REQUESTS = 2000;
 const MAX_EXPERIMENT_ROUNDS = 9;
@@ -155,8 +155,8 @@ export interface Run {
   bars: Bar[];
 }
 
-export interface WayResult {
-  way: Way;
+export interface ModeResult {
+  way: ConnectionMode;
   /** Every run's wall time, in the order that they ran. */
   wallTimes: number[];
   /** The run in the middle by wall time. */
@@ -164,7 +164,7 @@ export interface WayResult {
 }
 
 export interface ExperimentProgress {
-  way: Way;
+  way: ConnectionMode;
   round: number;
   /** Requests, over all runs. */
   done: number;
@@ -188,7 +188,7 @@ export const insightsApi = {
       rounds: z.number().int().min(1).max(MAX_EXPERIMENT_ROUNDS).default(3),
       job,
     }),
-  ).returns<WayResult[]>(),
+  ).returns<ModeResult[]>(),
   /** The job's call then fails with the code `cancelled`. */
   'insights.cancel': call(z.object({ job: z.string() })).returns(),
 };

@@ -118,7 +118,7 @@ export class DeviceActivity {
     this.changed();
   }
 
-  /** What was seen says nothing about a new CA. */
+  /** Clears everything, as when the CA is replaced: trust in the old one says nothing about the new. */
   forget(): void {
     this.#devices.clear();
     this.#progress = {};

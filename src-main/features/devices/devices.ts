@@ -18,10 +18,10 @@ import { computerHandlers } from './computer/computer.ts';
 import { toEmulatorHost } from './emulator-host.ts';
 import { Handshakes } from './handshakes.ts';
 import { mobileHandlers } from './mobile/mobile.ts';
-import { OutsideChanges } from './outside/changes.ts';
 import { run } from './programs.ts';
 import type { Setup } from './setup.ts';
 import { answerSite } from './site/site.ts';
+import { SystemChanges } from './undo/changes.ts';
 
 const ANNOUNCE_MS = 50;
 
@@ -31,7 +31,7 @@ export interface Devices extends Feature<typeof devicesApi> {
   handshakes: Handshakes;
   /** Answers the set-up page, notes who decrypts, and maps the emulator's address. */
   stage: Stage;
-  /** Says where the proxy listens. What pointed at an earlier port is put back. */
+  /** Takes the proxy's port. Settings that pointed at an earlier port are undone. */
   follow(port: number): void;
 }
 
@@ -46,7 +46,7 @@ export async function createDevices({ core, ca }: { core: Core; ca: Ca }): Promi
     (address) => isThisComputer(address) || Boolean(admission.statusOf(address)),
     announce,
   );
-  const changes = new OutsideChanges(core, run, announce);
+  const changes = new SystemChanges(core, run, announce);
   const browsers = new Browsers(core.options.dataDir, ca);
 
   function describe(address: string): Device[] {

@@ -7,7 +7,7 @@ import { codeOf, UserError } from '../../../src-shared/user-error.ts';
 export type Command = readonly [program: string, ...args: string[]];
 
 /** Runs a command and gives what it printed. Rejects with a `UserError` that quotes its complaint. */
-export type Run = (command: Command, patienceMs?: number) => Promise<string>;
+export type Run = (command: Command, timeoutMs?: number) => Promise<string>;
 
 function isProgram(path: string): boolean {
   try {
@@ -27,9 +27,9 @@ export function findProgram(name: string, folders: readonly string[] = []): stri
     .find(isProgram);
 }
 
-export const run: Run = ([program, ...args], patienceMs = 20_000) =>
+export const run: Run = ([program, ...args], timeoutMs = 20_000) =>
   new Promise((resolve, reject) => {
-    const child = execFile(program, args, { timeout: patienceMs, windowsHide: true }, (error, stdout, stderr) => {
+    const child = execFile(program, args, { timeout: timeoutMs, windowsHide: true }, (error, stdout, stderr) => {
       if (!error) return resolve(stdout);
       const name = basename(program);
       if (codeOf(error) === 'ENOENT') return reject(new UserError(`${name} is not installed.`, 'program-missing'));

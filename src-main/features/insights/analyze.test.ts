@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { START } from '../../capture/store/testing/samples.ts';
 import { analyze } from './analyze.ts';
 import { compare } from './compare.ts';
-import { MAX_SUSPECTS } from './evidence.ts';
+import { MAX_SUSPECTS } from './detail-reader.ts';
 import { analyzed, captureOf, scopeOf } from './testing/captures.ts';
 import { times } from './testing/rig.ts';
 

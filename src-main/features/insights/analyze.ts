@@ -7,8 +7,8 @@ import {
 } from '../../../src-shared/api/insights.ts';
 import { withReader } from '../../capture/store/capture-reader.ts';
 import { readConnectionFacts } from './connection-facts.ts';
-import { Evidence } from './evidence.ts';
-import type { Accusation } from './findings/detector.ts';
+import { DetailReader } from './detail-reader.ts';
+import type { Detection } from './findings/detector.ts';
 import { DETECTORS } from './findings/index.ts';
 import { Overview } from './overview.ts';
 import { type Scope, scan } from './rows.ts';
@@ -24,19 +24,19 @@ const NO_LIMITS = { findings: Infinity, hosts: Infinity, exchanges: Infinity };
 
 const rounded = (ms: number): number => Math.round(ms * 1000) / 1000;
 
-function findingOf(id: FindingId, { talker, tally, summary, costOf, fix }: Accusation): Finding {
-  const { host, origin, client, userAgent } = talker;
-  const exchanges = [...new Set(tally.ids)].sort((a, b) => a - b);
+function findingOf(id: FindingId, { caller, cost, summary, costOf, fix }: Detection): Finding {
+  const { host, origin, client, userAgent } = caller;
+  const exchanges = [...new Set(cost.ids)].sort((a, b) => a - b);
   return {
     id,
     host,
     summary,
-    costMs: rounded(tally.ms),
+    costMs: rounded(cost.ms),
     exchanges,
     count: exchanges.length,
-    wallMs: rounded(tally.wallMs),
+    wallMs: rounded(cost.wallMs),
     costOf,
-    bytes: tally.bytes || undefined,
+    bytes: cost.bytes || undefined,
     origin,
     client,
     userAgent,
@@ -44,28 +44,28 @@ function findingOf(id: FindingId, { talker, tally, summary, costOf, fix }: Accus
   };
 }
 
-/** Reads the capture once, for every finding and the overview. It blocks; `pause` may throw to stop it. */
+/** Reads the capture once, for every finding and the overview. It blocks; `checkCancelled` may throw to stop it. */
 export function analyze(
   { path, criteria, probed = new Map(), limits = NO_LIMITS }: AnalysisInput,
-  pause: () => void,
+  checkCancelled: () => void,
 ): Analysis {
   return withReader(path, (reader) => {
     const remarks: Remark[] = [];
     const unprobed = new Set<string>();
     const detectors = DETECTORS.map(([id, create]) => {
-      const evidence = new Evidence(reader, pause);
+      const details = new DetailReader(reader, checkCancelled);
       const detector = create({
-        evidence,
+        details,
         probed,
-        connections: (ids) => readConnectionFacts(reader, ids, pause),
+        connections: (ids) => readConnectionFacts(reader, ids, checkCancelled),
         wantProbe: (origin) => unprobed.add(origin),
         remark: (message) => remarks.push({ id, message }),
       });
-      return { id, evidence, ...detector };
+      return { id, details, ...detector };
     });
     const overview = new Overview();
     let count = 0;
-    scan(reader, criteria, pause, (row) => {
+    scan(reader, criteria, checkCancelled, (row) => {
       const { mocked, source } = row.summary;
       count++;
       overview.see(row);
@@ -74,7 +74,7 @@ export function analyze(
     });
 
     const findings = detectors.flatMap(({ id, finish }) => [...finish()].map((found) => findingOf(id, found)));
-    for (const { id } of detectors.filter(({ evidence }) => evidence.exhausted)) {
+    for (const { id } of detectors.filter(({ details }) => details.exhausted)) {
       const message = `There was too much to examine all of it for “${FINDING_TITLES[id]}”, so there may be more. Narrow the selection with a filter.`;
       remarks.push({ id, message });
     }

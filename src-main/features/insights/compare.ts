@@ -7,8 +7,8 @@ import {
 } from '../../../src-shared/api/insights.ts';
 import { withReader } from '../../capture/store/capture-reader.ts';
 import { detached } from '../../capture/store/query/columns.ts';
+import { median } from './cost.ts';
 import { type Row, type Scope, scan } from './rows.ts';
-import { median } from './tally.ts';
 
 const MAX_CHANGES = 500;
 const MAX_IDS = 1000;
@@ -19,10 +19,10 @@ const LARGER = { factor: 1.25, amount: 1024 };
 /** A path segment, less any extension, that is a number, a UUID or a long run of hex. */
 const IDENTIFIER = /\/(\d+|[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}|[\da-f]{16,})(?=\/|$|\.[a-z]\w*$)/gi;
 
-function endpointOf({ summary: { method, url, operation }, talker }: Row): string {
+function endpointOf({ summary: { method, url, operation }, caller }: Row): string {
   const query = url.indexOf('?');
-  const path = url.slice(talker.origin.length, query < 0 ? undefined : query).replace(IDENTIFIER, '/{id}');
-  return `${method} ${talker.host}${path}${operation ? ` (${operation})` : ''}`;
+  const path = url.slice(caller.origin.length, query < 0 ? undefined : query).replace(IDENTIFIER, '/{id}');
+  return `${method} ${caller.host}${path}${operation ? ` (${operation})` : ''}`;
 }
 
 class Samples {
@@ -33,10 +33,10 @@ class Samples {
   readonly ids: number[] = [];
 }
 
-function endpointsIn({ path, criteria }: Scope, pause: () => void): Map<string, EndpointFigures> {
+function endpointsIn({ path, criteria }: Scope, checkCancelled: () => void): Map<string, EndpointFigures> {
   const endpoints = new Map<string, Samples>();
   withReader(path, (reader) =>
-    scan(reader, criteria, pause, (row) => {
+    scan(reader, criteria, checkCancelled, (row) => {
       const { id, state, status, duration, size } = row.summary;
       const endpoint = endpointOf(row);
       const samples = endpoints.get(endpoint) ?? new Samples();
@@ -71,9 +71,9 @@ function kindsOf(before: EndpointFigures | undefined, after: EndpointFigures | u
   return kinds;
 }
 
-/** What changed between two captures, endpoint by endpoint. It blocks; `pause` may throw to stop it. */
-export function compare(scopes: { before: Scope; after: Scope }, pause: () => void): Comparison {
-  const [earlier, later] = [endpointsIn(scopes.before, pause), endpointsIn(scopes.after, pause)];
+/** What changed between two captures, endpoint by endpoint. It blocks; `checkCancelled` may throw to stop it. */
+export function compare(scopes: { before: Scope; after: Scope }, checkCancelled: () => void): Comparison {
+  const [earlier, later] = [endpointsIn(scopes.before, checkCancelled), endpointsIn(scopes.after, checkCancelled)];
   const all = [...new Set([...earlier.keys(), ...later.keys()])].sort().map((endpoint): EndpointChange => {
     const [before, after] = [earlier.get(endpoint), later.get(endpoint)];
     return { endpoint, kinds: kindsOf(before, after), before, after };

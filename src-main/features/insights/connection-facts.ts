@@ -2,7 +2,7 @@ import type { Side } from '../../../src-shared/model/index.ts';
 import type { CaptureReader } from '../../capture/store/capture-reader.ts';
 import { json, readColumns, slices } from '../../capture/store/query/columns.ts';
 
-/** The little that findings need of a connection. */
+/** The fields of a connection's record that detectors read. */
 export interface ConnectionFacts {
   closedAt?: number;
   closedBy?: Side;
@@ -33,12 +33,12 @@ function factsOf(fields: unknown): ConnectionFacts {
 export function readConnectionFacts(
   { source }: CaptureReader,
   ids: readonly number[],
-  pause: () => void,
+  checkCancelled: () => void,
 ): Map<number, ConnectionFacts> {
   const facts = new Map<number, ConnectionFacts>();
   const table = { from: 'connections', where: 'json_valid(json)' };
   for (const some of slices(ids, AT_ONCE)) {
-    pause();
+    checkCancelled();
     const [found, fields] = readColumns(source.db, [json('id'), FIELDS], { ids: some }, table);
     for (const [row, id] of found.entries()) facts.set(Number(id), factsOf(fields[row]));
   }

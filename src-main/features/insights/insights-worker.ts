@@ -4,7 +4,7 @@ import { compare } from './compare.ts';
 import { readScript } from './experiment/script.ts';
 
 const cancellable =
-  <Input, Result>(work: (input: Input, pause: () => void) => Result) =>
+  <Input, Result>(work: (input: Input, checkCancelled: () => void) => Result) =>
   (input: Input, job: Job): Result =>
     work(input, job.throwIfCancelled);
 

@@ -1,8 +1,8 @@
 import type { HostOverview } from '../../../src-shared/api/insights.ts';
 import { PHASES, type Phase } from '../../../src-shared/model/index.ts';
 import { detached } from '../../capture/store/query/columns.ts';
+import { percentiles } from './cost.ts';
 import { ensure, type Row } from './rows.ts';
-import { percentiles } from './tally.ts';
 
 class HostTotals {
   requests = 0;
@@ -19,9 +19,9 @@ class HostTotals {
 export class Overview {
   readonly #hosts = new Map<string, HostTotals>();
 
-  see({ summary, talker }: Row): void {
+  see({ summary, caller }: Row): void {
     const { state, status = 0, duration, protocol, reused, timings } = summary;
-    const totals = ensure(this.#hosts, talker.host, () => new HostTotals());
+    const totals = ensure(this.#hosts, caller.host, () => new HostTotals());
     totals.requests++;
     totals.bytes += summary.size + summary.requestSize;
     if (state === 'failed' || status >= 400) totals.failures++;

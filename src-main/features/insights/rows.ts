@@ -3,7 +3,7 @@ import type { CaptureReader, Criteria, Summary } from '../../capture/store/captu
 import { detached } from '../../capture/store/query/columns.ts';
 
 /** One program on one device, talking to one origin. */
-export interface Talker {
+export interface Caller {
   readonly index: number;
   readonly client: string;
   readonly userAgent: string;
@@ -12,17 +12,17 @@ export interface Talker {
   readonly host: string;
 }
 
-/** An HTTP exchange, placed in time. */
+/** An HTTP exchange's summary, with who sent it and when it ran. */
 export interface Row {
   summary: Summary;
-  talker: Talker;
+  caller: Caller;
   /** Epoch milliseconds: when the request came or, if that was earlier, when its connection was dialled. */
   begin: number;
   /** Infinite when the exchange has not ended, or the file does not say. */
   end: number;
 }
 
-/** What is read, and where. */
+/** A capture file, and which of its exchanges to read. */
 export interface Scope {
   path: string;
   criteria: Criteria;
@@ -37,7 +37,7 @@ export function setupTime(timings: Timings): number {
   return total;
 }
 
-/** A duration also counts the set-up that came before the request. */
+/** When an exchange ended, in epoch milliseconds. Its duration includes any set-up before `startedAt`. */
 export function endOf({ startedAt, duration, timings }: Pick<Summary, 'startedAt' | 'duration' | 'timings'>): number {
   return duration === undefined ? Infinity : startedAt + duration - timeBeforeStart(timings);
 }
@@ -49,23 +49,23 @@ function originOf(url: string): string {
   return end < 0 ? url : url.slice(0, end);
 }
 
-class Talkers {
-  readonly #byOrigin = new Map<string, Map<string, Map<string, Talker>>>();
+class Callers {
+  readonly #byOrigin = new Map<string, Map<string, Map<string, Caller>>>();
   #count = 0;
 
-  of(origin: string, { client, userAgent = '', host }: Summary): Talker {
+  of(origin: string, { client, userAgent = '', host }: Summary): Caller {
     const known = this.#byOrigin.get(origin)?.get(client)?.get(userAgent);
     if (known) return known;
-    const talker = {
+    const caller = {
       index: this.#count++,
       client: detached(client),
       userAgent: detached(userAgent),
       origin: detached(origin),
       host: detached(host),
     };
-    const clients = ensure(this.#byOrigin, talker.origin, () => new Map<string, Map<string, Talker>>());
-    ensure(clients, talker.client, () => new Map<string, Talker>()).set(talker.userAgent, talker);
-    return talker;
+    const clients = ensure(this.#byOrigin, caller.origin, () => new Map<string, Map<string, Caller>>());
+    ensure(clients, caller.client, () => new Map<string, Caller>()).set(caller.userAgent, caller);
+    return caller;
   }
 }
 
@@ -79,12 +79,17 @@ export function ensure<Key, Value>(map: Map<Key, Value>, key: Key, make: (key: K
   return value;
 }
 
-/** Visits the HTTP exchanges that meet the criteria, in order of time. `pause` may throw to stop. */
-export function scan(reader: CaptureReader, criteria: Criteria, pause: () => void, visit: (row: Row) => void): void {
-  const talkers = new Talkers();
+/** Visits the HTTP exchanges that meet the criteria, in order of time. `checkCancelled` may throw to stop. */
+export function scan(
+  reader: CaptureReader,
+  criteria: Criteria,
+  checkCancelled: () => void,
+  visit: (row: Row) => void,
+): void {
+  const callers = new Callers();
   const rows: Row[] = [];
   const drain = (): void => {
-    pause();
+    checkCancelled();
     for (const row of rows.sort((a, b) => a.begin - b.begin)) visit(row);
     rows.length = 0;
   };
@@ -94,7 +99,7 @@ export function scan(reader: CaptureReader, criteria: Criteria, pause: () => voi
     const { startedAt, timings } = summary;
     const begin = startedAt + Math.min(0, (timings.dns ?? timings.connect)?.[0] ?? 0);
     const end = endOf(summary);
-    if (rows.push({ summary, talker: talkers.of(origin, summary), begin, end }) === SORTED_AT_ONCE) drain();
+    if (rows.push({ summary, caller: callers.of(origin, summary), begin, end }) === SORTED_AT_ONCE) drain();
   }
   drain();
 }

@@ -13,7 +13,7 @@ const digest = (text: string): Buffer => createHash('sha256').update(text).diges
 /** Who may use the proxy: this computer, the devices that the user approved, and those that `--allow` names. */
 export class Admission {
   readonly #allowed: (address: string) => boolean;
-  /** When each last knocked. */
+  /** When each waiting address last connected. */
   readonly #waiting = new Map<string, number>();
   readonly #refused = new Set<string>();
   readonly #listeners: (() => void)[] = [];

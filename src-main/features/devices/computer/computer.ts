@@ -1,12 +1,12 @@
 import type { Handlers } from '../../../../src-shared/api/call.ts';
 import { type devicesApi, SYSTEM_PROXY_CHANGE } from '../../../../src-shared/api/devices.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
-import type { Plan } from '../outside/plan.ts';
 import { type Command, findProgram, type Run } from '../programs.ts';
 import { powerShellLine, shLine } from '../quoting.ts';
 import type { Setup } from '../setup.ts';
 import { shellLines } from '../terminal/shell-lines.ts';
 import { proxyVariables } from '../terminal/variables.ts';
+import type { Plan } from '../undo/plan.ts';
 import { type Browsers, installedBrowsers } from './browsers.ts';
 import { hasGnomeProxy, planGnomeProxy } from './gnome-proxy.ts';
 import { planMacProxy } from './macos-proxy.ts';

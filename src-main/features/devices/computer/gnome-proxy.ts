@@ -1,5 +1,5 @@
-import { isOurs, type Plan } from '../outside/plan.ts';
 import type { Command, Run } from '../programs.ts';
+import { isOurs, type Plan } from '../undo/plan.ts';
 
 const SCHEMA = 'org.gnome.system.proxy';
 const [HTTP, HTTPS] = [`${SCHEMA}.http`, `${SCHEMA}.https`];

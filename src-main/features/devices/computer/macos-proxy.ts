@@ -1,6 +1,6 @@
 import { UserError } from '../../../../src-shared/user-error.ts';
-import { isOurs, type Plan } from '../outside/plan.ts';
 import type { Command, Run } from '../programs.ts';
+import { isOurs, type Plan } from '../undo/plan.ts';
 
 const networksetup = (...args: string[]): Command => ['/usr/sbin/networksetup', ...args];
 

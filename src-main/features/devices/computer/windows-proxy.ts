@@ -1,6 +1,6 @@
-import { isOurs, type Plan } from '../outside/plan.ts';
 import type { Command, Run } from '../programs.ts';
 import { powerShell } from '../quoting.ts';
+import { isOurs, type Plan } from '../undo/plan.ts';
 
 const KEY = 'HKCU\\Software\\Microsoft\\Windows\\CurrentVersion\\Internet Settings';
 const QUERY: Command = ['reg.exe', 'query', KEY];

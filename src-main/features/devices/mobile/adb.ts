@@ -2,9 +2,9 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { type AndroidDevice, EMULATOR_HOST } from '../../../../src-shared/api/devices.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
-import { isOurs, type Plan } from '../outside/plan.ts';
 import { type Command, findProgram, type Run } from '../programs.ts';
 import { shLine } from '../quoting.ts';
+import { isOurs, type Plan } from '../undo/plan.ts';
 
 const PUSHED = '/sdcard/Download/tapline-ca.crt';
 /** Deleting the setting takes effect only after a reboot. This value does at once. */

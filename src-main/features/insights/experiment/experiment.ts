@@ -1,9 +1,9 @@
 import {
+  CONNECTION_MODES,
+  type ConnectionMode,
   type ExperimentProgress,
+  type ModeResult,
   type Run,
-  WAYS,
-  type Way,
-  type WayResult,
 } from '../../../../src-shared/api/insights.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
 import { createPipeline } from '../../../exchange/pipeline.ts';
@@ -25,17 +25,17 @@ export async function runExperiment(
   { dialer, stages }: Upstream,
   steps: readonly Step[],
   { rounds, signal, onProgress }: Options,
-): Promise<WayResult[]> {
+): Promise<ModeResult[]> {
   if (steps.length === 0) throw new UserError('The selection has no GET or HEAD request that can be sent again.');
   const parts = { dialer, pipeline: createPipeline(stages), recorder: unrecorded() };
-  const runs: Record<Way, Run[]> = { fresh: [], shared: [], http2: [] };
-  const total = rounds * WAYS.length * steps.length;
+  const runs: Record<ConnectionMode, Run[]> = { fresh: [], shared: [], http2: [] };
+  const total = rounds * CONNECTION_MODES.length * steps.length;
   let done = 0;
   let reportedAt = 0;
   for (let round = 1; round <= rounds; round++) {
     // Each way goes first in turn, so that cold caches and a drifting network favour none.
-    const first = round % WAYS.length;
-    for (const way of [...WAYS.slice(first), ...WAYS.slice(0, first)]) {
+    const first = round % CONNECTION_MODES.length;
+    for (const way of [...CONNECTION_MODES.slice(first), ...CONNECTION_MODES.slice(0, first)]) {
       const run = await runOnce(parts, steps, way, signal, () => {
         if (++done < total && Date.now() - reportedAt < PROGRESS_MS) return;
         reportedAt = Date.now();
@@ -46,7 +46,7 @@ export async function runExperiment(
       runs[way].push(run);
     }
   }
-  return WAYS.flatMap((way) => {
+  return CONNECTION_MODES.flatMap((way) => {
     const median = [...runs[way]].sort((a, b) => a.wallMs - b.wallMs)[(rounds - 1) >> 1];
     return median ? [{ way, wallTimes: runs[way].map(({ wallMs }) => wallMs), median }] : [];
   });

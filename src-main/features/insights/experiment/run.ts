@@ -1,4 +1,4 @@
-import type { Run, Way } from '../../../../src-shared/api/insights.ts';
+import type { ConnectionMode, Run } from '../../../../src-shared/api/insights.ts';
 import type { Exchange } from '../../../../src-shared/model/index.ts';
 import type { RequestSettings } from '../../../../src-shared/request-description.ts';
 import { now, wallTime } from '../../../base/clock.ts';
@@ -17,7 +17,7 @@ const AS_CAPTURED: RequestSettings = {
   totalTimeout: 60_000,
 };
 
-const SETTINGS: Record<Way, RequestSettings> = {
+const SETTINGS: Record<ConnectionMode, RequestSettings> = {
   fresh: { connection: 'fresh', protocol: 'http1' },
   shared: { connection: 'shared', protocol: 'http1' },
   http2: { connection: 'shared', protocol: 'auto' },
@@ -25,7 +25,7 @@ const SETTINGS: Record<Way, RequestSettings> = {
 
 type Outcome = Pick<Exchange, 'startedAt' | 'timings' | 'failure' | 'response' | 'reused'>;
 
-async function send(sender: Sender, { head }: Step, way: Way, signal: AbortSignal): Promise<Outcome> {
+async function send(sender: Sender, { head }: Step, way: ConnectionMode, signal: AbortSignal): Promise<Outcome> {
   let outcome: Outcome = { startedAt: wallTime(now()), timings: {} };
   const onBegin = (live: LiveExchange): void => {
     outcome = live.exchange;
@@ -45,7 +45,7 @@ async function send(sender: Sender, { head }: Step, way: Way, signal: AbortSigna
 export async function runOnce(
   parts: SenderParts,
   steps: readonly Step[],
-  way: Way,
+  way: ConnectionMode,
   signal: AbortSignal,
   onAnswer: () => void,
 ): Promise<Run> {

@@ -40,11 +40,11 @@ function portable(head: RequestHead): RequestHead {
   return editHead(head, { version: 'HTTP/1.1', headers });
 }
 
-/** What an experiment on a selection would send, in order. It blocks; `pause` may throw to stop it. */
-export function readScript({ path, criteria }: Scope, pause: () => void): Script {
+/** What an experiment on a selection would send, in order. It blocks; `checkCancelled` may throw to stop it. */
+export function readScript({ path, criteria }: Scope, checkCancelled: () => void): Script {
   return withReader(path, (reader) => {
     const chosen: (Row & { head: RequestHead })[] = [];
-    scan(reader, criteria, pause, (row) => {
+    scan(reader, criteria, checkCancelled, (row) => {
       const exchange = isRepeatable(row) ? reader.exchange(row.summary.id) : undefined;
       if (!exchange || exchange.forwarded || exchange.notes?.some(({ code }) => code === 'from-cache')) return;
       if (chosen.push({ ...row, head: portable(exchange.request) }) <= MAX_EXPERIMENT_REQUESTS) return;
@@ -58,8 +58,8 @@ export function readScript({ path, criteria }: Scope, pause: () => void): Script
       return { head, status: summary.status, after: ended.length };
     });
     const origins = new Map<string, Plan['origins'][number]>();
-    for (const { talker, summary } of chosen) {
-      const totals = ensure(origins, talker.origin, (origin) => ({ origin, requests: 0, bytes: 0 }));
+    for (const { caller, summary } of chosen) {
+      const totals = ensure(origins, caller.origin, (origin) => ({ origin, requests: 0, bytes: 0 }));
       totals.requests++;
       totals.bytes += summary.size;
     }

@@ -1,8 +1,8 @@
 import { type Exchange, headerValue } from '../../../../src-shared/model/index.ts';
 import { formatBytes, formatCount, formatDuration } from '../../../../src-shared/quantities.ts';
-import { MAX_SUSPECTS } from '../evidence.ts';
-import { ensure, type Talker } from '../rows.ts';
-import { Tally } from '../tally.ts';
+import { Cost } from '../cost.ts';
+import { MAX_SUSPECTS } from '../detail-reader.ts';
+import { type Caller, ensure } from '../rows.ts';
 import { type Advice, fixFor } from './advice.ts';
 import { type Detector, pathOf } from './detector.ts';
 
@@ -40,8 +40,8 @@ interface Attempt {
 }
 
 interface Case {
-  needless: Tally;
-  lost: Tally;
+  needless: Cost;
+  lost: Cost;
   example?: string;
   /** When credentials were first accepted, by realm. */
   known: Map<string, number>;
@@ -58,35 +58,35 @@ function lostItsBody(first: Exchange, retry: Exchange): boolean {
   );
 }
 
-export const authRoundTrip: Detector = ({ evidence }) => {
-  const challenged = new Map<Talker, Map<string, Attempt[]>>();
-  const retries: [Talker, Attempt, Attempt][] = [];
+export const authRoundTrip: Detector = ({ details }) => {
+  const challenged = new Map<Caller, Map<string, Attempt[]>>();
+  const retries: [Caller, Attempt, Attempt][] = [];
   let challenges = 0;
   return {
-    see({ summary, talker, begin, end }) {
+    see({ summary, caller, begin, end }) {
       const { id, status, startedAt, timings } = summary;
-      if (status === undefined || (status !== 401 && !challenged.get(talker)?.size)) return;
-      const waiting = ensure(challenged, talker, () => new Map<string, Attempt[]>());
+      if (status === undefined || (status !== 401 && !challenged.get(caller)?.size)) return;
+      const waiting = ensure(challenged, caller, () => new Map<string, Attempt[]>());
       const key = `${summary.method} ${summary.url}`;
       const attempt = { id, answeredAt: timings.receive ? startedAt + timings.receive[0] : end };
       const queue = waiting.get(key) ?? [];
       while (queue[0] && begin - queue[0].answeredAt > RETRY_WITHIN_MS) queue.shift();
       const first = queue[0] && queue[0].answeredAt <= startedAt ? queue.shift() : undefined;
-      if (first) retries.push([talker, first, attempt]);
+      if (first) retries.push([caller, first, attempt]);
       if (status === 401 && ++challenges <= MAX_SUSPECTS) queue.push(attempt);
       if (queue.length > 0) waiting.set(key, queue);
       else waiting.delete(key);
     },
     *finish() {
-      const cases = new Map<Talker, Case>();
-      for (const [talker, challenge, attempt] of retries) {
-        const [first, retry] = [evidence.exchange(challenge.id), evidence.exchange(attempt.id)];
+      const cases = new Map<Caller, Case>();
+      for (const [caller, challenge, attempt] of retries) {
+        const [first, retry] = [details.exchange(challenge.id), details.exchange(attempt.id)];
         const credentials = retry && credentialsOf(retry);
         if (!first || !credentials || credentials === credentialsOf(first) || PER_CONNECTION.test(credentials))
           continue;
-        const found = ensure<Talker, Case>(cases, talker, () => ({
-          needless: new Tally(),
-          lost: new Tally(),
+        const found = ensure<Caller, Case>(cases, caller, () => ({
+          needless: new Cost(),
+          lost: new Cost(),
           known: new Map(),
         }));
         if (lostItsBody(first, retry)) {
@@ -102,23 +102,23 @@ export const authRoundTrip: Detector = ({ evidence }) => {
         found.needless.addWhole(first);
         found.needless.ids.push(retry.id);
       }
-      for (const [talker, { needless, lost, example }] of cases) {
+      for (const [caller, { needless, lost, example }] of cases) {
         if (needless.count >= MIN_NEEDLESS) {
           yield {
-            talker,
-            tally: needless,
+            caller,
+            cost: needless,
             summary: `${formatCount(needless.count, 'request')} went out without credentials that had already been accepted, got a 401 and were sent again. The 401s took ${formatDuration(needless.ms)}.`,
             costOf: 'in the 401s',
-            fix: fixFor(SEND_AT_ONCE, talker.userAgent),
+            fix: fixFor(SEND_AT_ONCE, caller.userAgent),
           };
         }
         if (lost.count > 0) {
           yield {
-            talker,
-            tally: lost,
+            caller,
+            cost: lost,
             summary: `${formatCount(lost.count, 'retry', 'retries')} after a 401 lost the request's body: ${example} was sent again empty, and ${formatBytes(lost.bytes)} in all never arrived with credentials.`,
             costOf: 'in the empty retries',
-            fix: fixFor(RESEND_THE_BODY, talker.userAgent),
+            fix: fixFor(RESEND_THE_BODY, caller.userAgent),
           };
         }
       }

@@ -1,8 +1,8 @@
 import type { Phase } from '../../../../src-shared/model/index.ts';
 import { formatCount, formatDuration } from '../../../../src-shared/quantities.ts';
 import type { Summary } from '../../../capture/store/capture-reader.ts';
-import { ensure, type Talker } from '../rows.ts';
-import { median, Tally } from '../tally.ts';
+import { Cost, median } from '../cost.ts';
+import { type Caller, ensure } from '../rows.ts';
 import { type Advice, fixFor } from './advice.ts';
 import { commonest, type Detector, increment } from './detector.ts';
 
@@ -17,14 +17,15 @@ const DURING: Record<Phase, string> = {
   receive: 'while receiving the body',
 };
 
-const REASON = 'Unless the app cancelled them on purpose, the server is slower than the client’s timeout.';
+const REASON =
+  'Unless the app cancelled them on purpose, the server is slower than the client’s timeout. Speed it up, or raise';
 
 const ADVICE: Advice = {
-  dart: { text: `${REASON} Speed it up, or raise connectionTimeout, or Dio’s connectTimeout and receiveTimeout.` },
-  okhttp: { text: `${REASON} Speed it up, or raise connectTimeout, readTimeout or callTimeout.` },
-  urlsession: { text: `${REASON} Speed it up, or raise timeoutIntervalForRequest.` },
-  curl: { text: `${REASON} Speed it up, or raise --max-time or --connect-timeout.` },
-  other: { text: `${REASON} Speed it up, or raise the timeout.` },
+  dart: { text: `${REASON} connectionTimeout, or Dio’s connectTimeout and receiveTimeout.` },
+  okhttp: { text: `${REASON} connectTimeout, readTimeout or callTimeout.` },
+  urlsession: { text: `${REASON} timeoutIntervalForRequest.` },
+  curl: { text: `${REASON} --max-time or --connect-timeout.` },
+  other: { text: `${REASON} the timeout.` },
 };
 
 /** Leaving is how a stream ends, and nobody needs the body of a redirect or an error. */
@@ -35,33 +36,33 @@ function leftWithItsAnswer({ status, type, mime = '', source }: Summary): boolea
   return type === 'sse' || type === 'media' || type === 'grpc' || /ndjson|jsonl|json-seq|x-mixed-replace/.test(mime);
 }
 
-export const clientGaveUp: Detector = ({ evidence }) => {
-  const cases = new Map<Talker, { tally: Tally; waits: number[]; phases: Map<Phase, number> }>();
+export const clientGaveUp: Detector = ({ details }) => {
+  const cases = new Map<Caller, { cost: Cost; waits: number[]; phases: Map<Phase, number> }>();
   return {
-    see({ summary, talker }) {
+    see({ summary, caller }) {
       const { id, error, duration } = summary;
       if (error !== 'client-gave-up' || !duration || leftWithItsAnswer(summary)) return;
-      const { tally, waits, phases } = ensure(cases, talker, () => ({
-        tally: new Tally(),
+      const { cost, waits, phases } = ensure(cases, caller, () => ({
+        cost: new Cost(),
         waits: [],
         phases: new Map(),
       }));
-      tally.addWhole(summary);
+      cost.addWhole(summary);
       waits.push(duration);
-      const phase = evidence.exchange(id)?.failure?.phase;
+      const phase = details.exchange(id)?.failure?.phase;
       if (phase) increment(phases, phase);
     },
     *finish() {
-      for (const [talker, { tally, waits, phases }] of cases) {
+      for (const [caller, { cost, waits, phases }] of cases) {
         const [phase, count = 0] = commonest(phases) ?? [];
-        const share = count === tally.count ? '' : `${formatCount(count)} of them `;
-        const typically = tally.count > 1 ? 'a median of ' : '';
+        const share = count === cost.count ? '' : `${formatCount(count)} of them `;
+        const typically = cost.count > 1 ? 'a median of ' : '';
         yield {
-          talker,
-          tally,
-          summary: `The client abandoned ${formatCount(tally.count, 'request')} after ${typically}${formatDuration(median(waits) ?? 0)}${phase ? `, ${share}${DURING[phase]}` : ''}.`,
+          caller,
+          cost,
+          summary: `The client abandoned ${formatCount(cost.count, 'request')} after ${typically}${formatDuration(median(waits) ?? 0)}${phase ? `, ${share}${DURING[phase]}` : ''}.`,
           costOf: 'waited in vain',
-          fix: fixFor(ADVICE, talker.userAgent),
+          fix: fixFor(ADVICE, caller.userAgent),
         };
       }
     },

@@ -4,7 +4,7 @@ import type { Advice } from './advice.ts';
 export const SHARE_A_CLIENT: Advice = {
   dart: {
     text: 'Make one Client and use it for every request: http.get() and its kin make and close a client each time. Through any proxy Dart still opens a tunnel per request, so measure the gain with the experiment.',
-    code: '// Once, for the life of the app:\nfinal client = http.Client();\n\nfinal response = await client.get(url);',
+    code: '// Once, for the use of the app:\nfinal client = http.Client();\n\nfinal response = await client.get(url);',
   },
   okhttp: {
     text: 'Share one OkHttpClient, since each has a pool of its own, and close every response body. Derive variants with newBuilder(), which keeps the pool.',
@@ -21,7 +21,7 @@ export const SHARE_A_CLIENT: Advice = {
   },
   node: { text: 'Share one Agent with keepAlive on, and read every response to its end.' },
   other: {
-    text: 'Keep one HTTP client for the life of the app, read every response to its end, and do not send "Connection: close".',
+    text: 'Keep one HTTP client for the use of the app, read every response to its end, and do not send "Connection: close".',
   },
 };
 

@@ -2,21 +2,22 @@ import type { Fix } from '../../../../src-shared/api/insights.ts';
 import { splitUrl } from '../../../../src-shared/model/index.ts';
 import { formatCount } from '../../../../src-shared/quantities.ts';
 import type { ConnectionFacts } from '../connection-facts.ts';
-import type { Evidence } from '../evidence.ts';
-import type { Row, Talker } from '../rows.ts';
-import type { Tally } from '../tally.ts';
+import type { Cost } from '../cost.ts';
+import type { DetailReader } from '../detail-reader.ts';
+import type { Caller, Row } from '../rows.ts';
 
-export interface Accusation {
-  talker: Talker;
-  tally: Tally;
+/** A finding as its detector reports it, before `analyze` gives it the API's shape. */
+export interface Detection {
+  caller: Caller;
+  cost: Cost;
   summary: string;
-  /** What the tally's time is, to follow a duration: `of set-up`. */
+  /** What the cost's time is, to follow a duration: `of set-up`. */
   costOf: string;
   fix: Fix;
 }
 
 export interface Context {
-  evidence: Evidence;
+  details: DetailReader;
   connections(ids: readonly number[]): Map<number, ConnectionFacts>;
   /** Whether an origin speaks HTTP/2, where a probe has found out. */
   probed: ReadonlyMap<string, boolean>;
@@ -25,8 +26,8 @@ export interface Context {
   remark(message: string): void;
 }
 
-/** Is shown every exchange that a client sent to an origin, in order of time, and then gives its verdict. */
-export type Detector = (context: Context) => { see(row: Row): void; finish(): Iterable<Accusation> };
+/** Looks for one kind of finding: `see` gets every exchange in order of time, and then `finish` reports. */
+export type Detector = (context: Context) => { see(row: Row): void; finish(): Iterable<Detection> };
 
 const MAX_PATH = 80;
 

@@ -1,8 +1,8 @@
 import { type Exchange, headerValue } from '../../../../src-shared/model/index.ts';
 import { formatCount, formatDuration } from '../../../../src-shared/quantities.ts';
-import { type Evidence, MAX_SUSPECTS } from '../evidence.ts';
-import { ensure, type Talker } from '../rows.ts';
-import { median, Tally } from '../tally.ts';
+import { Cost, median } from '../cost.ts';
+import { type DetailReader, MAX_SUSPECTS } from '../detail-reader.ts';
+import { type Caller, ensure } from '../rows.ts';
 import { type Advice, fixFor } from './advice.ts';
 import { commonest, countWere, type Detector, increment, pathOf } from './detector.ts';
 
@@ -51,7 +51,7 @@ interface Sighting {
 
 /** Requests of one method, URL and length, each close on the one before. */
 interface Burst {
-  talker: Talker;
+  caller: Caller;
   method: string;
   requestSize: number;
   activity: Sighting[];
@@ -61,19 +61,17 @@ interface Burst {
 const reads = (method: string): boolean => method === 'GET' || method === 'HEAD';
 
 /** Equal for the same request, and absent where the capture does not hold enough to tell. */
-function fingerprint(exchange: Exchange, evidence: Evidence): string | undefined {
+function fingerprint(exchange: Exchange, details: DetailReader): string | undefined {
   const { method, headers } = exchange.request;
   const bodyUnknown = !reads(method) && !exchange.bodies.request && headerValue(headers, 'content-length') !== '0';
   if (exchange.source === 'import' && (bodyUnknown || headers.length === 0)) return undefined;
-  const digest = evidence.digest(exchange, 'request');
+  const digest = details.digest(exchange, 'request');
   return digest && `${digest} ${JSON.stringify(headers.filter(([name]) => !TRACING.test(name)))}`;
 }
 
-function refreshesToken(exchange: Exchange, evidence: Evidence): boolean {
+function refreshesToken(exchange: Exchange, details: DetailReader): boolean {
   if (reads(exchange.request.method)) return false;
-  return (
-    TOKEN_PATH.test(pathOf(exchange.url)) || /refresh_?token/i.test(`${evidence.start(exchange, 'request', 4096)}`)
-  );
+  return TOKEN_PATH.test(pathOf(exchange.url)) || /refresh_?token/i.test(`${details.start(exchange, 'request', 4096)}`);
 }
 
 /** The beat is kept from end to start by a loop that sleeps, and from start to start by an interval timer. */
@@ -90,24 +88,24 @@ function isPolling(activity: readonly Sighting[]): boolean {
 }
 
 /** The requests that repeat an earlier one to no purpose. */
-function* repeats({ activity }: Burst, evidence: Evidence): Generator<[repeat: Exchange, original: number]> {
+function* repeats({ activity }: Burst, details: DetailReader): Generator<[repeat: Exchange, original: number]> {
   const latest = new Map<string, Sighting & { exchange: Exchange; answer?: string }>();
   const polling = isPolling(activity);
   for (const sighting of activity) {
-    const exchange = evidence.sent(sighting.id);
-    const print = exchange && fingerprint(exchange, evidence);
+    const exchange = details.sent(sighting.id);
+    const print = exchange && fingerprint(exchange, details);
     if (!print) continue;
     const earlier = latest.get(print);
-    const answer = evidence.digest(exchange, 'response');
+    const answer = details.digest(exchange, 'response');
     latest.set(print, { ...sighting, exchange, answer });
-    if (!earlier || (earlier.era !== sighting.era && !refreshesToken(exchange, evidence))) continue;
+    if (!earlier || (earlier.era !== sighting.era && !refreshesToken(exchange, details))) continue;
     // An importer gives an entry with no date that of the one before.
     if (exchange.source === 'import' && exchange.startedAt === earlier.exchange.startedAt) continue;
     // After an error or a challenge it is a retry, and with a new answer it was worth asking. A 202 says to ask again.
     const status = earlier.exchange.response?.status ?? 0;
     const soon = sighting.begin - earlier.begin <= MOMENTS_MS && status >= 200 && status < 300;
     const nothingNew = answer && answer === earlier.answer && !polling && status !== 202;
-    const inVain = soon && (nothingNew || refreshesToken(exchange, evidence));
+    const inVain = soon && (nothingNew || refreshesToken(exchange, details));
     if (inVain || sighting.begin < earlier.end) yield [exchange, earlier.id];
   }
 }
@@ -120,18 +118,18 @@ function stillOpen(recent: Map<string, Burst[]>, at: number): Map<string, Burst[
   return kept;
 }
 
-export const duplicateRequest: Detector = ({ evidence }) => {
+export const duplicateRequest: Detector = ({ details }) => {
   /** By URL. */
   let recent = new Map<string, Burst[]>();
   const bursts: Burst[] = [];
-  const writes = new Map<Talker, { all: number; kinds: number; key: string }>();
+  const writes = new Map<Caller, { all: number; kinds: number; key: string }>();
   let seen = 0;
   let suspects = 0;
   return {
-    see({ summary, talker, end }) {
+    see({ summary, caller, end }) {
       const { id, startedAt: begin, method, requestSize, url, state, type } = summary;
       if (method === 'OPTIONS' || type === 'sse' || suspects > MAX_SUSPECTS) return;
-      const write = ensure(writes, talker, () => ({ all: 0, kinds: 0, key: '' }));
+      const write = ensure(writes, caller, () => ({ all: 0, kinds: 0, key: '' }));
       if (!reads(method)) {
         const key = `${method} ${requestSize} ${url}`;
         write.all++;
@@ -145,12 +143,12 @@ export const duplicateRequest: Detector = ({ evidence }) => {
       const until = Math.max(end, begin + MOMENTS_MS);
       const open = recent.get(url)?.filter((one) => one.until >= begin);
       const burst = open?.find(
-        (one) => one.talker === talker && one.method === method && one.requestSize === requestSize,
+        (one) => one.caller === caller && one.method === method && one.requestSize === requestSize,
       );
       if (!burst)
         recent.set(url, [
           ...(open?.slice(-MAX_OPEN) ?? []),
-          { talker, method, requestSize, activity: [sighting], until },
+          { caller, method, requestSize, activity: [sighting], until },
         ]);
       else if (++suspects <= MAX_SUSPECTS) {
         if (burst.activity.push(sighting) === 2) bursts.push(burst);
@@ -158,31 +156,31 @@ export const duplicateRequest: Detector = ({ evidence }) => {
       }
     },
     *finish() {
-      type Case = { talker: Talker; tokens: boolean; tally: Tally; paths: Map<string, number> };
+      type Case = { caller: Caller; tokens: boolean; cost: Cost; paths: Map<string, number> };
       const cases = new Map<string, Case>();
       for (const burst of bursts) {
-        const { talker } = burst;
-        for (const [exchange, original] of repeats(burst, evidence)) {
-          const tokens = refreshesToken(exchange, evidence);
-          const blank = (): Case => ({ talker, tokens, tally: new Tally(), paths: new Map() });
-          const { tally, paths } = ensure(cases, `${talker.index} ${tokens}`, blank);
-          tally.addWhole(exchange, exchange.bodies.response?.size);
-          tally.ids.push(original);
+        const { caller } = burst;
+        for (const [exchange, original] of repeats(burst, details)) {
+          const tokens = refreshesToken(exchange, details);
+          const blank = (): Case => ({ caller, tokens, cost: new Cost(), paths: new Map() });
+          const { cost, paths } = ensure(cases, `${caller.index} ${tokens}`, blank);
+          cost.addWhole(exchange, exchange.bodies.response?.size);
+          cost.ids.push(original);
           increment(paths, `${exchange.request.method} ${pathOf(exchange.url)}`);
         }
       }
-      for (const { talker, tokens, tally, paths } of cases.values()) {
+      for (const { caller, tokens, cost, paths } of cases.values()) {
         const [path, count = 0] = commonest(paths) ?? [];
         const what = tokens
-          ? `${countWere(tally.count, 'token refresh', 'token refreshes')} sent while the same refresh was in flight or had just ended`
-          : `${formatCount(tally.count, 'request')} repeated one that was in flight or had just been answered`;
+          ? `${countWere(cost.count, 'token refresh', 'token refreshes')} sent while the same refresh was in flight or had just ended`
+          : `${formatCount(cost.count, 'request')} repeated one that was in flight or had just been answered`;
         const where = paths.size === 1 ? path : `${formatCount(count)} of them ${path}`;
         yield {
-          talker,
-          tally,
-          summary: `${what}, and took ${formatDuration(tally.ms)}: ${where}.`,
+          caller,
+          cost,
+          summary: `${what}, and took ${formatDuration(cost.ms)}: ${where}.`,
           costOf: 'in the repeats',
-          fix: fixFor(tokens ? REFRESH_ONCE : SHARE_THE_ANSWER, talker.userAgent),
+          fix: fixFor(tokens ? REFRESH_ONCE : SHARE_THE_ANSWER, caller.userAgent),
         };
       }
     },

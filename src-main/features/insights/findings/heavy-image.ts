@@ -1,8 +1,8 @@
 import { headerValue } from '../../../../src-shared/model/index.ts';
 import { formatBytes } from '../../../../src-shared/quantities.ts';
-import { MAX_SUSPECTS } from '../evidence.ts';
-import { ensure, type Talker } from '../rows.ts';
-import { Tally } from '../tally.ts';
+import { Cost } from '../cost.ts';
+import { MAX_SUSPECTS } from '../detail-reader.ts';
+import { type Caller, ensure } from '../rows.ts';
 import { type Advice, fixFor } from './advice.ts';
 import { countWere, type Detector, pathOf, receiving } from './detector.ts';
 import { type ImageHeader, readImageHeader } from './image-header.ts';
@@ -32,34 +32,34 @@ function isHeavy(size: number, header: ImageHeader | undefined): boolean {
   return pixels > 0 && (size > pixels * MAX_BYTES_PER_PIXEL || (pixels > SCREEN_4K && size >= ALWAYS_HEAVY / 2));
 }
 
-export const heavyImage: Detector = ({ evidence }) => {
-  const suspects: [id: number, size: number, Talker][] = [];
+export const heavyImage: Detector = ({ details }) => {
+  const suspects: [id: number, size: number, Caller][] = [];
   return {
-    see({ summary: { id, size, type, mime, status, state }, talker }) {
+    see({ summary: { id, size, type, mime, status, state }, caller }) {
       if (size < MIN_BYTES || type !== 'image' || !mime?.startsWith('image/') || mime === 'image/svg+xml') return;
-      if (status === 200 && state === 'done' && suspects.length <= MAX_SUSPECTS) suspects.push([id, size, talker]);
+      if (status === 200 && state === 'done' && suspects.length <= MAX_SUSPECTS) suspects.push([id, size, caller]);
     },
     *finish() {
-      const cases = new Map<Talker, { tally: Tally; largest: string }>();
-      for (const [id, size, talker] of suspects.sort((a, b) => b[1] - a[1])) {
-        const exchange = evidence.exchange(id);
+      const cases = new Map<Caller, { cost: Cost; largest: string }>();
+      for (const [id, size, caller] of suspects.sort((a, b) => b[1] - a[1])) {
+        const exchange = details.exchange(id);
         const disposition = headerValue(exchange?.response?.headers ?? [], 'content-disposition') ?? '';
         // A download is meant to be the original.
         if (!exchange || /^attachment/i.test(disposition)) continue;
-        const header = readImageHeader(evidence.start(exchange, 'response', HEADER_BYTES));
+        const header = readImageHeader(details.start(exchange, 'response', HEADER_BYTES));
         if (!isHeavy(size, header)) continue;
         const kind = header ? `, a ${header.width} × ${header.height} ${header.format}` : '';
         const largest = `${pathOf(exchange.url)}${kind} of ${formatBytes(size)}`;
-        ensure(cases, talker, () => ({ tally: new Tally(), largest })).tally.add(id, ...receiving(exchange), size);
+        ensure(cases, caller, () => ({ cost: new Cost(), largest })).cost.add(id, ...receiving(exchange), size);
       }
-      for (const [talker, { tally, largest }] of cases) {
-        const which = tally.count > 1 ? `, at ${formatBytes(tally.bytes)} in all. The largest is` : ':';
+      for (const [caller, { cost, largest }] of cases) {
+        const which = cost.count > 1 ? `, at ${formatBytes(cost.bytes)} in all. The largest is` : ':';
         yield {
-          talker,
-          tally,
-          summary: `${countWere(tally.count, 'image')} far larger than a screen needs${which} ${largest}.`,
+          caller,
+          cost,
+          summary: `${countWere(cost.count, 'image')} far larger than a screen needs${which} ${largest}.`,
           costOf: 'downloading them',
-          fix: fixFor(ADVICE, talker.userAgent),
+          fix: fixFor(ADVICE, caller.userAgent),
         };
       }
     },

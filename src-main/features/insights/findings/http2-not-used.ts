@@ -1,6 +1,6 @@
 import { formatCount, formatDuration } from '../../../../src-shared/quantities.ts';
-import { ensure, setupTime, type Talker } from '../rows.ts';
-import { Tally } from '../tally.ts';
+import { Cost } from '../cost.ts';
+import { type Caller, ensure, setupTime } from '../rows.ts';
 import { type Advice, fixFor } from './advice.ts';
 import type { Detector } from './detector.ts';
 
@@ -21,7 +21,7 @@ const ADVICE: Advice = {
 };
 
 interface Usage {
-  tally: Tally;
+  cost: Cost;
   clientConnections: Set<number>;
   /** Connections dialled while a request was in flight, which HTTP/2 would have carried on one. */
   parallel: number;
@@ -30,11 +30,11 @@ interface Usage {
 }
 
 export const http2NotUsed: Detector = (context) => {
-  const usages = new Map<Talker, Usage>();
+  const usages = new Map<Caller, Usage>();
   /** For each origin, a connection on which some client spoke HTTP/2. */
-  const witnesses = new Map<string, number>();
+  const http2Connections = new Map<string, number>();
   const blank = (): Usage => ({
-    tally: new Tally(),
+    cost: new Cost(),
     clientConnections: new Set(),
     parallel: 0,
     busyUntil: 0,
@@ -47,47 +47,47 @@ export const http2NotUsed: Detector = (context) => {
   }
 
   function speaksHttp2(origin: string): boolean | undefined {
-    const witness = witnesses.get(origin);
-    const seen = witness !== undefined && context.connections([witness]).get(witness)?.alpn === 'h2';
+    const connection = http2Connections.get(origin);
+    const seen = connection !== undefined && context.connections([connection]).get(connection)?.alpn === 'h2';
     return seen || context.probed.get(origin);
   }
 
   return {
-    see({ summary, talker, begin, end }) {
+    see({ summary, caller, begin, end }) {
       const { id, protocol, clientConnectionId, originConnectionId, timings } = summary;
       // A rule may have sent it to another origin.
-      if (summary.status === undefined || summary.changed || !talker.origin.startsWith('https:')) return;
-      const usage = ensure(usages, talker, blank);
+      if (summary.status === undefined || summary.changed || !caller.origin.startsWith('https:')) return;
+      const usage = ensure(usages, caller, blank);
       if (!protocol.startsWith('HTTP/1')) {
         usage.spokeHttp2 = true;
-        if (originConnectionId !== undefined) witnesses.set(talker.origin, originConnectionId);
+        if (originConnectionId !== undefined) http2Connections.set(caller.origin, originConnectionId);
       }
       if (usage.spokeHttp2 || clientConnectionId === undefined) return;
       const parallel = summary.reused === false && begin < usage.busyUntil;
-      usage.tally.add(id, begin, parallel ? setupTime(timings) : 0);
+      usage.cost.add(id, begin, parallel ? setupTime(timings) : 0);
       usage.clientConnections.add(clientConnectionId);
       usage.parallel += Number(parallel);
       if (end < Infinity) usage.busyUntil = Math.max(usage.busyUntil, end);
     },
     *finish() {
-      for (const [talker, usage] of usages) {
-        const { tally, parallel } = usage;
-        if (usage.spokeHttp2 || tally.count < MIN_REQUESTS) continue;
-        const speaks = speaksHttp2(talker.origin);
+      for (const [caller, usage] of usages) {
+        const { cost, parallel } = usage;
+        if (usage.spokeHttp2 || cost.count < MIN_REQUESTS) continue;
+        const speaks = speaksHttp2(caller.origin);
         if (speaks === false || !neverOffered(usage)) continue;
         if (!speaks) {
-          context.wantProbe(talker.origin);
+          context.wantProbe(caller.origin);
           continue;
         }
         const effect = parallel
-          ? `It opened ${formatCount(parallel, 'more connection')} to run requests side by side, at ${formatDuration(tally.ms)} of set-up; HTTP/2 runs them on one.`
+          ? `It opened ${formatCount(parallel, 'more connection')} to run requests side by side, at ${formatDuration(cost.ms)} of set-up; HTTP/2 runs them on one.`
           : 'None of them ran side by side on a new connection, so little time was lost here.';
         yield {
-          talker,
-          tally,
-          summary: `${talker.host} speaks HTTP/2, but this client never offered it and sent ${formatCount(tally.count, 'request')} over HTTP/1.1. ${effect}`,
+          caller,
+          cost,
+          summary: `${caller.host} speaks HTTP/2, but this client never offered it and sent ${formatCount(cost.count, 'request')} over HTTP/1.1. ${effect}`,
           costOf: 'setting up parallel connections',
-          fix: fixFor(ADVICE, talker.userAgent),
+          fix: fixFor(ADVICE, caller.userAgent),
         };
       }
     },

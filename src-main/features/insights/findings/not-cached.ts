@@ -1,8 +1,8 @@
 import { type Exchange, headerTokens, headerValue, headerValues } from '../../../../src-shared/model/index.ts';
 import { formatBytes, formatCount } from '../../../../src-shared/quantities.ts';
-import { MAX_SUSPECTS } from '../evidence.ts';
-import { endOf, ensure, type Talker } from '../rows.ts';
-import { Tally } from '../tally.ts';
+import { Cost } from '../cost.ts';
+import { MAX_SUSPECTS } from '../detail-reader.ts';
+import { type Caller, endOf, ensure } from '../rows.ts';
 import { type Advice, fixFor } from './advice.ts';
 import { commonest, countWere, type Detector, increment, pathOf } from './detector.ts';
 
@@ -53,52 +53,52 @@ function askerOf({ request, response }: Exchange): string[][] {
   return names.map((name) => headerValues(request.headers, name));
 }
 
-export const notCached: Detector = ({ evidence }) => {
+export const notCached: Detector = ({ details }) => {
   const firsts = new Map<number, number>();
-  const suspects = new Map<number, { talker: Talker; ids: number[] }>();
+  const suspects = new Map<number, { caller: Caller; ids: number[] }>();
   let count = 0;
   return {
-    see({ summary: { id, url, size, method, status, state }, talker }) {
+    see({ summary: { id, url, size, method, status, state }, caller }) {
       if (size < MIN_BYTES || method !== 'GET' || status !== 200 || state !== 'done' || count > MAX_SUSPECTS) return;
-      const first = ensure(firsts, hashOf(url, talker.index), () => id);
+      const first = ensure(firsts, hashOf(url, caller.index), () => id);
       if (first === id) return;
-      const found = ensure(suspects, first, () => ({ talker, ids: [first] }));
-      if (found.talker === talker) found.ids.push(id);
+      const found = ensure(suspects, first, () => ({ caller, ids: [first] }));
+      if (found.caller === caller) found.ids.push(id);
       count++;
     },
     *finish() {
-      const cases = new Map<Talker, { tally: Tally; paths: Map<string, number>; cacheable: number }>();
-      for (const { talker, ids } of suspects.values()) {
+      const cases = new Map<Caller, { cost: Cost; paths: Map<string, number>; cacheable: number }>();
+      for (const { caller, ids } of suspects.values()) {
         const downloaded = new Map<string, { id: number; end: number }>();
         for (const id of ids) {
-          const exchange = evidence.sent(id);
-          const digest = exchange && evidence.digest(exchange, 'response');
+          const exchange = details.sent(id);
+          const digest = exchange && details.digest(exchange, 'response');
           if (!digest) continue;
           const { url, client, startedAt } = exchange;
           const key = JSON.stringify([digest, url, client, askerOf(exchange)]);
           const first = ensure(downloaded, key, () => ({ id, end: endOf(exchange) }));
           // While the first is in flight there is nothing to keep yet.
           if (startedAt <= first.end || isExcused(exchange)) continue;
-          const found = ensure(cases, talker, () => ({ tally: new Tally(), paths: new Map(), cacheable: 0 }));
-          found.tally.addWhole(exchange, exchange.bodies.response?.size);
-          found.tally.ids.push(first.id);
+          const found = ensure(cases, caller, () => ({ cost: new Cost(), paths: new Map(), cacheable: 0 }));
+          found.cost.addWhole(exchange, exchange.bodies.response?.size);
+          found.cost.ids.push(first.id);
           found.cacheable += Number(isCacheable(exchange));
           increment(found.paths, pathOf(url));
         }
       }
-      for (const [talker, { tally, paths, cacheable }] of cases) {
+      for (const [caller, { cost, paths, cacheable }] of cases) {
         const [path, times = 0] = commonest(paths) ?? [];
-        const clientAtFault = cacheable * 2 >= tally.count;
+        const clientAtFault = cacheable * 2 >= cost.count;
         const cause = clientAtFault
           ? 'The server allows caching, but the client sent no validator.'
           : 'The server gives no ETag, Last-Modified or max-age.';
         const where = paths.size === 1 ? path : `${formatCount(times)} of them ${path}`;
         yield {
-          talker,
-          tally,
-          summary: `${countWere(tally.count, 'download')} of a body that the client had already received, ${formatBytes(tally.bytes)} in all: ${where}. ${cause}`,
+          caller,
+          cost,
+          summary: `${countWere(cost.count, 'download')} of a body that the client had already received, ${formatBytes(cost.bytes)} in all: ${where}. ${cause}`,
           costOf: 'in the repeats',
-          fix: clientAtFault ? fixFor(KEEP_A_CACHE, talker.userAgent) : GIVE_A_VALIDATOR,
+          fix: clientAtFault ? fixFor(KEEP_A_CACHE, caller.userAgent) : GIVE_A_VALIDATOR,
         };
       }
     },

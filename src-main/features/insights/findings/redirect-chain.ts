@@ -1,7 +1,7 @@
 import { type Exchange, headerValue, readable } from '../../../../src-shared/model/index.ts';
 import { formatCount, formatDuration } from '../../../../src-shared/quantities.ts';
-import { ensure, type Talker } from '../rows.ts';
-import { Tally } from '../tally.ts';
+import { Cost } from '../cost.ts';
+import { type Caller, ensure } from '../rows.ts';
 import { type Detector, pathOf } from './detector.ts';
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
@@ -14,7 +14,7 @@ interface Hop {
   to: string;
   /** Equal for redirects that one change in the client would end. */
   pattern: string;
-  talker: Talker;
+  caller: Caller;
 }
 
 function targetOf({ url, response }: Exchange): string | undefined {
@@ -42,46 +42,46 @@ function patternOf(from: string, to: string, status: number): string {
   return `${before.join('/')} ${after.join('/')}`;
 }
 
-function describe({ exchange, to, talker }: Hop): string {
-  const elsewhere = to.startsWith(`${talker.origin}/`) ? '' : new URL(to).origin;
+function describe({ exchange, to, caller }: Hop): string {
+  const elsewhere = to.startsWith(`${caller.origin}/`) ? '' : new URL(to).origin;
   return `${pathOf(exchange.url)} to ${elsewhere}${pathOf(to)}`;
 }
 
-export const redirectChain: Detector = ({ evidence }) => {
+export const redirectChain: Detector = ({ details }) => {
   /** By client and target. */
   const awaited = new Map<string, Hop[]>();
   const followed = new Map<string, Hop[]>();
   return {
-    see({ summary, talker, end }) {
+    see({ summary, caller, end }) {
       const { id, startedAt, url, method, status = 0 } = summary;
-      const hops = awaited.size > 0 ? awaited.get(`${talker.client} ${url}`) : undefined;
+      const hops = awaited.size > 0 ? awaited.get(`${caller.client} ${url}`) : undefined;
       while (hops?.[0] && startedAt - hops[0].end > FOLLOWED_WITHIN_MS) hops.shift();
       const hop = hops?.shift();
-      if (hop) ensure(followed, `${hop.talker.index} ${hop.pattern}`, (): Hop[] => []).push(hop);
-      if (hops?.length === 0) awaited.delete(`${talker.client} ${url}`);
+      if (hop) ensure(followed, `${hop.caller.index} ${hop.pattern}`, (): Hop[] => []).push(hop);
+      if (hops?.length === 0) awaited.delete(`${caller.client} ${url}`);
 
       // A form's POST is answered with a redirect by design.
       const byDesign = method !== 'GET' && method !== 'HEAD' && status !== 308;
-      const exchange = REDIRECTS.has(status) && !byDesign ? evidence.sent(id) : undefined;
+      const exchange = REDIRECTS.has(status) && !byDesign ? details.sent(id) : undefined;
       const to = exchange && targetOf(exchange);
       if (!to) return;
-      const next = { exchange, end, to, pattern: patternOf(exchange.url, to, status), talker };
-      ensure(awaited, `${talker.client} ${to}`, (): Hop[] => []).push(next);
+      const next = { exchange, end, to, pattern: patternOf(exchange.url, to, status), caller };
+      ensure(awaited, `${caller.client} ${to}`, (): Hop[] => []).push(next);
     },
     *finish() {
-      const cases = new Map<Talker, { tally: Tally; example: Hop; times: number }>();
+      const cases = new Map<Caller, { cost: Cost; example: Hop; times: number }>();
       for (const hops of [...followed.values()].sort((a, b) => b.length - a.length)) {
         const [example] = hops;
         if (!example || hops.length < MIN_TIMES) break;
-        const { tally } = ensure(cases, example.talker, () => ({ tally: new Tally(), example, times: hops.length }));
-        for (const { exchange } of hops) tally.addWhole(exchange);
+        const { cost } = ensure(cases, example.caller, () => ({ cost: new Cost(), example, times: hops.length }));
+        for (const { exchange } of hops) cost.addWhole(exchange);
       }
-      for (const [talker, { tally, example, times }] of cases) {
-        const share = times === tally.count ? 'all' : formatCount(times);
+      for (const [caller, { cost, example, times }] of cases) {
+        const share = times === cost.count ? 'all' : formatCount(times);
         yield {
-          talker,
-          tally,
-          summary: `${formatCount(tally.count, 'redirect')} were followed and took ${formatDuration(tally.ms)}, ${share} like the one from ${describe(example)}.`,
+          caller,
+          cost,
+          summary: `${formatCount(cost.count, 'redirect')} were followed and took ${formatDuration(cost.ms)}, ${share} like the one from ${describe(example)}.`,
           costOf: 'in the redirects',
           fix: {
             text: 'Ask for the final URL in the first place: check the base URL’s scheme, host and trailing slash. Most HTTP libraries do not remember a redirect, even a permanent one.',

@@ -2,9 +2,9 @@ import { gzipSync } from 'node:zlib';
 import type { ResourceType } from '../../../../src-shared/filter/resource-type.ts';
 import { type Exchange, headerTokens, headerValue } from '../../../../src-shared/model/index.ts';
 import { formatBytes, formatCount } from '../../../../src-shared/quantities.ts';
-import { MAX_SUSPECTS } from '../evidence.ts';
-import { ensure, type Talker } from '../rows.ts';
-import { Tally } from '../tally.ts';
+import { Cost } from '../cost.ts';
+import { MAX_SUSPECTS } from '../detail-reader.ts';
+import { type Caller, ensure } from '../rows.ts';
 import { type Advice, familyOf, fixFor } from './advice.ts';
 import { type Detector, receiving } from './detector.ts';
 
@@ -34,44 +34,44 @@ function mayHaveBeenPacked({ source, request, response }: Exchange, length: numb
 }
 
 /** A browser always asks, though its files do not always list the header. */
-function askedForIt({ source, request }: Exchange, { userAgent }: Talker): boolean {
+function askedForIt({ source, request }: Exchange, { userAgent }: Caller): boolean {
   if (source === 'import' && familyOf(userAgent) === 'browser') return true;
   return headerTokens(request.headers, 'accept-encoding').some((coding) => /^(gzip|br|zstd|deflate)\b/.test(coding));
 }
 
-export const uncompressedBody: Detector = ({ evidence }) => {
-  const suspects: [id: number, Talker][] = [];
+export const uncompressedBody: Detector = ({ details }) => {
+  const suspects: [id: number, Caller][] = [];
   return {
-    see({ summary: { id, size, status, state, type, mime, encoding }, talker }) {
+    see({ summary: { id, size, status, state, type, mime, encoding }, caller }) {
       if (size < MIN_BYTES || status !== 200 || state !== 'done' || (encoding && encoding !== 'identity')) return;
       const isText = mime === 'image/svg+xml' || (mime && TEXT.has(type));
-      if (isText && suspects.length <= MAX_SUSPECTS) suspects.push([id, talker]);
+      if (isText && suspects.length <= MAX_SUSPECTS) suspects.push([id, caller]);
     },
     *finish() {
-      const cases = new Map<Talker, { tally: Tally; plain: number; asked: number }>();
-      for (const [id, talker] of suspects) {
-        const exchange = evidence.exchange(id);
-        const pieces = exchange && evidence.body(exchange, 'response', GZIP_WEIGHT);
+      const cases = new Map<Caller, { cost: Cost; plain: number; asked: number }>();
+      for (const [id, caller] of suspects) {
+        const exchange = details.exchange(id);
+        const pieces = exchange && details.body(exchange, 'response', GZIP_WEIGHT);
         const plain = Buffer.concat([...(pieces ?? [])]);
         if (!exchange || plain.length < MIN_BYTES || mayHaveBeenPacked(exchange, plain.length)) continue;
         const saving = plain.length - gzipSync(plain).length;
         const share = saving / plain.length;
         if (share < MIN_SAVING) continue;
-        const found = ensure(cases, talker, () => ({ tally: new Tally(), plain: 0, asked: 0 }));
+        const found = ensure(cases, caller, () => ({ cost: new Cost(), plain: 0, asked: 0 }));
         const [start, length] = receiving(exchange);
-        found.tally.add(id, start, length * share, saving);
+        found.cost.add(id, start, length * share, saving);
         found.plain += plain.length;
-        found.asked += Number(askedForIt(exchange, talker));
+        found.asked += Number(askedForIt(exchange, caller));
       }
-      for (const [talker, { tally, plain, asked }] of cases) {
-        const serverAtFault = asked * 2 >= tally.count;
+      for (const [caller, { cost, plain, asked }] of cases) {
+        const serverAtFault = asked * 2 >= cost.count;
         const cause = serverAtFault ? 'The client asked for compression.' : 'The client did not ask for compression.';
         yield {
-          talker,
-          tally,
-          summary: `${formatCount(tally.count, 'response')} carried ${formatBytes(plain)} of plain text, which gzip makes ${formatBytes(plain - tally.bytes)}: ${Math.floor((100 * tally.bytes) / plain)}% less. ${cause}`,
+          caller,
+          cost,
+          summary: `${formatCount(cost.count, 'response')} carried ${formatBytes(plain)} of plain text, which gzip makes ${formatBytes(plain - cost.bytes)}: ${Math.floor((100 * cost.bytes) / plain)}% less. ${cause}`,
           costOf: 'of download, in proportion to the saving',
-          fix: serverAtFault ? COMPRESS_IT : fixFor(ASK_FOR_IT, talker.userAgent),
+          fix: serverAtFault ? COMPRESS_IT : fixFor(ASK_FOR_IT, caller.userAgent),
         };
       }
     },

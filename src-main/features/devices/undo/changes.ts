@@ -1,14 +1,14 @@
-import type { OutsideChange } from '../../../../src-shared/api/devices.ts';
+import type { SystemChange } from '../../../../src-shared/api/devices.ts';
 import { messageOf, UserError } from '../../../../src-shared/user-error.ts';
 import type { Core } from '../../../base/core/core.ts';
 import type { Run } from '../programs.ts';
 import { type Entry, Journal } from './journal.ts';
 import type { Plan, Restoration } from './plan.ts';
 
-/** Makes changes outside Tapline, each written down first, and puts them back. They happen one at a time. */
-export class OutsideChanges {
+/** Changes settings of this computer or a device, one at a time, journalling each first so that it can be undone. */
+export class SystemChanges {
   readonly #journal: Journal;
-  readonly #open = new Map<string, Entry & Pick<OutsideChange, 'problem'>>();
+  readonly #open = new Map<string, Entry & Pick<SystemChange, 'problem'>>();
   #queue: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -19,7 +19,7 @@ export class OutsideChanges {
     this.#journal = new Journal(core.options.dataDir);
   }
 
-  get list(): OutsideChange[] {
+  get list(): SystemChange[] {
     return [...this.#open.values()].map(({ id, title, problem }) => ({ id, title, problem }));
   }
 
@@ -34,7 +34,7 @@ export class OutsideChanges {
 
   /** `plan` reads the settings as they are, so it runs only once any earlier change to them has been put back. */
   make(id: string, plan: () => Promise<Plan>): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       const earlier = this.#open.has(id) ? undefined : this.#journal.read(id);
       if (earlier && this.#journal.isHeld(earlier))
         throw new UserError(`Another Tapline (process ${earlier.pid}) has changed this. Undo it there first.`, 'busy');
@@ -55,18 +55,18 @@ export class OutsideChanges {
   }
 
   undo(id: string): Promise<void> {
-    return this.#inTurn(() => this.#restore(id));
+    return this.#enqueue(() => this.#restore(id));
   }
 
   forget(id: string): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       if (this.#open.delete(id)) this.#journal.remove(id);
     });
   }
 
   /** Tells the user of each that fails, and with an `occasion` of each that works too. */
   undoAll(occasion?: string): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       for (const { id, title } of this.list) {
         try {
           await this.#restore(id);
@@ -105,7 +105,7 @@ export class OutsideChanges {
     this.#open.delete(id);
   }
 
-  #inTurn(work: () => Promise<void>): Promise<void> {
+  #enqueue(work: () => Promise<void>): Promise<void> {
     const done = this.#queue.then(work).finally(this.changed);
     this.#queue = done.catch(() => {});
     return done;

@@ -6,7 +6,7 @@ import { ActionButton } from './action-button.tsx';
 import { useDevices } from './store.ts';
 
 /** What Tapline has changed outside itself, each with its undo. */
-export function OutsideChanges(): ReactNode {
+export function SystemChanges(): ReactNode {
   return useDevices()?.changes.map(({ id, title, problem }) => (
     <Banner
       key={id}

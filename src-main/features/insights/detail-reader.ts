@@ -14,8 +14,8 @@ function mayNotHaveLeft({ source, request: { headers, pseudo } }: Exchange): boo
   return !headerValue(headers, 'host') && !headerValue(headers, 'accept-encoding');
 }
 
-/** Heads and bodies, for a finding to check its suspects against. What cannot be read accuses nobody. */
-export class Evidence {
+/** Reads the heads and bodies that a detector needs to confirm a finding, within `MAX_SUSPECTS` and `MAX_BYTES`. */
+export class DetailReader {
   /** Whether some suspect went unexamined. */
   exhausted = false;
   #reads = 0;
@@ -23,7 +23,7 @@ export class Evidence {
 
   constructor(
     private readonly reader: CaptureReader,
-    private readonly pause: () => void,
+    private readonly checkCancelled: () => void,
   ) {}
 
   /** Nothing for a response that a browser took from its cache, since the network never saw it. */
@@ -32,7 +32,7 @@ export class Evidence {
       this.exhausted = true;
       return undefined;
     }
-    this.pause();
+    this.checkCancelled();
     const exchange = this.reader.exchange(id);
     return exchange?.notes?.some(({ code }) => code === 'from-cache') ? undefined : exchange;
   }

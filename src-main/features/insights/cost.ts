@@ -1,7 +1,7 @@
 import { type Exchange, timeBeforeStart } from '../../../src-shared/model/index.ts';
 
-/** Exchanges, and the stretches of time that they lost. */
-export class Tally {
+/** What a finding costs: its exchanges, and the intervals of time that they wasted. */
+export class Cost {
   readonly ids: number[] = [];
   /** Summed. */
   ms = 0;
@@ -9,7 +9,7 @@ export class Tally {
   readonly #starts: number[] = [];
   readonly #ends: number[] = [];
 
-  /** Stretches of time, which may be fewer than `ids`. */
+  /** How many intervals there are, which may be fewer than `ids`. */
   get count(): number {
     return this.#starts.length;
   }
@@ -29,7 +29,7 @@ export class Tally {
     this.add(id, startedAt - timeBeforeStart(timings), duration, bytes);
   }
 
-  /** The time during which at least one stretch was under way. */
+  /** The time during which at least one interval was under way. */
   get wallMs(): number {
     const starts = Float64Array.from(this.#starts).sort();
     const ends = Float64Array.from(this.#ends).sort();

@@ -6,7 +6,7 @@ import { z } from 'zod';
 import { codeOf } from '../../../../src-shared/user-error.ts';
 import { type Format, readVersioned, writeVersioned } from '../../../base/files/versioned-file.ts';
 import { restoration } from './plan.ts';
-import { scriptBeside, watchOver } from './watchdog.ts';
+import { startWatchdog, undoScriptPath } from './watchdog.ts';
 
 const entry = z.object({
   id: z.string(),
@@ -23,7 +23,7 @@ const FORMAT: Format<Entry> = { name: 'undo', schema: entry, migrations: [] };
 /** The files of changes that this process holds, each with how to let its watchdog go. */
 const held = new Map<string, () => void>();
 
-/** The outside changes that are yet to be put back, a file each, so that processes which share a data folder agree. */
+/** The system changes that are yet to be undone, a file each, so that processes which share a data folder agree. */
 export class Journal {
   readonly #folder: string;
 
@@ -69,7 +69,7 @@ export class Journal {
     const written = { ...change, pid: process.pid, at: Date.now() };
     writeVersioned(path, FORMAT, written);
     try {
-      held.set(path, await watchOver(path, change.restore));
+      held.set(path, await startWatchdog(path, change.restore));
     } catch (error) {
       this.remove(change.id);
       throw error;
@@ -79,7 +79,7 @@ export class Journal {
 
   remove(id: string): void {
     const path = this.#pathOf(id);
-    for (const file of [scriptBeside(path), path]) rmSync(file, { force: true });
+    for (const file of [undoScriptPath(path), path]) rmSync(file, { force: true });
     this.release(id);
   }
 

@@ -41,15 +41,15 @@ export function powerShellWatchdog(script: string, pid: number): string {
   return `Start-Process -WindowStyle Hidden -FilePath ${program} -ArgumentList '${args.join(' ')}'`;
 }
 
-export const scriptBeside = (record: string): string =>
+export const undoScriptPath = (record: string): string =>
   record.replace(/\.json$/, process.platform === 'win32' ? '.ps1' : '.sh');
 
 /**
  * Has a change put back if this process dies while the script beside its record exists. It takes a shell, since the
  * packaged app cannot run as Node. The function that it returns lets the watchdog go early, where that can be done.
  */
-export async function watchOver(record: string, restore: readonly Restoration[]): Promise<() => void> {
-  const script = scriptBeside(record);
+export async function startWatchdog(record: string, restore: readonly Restoration[]): Promise<() => void> {
+  const script = undoScriptPath(record);
   if (process.platform === 'win32') {
     writeAtomically(script, powerShellUndoScript(restore, [record, script]));
     await run(powerShell(powerShellWatchdog(script, process.pid)));
