@@ -54,4 +54,6 @@ export interface Connection {
   route?: string;
   /** The `User-Agent` on a client's CONNECT. */
   userAgent?: string;
+  /** The name of a client's process, where it is on this computer and was identified. */
+  app?: string;
 }

@@ -70,6 +70,8 @@ export interface Exchange extends Marks {
   url: string;
   /** The client's IP address. Empty for Tapline's own requests, and where a file does not say. */
   client: string;
+  /** The name of the client's process, where it ran on this computer and was identified. It may be set after the end. */
+  app?: string;
 
   /** As the client sent it. Tunnels and handshakes have a CONNECT. */
   request: RequestHead;
