@@ -18,7 +18,7 @@ export function NotYetConnected(): ReactNode {
   return <Loading label="Connecting…" />;
 }
 
-/** Stands above what was last fetched, which stays readable. */
+/** A banner shown while the engine cannot be reached. The data already fetched stays readable under it. */
 export function ConnectionLost(): ReactNode {
   const status = useConnection((connection) => connection.status);
   if (status === 'connected' || status === 'connecting') return null;

@@ -7,7 +7,7 @@ interface Navigation {
   settingsSection?: string;
 }
 
-/** Outlives a reload of the window, but each run starts on Traffic. */
+/** The current screen. It survives a reload of the window, but each run starts on Traffic. */
 export const useNavigation = create<Navigation>()(
   persist((): Navigation => ({ screen: 'traffic' }), {
     name: 'tapline.navigation',

@@ -8,7 +8,7 @@ export function registerFeatures(all: InspectorFeature[]): void {
   features = [...all].sort((a, b) => a.order - b.order);
 }
 
-/** One kind of part, from every feature in order. */
+/** Collects one kind of contribution, such as commands, from every feature in order. */
 export function gather<Part>(pick: (feature: InspectorFeature) => Part[] | Part | undefined): Part[] {
   return features.flatMap((feature) => pick(feature) ?? []);
 }

@@ -2,7 +2,7 @@ import { SearchX } from 'lucide-react';
 import { memo, type ReactNode } from 'react';
 import { useCall, useEngineEvent } from '../app/use-call.tsx';
 import { Button, EmptyState, ErrorBoundary, Failed, Loading, Tabs } from '../ui/index.ts';
-import { Sought } from '../viewers/sought.ts';
+import { SearchText } from '../viewers/search-text.ts';
 import styles from './details.module.css';
 import { Notices } from './notices.tsx';
 import { useSearchHit } from './search-hit.ts';
@@ -22,8 +22,8 @@ function Panels({ subject }: { subject: Subject }): ReactNode {
   const raw = rawView.use();
   const tabs = TABS.filter((tab) => tab.applies?.(subject) ?? true);
   const shown = tabs.some(({ id }) => id === wanted) ? wanted : 'response';
-  const sought = useSearchHit(subject.exchange.id);
-  const key = `${subject.exchange.id} ${sought}`;
+  const searchText = useSearchHit(subject.exchange.id);
+  const key = `${subject.exchange.id} ${searchText}`;
   return (
     <Tabs
       label="Details"
@@ -36,7 +36,7 @@ function Panels({ subject }: { subject: Subject }): ReactNode {
         content: (
           <ErrorBoundary key={key} name={`The ${title} tab`}>
             <Notices exchange={subject.exchange} />
-            <Sought value={sought}>{render(subject, raw)}</Sought>
+            <SearchText value={searchText}>{render(subject, raw)}</SearchText>
           </ErrorBoundary>
         ),
       }))}

@@ -31,7 +31,7 @@ export function Fold({ id, title, detail, startsClosed, actions, children }: Fol
   );
 }
 
-/** Nothing, when there are no pairs. */
+/** A collapsible section of names and values. Renders nothing if there are none. */
 export function PairsFold({ id, title, pairs }: { id: string; title: string; pairs: readonly Pair[] }): ReactNode {
   if (pairs.length === 0) return null;
   const text = () => pairs.map(([name, value]) => `${name}: ${value}`).join('\n');

@@ -15,7 +15,7 @@ function explain(name: string, value: string): string | undefined {
   return undefined;
 }
 
-/** A gRPC call fails with an HTTP status of 200. */
+/** The gRPC error in a response's headers or trailers, if any. The HTTP status of a failed call is still 200. */
 export function grpcFailureIn(fields: readonly Header[]): string | undefined {
   const code = Number.parseInt(headerValue(fields, 'grpc-status') ?? '', 10);
   return code ? `gRPC ${GRPC_STATUSES[code] ?? code}` : undefined;
@@ -31,13 +31,13 @@ function splitCookie(pair: string): Field {
   return [pair.slice(0, Math.max(0, at)).trim(), pair.slice(at + 1).trim()];
 }
 
-/** HTTP/2 may split the cookies over several fields. */
+/** The cookies in a request's Cookie headers, of which HTTP/2 may send several. */
 export function cookiesSent(headers: readonly Header[]): Field[] {
   const pairs = headerValues(headers, 'cookie').flatMap((value) => readable(value).split(';'));
   return pairs.filter((pair) => pair.trim()).map(splitCookie);
 }
 
-/** Each with its attributes as its note. */
+/** The cookies in a response's Set-Cookie headers, each with its attributes as a note. */
 export function cookiesSet(headers: readonly Header[]): Field[] {
   return headerValues(headers, 'set-cookie').map((line) => {
     const [pair = '', ...attributes] = readable(line).split(';');

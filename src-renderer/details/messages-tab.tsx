@@ -5,11 +5,11 @@ import { formatBytes, formatCount, formatTime } from '../../src-shared/quantitie
 import { Split } from '../app/split.tsx';
 import { Badge, Banner, EmptyState, SegmentedControl, TextInput } from '../ui/index.ts';
 import { BodyView } from '../viewers/body-view.tsx';
+import { CallStatus } from '../viewers/call-status.tsx';
 import { Marked } from '../viewers/highlight.tsx';
 import rowStyles from '../viewers/rows.module.css';
-import { Sought } from '../viewers/sought.ts';
-import { Unanswered } from '../viewers/unanswered.tsx';
-import { useAnswer } from '../viewers/use-answer.ts';
+import { SearchText } from '../viewers/search-text.ts';
+import { useLiveCall } from '../viewers/use-live-call.ts';
 import viewerStyles from '../viewers/viewers.module.css';
 import { FIRST_RANGE, VirtualRows } from '../viewers/virtual-rows.tsx';
 import styles from './details.module.css';
@@ -64,13 +64,13 @@ function Payload({ capture, id, message }: { capture: string; id: number; messag
 export function MessagesTab({ capture, exchange: { id, kind, state, messageCount = 0 } }: Subject): ReactNode {
   const prefix = useId();
   const [range, setRange] = useState(FIRST_RANGE);
-  const [text, setText] = useState(useContext(Sought));
+  const [text, setText] = useState(useContext(SearchText));
   const [sender, setSender] = useState<'both' | 'client' | 'origin'>('both');
   const [active, setActive] = useState<number>();
   const [opened, setOpened] = useState<MessageRow>();
   const from = sender === 'both' ? undefined : sender;
-  const listed = useAnswer('details.messages', { capture, id, text, from, ...range }, messageCount);
-  if (!listed.answer) return <Unanswered {...listed} />;
+  const listed = useLiveCall('details.messages', { capture, id, text, from, ...range }, messageCount);
+  if (!listed.answer) return <CallStatus {...listed} />;
 
   const { value, question } = listed.answer;
   const current = active === undefined ? undefined : value.items[active - question.offset];

@@ -33,7 +33,7 @@ function FailureNotice({ exchange, failure }: { exchange: Exchange; failure: Fai
   );
 }
 
-/** What went wrong, what was odd, and what the user wrote. They show whichever tab is chosen. */
+/** Banners for an exchange's failure, protocol notes and comment, shown above every tab. */
 export function Notices({ exchange }: { exchange: Exchange }): ReactNode {
   const { failure, notes = [], comment, state } = exchange;
   const interrupted = state === 'interrupted' && !failure;

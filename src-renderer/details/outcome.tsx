@@ -3,7 +3,7 @@ import { type Exchange, readable } from '../../src-shared/model/index.ts';
 import { Badge, Spinner, toneOfStatus } from '../ui/index.ts';
 import styles from './details.module.css';
 
-/** The status, or what stands in its place. */
+/** A badge with the exchange's status code, or its state if it has none. */
 export function Outcome({ exchange: { response, state, kind } }: { exchange: Exchange }): ReactNode {
   if (response) {
     return (

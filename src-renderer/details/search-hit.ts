@@ -12,7 +12,7 @@ const TAB_OF: Record<SearchHit['where'], string> = {
   message: 'messages',
 };
 
-/** The text of the search result that was opened, if it is in this exchange. Its tab is chosen. */
+/** The matched text of the opened search result, if it is in this exchange. Also switches to the tab that holds it. */
 export function useSearchHit(id: number): string {
   const hit = useSearch(({ opened }) => (opened?.row.id === id ? opened : undefined));
   useEffect(() => {

@@ -5,9 +5,9 @@ import { formatBytes } from '../../src-shared/quantities.ts';
 import { Editor } from '../editor/editor.tsx';
 import { Banner, EmptyState } from '../ui/index.ts';
 import { BodyView } from '../viewers/body-view.tsx';
+import { CallStatus } from '../viewers/call-status.tsx';
 import { Page } from '../viewers/page.tsx';
-import { Unanswered } from '../viewers/unanswered.tsx';
-import { useAnswer } from '../viewers/use-answer.ts';
+import { useLiveCall } from '../viewers/use-live-call.ts';
 import viewerStyles from '../viewers/viewers.module.css';
 import styles from './details.module.css';
 import { RequestSections, ResponseSections } from './head.tsx';
@@ -21,12 +21,12 @@ interface SideProps extends Subject {
 const LABELS = { request: 'Request', response: 'Response' };
 
 function Raw({ capture, exchange, side }: SideProps): ReactNode {
-  const text = useAnswer(
+  const text = useLiveCall(
     'details.transcript',
     { capture, id: exchange.id, part: side, form: 'source' },
     revisionOf(exchange),
   );
-  if (!text.answer) return <Unanswered {...text} />;
+  if (!text.answer) return <CallStatus {...text} />;
   const head =
     exchange[side]?.raw === undefined ? 'The head is written out from its fields' : 'The head is as it was sent';
   return (

@@ -1,6 +1,6 @@
 import type { Connection, Exchange } from '../../src-shared/model/index.ts';
 
-/** What the details pane shows. */
+/** The exchange that the details pane shows, with its capture and connections. */
 export interface Subject {
   capture: string;
   exchange: Exchange;
@@ -8,7 +8,7 @@ export interface Subject {
   originConnection?: Connection;
 }
 
-/** Changes whenever more of an exchange has arrived. */
+/** A string that changes whenever more of an exchange has arrived. */
 export function revisionOf({ state, bodies, response, messageCount }: Exchange): string {
   return JSON.stringify([state, bodies, response?.status, messageCount]);
 }

@@ -5,7 +5,7 @@ import type { RowAction } from '../app/feature.ts';
 import { gather } from '../app/registry.ts';
 import { selectExchange } from '../traffic/store.ts';
 import { attempt, Badge, Button, CopyButton, IconButton, Menu, type MenuItem } from '../ui/index.ts';
-import { useAnswer } from '../viewers/use-answer.ts';
+import { useLiveCall } from '../viewers/use-live-call.ts';
 import styles from './details.module.css';
 import { grpcFailureIn } from './head-fields.ts';
 import { Outcome } from './outcome.tsx';
@@ -17,7 +17,7 @@ const LONGEST_URL = 2000;
 
 function Actions({ capture, exchange }: Subject): ReactNode {
   const revision = `${exchange.state} ${exchange.response?.status} ${exchange.pinned} ${exchange.comment}`;
-  const row = useAnswer('details.row', { capture, id: exchange.id }, revision).answer?.value;
+  const row = useLiveCall('details.row', { capture, id: exchange.id }, revision).answer?.value;
   if (!row) return null;
   const target = { capture, row, ids: [row.id] };
   const actions = gather((feature) => feature.rowActions).filter((action) => action.when?.(target) ?? true);

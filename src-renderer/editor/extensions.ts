@@ -45,6 +45,6 @@ export const EDITABLE: Extension = [
   ),
 ];
 
-/** The explicit `tabindex` lets accessibility checks see that the scrolling text takes the focus. */
+/** Gives the editor its accessible name, and a `tabindex` so that accessibility checks see that it takes the focus. */
 export const named = (label: string): Extension =>
   EditorView.contentAttributes.of({ 'aria-label': label, tabindex: '0' });

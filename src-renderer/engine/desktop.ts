@@ -4,7 +4,7 @@ declare global {
   var tapline: DesktopBridge<File> | undefined;
 }
 
-/** Present in the desktop window only. */
+/** The preload script's bridge to Electron. It is undefined in a browser. */
 export const desktop = globalThis.tapline;
 
 /** Hears the desktop menus, which name a `Command` by its id, until the function that it returns is called. */

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { view } from '../../src-shared/api/traffic.ts';
 import { choice } from '../app/remembered.ts';
 
-/** From this width the tree and the details both fit beside the list. */
+/** The window width from which the sidebar and the details both fit beside the list. */
 export const WIDE_WINDOW = 1200;
 
 export const sourcesShown = choice('traffic.sources', innerWidth >= WIDE_WINDOW);

@@ -8,7 +8,7 @@ import type { RowAction, RowTarget } from '../app/feature.ts';
 import { engine } from '../engine/engine.ts';
 import { copyText, promptText } from '../ui/index.ts';
 import { deleteExchanges } from './deleting.ts';
-import { survivorOf } from './list/selecting.ts';
+import { nextRemainingRow } from './list/selecting.ts';
 import { clearSelection, setFilter, useTraffic } from './store.ts';
 
 const PAGE = 1000;
@@ -44,7 +44,7 @@ async function comment(target: RowTarget): Promise<void> {
 }
 
 async function remove({ capture, ids }: RowTarget): Promise<void> {
-  const next = survivorOf(ids);
+  const next = nextRemainingRow(ids);
   await deleteExchanges({ capture, filter: '', ids });
   if (next === undefined) clearSelection();
   else useTraffic.setState({ selected: new Set([next]), currentId: next, reveal: next });

@@ -32,7 +32,7 @@ export interface TrafficState extends Narrowing {
 const EVERYTHING: Narrowing = { text: '', filter: '', chips: [], source: undefined, range: undefined, ids: undefined };
 const NO_SELECTION = { selected: new Set<number>(), currentId: undefined, detailsOpen: false, reveal: undefined };
 
-/** Outlives a reload of the window, with the selection cut down to the current exchange. */
+/** The traffic screen's filter and selection. It survives a reload, with only the current exchange selected. */
 export const useTraffic = create<TrafficState>()(
   persist((): TrafficState => ({ capture: 'live', ...EVERYTHING, ...NO_SELECTION }), {
     name: 'tapline.traffic',

@@ -70,7 +70,7 @@ export function EmptyState({ icon: Icon, tone = 'neutral', title, description, c
   );
 }
 
-/** Appears only after a moment, so that a quick answer does not flash. */
+/** A spinner that appears after a short delay, so that a quick answer does not make it flash. */
 export function Loading({ label = 'Loading…' }: { label?: string }): ReactNode {
   return (
     <div className={styles.loading} role="status">

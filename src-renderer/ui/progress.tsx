@@ -2,7 +2,7 @@ import { LoaderCircle } from 'lucide-react';
 import type { ReactNode } from 'react';
 import styles from './feedback.module.css';
 
-/** Without a label it is decoration, beside text that says what is happening. */
+/** A spinning icon. Without a label it is hidden from screen readers. */
 export function Spinner({ label }: { label?: string }): ReactNode {
   const meaning = label ? { role: 'img', 'aria-label': label } : { 'aria-hidden': true };
   return <LoaderCircle className={styles.spinner} {...meaning} />;

@@ -21,7 +21,7 @@ interface TabsProps<Id extends string> {
   actions?: ReactNode;
 }
 
-/** Fills its parent. The panel is a flex column that scrolls. */
+/** A tab bar and its panel, filling their parent. The panel is a flex column that scrolls. */
 export function Tabs<Id extends string>({ label, tabs, value, onChange, actions }: TabsProps<Id>): ReactNode {
   const byId = (id: string) => tabs.find((tab) => tab.id === id);
   const shown = byId(value) ?? tabs[0];

@@ -37,7 +37,7 @@ export function reportFailure(error: unknown): void {
   toast(messageOf(error), { tone: 'danger' });
 }
 
-/** Does what the user asked for. If that fails, says why in a toast and resolves to nothing. */
+/** Runs a user's action. If it fails, shows the error in a toast and resolves to `undefined`. */
 export async function attempt<T>(work: Promise<T> | (() => T | Promise<T>)): Promise<T | undefined> {
   try {
     return await (typeof work === 'function' ? work() : work);

@@ -38,7 +38,7 @@ export async function saveBody(body: BodyRef, fileName: string, encoded = false)
   if (saved && isDesktop) toast(`Saved ${formatBytes(saved.size)}`, { tone: 'success' });
 }
 
-/** What can be done with a body that has no button of its own. */
+/** The items of a body's overflow menu. */
 export function bodyMenu(body: BodyRef, summary: BodySummary, setCharset: (charset?: string) => void): MenuItem[] {
   const { charset, codings, fileName } = summary;
   const choices: MenuItem[] = [

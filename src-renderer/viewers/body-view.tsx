@@ -17,9 +17,9 @@ import {
   SegmentedControl,
 } from '../ui/index.ts';
 import { bodyMenu, saveBody } from './body-menu.ts';
-import { Sought } from './sought.ts';
-import { Unanswered } from './unanswered.tsx';
-import { useAnswer } from './use-answer.ts';
+import { CallStatus } from './call-status.tsx';
+import { SearchText } from './search-text.ts';
+import { useLiveCall } from './use-live-call.ts';
 import type { Viewer } from './viewer.ts';
 import styles from './viewers.module.css';
 import { VIEWERS } from './viewers.ts';
@@ -39,9 +39,9 @@ function describe({ size, codings, charset, kind }: BodySummary): string {
 }
 
 /** The plain text, where a search's match is in the body and the usual viewer could not mark it. */
-function viewerForMatch(viewers: Viewer[], usual: Viewer | undefined, { text }: BodySummary, sought: string) {
-  const survivesLayout = usual?.searchable && !/[,:;{}[\]()<>=]/.test(sought);
-  return sought && !survivesLayout && (text?.includes(sought) ?? true)
+function viewerForMatch(viewers: Viewer[], usual: Viewer | undefined, { text }: BodySummary, searchText: string) {
+  const survivesLayout = usual?.searchable && !/[,:;{}[\]()<>=]/.test(searchText);
+  return searchText && !survivesLayout && (text?.includes(searchText) ?? true)
     ? viewers.find(({ id }) => id === 'source')
     : undefined;
 }
@@ -51,16 +51,16 @@ export function BodyView({ body: given, label, revision }: BodyViewProps): React
   const [charset, setCharset] = useState<string>();
   const [wrap, setWrap] = useRemembered('details.wrap', true);
   const [chosen, setChosen] = useRemembered('details.viewers', {}, CHOICES);
-  const [sought, setSought] = useState(useContext(Sought));
+  const [searchText, setSearchText] = useState(useContext(SearchText));
   const finder = useRef<Finder>(null);
-  const opened = useAnswer('details.body', { ...given, charset }, revision);
+  const opened = useLiveCall('details.body', { ...given, charset }, revision);
   const summary = opened.answer?.value;
   const viewers = useMemo(() => VIEWERS.filter((viewer) => summary && viewer.applies(summary)), [summary]);
   // Bodies that open in the same viewer share their choice, so that JSON stays a tree from row to row.
   const family = `${summary?.kind}/${viewers[0]?.id}`;
   const usual = viewers.find(({ id }) => id === chosen[family]) ?? viewers[0];
-  const viewer = (summary && viewerForMatch(viewers, usual, summary, sought)) ?? usual;
-  if (!opened.answer || !summary || !viewer) return <Unanswered {...opened} />;
+  const viewer = (summary && viewerForMatch(viewers, usual, summary, searchText)) ?? usual;
+  if (!opened.answer || !summary || !viewer) return <CallStatus {...opened} />;
 
   const body = opened.answer.question;
   const findOnShortcut = (event: KeyboardEvent) => {
@@ -77,7 +77,7 @@ export function BodyView({ body: given, label, revision }: BodyViewProps): React
           label={`View of ${label.toLowerCase()}`}
           value={viewer.id}
           onChange={(id) => {
-            setSought('');
+            setSearchText('');
             setChosen({ ...chosen, [family]: id });
           }}
           options={viewers.map(({ id, title }) => ({ value: id, label: title(summary) }))}

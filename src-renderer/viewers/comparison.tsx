@@ -4,9 +4,9 @@ import { type ReactNode, useLayoutEffect, useRef } from 'react';
 import type { BodyPart } from '../../src-shared/model/index.ts';
 import { COMMON, named, READ_ONLY } from '../editor/extensions.ts';
 import { Banner } from '../ui/index.ts';
+import { CallStatus } from './call-status.tsx';
 import styles from './comparison.module.css';
-import { Unanswered } from './unanswered.tsx';
-import { useAnswer } from './use-answer.ts';
+import { useLiveCall } from './use-live-call.ts';
 
 export interface Compared {
   capture: string;
@@ -47,7 +47,7 @@ function SideBySide({ left, right }: { left: string; right: string }): ReactNode
 }
 
 function useTranscript({ capture, id, part }: Compared, revision?: string) {
-  return useAnswer('details.transcript', { capture, id, part, form: 'pretty' }, revision);
+  return useLiveCall('details.transcript', { capture, id, part, form: 'pretty' }, revision);
 }
 
 /** Two requests or responses side by side, with their bodies decoded and laid out. */
@@ -72,7 +72,7 @@ export function Comparison({
       {a.answer && b.answer ? (
         <SideBySide left={a.answer.value} right={b.answer.value} />
       ) : (
-        <Unanswered {...(a.answer ? b : a)} />
+        <CallStatus {...(a.answer ? b : a)} />
       )}
     </div>
   );

@@ -1,19 +1,19 @@
 import { type ReactNode, useState } from 'react';
+import { CallStatus } from './call-status.tsx';
 import { hexRow, ROW_BYTES } from './hex-row.ts';
 import styles from './rows.module.css';
-import { Unanswered } from './unanswered.tsx';
-import { useAnswer } from './use-answer.ts';
+import { useLiveCall } from './use-live-call.ts';
 import type { Viewer, ViewerProps } from './viewer.ts';
 import { FIRST_RANGE, VirtualRows } from './virtual-rows.tsx';
 
 function Hex({ body, summary, label }: ViewerProps): ReactNode {
   const [{ offset, limit }, setRange] = useState(FIRST_RANGE);
-  const bytes = useAnswer(
+  const bytes = useLiveCall(
     'details.bytes',
     { body, offset: offset * ROW_BYTES, length: limit * ROW_BYTES },
     summary.revision,
   );
-  if (!bytes.answer) return <Unanswered {...bytes} />;
+  if (!bytes.answer) return <CallStatus {...bytes} />;
   const { value, question } = bytes.answer;
   return (
     <VirtualRows

@@ -2,9 +2,9 @@ import { ImageOff } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
 import { byteStringOf } from '../../src-shared/model/index.ts';
 import { Button, EmptyState } from '../ui/index.ts';
+import { CallStatus } from './call-status.tsx';
 import { Page } from './page.tsx';
-import { Unanswered } from './unanswered.tsx';
-import { useAnswer } from './use-answer.ts';
+import { useLiveCall } from './use-live-call.ts';
 import type { Viewer, ViewerProps } from './viewer.ts';
 import styles from './viewers.module.css';
 
@@ -25,12 +25,12 @@ function useImageUrl(bytes: Uint8Array | undefined, svg: boolean): string | unde
 }
 
 function Picture({ body, summary, label }: ViewerProps): ReactNode {
-  const bytes = useAnswer('details.bytes', { body, offset: 0, length: summary.size }, summary.revision);
+  const bytes = useLiveCall('details.bytes', { body, offset: 0, length: summary.size }, summary.revision);
   const url = useImageUrl(bytes.answer?.value, summary.kind === 'svg');
   const [dimensions, setDimensions] = useState<string>();
   const [broken, setBroken] = useState<string>();
   const [fit, setFit] = useState(true);
-  if (!url) return <Unanswered {...bytes} />;
+  if (!url) return <CallStatus {...bytes} />;
   if (broken === url) {
     const description = 'It is damaged, or in a format that the inspector cannot draw. Its bytes are under Hex.';
     return <EmptyState icon={ImageOff} title="This image cannot be shown" description={description} />;

@@ -4,8 +4,8 @@ const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; fo
 const ADDRESSES = ['href', 'xlink:href', 'action', 'formaction', 'ping', 'srcset', 'poster', 'background'];
 
 /**
- * A page that can do nothing. The frame's sandbox stops scripts and the policy stops loads. Neither stops a refresh,
- * a followed link or a connection opened ahead of time, so the markup for those is removed.
+ * Makes captured HTML safe to preview. The frame's sandbox stops scripts and the policy stops loads. Neither stops
+ * a refresh, a followed link or a preconnect, so the markup for those is removed.
  */
 export function inertHtml(html: string): string {
   const clean = DOMPurify.sanitize(html, {

@@ -4,11 +4,11 @@ import type { JsonRow } from '../../src-shared/api/details.ts';
 import { formatCount } from '../../src-shared/quantities.ts';
 import { engine } from '../engine/engine.ts';
 import { attempt, Banner, Button, copyText, EmptyState, IconButton, TextInput } from '../ui/index.ts';
+import { CallStatus } from './call-status.tsx';
 import { JsonLine, Marked } from './highlight.tsx';
 import rowStyles from './rows.module.css';
-import { Sought } from './sought.ts';
-import { Unanswered } from './unanswered.tsx';
-import { useAnswer } from './use-answer.ts';
+import { SearchText } from './search-text.ts';
+import { useLiveCall } from './use-live-call.ts';
 import type { Viewer, ViewerProps } from './viewer.ts';
 import styles from './viewers.module.css';
 import { FIRST_RANGE, VirtualRows } from './virtual-rows.tsx';
@@ -44,7 +44,7 @@ function NodeText({ row, search }: { row: JsonRow; search: string }): ReactNode 
 
 function SelectedNode({ body, summary, row }: ViewerProps & { row?: JsonRow }): ReactNode {
   const node = row?.node ?? 0;
-  const path = useAnswer('details.node', { body, node, as: 'path' }, summary.revision, { skip: !row }).answer?.value;
+  const path = useLiveCall('details.node', { body, node, as: 'path' }, summary.revision, { skip: !row }).answer?.value;
   const copy = (as: 'path' | 'value') => () =>
     attempt(async () => copyText(await engine.call('details.node', { body, node, as }), `the ${as}`));
   return (
@@ -69,11 +69,11 @@ function JsonTree(props: ViewerProps): ReactNode {
   const [shape, setShape] = useState<{ depth: number; toggled: number[]; filter: string }>({
     depth: 2,
     toggled: [],
-    filter: useContext(Sought),
+    filter: useContext(SearchText),
   });
   const [active, setActive] = useState(0);
-  const tree = useAnswer('details.tree', { body, ...shape, ...range }, summary.revision);
-  if (!tree.answer) return <Unanswered {...tree} />;
+  const tree = useLiveCall('details.tree', { body, ...shape, ...range }, summary.revision);
+  if (!tree.answer) return <CallStatus {...tree} />;
 
   const { value, question } = tree.answer;
   const selected = value.items[active - question.offset];

@@ -9,7 +9,7 @@ import styles from './viewers.module.css';
 
 const dated = (time: number | undefined) => time !== undefined && formatDateTime(time);
 
-/** `sentAt` is when the token was on the wire, which is when its expiry mattered. */
+/** A decoded JSON Web Token. Its expiry is judged at `sentAt`, the time when it was sent. */
 export function JwtCard({ jwt, title, sentAt }: { jwt: Jwt; title: string; sentAt?: number }): ReactNode {
   const late = sentAt !== undefined && jwt.expiresAt !== undefined ? sentAt - jwt.expiresAt : -1;
   return (

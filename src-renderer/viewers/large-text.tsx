@@ -4,11 +4,11 @@ import type { TextRef, TextRow } from '../../src-shared/api/details.ts';
 import { formatCount } from '../../src-shared/quantities.ts';
 import type { Finder } from '../editor/editor.tsx';
 import { IconButton, TextInput } from '../ui/index.ts';
+import { CallStatus } from './call-status.tsx';
 import { JsonLine, Marked } from './highlight.tsx';
 import rowStyles from './rows.module.css';
-import { Sought } from './sought.ts';
-import { Unanswered } from './unanswered.tsx';
-import { useAnswer } from './use-answer.ts';
+import { SearchText } from './search-text.ts';
+import { useLiveCall } from './use-live-call.ts';
 import styles from './viewers.module.css';
 import { FIRST_RANGE, VirtualRows } from './virtual-rows.tsx';
 
@@ -27,16 +27,16 @@ const MOST_FOUND = 10_000;
 /** Text too large for the editor. The engine holds it and searches it, and only the rows in view come here. */
 export function LargeText({ source, start, revision, label, json, finder }: LargeTextProps): ReactNode {
   const [range, setRange] = useState(FIRST_RANGE);
-  const [search, setSearch] = useState(useContext(Sought));
+  const [search, setSearch] = useState(useContext(SearchText));
   const [step, setStep] = useState(0);
   const box = useRef<HTMLInputElement>(null);
   useImperativeHandle(finder, () => ({ find: () => box.current?.select() }));
-  const lines = useAnswer('details.lines', { ...source, ...range }, revision);
-  const searched = useAnswer('details.find', { ...source, text: search }, revision, { skip: !search }).answer;
+  const lines = useLiveCall('details.lines', { ...source, ...range }, revision);
+  const searched = useLiveCall('details.find', { ...source, text: search }, revision, { skip: !search }).answer;
   const early =
     start && !lines.error ? { value: { total: start.length, items: start }, question: FIRST_RANGE } : undefined;
   const answer = lines.answer ?? early;
-  if (!answer) return <Unanswered {...lines} />;
+  if (!answer) return <CallStatus {...lines} />;
 
   const { value, question } = answer;
   const found = (lines.answer && searched?.value) ?? [];

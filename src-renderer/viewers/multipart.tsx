@@ -2,17 +2,17 @@ import { type ReactNode, useState } from 'react';
 import { readable } from '../../src-shared/model/index.ts';
 import { formatBytes } from '../../src-shared/quantities.ts';
 import { Banner } from '../ui/index.ts';
+import { CallStatus } from './call-status.tsx';
 import { Page } from './page.tsx';
 import { Pairs } from './pairs.tsx';
-import { Unanswered } from './unanswered.tsx';
-import { useAnswer } from './use-answer.ts';
+import { useLiveCall } from './use-live-call.ts';
 import type { Viewer, ViewerProps } from './viewer.ts';
 import styles from './viewers.module.css';
 
 function Multipart({ body, summary, Nested }: ViewerProps): ReactNode {
-  const read = useAnswer('details.parts', body, summary.revision);
+  const read = useLiveCall('details.parts', body, summary.revision);
   const [chosen, setChosen] = useState<number>();
-  if (!read.answer) return <Unanswered {...read} />;
+  if (!read.answer) return <CallStatus {...read} />;
   const { parts, warning } = read.answer.value;
   const firstFile = parts.findIndex((part) => part.fileName !== undefined);
   const shown = chosen ?? Math.max(0, firstFile);

@@ -2,7 +2,7 @@ import { type ReactNode, useContext, useState } from 'react';
 import { formatCount } from '../../src-shared/quantities.ts';
 import { Button } from '../ui/index.ts';
 import { Marked } from './highlight.tsx';
-import { Sought } from './sought.ts';
+import { SearchText } from './search-text.ts';
 import styles from './viewers.module.css';
 
 export type Pair = readonly [name: string, value: string, note?: string];
@@ -12,9 +12,9 @@ const LONG_VALUE = 600;
 
 function Value({ text }: { text: string }): ReactNode {
   const [whole, setWhole] = useState(false);
-  const sought = useContext(Sought);
-  if (whole || text.length <= LONG_VALUE || (sought && text.includes(sought)))
-    return <Marked text={text} search={sought} />;
+  const searchText = useContext(SearchText);
+  if (whole || text.length <= LONG_VALUE || (searchText && text.includes(searchText)))
+    return <Marked text={text} search={searchText} />;
   return (
     <>
       {text.slice(0, LONG_VALUE / 2)}…{' '}

@@ -4,9 +4,9 @@ import type { TextRef } from '../../src-shared/api/details.ts';
 import { engine } from '../engine/engine.ts';
 import { pickFile } from '../engine/files.ts';
 import { Button, Menu, type MenuItem, Select } from '../ui/index.ts';
+import { CallStatus } from './call-status.tsx';
 import { TextView } from './text.tsx';
-import { Unanswered } from './unanswered.tsx';
-import { useAnswer } from './use-answer.ts';
+import { useLiveCall } from './use-live-call.ts';
 import type { Viewer, ViewerProps } from './viewer.ts';
 import styles from './viewers.module.css';
 
@@ -15,8 +15,8 @@ function Protobuf(props: ViewerProps): ReactNode {
   const [edits, setEdits] = useState(0);
   const revision = `${props.summary.revision}/${edits}`;
   const source: TextRef = { body: props.body, form: 'protobuf', messageType };
-  const text = useAnswer('details.text', source, revision);
-  const { files = [], messageTypes = [] } = useAnswer('details.protos', undefined, edits).answer?.value ?? {};
+  const text = useLiveCall('details.text', source, revision);
+  const { files = [], messageTypes = [] } = useLiveCall('details.protos', undefined, edits).answer?.value ?? {};
 
   const add = async () => {
     const file = await pickFile({ filters: [{ name: 'Protocol Buffers', extensions: ['proto'] }] });
@@ -59,7 +59,7 @@ function Protobuf(props: ViewerProps): ReactNode {
           language="data"
         />
       ) : (
-        <Unanswered {...text} />
+        <CallStatus {...text} />
       )}
     </>
   );
@@ -73,5 +73,5 @@ export const protobufViewer: Viewer = {
   Component: Protobuf,
 };
 
-/** Protobuf often travels unlabelled, as in a WebSocket. */
+/** The Protobuf viewer for bytes that have no media type but parse as protobuf, as in WebSocket messages. */
 export const guessedProtobufViewer: Viewer = { ...protobufViewer, applies: ({ kind }) => kind === 'binary' };

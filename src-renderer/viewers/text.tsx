@@ -3,10 +3,10 @@ import type { BodyKind, BodyText, TextRef } from '../../src-shared/api/details.t
 import { Editor } from '../editor/editor.tsx';
 import type { Language } from '../editor/languages.ts';
 import { Banner } from '../ui/index.ts';
+import { CallStatus } from './call-status.tsx';
 import { LargeText } from './large-text.tsx';
-import { Sought } from './sought.ts';
-import { Unanswered } from './unanswered.tsx';
-import { useAnswer } from './use-answer.ts';
+import { SearchText } from './search-text.ts';
+import { useLiveCall } from './use-live-call.ts';
 import type { Viewer, ViewerProps } from './viewer.ts';
 
 const CODE: Partial<Record<BodyKind, { title: string; language: Language }>> = {
@@ -24,9 +24,9 @@ interface TextViewProps extends ViewerProps {
   language: Language;
 }
 
-/** One form of a body: in the editor, or in windows if it is large. */
+/** A body's raw or formatted text: in the editor, or in a virtual list if it is large. */
 export function TextView({ source, shown, language, summary, label, wrap, finder }: TextViewProps): ReactNode {
-  const sought = useContext(Sought);
+  const searchText = useContext(SearchText);
   const json = source.form !== 'source' && (language === 'json' || language === 'data');
   return (
     <>
@@ -41,7 +41,7 @@ export function TextView({ source, shown, language, summary, label, wrap, finder
           finder={finder}
         />
       ) : (
-        <Editor ref={finder} label={label} value={shown.text} language={language} wrap={wrap} highlight={sought} />
+        <Editor ref={finder} label={label} value={shown.text} language={language} wrap={wrap} highlight={searchText} />
       )}
     </>
   );
@@ -50,8 +50,8 @@ export function TextView({ source, shown, language, summary, label, wrap, finder
 function Pretty(props: ViewerProps): ReactNode {
   const { body, summary } = props;
   const source: TextRef = { body, form: 'pretty' };
-  const text = useAnswer('details.text', source, summary.revision);
-  if (!text.answer) return <Unanswered {...text} />;
+  const text = useLiveCall('details.text', source, summary.revision);
+  if (!text.answer) return <CallStatus {...text} />;
   const shown = text.answer.value;
   // JSON's grammar allows one value, and newline-delimited JSON has many.
   const several = summary.kind === 'json' && /^[\]}]\n/m.test(shown.text ?? '');

@@ -13,7 +13,7 @@ export interface ViewerProps {
   Nested: ComponentType<{ body: BodyRef; label: string; revision?: string }>;
 }
 
-/** One way to look at a body. */
+/** A way to display a body, such as Hex or Tree. `viewers.ts` lists them all. */
 export interface Viewer {
   id: string;
   title(summary: BodySummary): string;

@@ -10,7 +10,7 @@ import { guessedProtobufViewer, protobufViewer } from './protobuf.tsx';
 import { prettyViewer, sourceViewer } from './text.tsx';
 import type { Viewer } from './viewer.ts';
 
-/** The first that applies to a body is its default. */
+/** Every body viewer. The first that applies to a body is its default. */
 export const VIEWERS: readonly Viewer[] = [
   graphqlViewer,
   imageViewer,

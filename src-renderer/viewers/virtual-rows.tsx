@@ -1,9 +1,9 @@
 import { type ComponentProps, type KeyboardEvent, type ReactNode, useLayoutEffect, useRef, useState } from 'react';
 import { cx } from '../ui/index.ts';
+import { clampTop, contentHeight, isAtBottom, rowsOnScreen, scaleOf, topShowing } from '../ui/scroll-geometry.ts';
+import { useScroller } from '../ui/use-scroller.ts';
 import styles from './rows.module.css';
 
-/** Browsers lay out about 33 million device pixels at most. A longer list scrolls faster than its scroll bar. */
-const MAX_HEIGHT = 10_000_000;
 const OVERSCAN = 12;
 const PAGE = 50;
 
@@ -33,47 +33,26 @@ interface VirtualRowsProps extends Omit<ComponentProps<'div'>, 'children'> {
 export function VirtualRows(props: VirtualRowsProps): ReactNode {
   const { total, rowHeight, onRange, active, onActive, follow, children, onKeyDown, className, ...rest } = props;
   const scroller = useRef<HTMLDivElement>(null);
-  const atEnd = useRef(true);
-  const [{ scrollTop, viewport }, setScroll] = useState({ scrollTop: 0, viewport: 0 });
-  const height = Math.min(total * rowHeight, MAX_HEIGHT);
-  const scale = height < MAX_HEIGHT ? 1 : (total * rowHeight - viewport) / (height - viewport);
-  const top = Math.min(scrollTop, Math.max(0, height - viewport)) * scale;
-  const first = Math.max(0, Math.floor(top / rowHeight) - OVERSCAN);
-  const fitting = Math.ceil(viewport / rowHeight);
-  const end = Math.min(total, first + fitting + 2 * OVERSCAN);
+  const [height, setHeight] = useState(0);
+  const [scrolled, setScrolled] = useState({ top: 0, atEnd: true });
+  const list = { count: total, rowHeight, height, top: 0 };
+  list.top = clampTop(list, follow && scrolled.atEnd ? Infinity : scrolled.top);
+  if (list.top !== scrolled.top) setScrolled({ ...scrolled, top: list.top });
+  const scrollTo = (top: number) => setScrolled({ top: clampTop(list, top), atEnd: isAtBottom({ ...list, top }) });
+  useScroller(scroller, list, { onResize: (element) => setHeight(element.clientHeight), onScroll: scrollTo });
 
-  const measure = () => {
-    const element = scroller.current;
-    if (element) setScroll({ scrollTop: element.scrollTop, viewport: element.clientHeight });
-  };
-
-  // biome-ignore lint/correctness/useExhaustiveDependencies: `measure` reads only a ref.
-  useLayoutEffect(() => {
-    const observer = new ResizeObserver(measure);
-    if (scroller.current) observer.observe(scroller.current);
-    measure();
-    return () => observer.disconnect();
-  }, []);
-
+  const [first, end] = rowsOnScreen(list, OVERSCAN);
+  const fitting = Math.ceil(height / rowHeight);
   const offset = Math.max(0, Math.floor(first / PAGE) - 1) * PAGE;
   const limit = Math.min(1000, (Math.ceil(fitting / PAGE) + 4) * PAGE);
   useLayoutEffect(() => onRange({ offset, limit }), [onRange, offset, limit]);
 
   // biome-ignore lint/correctness/useExhaustiveDependencies: scrolling away from the row must not scroll back.
   useLayoutEffect(() => {
-    const element = scroller.current;
-    if (!element || active === undefined) return;
-    const start = active * rowHeight;
-    const hidden = start < top ? start - top : Math.max(0, start + rowHeight - top - element.clientHeight);
-    if (hidden === 0) return;
-    const isFar = Math.abs(hidden) > element.clientHeight;
-    element.scrollTop = (isFar ? start - element.clientHeight / 2 : top + hidden) / scale;
-    measure();
-  }, [active, viewport]);
-
-  useLayoutEffect(() => {
-    if (follow && atEnd.current) scroller.current?.scrollTo({ top: height });
-  }, [follow, height]);
+    if (active === undefined || height === 0) return;
+    const top = topShowing(list, active);
+    if (top !== list.top) scrollTo(Math.abs(top - list.top) > height ? active * rowHeight - height / 2 : top);
+  }, [active, height]);
 
   const move = (event: KeyboardEvent<HTMLDivElement>) => {
     onKeyDown?.(event);
@@ -93,14 +72,13 @@ export function VirtualRows(props: VirtualRowsProps): ReactNode {
       ref={scroller}
       className={cx(styles.scroller, className)}
       onKeyDown={move}
-      onScroll={({ currentTarget: { scrollHeight, scrollTop, clientHeight } }) => {
-        atEnd.current = scrollHeight - scrollTop - clientHeight < rowHeight;
-        measure();
-      }}
     >
-      <div style={{ height }} />
-      <div className={styles.rows} style={{ top: top / scale - top + first * rowHeight, gridAutoRows: rowHeight }}>
-        {Array.from({ length: Math.max(0, end - first) }, (_, i) => first + i).map(
+      <div style={{ height: contentHeight(list) }} />
+      <div
+        className={styles.rows}
+        style={{ top: list.top / scaleOf(list) - list.top + first * rowHeight, gridAutoRows: rowHeight }}
+      >
+        {Array.from({ length: end - first }, (_, i) => first + i).map(
           (row) => children(row) ?? <div key={`missing-${row}`} />,
         )}
       </div>

@@ -14,7 +14,7 @@ import type { Subject } from './subject.ts';
 /** What must have arrived, beyond the request's head, before a term can be judged. `end` is the exchange's end. */
 export type Need = 'requestBody' | 'response' | 'responseBody' | 'end';
 
-/** A term holds if any one of several values fits, and never holds of a value that is absent. */
+/** What a filter key reads from an exchange. A term matches if any one of several values does, and never if absent. */
 export type Value = string | number | undefined | readonly (string | undefined)[];
 
 export interface FilterKey {
@@ -67,7 +67,7 @@ function fields(name: string, headers: readonly Header[] = [], trailers?: readon
   return (name ? headerValues(all, name) : all.map((field) => `${field[0]}: ${field[1]}`)).map(readable);
 }
 
-/** A `path` term may fit the path alone or with its query. */
+/** The path alone and with its query, since a `path` term may match either. */
 export function pathForms(path: string): Value {
   const mark = path.indexOf('?');
   return mark < 0 ? path : [path, path.slice(0, mark)];

@@ -10,7 +10,7 @@ export function filterTerm(key: string, operator: ':' | '=', value: string | num
   return `${key}${operator}${quoteValue(String(value))}`;
 }
 
-/** A filter that holds where all of these do. One that cannot be read is passed on as it is, to fail where it is used. */
+/** Joins filters so that all must match. An invalid one is passed on unchanged, to fail where it is used. */
 export function allOf(...filters: string[]): string {
   const parts = filters.map((filter) => filter.trim()).filter(Boolean);
   return parts.map((part) => (parts.length > 1 && hasAlternatives(part) ? enclosed(part) : part)).join(' ');

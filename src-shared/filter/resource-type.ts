@@ -49,7 +49,7 @@ const BY_EXTENSION: [RegExp, ResourceType][] = [
 const lookUp = (table: [RegExp, ResourceType][], text: string): ResourceType | undefined =>
   text ? table.find(([pattern]) => pattern.test(text))?.[1] : undefined;
 
-/** Judged by the response's media type; failing that, as for a 304, by the path's extension and then the request's. */
+/** Classifies an exchange by its response's media type; failing that, by the path's extension, then the request's type. */
 export function resourceType({ kind, request, response }: Exchange): ResourceType {
   if (kind === 'websocket') return 'websocket';
   if (kind !== 'http') return 'tunnel';

@@ -6,7 +6,7 @@ import { exchangeIn, OpenBody, storedPart } from './open-body.ts';
 const MOST_BODIES = 4;
 const MOST_BYTES = 16 * 1024 * 1024;
 
-/** The bodies last looked at. The latest is always kept, and the others only while they are small. */
+/** A cache of recently opened bodies. The latest is always kept, and the others only while they are small. */
 export class BodyCache {
   readonly #open = new Map<string, OpenBody>();
 

@@ -30,7 +30,7 @@ export interface Body extends BodySource {
 
 const NOT_TEXT: BodyKind[] = ['image', 'protobuf', 'grpc', 'binary'];
 
-/** Choosing a charset says that any bytes are to be read as text. */
+/** Whether a body is shown as text. Any body is, once the user has chosen a charset for it. */
 export const isText = ({ kind, charset }: Body): boolean => charset.source === 'override' || !NOT_TEXT.includes(kind);
 
 export function identify(source: BodySource, override?: string): Body {

@@ -14,9 +14,9 @@ import { looksLikeText } from './kind.ts';
 import { MessageLister, type MessageQuery } from './messages.ts';
 import { type Part, parameterOf } from './multipart.ts';
 import { exchangeIn, storedPart } from './open-body.ts';
+import { prettify } from './prettify.ts';
 import { withProtoFile } from './protobuf/proto-files.ts';
 import type { ProtoFile } from './protobuf/schema.ts';
-import { prettify } from './renditions.ts';
 import { TextRows } from './text-rows.ts';
 import { transcriptOf } from './transcript.ts';
 

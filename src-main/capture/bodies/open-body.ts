@@ -14,8 +14,8 @@ import type { CaptureReader } from '../store/capture-reader.ts';
 import { type Body, type BodySource, identify, utf8Of } from './body.ts';
 import { JsonTree } from './json-tree.ts';
 import { type Multipart, readMultipart } from './multipart.ts';
+import { type FormattedText, prettify } from './prettify.ts';
 import type { ProtoFile } from './protobuf/schema.ts';
-import { prettify, type Rendition } from './renditions.ts';
 import { TextRows } from './text-rows.ts';
 
 export function exchangeIn(reader: CaptureReader, id: number): Exchange {
@@ -29,7 +29,7 @@ export function headOf(exchange: Exchange, part: BodyPart): RequestHead | Respon
   return exchange[part] ?? (part === 'forwarded' ? exchange.request : exchange.response);
 }
 
-/** The part that holds the bytes: a head that a rule edited goes with the one body that there was. */
+/** The part under which a body is stored. If a rule edited only the head, both versions share one body. */
 export function storedPart({ bodies }: Exchange, part: BodyPart): BodyPart {
   if (bodies[part]) return part;
   return part === 'forwarded' || part === 'request' ? 'request' : 'response';
@@ -72,7 +72,7 @@ export type Form = Omit<TextRef, 'body'>;
 export class OpenBody {
   #tree?: JsonTree;
   #multipart?: Multipart;
-  #text?: { key: string; rendition: Promise<Rendition>; rows?: TextRows };
+  #text?: { key: string; formatted: Promise<FormattedText>; rows?: TextRows };
 
   private constructor(readonly body: Body) {}
 
@@ -104,24 +104,24 @@ export class OpenBody {
     return this.#multipart;
   }
 
-  text(form: Form, protos: ProtoFile[]): Promise<Rendition> {
-    return this.#textIn(form, protos).rendition;
+  text(form: Form, protos: ProtoFile[]): Promise<FormattedText> {
+    return this.#textIn(form, protos).formatted;
   }
 
   async rows(form: Form, protos: ProtoFile[]): Promise<TextRows> {
     const text = this.#textIn(form, protos);
-    const { bytes } = await text.rendition;
+    const { bytes } = await text.formatted;
     text.rows ??= new TextRows(bytes);
     return text.rows;
   }
 
-  #textIn({ form, messageType }: Form, protos: ProtoFile[]): { rendition: Promise<Rendition>; rows?: TextRows } {
+  #textIn({ form, messageType }: Form, protos: ProtoFile[]): { formatted: Promise<FormattedText>; rows?: TextRows } {
     const key = form === 'protobuf' ? JSON.stringify([messageType, protos]) : form;
-    if (this.#text?.key !== key) this.#text = { key, rendition: this.#render({ form, messageType }, protos) };
+    if (this.#text?.key !== key) this.#text = { key, formatted: this.#render({ form, messageType }, protos) };
     return this.#text;
   }
 
-  async #render({ form, messageType }: Form, protos: ProtoFile[]): Promise<Rendition> {
+  async #render({ form, messageType }: Form, protos: ProtoFile[]): Promise<FormattedText> {
     if (form === 'source') return { bytes: utf8Of(this.body) };
     if (form === 'pretty') return prettify(this.body);
     const { describeProtobuf } = await import('./protobuf/describe.ts');

@@ -5,7 +5,7 @@ import { formatCount } from '../../../src-shared/quantities.ts';
 import { Badge, type Tone, toneOfStatus } from '../../ui/index.ts';
 import styles from './cells.module.css';
 
-/** A cell shows one line, and a `data:` URL or a header can run to megabytes. */
+/** Shortens text for a cell, since a `data:` URL or a header can run to megabytes. */
 export const oneLine = (text: string): string => (text.length > 500 ? `${text.slice(0, 500)}…` : text);
 
 function outcomeOf({ status, state, kind }: Row): [text: string, tone: Tone] {

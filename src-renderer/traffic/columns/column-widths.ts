@@ -15,7 +15,7 @@ export type Dragged = Readonly<Record<string, number>>;
 
 const sum = (numbers: number[]) => numbers.reduce((total, one) => total + one, 0);
 
-/** The columns that fit, leaving out as few of those that yield as will do. */
+/** The columns that fit in a width, dropping as few optional ones as possible. */
 export function fitting<Column extends Sizing>(columns: readonly Column[], available: number): readonly Column[] {
   const [next] = columns.filter(({ yields }) => yields).sort((a, b) => (a.yields ?? 0) - (b.yields ?? 0));
   const needed = sum(columns.map(({ width }) => width));

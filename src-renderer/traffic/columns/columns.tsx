@@ -26,7 +26,7 @@ const phaseColumn = (phase: 'dns' | 'connect' | 'tls' | 'wait'): Column => ({
   cell: (row) => duration(row.timings[phase]?.[1]),
 });
 
-/** In the order shown. Header columns go before the last. */
+/** The built-in columns, in display order. Header columns go before the last. */
 export const COLUMNS: readonly Column[] = [
   {
     id: 'connection',

@@ -3,7 +3,7 @@ import { holdsMod, type KeyPress, matchesShortcut } from '../../ui/index.ts';
 import { focusPart } from '../parts.ts';
 import { clearSelection, useTraffic } from '../store.ts';
 import { useList } from './list-state.ts';
-import { moveBy, type Picking, selectAll } from './selecting.ts';
+import { moveBy, type SelectMode, selectAll } from './selecting.ts';
 
 const page = () => Math.max(1, Math.floor(useList.getState().height / useList.getState().rowHeight) - 1);
 
@@ -44,7 +44,7 @@ const KEYS: { shortcut: string; title: string; run?(): void }[] = [
 export const LIST_KEYS: KeyHint[] = KEYS.map(({ shortcut, title }) => ({ shortcut, title, group: 'List' }));
 
 /** While nothing has the focus, as at the start, the list's keys go to the list. Gives a function that ends this. */
-export function catchLooseKeys(): () => void {
+export function forwardKeysToList(): () => void {
   function onKeyDown(event: KeyboardEvent): void {
     if (event.target !== document.body || event.defaultPrevented || !pressInList(event)) return;
     event.preventDefault();
@@ -57,8 +57,8 @@ export function catchLooseKeys(): () => void {
 /** Acts on a key pressed in the list, and says whether it was one of the list's. */
 export function pressInList(event: KeyPress): boolean {
   const move = event.altKey ? undefined : MOVES[event.key];
-  const picking: Picking = event.shiftKey ? 'range' : holdsMod(event) ? 'keep' : 'only';
-  const run = move ? () => moveBy(move(), picking) : KEYS.find((key) => matchesShortcut(event, key.shortcut))?.run;
+  const mode: SelectMode = event.shiftKey ? 'range' : holdsMod(event) ? 'keep' : 'only';
+  const run = move ? () => moveBy(move(), mode) : KEYS.find((key) => matchesShortcut(event, key.shortcut))?.run;
   run?.();
   return run !== undefined;
 }

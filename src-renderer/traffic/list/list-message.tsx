@@ -54,7 +54,7 @@ function NoRows({ total }: { total: number }) {
   );
 }
 
-/** What stands over the list while it is loading, has failed or has no rows. */
+/** The overlay shown while the list is loading, has failed or has no rows. */
 export function ListMessage({ onRetry }: { onRetry(): void }): ReactNode {
   const error = useList((list) => list.error);
   const stale = useList((list) => list.stale);

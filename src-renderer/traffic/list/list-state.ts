@@ -1,6 +1,6 @@
 import { create } from 'zustand';
 import type { Row, RowWindow, View } from '../../../src-shared/api/traffic.ts';
-import { clampTop, type Geometry, isAtBottom, rowsOnScreen, topShowing } from './scroll-geometry.ts';
+import { clampTop, type Geometry, isAtBottom, rowsOnScreen, topShowing } from '../../ui/scroll-geometry.ts';
 
 export interface ListState extends Geometry {
   view: View;

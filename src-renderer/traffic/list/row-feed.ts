@@ -3,9 +3,9 @@ import { codeOf, messageOf } from '../../../src-shared/user-error.ts';
 import { oneAtATime } from '../../app/one-at-a-time.ts';
 import { onReconnect } from '../../engine/connection.ts';
 import { engine } from '../../engine/engine.ts';
+import { maxTop, rowsOnScreen, topShowing } from '../../ui/scroll-geometry.ts';
 import { clearSelection, isNarrowed, showEverything, useTraffic } from '../store.ts';
 import { growsDownwards, indexIn, isOnScreen, type ListState, rowAt, scrolledTo, useList } from './list-state.ts';
-import { maxTop, rowsOnScreen, topShowing } from './scroll-geometry.ts';
 
 /** Rows fetched on each side of the screen, and how near their edge the screen comes before the next fetch. */
 const MARGIN = 80;

@@ -2,12 +2,12 @@ import type { Row } from '../../../src-shared/api/traffic.ts';
 import type { RowTarget } from '../../app/feature.ts';
 import { engine } from '../../engine/engine.ts';
 import { attempt } from '../../ui/index.ts';
+import { topShowing } from '../../ui/scroll-geometry.ts';
 import { useTraffic } from '../store.ts';
 import { indexIn, rowAt, scrolledTo, useList } from './list-state.ts';
-import { topShowing } from './scroll-geometry.ts';
 
 /** `range` selects from the anchor, `toggle` adds or removes one row, and `keep` only moves to a row. */
-export type Picking = 'only' | 'toggle' | 'range' | 'keep';
+export type SelectMode = 'only' | 'toggle' | 'range' | 'keep';
 
 /** Where the last range began. */
 let anchorId: number | undefined;
@@ -26,23 +26,23 @@ async function indexOf(id: number | undefined): Promise<number> {
 const idsBetween = (from: number, to: number) =>
   engine.call('traffic.ids', { view: useList.getState().view, from, to });
 
-async function selectionAfter(id: number, index: number, picking: Picking): Promise<ReadonlySet<number>> {
+async function selectionAfter(id: number, index: number, mode: SelectMode): Promise<ReadonlySet<number>> {
   const { selected, currentId } = useTraffic.getState();
-  if (picking === 'keep') return selected;
-  if (picking === 'range') {
+  if (mode === 'keep') return selected;
+  if (mode === 'range') {
     if (anchorId === undefined || !selected.has(anchorId)) anchorId = currentId;
     const anchor = await indexOf(anchorId);
     if (anchor >= 0) return new Set(await idsBetween(Math.min(anchor, index), Math.max(anchor, index) + 1));
   }
   anchorId = id;
-  if (picking !== 'toggle') return new Set([id]);
+  if (mode !== 'toggle') return new Set([id]);
   const toggled = new Set(selected);
   if (!toggled.delete(id)) toggled.add(id);
   return toggled;
 }
 
-async function pick(id: number, index: number, picking: Picking): Promise<void> {
-  useTraffic.setState({ selected: await selectionAfter(id, index, picking), currentId: id, reveal: undefined });
+async function pick(id: number, index: number, mode: SelectMode): Promise<void> {
+  useTraffic.setState({ selected: await selectionAfter(id, index, mode), currentId: id, reveal: undefined });
   useList.setState((list) => ({
     ...scrolledTo(list, topShowing(list, index)),
     heldId: id,
@@ -50,32 +50,32 @@ async function pick(id: number, index: number, picking: Picking): Promise<void> 
   }));
 }
 
-export function pickRow(row: Row, index: number, picking: Picking, openDetails = false): void {
+export function selectRow(row: Row, index: number, mode: SelectMode, openDetails = false): void {
   inTurn(async () => {
-    await pick(row.id, index, picking);
+    await pick(row.id, index, mode);
     if (openDetails) useTraffic.setState({ detailsOpen: true });
   });
 }
 
 /** Moves by some rows, as far as the list goes. With no current row, starts from the edge of the screen. */
-export function moveBy(rows: number, picking: Picking): void {
+export function moveBy(rows: number, mode: SelectMode): void {
   inTurn(async () => {
     const current = await indexOf(useTraffic.getState().currentId);
     const list = useList.getState();
     const edge =
       rows > 0 ? Math.ceil(list.top / list.rowHeight) : Math.floor((list.top + list.height) / list.rowHeight) - 1;
     const wanted = current < 0 && Number.isFinite(rows) ? edge : current + rows;
-    await moveTo(wanted, picking);
+    await moveTo(wanted, mode);
     // End means the latest traffic, not the row that happens to be last.
     if (rows === Infinity) useList.setState({ heldId: undefined });
   });
 }
 
-async function moveTo(wanted: number, picking: Picking = 'only'): Promise<void> {
+async function moveTo(wanted: number, mode: SelectMode = 'only'): Promise<void> {
   const list = useList.getState();
   const index = Math.max(0, Math.min(list.count - 1, wanted));
   const id = rowAt(list, index)?.id ?? (await idsBetween(index, index + 1))[0];
-  if (id !== undefined) await pick(id, index, picking);
+  if (id !== undefined) await pick(id, index, mode);
 }
 
 export function selectAll(): void {
@@ -87,7 +87,7 @@ export function selectAll(): void {
 }
 
 /** The row that should become current once the selected ones are gone: the next that stays, or else the last before. */
-export function survivorOf(leaving: readonly number[]): number | undefined {
+export function nextRemainingRow(leaving: readonly number[]): number | undefined {
   const list = useList.getState();
   const gone = new Set(leaving);
   const rows = list.window?.rows ?? [];

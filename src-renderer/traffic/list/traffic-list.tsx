@@ -3,6 +3,8 @@ import { ArrowDown } from 'lucide-react';
 import { type MouseEvent, type ReactNode, useEffect, useRef, useState } from 'react';
 import { useSettings } from '../../app/engine-state.ts';
 import { Button, ContextMenu } from '../../ui/index.ts';
+import { contentHeight, rowsOnScreen, scaleOf } from '../../ui/scroll-geometry.ts';
+import { useScroller } from '../../ui/use-scroller.ts';
 import { axisMode, grouped } from '../choices.ts';
 import { PARTS } from '../parts.ts';
 import { useTraffic } from '../store.ts';
@@ -11,20 +13,19 @@ import { axisAround, type TimeAxis } from '../waterfall/time-axis.ts';
 import { Waterfall } from '../waterfall/waterfall.tsx';
 import { HeaderRow } from './header-row.tsx';
 import styles from './list.module.css';
-import { catchLooseKeys, pressInList } from './list-keys.ts';
+import { forwardKeysToList, pressInList } from './list-keys.ts';
 import { ListMessage } from './list-message.tsx';
-import { growsDownwards, type ListState, scrollList, useList } from './list-state.ts';
+import { growsDownwards, type ListState, resizeList, scrollList, useList } from './list-state.ts';
 import { rowMenu } from './row-menu.ts';
-import { contentHeight, rowsOnScreen, scaleOf } from './scroll-geometry.ts';
 import { currentTarget } from './selecting.ts';
 import { groupPlace, rowElementId, TrafficRow } from './traffic-row.tsx';
 import { useColumnLayout } from './use-column-layout.ts';
 import { useDrawnTop } from './use-drawn-top.ts';
 import { useRowFeed } from './use-row-feed.ts';
 import { useRowKeys } from './use-row-keys.ts';
-import { HEADER_HEIGHT, useScroller } from './use-scroller.ts';
 
 const ROW_HEIGHTS = { compact: 22, comfortable: 28 };
+const HEADER_HEIGHT = 25;
 const OVERSCAN = 6;
 /** Rows are placed from a base that seldom moves, so that a scroll lays out and paints only the new ones. */
 const ROWS_PER_BASE = 1000;
@@ -46,12 +47,18 @@ function useAxis(list: ListState): TimeAxis {
   return { ...fitted, from, to };
 }
 
-/** `crowded` is set while the details stand beside it. */
+/** The grid of exchanges. `crowded` is set while the details pane is open beside it. */
 export function TrafficList({ crowded }: { crowded: boolean }): ReactNode {
   const list = useList();
   const reload = useRowFeed();
   const grid = useRef<HTMLDivElement>(null);
-  const available = useScroller(grid, list, ROW_HEIGHTS[useSettings('inspector').density]);
+  const rowHeight = ROW_HEIGHTS[useSettings('inspector').density];
+  const [available, setAvailable] = useState(0);
+  const onResize = ({ clientWidth, clientHeight }: HTMLElement) => {
+    setAvailable(clientWidth);
+    resizeList(Math.max(rowHeight, clientHeight - HEADER_HEIGHT), rowHeight);
+  };
+  useScroller(grid, { ...list, rowHeight }, { onResize, onScroll: scrollList });
   const layout = useColumnLayout(available, crowded);
   const drawn = { ...list, top: useDrawnTop(list) };
   const axis = useAxis(drawn);
@@ -59,12 +66,11 @@ export function TrafficList({ crowded }: { crowded: boolean }): ReactNode {
   const currentId = useTraffic((traffic) => traffic.currentId);
   const [menuAt, setMenuAt] = useState<{ x: number; y: number }>();
 
-  useEffect(catchLooseKeys, []);
+  useEffect(forwardKeysToList, []);
 
   const { first, rows } = slice(drawn, OVERSCAN);
   const keys = useRowKeys(rows);
   const base = first - (first % ROWS_PER_BASE);
-  const { rowHeight } = list;
   const width = layout.widths.reduce((total, one) => total + one, 0);
   const lastWidth = layout.widths.at(-1) ?? 0;
   const target = menuAt && currentTarget();

@@ -7,7 +7,7 @@ import type { GroupPlace } from '../columns/cells.tsx';
 import type { Column } from '../columns/columns.tsx';
 import { useTraffic } from '../store.ts';
 import styles from './list.module.css';
-import { pickRow } from './selecting.ts';
+import { selectRow } from './selecting.ts';
 
 export const rowElementId = (id: number): string => `exchange-${id}`;
 
@@ -32,11 +32,11 @@ export const TrafficRow = memo(function TrafficRow({ row, index, top, columns, p
   // On the press and not the click: in a moving list, another row is under the pointer by the release.
   function onMouseDown(event: MouseEvent): void {
     // On macOS a click with Control opens the context menu.
-    if (event.button === 2 || (event.ctrlKey && !holdsMod(event))) pickRow(row, index, selected ? 'keep' : 'only');
+    if (event.button === 2 || (event.ctrlKey && !holdsMod(event))) selectRow(row, index, selected ? 'keep' : 'only');
     else if (event.button !== 0) return;
-    else if (event.shiftKey) pickRow(row, index, 'range');
-    else if (holdsMod(event)) pickRow(row, index, 'toggle');
-    else pickRow(row, index, 'only', true);
+    else if (event.shiftKey) selectRow(row, index, 'range');
+    else if (holdsMod(event)) selectRow(row, index, 'toggle');
+    else selectRow(row, index, 'only', true);
   }
 
   return (

@@ -6,7 +6,7 @@ import { isHeaderKey } from '../columns/columns.tsx';
 import { shownSelection, useTraffic } from '../store.ts';
 import { feedRows, type RowFeed } from './row-feed.ts';
 
-/** Feeds the list while it is mounted. Gives a function that fetches again. */
+/** Fetches the list's rows for as long as it is mounted. Returns a function that fetches them again. */
 export function useRowFeed(): () => void {
   const selection = useTraffic(useShallow(shownSelection));
   const sort = sortOrder.use();

@@ -17,7 +17,7 @@ export function showBreakdown(id: number, cell: DOMRect): void {
   timer = setTimeout(() => useHovered.setState({ id, cell }, true), useHovered.getState() ? 0 : DELAY_MS);
 }
 
-/** Not at once, so that the card follows the pointer from row to row without a new wait. */
+/** Hides the timing card after a short delay, so that it follows the pointer from row to row without a new wait. */
 export function hideBreakdown(): void {
   clearTimeout(timer);
   timer = setTimeout(() => useHovered.setState(undefined, true), 50);

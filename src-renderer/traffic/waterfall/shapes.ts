@@ -2,7 +2,7 @@ import type { Row } from '../../../src-shared/api/traffic.ts';
 import { PHASES } from '../../../src-shared/model/index.ts';
 import { reachOf, type TimeAxis } from './time-axis.ts';
 
-/** From back to front. The first three are the line that runs the length of an exchange, behind its phases. */
+/** The waterfall's SVG layers, back to front. The first three draw the line behind an exchange's phases. */
 export const LAYERS = ['ended', 'pending', 'failed', ...PHASES] as const;
 type Layer = (typeof LAYERS)[number];
 

@@ -31,7 +31,7 @@ interface WaterfallProps extends Scale {
   left: number;
 }
 
-/** Every row's bar, as one drawing over the column. The axis moves with each scroll, and this spares the rows that. */
+/** Every row's timing bar in one SVG, so that rows need not render again when a scroll moves the time axis. */
 export function Waterfall({ rows, rowHeight, top, left, ...scale }: WaterfallProps): ReactNode {
   const width = scale.width - 2 * INSET;
   const height = rows.length * rowHeight;
@@ -47,7 +47,7 @@ export function Waterfall({ rows, rowHeight, top, left, ...scale }: WaterfallPro
   );
 }
 
-/** Lies under a row's bar, to hear the pointer. */
+/** The empty cell under a row's timing bar, which shows the timing card on hover. */
 export function WaterfallCell({ row }: { row: Row }): ReactNode {
   return (
     <div

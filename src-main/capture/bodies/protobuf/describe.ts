@@ -4,7 +4,7 @@ import { headerTokens, headerValue, mediaType } from '../../../../src-shared/mod
 import { messageOf } from '../../../../src-shared/user-error.ts';
 import { decodeContent, MAX_DECODED_BYTES } from '../../../wire/content/index.ts';
 import type { Body } from '../body.ts';
-import type { Rendition } from '../renditions.ts';
+import type { FormattedText } from '../prettify.ts';
 import { fromWebText, readFrames } from './grpc.ts';
 import { nameOf, type ProtoFile, Schema } from './schema.ts';
 import { describeFields, describeMessage, readFields } from './wire.ts';
@@ -57,7 +57,7 @@ function impliedType(body: Body, schema: Schema): protobuf.Type | undefined {
 }
 
 /** A protobuf message or a gRPC stream as text: as JSON where its type is known, and by field number where not. */
-export function describeProtobuf(body: Body, protos: ProtoFile[], messageType?: string): Rendition {
+export function describeProtobuf(body: Body, protos: ProtoFile[], messageType?: string): FormattedText {
   const schema = new Schema(protos);
   const type = messageType === undefined ? impliedType(body, schema) : schema.type(messageType);
   const framed = body.kind === 'grpc';

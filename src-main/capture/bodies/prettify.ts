@@ -4,8 +4,8 @@ import { formatJsonBytes } from '../../../src-shared/json/format.ts';
 import { asBuffer } from '../../wire/content/index.ts';
 import { type Body, utf8Of } from './body.ts';
 
-/** A body as UTF-8 text for people. */
-export interface Rendition {
+/** A body formatted for display, in UTF-8. */
+export interface FormattedText {
   bytes: Buffer;
   note?: string;
   messageType?: string;
@@ -36,7 +36,7 @@ const BEAUTIFIERS: Partial<Record<BodyKind, (beautify: Beautifiers, text: string
 };
 
 /** A body laid out for reading, where its kind has a layout. */
-export async function prettify(body: Body): Promise<Rendition> {
+export async function prettify(body: Body): Promise<FormattedText> {
   const bytes = utf8Of(body);
   if (body.kind === 'json') return { bytes: asBuffer(formatJsonBytes(bytes)) };
   const layOut = BEAUTIFIERS[body.kind];

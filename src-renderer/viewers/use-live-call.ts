@@ -2,7 +2,7 @@ import { useEffect, useRef } from 'react';
 import type { CallName, Input, Result } from '../../src-shared/api/index.ts';
 import { useCall } from '../app/use-call.tsx';
 
-export interface Answer<Name extends CallName> {
+export interface LiveCall<Name extends CallName> {
   /** The latest answer with what it answers. It stays while a newer one is on its way, so nothing flickers. */
   answer?: { value: Result<Name>; question: Input<Name> };
   error?: string;
@@ -12,13 +12,13 @@ export interface Answer<Name extends CallName> {
 /** A body that is still arriving is read again no more often than this. */
 const REST_MS = 200;
 
-/** `useCall` for something that can change: it asks again whenever `revision` does. */
-export function useAnswer<Name extends CallName>(
+/** `useCall` for data that can change, such as a body that is still arriving: it calls again when `revision` changes. */
+export function useLiveCall<Name extends CallName>(
   name: Name,
   input: Input<Name>,
   revision: string | number | undefined,
   { skip = false } = {},
-): Answer<Name> {
+): LiveCall<Name> {
   const { data, error, loading, reload } = useCall(name, input, { skip, keepPrevious: true, restMs: REST_MS });
   const question = useRef(input);
   if (!loading) question.current = input;

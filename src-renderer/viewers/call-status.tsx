@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { Failed, Loading } from '../ui/index.ts';
 
-/** What stands in for an answer that has not come. */
-export function Unanswered({ error, retry }: { error?: string; retry(): void }): ReactNode {
+/** A spinner while an engine call is under way, or its error with a Retry button. */
+export function CallStatus({ error, retry }: { error?: string; retry(): void }): ReactNode {
   return error === undefined ? <Loading /> : <Failed message={error} onRetry={retry} />;
 }

@@ -1,4 +1,4 @@
-/** Browsers cap an element's height, some at 17 million device pixels. A longer list scrolls at a scale. */
+/** The greatest height given to a list's element, as browsers cap it. A longer list scrolls at a scale. */
 export const TALLEST = 5_000_000;
 
 export interface Geometry {
