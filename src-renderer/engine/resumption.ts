@@ -5,7 +5,7 @@ const encode = (text: string) => new TextEncoder().encode(text);
 /** In memory alone, and not extractable: it is worth more than a token, which ends with its run. */
 let key: CryptoKey | undefined;
 
-/** Fetches the secret with which this page can get a new API token after Tapline restarts. */
+/** Fetches the key with which this page can get a new API token after Tapline restarts. */
 export async function prepareToResume(): Promise<void> {
   const reply = await fetchApi('resumption-key');
   if (!reply.ok) return;
