@@ -5,6 +5,8 @@ export interface Job<Progress = never> {
   /** Throws a `UserError` with the code `cancelled`. */
   throwIfCancelled(): void;
   report(progress: Progress): void;
+  /** Has the caller end this worker if the function is still running by then. Its calls reject as `worker-stopped`. */
+  terminateAfter(ms: number, message?: string): void;
   /** Moves these buffers to the caller with the result, without a copy. */
   transfer(...buffers: ArrayBuffer[]): void;
 }
@@ -24,4 +26,5 @@ export interface Thrown {
 export type FromWorker =
   | { type: 'result'; id: number; value: unknown }
   | { type: 'progress'; id: number; value: unknown }
+  | { type: 'deadline'; id: number; ms: number; message?: string }
   | { type: 'error'; id: number; error: Thrown };

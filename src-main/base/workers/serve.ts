@@ -45,6 +45,7 @@ async function answer(
       if (job.cancelled) throw new UserError('Cancelled.', 'cancelled');
     },
     report: (value) => send({ type: 'progress', id, value }),
+    terminateAfter: (ms, message) => send({ type: 'deadline', id, ms, message }),
     transfer: (...buffers) => void moved.push(...buffers),
   };
   try {

@@ -24,6 +24,7 @@ interface Waiting {
   reject(error: Error): void;
   onProgress?(progress: unknown): void;
   cancel(): void;
+  deadline?: NodeJS.Timeout;
 }
 
 interface Running {
@@ -117,7 +118,10 @@ export class Thread<Functions extends WorkerFunctions> {
     const exited = new Promise<void>((resolve) => {
       worker.once('exit', () => {
         if (this.running === running) this.running = undefined;
-        for (const call of calls.values()) call.reject(stopped(crash));
+        for (const call of calls.values()) {
+          clearTimeout(call.deadline);
+          call.reject(stopped(crash));
+        }
         resolve();
       });
     });
@@ -129,6 +133,16 @@ export class Thread<Functions extends WorkerFunctions> {
     const call = running.calls.get(message.id);
     if (message.type === 'progress') {
       call?.onProgress?.(message.value);
+      return;
+    }
+    clearTimeout(call?.deadline);
+    if (message.type === 'deadline') {
+      const expire = (): void => {
+        if (this.running === running) this.running = undefined;
+        if (message.message) call?.reject(new UserError(message.message, 'worker-stopped'));
+        void running.worker.terminate();
+      };
+      if (call) call.deadline = setTimeout(expire, message.ms);
       return;
     }
     running.calls.delete(message.id);

@@ -1,6 +1,6 @@
 import type { Header } from '../../../src-shared/model/index.ts';
 import type { Body } from '../../exchange/body.ts';
-import type { Hit } from './hit.ts';
+import type { AppliedRule } from './applied-rule.ts';
 import { reframed } from './messages/framing.ts';
 import { readRequest, readResponse, type Unread, type Whole } from './messages/whole-body.ts';
 import type { Step, StepContext } from './step.ts';
@@ -10,32 +10,36 @@ import type { BodyEdit } from './work/rewrite.ts';
 export function bodyStep(edit: BodyEdit, { workers }: StepContext): Step {
   const { on } = edit;
   const message = `Rewrote the ${on}'s ${edit.type === 'editJson' ? 'JSON' : 'body'}.`;
-  async function rewrite(whole: Whole | Unread, hit: Hit): Promise<{ headers: Header[]; body: Body } | undefined> {
+  async function rewrite(
+    whole: Whole | Unread,
+    applied: AppliedRule,
+  ): Promise<{ headers: Header[]; body: Body } | undefined> {
     const result =
       'why' in whole
         ? whole
-        : await workers.run(hit.live, (thread) =>
-            thread.call('rewrite', { edit, bytes: whole.bytes, headers: whole.headers }),
+        : await workers.run(
+            (thread) => thread.call('rewrite', { edit, bytes: whole.bytes, headers: whole.headers }),
+            applied.live.signal,
           );
-    if (result && 'why' in result) hit.skip(`left the ${on}'s body alone, since ${result.why}`);
+    if (result && 'why' in result) applied.skip(`left the ${on}'s body alone, since ${result.why}`);
     else if (result && 'bytes' in whole) return reframed(whole.headers, result, whole.trailers);
     return undefined;
   }
   if (on === 'request') {
     return {
-      async onRequest(request, hit) {
-        const edited = await rewrite(await readRequest(request), hit);
-        return edited ? hit.editRequest(request, { headers: edited.headers }, message, edited.body) : request;
+      async onRequest(request, applied) {
+        const edited = await rewrite(await readRequest(request), applied);
+        return edited ? applied.editRequest(request, { headers: edited.headers }, message, edited.body) : request;
       },
     };
   }
   return {
-    async onResponse(response, hit, request) {
+    async onResponse(response, applied, request) {
       const { status } = response.head;
       if (response.upgrade || request.head.method === 'HEAD' || status === 204) return response;
       const absent = status === 206 ? 'it is only a range' : status === 304 && 'the client has it in its cache';
-      const edited = await rewrite(absent ? { why: absent } : await readResponse(response), hit);
-      return edited ? hit.editResponse(response, { headers: edited.headers }, message, edited.body) : response;
+      const edited = await rewrite(absent ? { why: absent } : await readResponse(response), applied);
+      return edited ? applied.editResponse(response, { headers: edited.headers }, message, edited.body) : response;
     },
   };
 }

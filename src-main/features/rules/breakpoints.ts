@@ -1,7 +1,7 @@
 import type { Decision, Pause, PausedMessage } from '../../../src-shared/api/rules.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import type { Core } from '../../base/core/core.ts';
-import type { Hit } from './hit.ts';
+import type { AppliedRule } from './applied-rule.ts';
 import { onClientGone } from './waiting.ts';
 
 const MAX_PAUSES = 100;
@@ -49,17 +49,21 @@ export class Breakpoints {
   }
 
   /** Resolves with what `carryOut` makes of the user's decision. Rejects if the client leaves first. */
-  hold<Result>(message: PausedMessage, hit: Hit, carryOut: (decision: Decision) => Result): Promise<Result> {
-    const { id: exchangeId, request, url } = hit.live.exchange;
+  hold<Result>(
+    message: PausedMessage,
+    applied: AppliedRule,
+    carryOut: (decision: Decision) => Result,
+  ): Promise<Result> {
+    const { id: exchangeId, request, url } = applied.live.exchange;
     const id = ++this.#lastId;
-    const facts = { exchangeId, side: message.side, method: request.method, url, rule: hit.rule.name };
+    const facts = { exchangeId, side: message.side, method: request.method, url, rule: applied.rule.name };
     const pause: Pause = { id, ...facts, since: Date.now(), gone: false };
     const stale = this.#held.size >= MAX_PAUSES && this.list.find(({ gone }) => gone);
     if (stale) this.#held.delete(stale.id);
     return new Promise((resolve, reject) => {
       this.#held.set(id, { pause, message, release: (decision) => resolve(carryOut(decision)) });
       this.#announce();
-      onClientGone(hit.live, (error) => {
+      onClientGone(applied.live, (error) => {
         if (!this.#held.has(id)) return;
         pause.gone = true;
         reject(error);

@@ -5,8 +5,8 @@ import { type RuleSet, risksOf } from '../../../src-shared/rules/index.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import { writeVersioned } from '../../base/files/versioned-file.ts';
 import type { LiveRule } from './live-rule.ts';
-import type { RuleBook } from './rule-book.ts';
 import { anchored, RULES_FORMAT, readRuleFile } from './rule-file.ts';
+import type { RuleList } from './rule-list.ts';
 import type { RuleSource } from './rule-source.ts';
 
 type Editing = Pick<
@@ -19,18 +19,18 @@ export const listingOf = ({ ref, rule, problem }: LiveRule): ListedRule => ({ id
 const behaviourOf = ({ rule: { match, times, actions } }: LiveRule): unknown => [match, times, actions];
 
 /** The calls that change the list of rules, or write it out. */
-export function editingHandlers(book: RuleBook, source: RuleSource): Editing {
-  const current = (): RuleSet => ({ strict: book.strict || undefined, rules: book.rules.map(({ rule }) => rule) });
+export function editingHandlers(list: RuleList, source: RuleSource): Editing {
+  const current = (): RuleSet => ({ strict: list.strict || undefined, rules: list.rules.map(({ rule }) => rule) });
   function commit(rules: readonly LiveRule[], strict?: boolean): void {
-    book.put(rules, strict);
+    list.put(rules, strict);
     source.save(current());
   }
   function find(id: string): LiveRule {
-    const found = book.rules.find(({ ref }) => ref.id === id);
+    const found = list.rules.find(({ ref }) => ref.id === id);
     if (!found) throw new UserError('That rule is no longer in the list.', 'not-found');
     return found;
   }
-  const without = (id: string): LiveRule[] => book.rules.filter(({ ref }) => ref.id !== id);
+  const without = (id: string): LiveRule[] => list.rules.filter(({ ref }) => ref.id !== id);
   const inserted = (rules: readonly LiveRule[], live: LiveRule, at = rules.length): LiveRule[] => [
     ...rules.slice(0, at),
     live,
@@ -39,12 +39,12 @@ export function editingHandlers(book: RuleBook, source: RuleSource): Editing {
 
   return {
     async 'rules.save'({ id, rule, at }) {
-      const live = book.compile(anchored(rule, process.cwd()), id);
+      const live = list.compile(anchored(rule, process.cwd()), id);
       try {
         await live.ready;
         const old = id === undefined ? undefined : find(id);
         if (old && isDeepStrictEqual(behaviourOf(old), behaviourOf(live))) live.hits = old.hits;
-        commit(old ? book.rules.map((one) => (one === old ? live : one)) : inserted(book.rules, live, at));
+        commit(old ? list.rules.map((one) => (one === old ? live : one)) : inserted(list.rules, live, at));
         return live.ref.id;
       } catch (error) {
         await live.close();
@@ -53,11 +53,11 @@ export function editingHandlers(book: RuleBook, source: RuleSource): Editing {
     },
     'rules.remove': ({ id }) => commit(without(id)),
     'rules.move': ({ id, to }) => commit(inserted(without(id), find(id), to)),
-    'rules.setStrict': ({ strict }) => commit(book.rules, strict),
+    'rules.setStrict': ({ strict }) => commit(list.rules, strict),
     'rules.import'({ path }) {
       const { rules, strict = false } = readRuleFile(path);
-      const added = rules.map((rule) => book.compile({ ...rule, unreviewed: risksOf(rule).length > 0 || undefined }));
-      commit([...book.rules, ...added]);
+      const added = rules.map((rule) => list.compile({ ...rule, unreviewed: risksOf(rule).length > 0 || undefined }));
+      commit([...list.rules, ...added]);
       return { added: added.map(listingOf), strict };
     },
     'rules.export': ({ path }) => writeVersioned(path, RULES_FORMAT, current()),

@@ -2,7 +2,7 @@ import { compileFilter, type Filter, namesHost } from '../../../src-shared/filte
 import { type ActionFacts, factsOf, isActive, nameOfRule, type Rule } from '../../../src-shared/rules/index.ts';
 import { messageOf, UserError } from '../../../src-shared/user-error.ts';
 import { stepOf } from './actions/index.ts';
-import type { RuleRef } from './hit.ts';
+import type { RuleRef } from './applied-rule.ts';
 import { type Haystack, sieveOf } from './matching/needles.ts';
 import type { Services, Step } from './step.ts';
 

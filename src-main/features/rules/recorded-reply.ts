@@ -3,7 +3,7 @@ import type { Reply } from '../../../src-shared/rules/index.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import { asBuffer, encodeText } from '../../wire/content/index.ts';
 import { isToken } from '../../wire/http1/fields.ts';
-import { contentOf, spellingFor } from './messages/content.ts';
+import { contentOf, textEncodingFor } from './messages/content.ts';
 import { readableHeaders } from './messages/reply.ts';
 import { decoded, MAX_BODY_BYTES } from './messages/whole-body.ts';
 
@@ -27,7 +27,7 @@ export function replyOf({ response, bodies }: Exchange, stored: Uint8Array = new
     ([name, value]) => isToken(name) && !/[\r\n\0]/.test(value),
   );
   const { body } = contentOf(plain, headers).content;
-  const survives = body !== undefined && encodeText(body, spellingFor(headers).charset).equals(plain);
+  const survives = body !== undefined && encodeText(body, textEncodingFor(headers).charset).equals(plain);
   return {
     status: Math.min(response.status, 999),
     headers: readableHeaders(headers),

@@ -3,11 +3,11 @@ import { messageOf, UserError } from '../../../src-shared/user-error.ts';
 import { now } from '../../base/clock.ts';
 import { ExchangeError } from '../../exchange/exchange-error.ts';
 import type { Next, Request, Response } from '../../exchange/request.ts';
-import { dropBody, type Edits, Hit, recordReplaced } from './hit.ts';
+import { AppliedRule, dropBody, type Edits, recordReplaced } from './applied-rule.ts';
 import type { LiveRule } from './live-rule.ts';
-import { Evidence } from './matching/evidence.ts';
+import { MatchInput } from './matching/match-input.ts';
 import { forbidsBody, withHonestFraming } from './messages/framing.ts';
-import type { RuleBook } from './rule-book.ts';
+import type { RuleList } from './rule-list.ts';
 import { isResponse, type Step } from './step.ts';
 import { refuseUnmatched } from './unmatched.ts';
 import { takeUpload } from './waiting.ts';
@@ -16,33 +16,33 @@ import { takeUpload } from './waiting.ts';
 interface Candidate {
   rule: LiveRule;
   steps: readonly Step[];
-  hit?: Hit;
+  applied?: AppliedRule;
 }
 
 /** A fault in a step fails its exchange, in the name of its rule. */
-async function blaming<Result>(hit: Hit, work: () => Result | Promise<Result>): Promise<Result> {
+async function blaming<Result>(applied: AppliedRule, work: () => Result | Promise<Result>): Promise<Result> {
   try {
     return await work();
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
-    hit.mark('Failed with an error.');
-    throw new ExchangeError('rule-error', 'tapline', `The rule "${hit.rule.name}" failed: ${messageOf(error)}`);
+    applied.mark('Failed with an error.');
+    throw new ExchangeError('rule-error', 'tapline', `The rule "${applied.rule.name}" failed: ${messageOf(error)}`);
   }
 }
 
 /** Applies the rules that may match one exchange, in order, to its request and then to its response. */
 export class RuleRun {
-  readonly #evidence: Evidence;
+  readonly #input: MatchInput;
   readonly #edits: Edits = {};
   readonly #candidates: Candidate[] = [];
   #response: Response | undefined;
   #routed = false;
 
   constructor(
-    private readonly book: RuleBook,
+    private readonly list: RuleList,
     private request: Request,
   ) {
-    this.#evidence = new Evidence(request.live);
+    this.#input = new MatchInput(request.live);
   }
 
   async run(rules: readonly LiveRule[], next: Next): Promise<Response> {
@@ -82,14 +82,14 @@ export class RuleRun {
       const steps = sent.live.exchange.kind === 'tunnel' ? rule.tunnelSteps : rule.steps;
       if (rule.usedUp || steps.length === 0) continue;
       const { body } = this.#edits.replacedRequest ?? this.request;
-      const verdict = await this.#evidence.onRequest(rule.filter, { ...sent, body });
+      const verdict = await this.#input.onRequest(rule.filter, { ...sent, body });
       if (verdict === undefined) this.#candidates.push({ rule, steps });
-      const hit = verdict && (await this.#claim(rule));
-      if (!hit) continue;
-      this.#candidates.push({ rule, steps, hit });
+      const applied = verdict && (await this.#claim(rule));
+      if (!applied) continue;
+      this.#candidates.push({ rule, steps, applied });
       this.#routed ||= rule.routes;
       for (const step of steps) {
-        const result = await blaming(hit, () => (step.onRequest ?? step.answer)?.(this.request, hit));
+        const result = await blaming(applied, () => (step.onRequest ?? step.answer)?.(this.request, applied));
         if (result && isResponse(result)) return result;
         this.request = result ?? this.request;
         if (step.endsSearch) return undefined;
@@ -98,21 +98,21 @@ export class RuleRun {
     return undefined;
   }
 
-  async #claim(rule: LiveRule): Promise<Hit | undefined> {
-    if (!this.book.claim(rule)) return undefined;
-    const hit = new Hit(rule.ref, this.request.live, this.#edits);
-    await blaming(hit, () => rule.ready);
-    return hit;
+  async #claim(rule: LiveRule): Promise<AppliedRule | undefined> {
+    if (!this.list.claim(rule)) return undefined;
+    const applied = new AppliedRule(rule.ref, this.request.live, this.#edits);
+    await blaming(applied, () => rule.ready);
+    return applied;
   }
 
-  #applied(): { step: Step; hit: Hit }[] {
-    return this.#candidates.flatMap(({ steps, hit }) => (hit ? steps.map((step) => ({ step, hit })) : []));
+  #appliedSteps(): { step: Step; applied: AppliedRule }[] {
+    return this.#candidates.flatMap(({ steps, applied }) => (applied ? steps.map((step) => ({ step, applied })) : []));
   }
 
   #send(next: Next): Promise<Response> {
-    if (!this.#routed && this.book.watchful) refuseUnmatched(this.book, this.#evidence.subject);
-    const send = this.#applied().reduceRight<Next>(
-      (inner, { step: { around }, hit }) => (around ? (request) => around(request, inner, hit) : inner),
+    if (!this.#routed && this.list.keepsUnmatched) refuseUnmatched(this.list, this.#input.subject);
+    const send = this.#appliedSteps().reduceRight<Next>(
+      (inner, { step: { around }, applied }) => (around ? (request) => around(request, inner, applied) : inner),
       next,
     );
     return send(this.request);
@@ -123,31 +123,33 @@ export class RuleRun {
     let answered: Response | undefined;
     for (const candidate of this.#candidates) {
       const { rule, steps } = candidate;
-      if (candidate.hit || answered || rule.usedUp) continue;
-      const hit = (await this.#evidence.onResponse(rule.filter, first)) && (await this.#claim(rule));
-      if (!hit) continue;
-      candidate.hit = hit;
-      for (const step of steps) answered ??= await blaming(hit, () => step.answer?.(this.request, hit));
-      if (answered) hit.drop(first);
+      if (candidate.applied || answered || rule.usedUp) continue;
+      const applied = (await this.#input.onResponse(rule.filter, first)) && (await this.#claim(rule));
+      if (!applied) continue;
+      candidate.applied = applied;
+      for (const step of steps) answered ??= await blaming(applied, () => step.answer?.(this.request, applied));
+      if (answered) applied.drop(first);
       this.#response = response = answered ?? first;
     }
-    const applied = this.#applied();
+    const all = this.#appliedSteps();
     for (const hook of ['onResponse', 'onDelivery'] as const) {
-      for (const { step, hit } of applied) {
-        response = (await blaming(hit, () => step[hook]?.(response, hit, this.request))) ?? response;
+      for (const { step, applied } of all) {
+        response = (await blaming(applied, () => step[hook]?.(response, applied, this.request))) ?? response;
         this.#response = response;
       }
     }
-    if (response.upgrade) this.#editMessages(applied.filter(({ step }) => step.onMessage));
+    if (response.upgrade) this.#editMessages(all.filter(({ step }) => step.onMessage));
     return response;
   }
 
-  #editMessages(editors: { step: Step; hit: Hit }[]): void {
+  #editMessages(editors: { step: Step; applied: AppliedRule }[]): void {
     if (editors.length === 0) return;
     this.request.live.editMessage = async (message: Message) => {
       let data: Uint8Array | undefined;
-      for (const { step, hit } of editors) {
-        const edited = await blaming(hit, () => step.onMessage?.({ ...message, data: data ?? message.data }, hit));
+      for (const { step, applied } of editors) {
+        const edited = await blaming(applied, () =>
+          step.onMessage?.({ ...message, data: data ?? message.data }, applied),
+        );
         if (edited === null) return null;
         data = edited ?? data;
       }

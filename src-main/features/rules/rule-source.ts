@@ -6,8 +6,8 @@ import { type RuleSet, ruleLabel } from '../../../src-shared/rules/index.ts';
 import { codeOf, messageOf, UserError } from '../../../src-shared/user-error.ts';
 import type { Core } from '../../base/core/core.ts';
 import { VersionedFile } from '../../base/files/versioned-file.ts';
-import type { RuleBook } from './rule-book.ts';
 import { RULES_FORMAT, readRuleFile } from './rule-file.ts';
+import type { RuleList } from './rule-list.ts';
 
 /** Polling, unlike `fs.watch`, follows a file that an editor replaces, and works on shared folders. */
 const POLL_MS = 150;
@@ -20,15 +20,15 @@ export interface RuleSource {
   close(): Promise<void>;
 }
 
-export function savedRules(core: Core, book: RuleBook, announce: () => void): RuleSource {
+export function savedRules(core: Core, list: RuleList, announce: () => void): RuleSource {
   const warn = (message: string): void => core.notify('warning', message);
   const saved = new VersionedFile(join(core.options.dataDir, 'rules.json'), RULES_FORMAT, warn);
   // A rule whose file has gone stays in the list with its problem, and must not keep Tapline from starting.
-  book.put(
-    saved.value.rules.map((rule) => book.compile(rule)),
+  list.put(
+    saved.value.rules.map((rule) => list.compile(rule)),
     saved.value.strict ?? false,
   );
-  for (const [index, live] of book.rules.entries()) {
+  for (const [index, live] of list.rules.entries()) {
     live.ready.catch(() => {
       warn(`The saved ${ruleLabel(index, live.rule.name)} cannot work. ${live.problem}`);
       announce();
@@ -40,12 +40,12 @@ export function savedRules(core: Core, book: RuleBook, announce: () => void): Ru
 export async function watchedRules(
   path: string,
   core: Core,
-  book: RuleBook,
+  list: RuleList,
   announce: () => void,
 ): Promise<RuleSource> {
   const file: NonNullable<RulesState['file']> = { path };
   const load = (): Promise<void> =>
-    book.load(readRuleFile(path)).catch((error: unknown) => {
+    list.load(readRuleFile(path)).catch((error: unknown) => {
       if (codeOf(error) !== 'bad-rule') throw error;
       throw new UserError(`${path} cannot be used: ${messageOf(error)}`, 'damaged');
     });
@@ -53,7 +53,7 @@ export async function watchedRules(
     try {
       await load();
       file.problem = undefined;
-      core.notify('info', `Reloaded ${formatCount(book.rules.length, 'rule')} from ${path}.`);
+      core.notify('info', `Reloaded ${formatCount(list.rules.length, 'rule')} from ${path}.`);
     } catch (error) {
       file.problem = `${messageOf(error)} The earlier rules stay in force.`;
       core.notify('error', file.problem);

@@ -7,16 +7,16 @@ import type { TunnelRules } from '../../traffic/proxy/relay.ts';
 import { Breakpoints } from './breakpoints.ts';
 import { editingHandlers, listingOf } from './editing.ts';
 import { replyOf } from './recorded-reply.ts';
-import { RuleBook } from './rule-book.ts';
+import { RuleList } from './rule-list.ts';
 import { type RuleSource, savedRules, watchedRules } from './rule-source.ts';
 import { rulesStage, tunnelRules } from './stage.ts';
 import type { Services } from './step.ts';
-import { WorkerPool } from './work/pool.ts';
+import { ruleWorkers } from './work/pool.ts';
 
 export interface Rules extends Feature<typeof rulesApi> {
   stage: Stage;
   tunnels: TunnelRules;
-  book: RuleBook;
+  list: RuleList;
 }
 
 const MAX_CONSOLE_LINES = 500;
@@ -39,8 +39,8 @@ export async function createRules({ core, captures }: { core: Core; captures: Ca
   let source: RuleSource | undefined;
   let lines: ConsoleLine[] = [];
   let lastLine = 0;
-  const state = (): RulesState => ({ rules: book.rules.map(listingOf), strict: book.strict, file: source?.file });
-  const hits = (): Record<string, number> => Object.fromEntries(book.rules.map((live) => [live.ref.id, live.hits]));
+  const state = (): RulesState => ({ rules: list.rules.map(listingOf), strict: list.strict, file: source?.file });
+  const hits = (): Record<string, number> => Object.fromEntries(list.rules.map((live) => [live.ref.id, live.hits]));
   const counted = gathered(() => core.emit('rules.counted', hits()));
   const logged = gathered(() => core.emit('rules.logged', {}));
   const changed = (): void => {
@@ -53,31 +53,31 @@ export async function createRules({ core, captures }: { core: Core; captures: Ca
     logged();
   };
   const breakpoints = new Breakpoints(core);
-  const book: RuleBook = new RuleBook({ workers: new WorkerPool(), breakpoints, log }, { changed, counted });
+  const list: RuleList = new RuleList({ workers: ruleWorkers(), breakpoints, log }, { changed, counted });
   async function close(): Promise<void> {
     breakpoints.close();
     await source?.close();
-    await book.close();
+    await list.close();
   }
   try {
     const path = core.options.rules;
-    source = path ? await watchedRules(path, core, book, changed) : savedRules(core, book, changed);
+    source = path ? await watchedRules(path, core, list, changed) : savedRules(core, list, changed);
   } catch (error) {
     await close();
     throw error;
   }
 
   return {
-    book,
-    stage: rulesStage(book),
-    tunnels: tunnelRules(book),
+    list,
+    stage: rulesStage(list),
+    tunnels: tunnelRules(list),
     close,
     handlers: {
-      ...editingHandlers(book, source),
+      ...editingHandlers(list, source),
       'rules.state': state,
       'rules.hits': hits,
-      'rules.resetHits': () => book.resetHits(),
-      'rules.verify': () => book.verify(),
+      'rules.resetHits': () => list.resetHits(),
+      'rules.verify': () => list.verify(),
       async 'rules.replyOf'({ capture, id }) {
         const whole = await captures.read(capture, id);
         if (!whole) throw new UserError('That exchange is no longer in the capture.', 'not-found');

@@ -2,12 +2,12 @@ import type { Verification } from '../../../src-shared/api/rules.ts';
 import type { Subject } from '../../../src-shared/filter/index.ts';
 import { formatCount } from '../../../src-shared/quantities.ts';
 import { ExchangeError } from '../../exchange/exchange-error.ts';
-import type { RuleBook } from './rule-book.ts';
+import type { RuleList } from './rule-list.ts';
 
 /** Notes a request that no rule answered or routed and, in strict mode, fails it. */
-export function refuseUnmatched(book: RuleBook, subject: Subject): void {
-  const nearest = book.miss(subject);
-  if (!book.strict) return;
+export function refuseUnmatched(list: RuleList, subject: Subject): void {
+  const nearest = list.miss(subject);
+  if (!list.strict) return;
   const { request, url } = subject.exchange;
   const message = `Strict mode is on, and no rule answers ${request.method} ${url}.`;
   // Clients retry a 502 or a 503, and would only bury the cause.

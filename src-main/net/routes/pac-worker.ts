@@ -1,30 +1,20 @@
 import { isIPv4 } from 'node:net';
 import { networkInterfaces } from 'node:os';
-import { parentPort } from 'node:worker_threads';
-import {
-  newQuickJSWASMModule,
-  newVariant,
-  type QuickJSContext,
-  type QuickJSHandle,
-  RELEASE_SYNC,
-} from 'quickjs-emscripten';
-import { messageOf } from '../../../src-shared/user-error.ts';
+import { workerData } from 'node:worker_threads';
+import type { QuickJSContext, QuickJSHandle } from 'quickjs-emscripten';
+import { loadQuickJs, newSandbox } from '../../base/workers/quickjs.ts';
+import { type Job, serve } from '../../base/workers/serve.ts';
+import { PAC_FUNCTIONS } from './pac-functions.ts';
 
-export interface PacJob {
-  code: string;
-  /** The names that have been looked up so far, with their addresses. */
-  addresses: Map<string, string | undefined>;
-}
+/** The names that have been looked up so far, with their addresses. */
+export type Addresses = Map<string, string | undefined>;
 
 /** A script expects `dnsResolve` to block. It is stopped there, as `unresolved`, to be run again once the name is known. */
-export type PacOutcome = { result: unknown } | { error: string } | { unresolved: string };
+type Outcome = { result: unknown } | { unresolved: string };
 
 const MAX_RUN_MS = 1000;
-const MAX_STACK = 256 * 1024;
-/** In pages of 64 KiB. QuickJS's own limit counts no sizes under WebAssembly, so the memory itself is bounded. */
-const MEMORY = { initial: 256, maximum: 1024 };
-
-declare const WebAssembly: { Memory: new (pages: typeof MEMORY) => object };
+const TERMINATE_MS = 10_000;
+const MAX_MEMORY_MB = 64;
 
 const ownAddress = (): string =>
   Object.values(networkInterfaces())
@@ -36,13 +26,10 @@ function describe(thrown: unknown): string {
   return message === 'interrupted' ? `it ran for more than ${MAX_RUN_MS / 1000} s` : message.slice(0, 200);
 }
 
-let run: { addresses: PacJob['addresses']; deadline: number; unresolved?: string };
+let run: { addresses: Addresses; deadline: number; unresolved?: string };
 
 async function createSandbox(): Promise<QuickJSContext> {
-  const quickJs = await newQuickJSWASMModule(newVariant(RELEASE_SYNC, { wasmMemory: new WebAssembly.Memory(MEMORY) }));
-  const context = quickJs.newContext();
-  context.runtime.setMaxStackSize(MAX_STACK);
-  context.runtime.setInterruptHandler(() => performance.now() > run.deadline);
+  const context = newSandbox(await loadQuickJs(MAX_MEMORY_MB), () => performance.now() > run.deadline);
   const offer = (name: string, call: (...args: QuickJSHandle[]) => QuickJSHandle): void =>
     context.newFunction(name, call).consume((handle) => context.setProp(context.global, name, handle));
   offer('myIpAddress', () => context.newString(ownAddress()));
@@ -58,18 +45,31 @@ async function createSandbox(): Promise<QuickJSContext> {
   return context;
 }
 
-function evaluate(context: QuickJSContext, { code, addresses }: PacJob): PacOutcome {
+function runCode(context: QuickJSContext, code: string, addresses: Addresses): Outcome {
   run = { addresses, deadline: performance.now() + MAX_RUN_MS };
   const evaluated = context.evalCode(code, 'proxy.pac', { type: 'global' });
-  const value = (evaluated.error ?? evaluated.value).consume(context.dump);
+  const result = (evaluated.error ?? evaluated.value).consume(context.dump);
   if (run.unresolved !== undefined) return { unresolved: run.unresolved };
-  return evaluated.error ? { error: describe(value) } : { result: value };
+  if (evaluated.error) throw new Error(describe(result));
+  return { result };
 }
 
 const sandbox = createSandbox();
-parentPort?.on('message', async (job: PacJob) => {
-  const outcome = await sandbox
-    .then((context) => evaluate(context, job))
-    .catch((error) => ({ error: messageOf(error) }));
-  parentPort?.postMessage(outcome);
-});
+/** What has yet to run before any call: the standard functions, and then the PAC file. */
+const setUp = [`${PAC_FUNCTIONS};0`, `${workerData}\n;0`];
+
+const functions = {
+  async evaluate({ code, addresses }: { code: string; addresses: Addresses }, job: Job): Promise<Outcome> {
+    const context = await sandbox;
+    job.terminateAfter(TERMINATE_MS);
+    for (const source of [...setUp]) {
+      const outcome = runCode(context, source, addresses);
+      if ('unresolved' in outcome) return outcome;
+      setUp.shift();
+    }
+    return runCode(context, code, addresses);
+  },
+};
+
+export type PacWorker = typeof functions;
+serve(functions);

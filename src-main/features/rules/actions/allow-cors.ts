@@ -5,7 +5,7 @@ import type { Step } from '../step.ts';
 
 /** With credentials a browser takes `*` literally, so everything is echoed or listed by name (Fetch, "CORS check"). */
 export const allowCors = (): Step => ({
-  answer({ head: { method, headers } }, hit) {
+  answer({ head: { method, headers } }, applied) {
     const wantedMethod = headerValue(headers, 'access-control-request-method');
     if (method !== 'OPTIONS' || !wantedMethod) return undefined;
     const granted: Header[] = [['Access-Control-Allow-Methods', wantedMethod]];
@@ -14,11 +14,11 @@ export const allowCors = (): Step => ({
     if (headerValue(headers, 'access-control-request-private-network')) {
       granted.push(['Access-Control-Allow-Private-Network', 'true']);
     }
-    hit.mark('Answered the CORS preflight.');
+    applied.mark('Answered the CORS preflight.');
     return { head: responseHead(204, granted) };
   },
-  onResponse(response, hit) {
-    const origin = headerValue(hit.live.exchange.request.headers, 'origin');
+  onResponse(response, applied) {
+    const origin = headerValue(applied.live.exchange.request.headers, 'origin');
     const given = response.head.headers;
     let headers = withHeader(given, 'Access-Control-Allow-Origin', origin ?? '*');
     if (origin) {
@@ -27,6 +27,6 @@ export const allowCors = (): Step => ({
       if (names.size) headers = withHeader(headers, 'Access-Control-Expose-Headers', [...names].join(', '));
       if (!headerTokens(given, 'vary').includes('origin')) headers.push(['Vary', 'Origin']);
     }
-    return withResponseHeaders(response, headers, hit, 'Allowed cross-origin use.');
+    return withResponseHeaders(response, headers, applied, 'Allowed cross-origin use.');
   },
 });

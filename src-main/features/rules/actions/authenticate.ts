@@ -5,5 +5,5 @@ import type { Step } from '../step.ts';
 
 export function authenticate({ username, password }: ActionOf<'authenticate'>): Step {
   const authenticator = Authenticator.of({ username, password });
-  return { around: (request, next, hit) => authenticateStage(authenticator, hit.rule)(request, next) };
+  return { around: (request, next, applied) => authenticateStage(authenticator, applied.rule)(request, next) };
 }

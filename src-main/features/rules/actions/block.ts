@@ -1,7 +1,7 @@
 import type { Step } from '../step.ts';
 
 export const block = (): Step => ({
-  answer(_request, hit) {
-    throw hit.failure('blocked the request', { status: 403 });
+  answer(_request, applied) {
+    throw applied.failure('blocked the request', { status: 403 });
   },
 });

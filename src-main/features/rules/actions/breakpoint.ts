@@ -2,7 +2,7 @@ import type { Decision } from '../../../../src-shared/api/rules.ts';
 import type { ActionOf } from '../../../../src-shared/rules/index.ts';
 import { ExchangeError } from '../../../exchange/exchange-error.ts';
 import type { Response } from '../../../exchange/request.ts';
-import type { Hit } from '../hit.ts';
+import type { AppliedRule } from '../applied-rule.ts';
 import { openRequest, openResponse } from '../messages/drafts.ts';
 import { replier } from '../messages/reply.ts';
 import type { Step, StepContext } from '../step.ts';
@@ -10,10 +10,11 @@ import type { Step, StepContext } from '../step.ts';
 const BY = 'at a breakpoint';
 
 /** What takes the place of a message that does not go on. */
-function ending(decision: Exclude<Decision, { action: 'continue' }>, hit: Hit): Response | ExchangeError {
-  if (decision.action === 'abort') return hit.failure(`paused the exchange, and it was aborted`, { abort: 'reset' });
+function ending(decision: Exclude<Decision, { action: 'continue' }>, applied: AppliedRule): Response | ExchangeError {
+  if (decision.action === 'abort')
+    return applied.failure(`paused the exchange, and it was aborted`, { abort: 'reset' });
   const response = replier(decision.reply)();
-  hit.mark(`Answered with ${decision.reply.status} ${BY}.`);
+  applied.mark(`Answered with ${decision.reply.status} ${BY}.`);
   return response;
 }
 
@@ -23,29 +24,29 @@ function unlessAborted<Message>(outcome: Message | ExchangeError): Message {
 }
 
 export function breakpoint({ on }: ActionOf<'breakpoint'>, { breakpoints }: StepContext): Step {
-  function canPause(side: 'request' | 'response', hit: Hit): boolean {
+  function canPause(side: 'request' | 'response', applied: AppliedRule): boolean {
     if (on !== side && on !== 'both') return false;
     const obstacle = breakpoints ? breakpoints.obstacle : 'there is no inspector';
-    if (obstacle) hit.skip(`did not pause the ${side}, since ${obstacle}`);
-    else hit.mark(`Paused the ${side}.`);
+    if (obstacle) applied.skip(`did not pause the ${side}, since ${obstacle}`);
+    else applied.mark(`Paused the ${side}.`);
     return !obstacle;
   }
   return {
-    async onRequest(request, hit) {
-      if (!canPause('request', hit) || !breakpoints) return request;
-      const { draft, apply } = await openRequest(request, hit);
-      const outcome = await breakpoints.hold({ side: 'request', draft }, hit, (decision) =>
-        decision.action === 'continue' ? apply(decision.request ?? draft, BY) : ending(decision, hit),
+    async onRequest(request, applied) {
+      if (!canPause('request', applied) || !breakpoints) return request;
+      const { draft, apply } = await openRequest(request, applied);
+      const outcome = await breakpoints.hold({ side: 'request', draft }, applied, (decision) =>
+        decision.action === 'continue' ? apply(decision.request ?? draft, BY) : ending(decision, applied),
       );
       return unlessAborted(outcome);
     },
-    async onResponse(response, hit) {
-      if (!canPause('response', hit) || !breakpoints) return response;
-      const { draft, apply } = await openResponse(response, hit);
-      const outcome = await breakpoints.hold({ side: 'response', draft }, hit, (decision) => {
+    async onResponse(response, applied) {
+      if (!canPause('response', applied) || !breakpoints) return response;
+      const { draft, apply } = await openResponse(response, applied);
+      const outcome = await breakpoints.hold({ side: 'response', draft }, applied, (decision) => {
         if (decision.action === 'continue') return apply(decision.response ?? draft, BY);
-        const result = ending(decision, hit);
-        hit.drop(response);
+        const result = ending(decision, applied);
+        applied.drop(response);
         return result;
       });
       return unlessAborted(outcome);

@@ -3,15 +3,15 @@ import { formatBytes } from '../../../../src-shared/quantities.ts';
 import type { ActionOf } from '../../../../src-shared/rules/index.ts';
 import { Body } from '../../../exchange/body.ts';
 import type { Request, Response } from '../../../exchange/request.ts';
-import type { Hit } from '../hit.ts';
+import type { AppliedRule } from '../applied-rule.ts';
 import type { Step } from '../step.ts';
 import { onClientGone, takeUpload } from '../waiting.ts';
 
 /** Passes `afterBytes` of the body or else half of it, which for one of unknown length is half of its first piece. */
-function cut(response: Response, hit: Hit, afterBytes: number | undefined): Response {
+function cut(response: Response, applied: AppliedRule, afterBytes: number | undefined): Response {
   const { head, body } = response;
   const length = body?.whole?.length ?? Number(headerValue(head.headers, 'content-length') ?? Number.NaN);
-  if (!body || length === 0) throw hit.failure('closed the connection, with no body to cut', { abort: 'close' });
+  if (!body || length === 0) throw applied.failure('closed the connection, with no body to cut', { abort: 'close' });
   let limit = afterBytes ?? (Number.isNaN(length) ? undefined : Math.floor(length / 2));
   // With every stated byte delivered, the client would see no failure.
   if (limit !== undefined && limit >= length) limit = length - 1;
@@ -21,7 +21,7 @@ function cut(response: Response, hit: Hit, afterBytes: number | undefined): Resp
   const breakOff = (): void => {
     if (broken) return;
     broken = true;
-    const error = hit.failure(`closed the connection after ${formatBytes(passed)} of the body`, { abort: 'close' });
+    const error = applied.failure(`closed the connection after ${formatBytes(passed)} of the body`, { abort: 'close' });
     // A turn of the loop lets the head and the first bytes out, and stops the source outside its own write.
     setImmediate(() => {
       short.abort(error);
@@ -43,21 +43,22 @@ function cut(response: Response, hit: Hit, afterBytes: number | undefined): Resp
   return { ...response, body: short };
 }
 
-function hang({ body, live }: Request, hit: Hit): Promise<never> {
-  hit.mark('Left without an answer.');
+function hang({ body, live }: Request, applied: AppliedRule): Promise<never> {
+  applied.mark('Left without an answer.');
   if (!body?.piped) body?.discard();
   return new Promise((_resolve, reject) => onClientGone(live, reject));
 }
 
 export function fail({ how, afterBytes }: ActionOf<'fail'>): Step {
-  if (how === 'cut') return { onDelivery: (response, hit) => cut(response, hit, afterBytes) };
+  if (how === 'cut') return { onDelivery: (response, applied) => cut(response, applied, afterBytes) };
   if (how === 'hang') return { answer: hang };
   return {
-    async answer(request, hit) {
-      if (how === 'reset') throw hit.failure('reset the connection', { abort: 'reset' });
-      if (how === 'handshake') throw hit.failure('reset the connection, whose handshake was over', { abort: 'reset' });
+    async answer(request, applied) {
+      if (how === 'reset') throw applied.failure('reset the connection', { abort: 'reset' });
+      if (how === 'handshake')
+        throw applied.failure('reset the connection, whose handshake was over', { abort: 'reset' });
       await takeUpload(request);
-      throw hit.failure('closed the connection without a reply', { abort: 'close' });
+      throw applied.failure('closed the connection without a reply', { abort: 'close' });
     },
   };
 }

@@ -9,18 +9,18 @@ import type { Step } from '../step.ts';
 
 export function mapLocal({ path, stripPrefix, fallThrough }: ActionOf<'mapLocal'>): Step {
   return {
-    async answer({ head }, hit) {
+    async answer({ head }, applied) {
       const root = await stat(path).catch((error: unknown) => {
         if (!fallThrough) throw fileError('read', path, error);
       });
       const asked = (withoutPrefix(head.target, stripPrefix) ?? head.target).split('?', 1)[0] ?? '';
       const file = root?.isDirectory() ? await fileInside(path, readable(asked)) : root && path;
       if (file) {
-        hit.mark(`Answered from ${file}.`);
+        applied.mark(`Answered from ${file}.`);
         return fileResponse(file, head);
       }
       if (fallThrough) return undefined;
-      hit.mark(`Answered with 404, since ${path} has no such file.`);
+      applied.mark(`Answered with 404, since ${path} has no such file.`);
       return answer(404, 'text/plain; charset=utf-8', 'Tapline: the mapped folder has no such file.\n');
     },
   };

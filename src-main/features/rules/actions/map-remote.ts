@@ -9,9 +9,9 @@ export function mapRemote({ to, stripPrefix, keepHost }: ActionOf<'mapRemote'>):
   const base = origin.target.replace(/\/+$/, '');
   const destination = destinationOf(origin);
   return {
-    onRequest(request, hit) {
-      if (hit.isTunnel) {
-        hit.mark(`Connected to ${origin.authority} instead.`);
+    onRequest(request, applied) {
+      if (applied.isTunnel) {
+        applied.mark(`Connected to ${origin.authority} instead.`);
         return { ...request, destination: { ...destination, scheme: request.destination.scheme } };
       }
       const { target } = request.head;
@@ -19,8 +19,8 @@ export function mapRemote({ to, stripPrefix, keepHost }: ActionOf<'mapRemote'>):
       const address = { ...origin, target: /^[/*]/.test(path) ? path : `/${path}` };
       const message = `Sent to ${urlOf(address)} instead.`;
       const moved = keepHost
-        ? hit.editRequest(request, { scheme: address.scheme, target: address.target }, message)
-        : readdress(request, address, hit, message);
+        ? applied.editRequest(request, { scheme: address.scheme, target: address.target }, message)
+        : readdress(request, address, applied, message);
       return { ...moved, destination };
     },
   };

@@ -5,8 +5,8 @@ import type { Step } from '../step.ts';
 export function respond(action: ActionOf<'respond'>): Step {
   const make = replier(action);
   return {
-    answer(_request, hit) {
-      hit.mark(`Answered with ${action.status}.`);
+    answer(_request, applied) {
+      applied.mark(`Answered with ${action.status}.`);
       return make();
     },
   };

@@ -7,10 +7,10 @@ import { replacer } from '../work/replacer.ts';
 export function rewriteUrl(action: ActionOf<'rewriteUrl'>): Step {
   const replace = replacer(action);
   return {
-    onRequest(request, hit) {
+    onRequest(request, applied) {
       const before = urlOf(request.head);
       const url = replace(before);
-      return url === before ? request : readdress(request, addressOf(url), hit, `Changed the URL to ${url}.`);
+      return url === before ? request : readdress(request, addressOf(url), applied, `Changed the URL to ${url}.`);
     },
   };
 }

@@ -9,7 +9,7 @@ import {
 import { describeIssues } from '../../../../src-shared/schema-issues.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
 import { asBuffer } from '../../../wire/content/index.ts';
-import type { Hit } from '../hit.ts';
+import type { AppliedRule } from '../applied-rule.ts';
 import { openRequest, openResponse } from '../messages/drafts.ts';
 import { replier } from '../messages/reply.ts';
 import type { Step, StepContext } from '../step.ts';
@@ -35,32 +35,35 @@ export function script({ source, timeoutMs = SCRIPT_TIMEOUT_MS }: ActionOf<'scri
   const program = new Script(source, timeoutMs, context);
   const withBody = NAMES_BODY.test(source);
   /** The request as `onRequest` left it, since its body has gone by the time of the response. */
-  const requests = new WeakMap<Hit, unknown>();
+  const requests = new WeakMap<AppliedRule, unknown>();
 
   const hooks: Required<Pick<Step, keyof typeof OUTCOMES>> = {
-    async onRequest(request, hit) {
-      const { draft, apply } = await openRequest(request, hit, withBody);
-      const outcome = checked(OUTCOMES.onRequest, await program.call('onRequest', { request: draft }, hit));
-      requests.set(hit, outcome.request);
+    async onRequest(request, applied) {
+      const { draft, apply } = await openRequest(request, applied, withBody);
+      const outcome = checked(OUTCOMES.onRequest, await program.call('onRequest', { request: draft }, applied));
+      requests.set(applied, outcome.request);
       if (!outcome.returned) return apply(outcome.request, BY);
-      hit.mark(`Answered with ${outcome.returned.status} ${BY}.`);
+      applied.mark(`Answered with ${outcome.returned.status} ${BY}.`);
       return replier(outcome.returned)();
     },
-    async onResponse(response, hit, sent) {
-      const request = requests.get(hit) ?? (await openRequest(sent, hit, false)).draft;
-      const { draft, apply } = await openResponse(response, hit, withBody);
-      const outcome = checked(OUTCOMES.onResponse, await program.call('onResponse', { response: draft, request }, hit));
+    async onResponse(response, applied, sent) {
+      const request = requests.get(applied) ?? (await openRequest(sent, applied, false)).draft;
+      const { draft, apply } = await openResponse(response, applied, withBody);
+      const outcome = checked(
+        OUTCOMES.onResponse,
+        await program.call('onResponse', { response: draft, request }, applied),
+      );
       if (!outcome.returned) return apply(outcome.response, BY);
-      hit.drop(response);
-      hit.mark(`Replaced the response ${BY}.`);
+      applied.drop(response);
+      applied.mark(`Replaced the response ${BY}.`);
       return replier(outcome.returned)();
     },
-    async onMessage({ from, type, data: bytes }, hit) {
+    async onMessage({ from, type, data: bytes }, applied) {
       const encoding = type === 'text' ? 'utf8' : 'base64';
-      const message = { from, type, url: hit.live.exchange.url, data: asBuffer(bytes).toString(encoding) };
-      const outcome = checked(OUTCOMES.onMessage, await program.call('onMessage', { message }, hit));
+      const message = { from, type, url: applied.live.exchange.url, data: asBuffer(bytes).toString(encoding) };
+      const outcome = checked(OUTCOMES.onMessage, await program.call('onMessage', { message }, applied));
       if (!outcome.dropped && outcome.message.data === message.data) return undefined;
-      hit.mark(`${outcome.dropped ? 'Dropped' : 'Changed'} messages from the ${from} ${BY}.`);
+      applied.mark(`${outcome.dropped ? 'Dropped' : 'Changed'} messages from the ${from} ${BY}.`);
       return outcome.dropped ? null : Buffer.from(outcome.message.data, encoding);
     },
   };

@@ -17,6 +17,8 @@ export function setHeaders({ on, set, remove }: ActionOf<'setHeaders'>): Step {
   }
   const message = `Changed the ${on}'s headers.`;
   return on === 'request'
-    ? { onRequest: (request, hit) => withRequestHeaders(request, edit(request.head.headers), hit, message) }
-    : { onResponse: (response, hit) => withResponseHeaders(response, edit(response.head.headers), hit, message) };
+    ? { onRequest: (request, applied) => withRequestHeaders(request, edit(request.head.headers), applied, message) }
+    : {
+        onResponse: (response, applied) => withResponseHeaders(response, edit(response.head.headers), applied, message),
+      };
 }

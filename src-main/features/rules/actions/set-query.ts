@@ -14,7 +14,7 @@ export function setQuery({ set, remove }: ActionOf<'setQuery'>): Step {
     wanted.set(name, [...(wanted.get(name) ?? []), parameter]);
   }
   return {
-    onRequest(request, hit) {
+    onRequest(request, applied) {
       const [path = '', query = ''] = request.head.target.split(/\?(.*)/s);
       const unplaced = new Map(wanted);
       const kept = (query ? query.split('&') : []).flatMap((parameter) => {
@@ -26,7 +26,7 @@ export function setQuery({ set, remove }: ActionOf<'setQuery'>): Step {
       });
       const edited = [...kept, ...[...unplaced.values()].flat()].join('&');
       if (edited === query) return request;
-      return hit.editRequest(request, { target: edited ? `${path}?${edited}` : path }, 'Changed the query.');
+      return applied.editRequest(request, { target: edited ? `${path}?${edited}` : path }, 'Changed the query.');
     },
   };
 }

@@ -1,7 +1,7 @@
 import { headerValue, onWire, type RequestHead, splitUrl, withHeader } from '../../../../src-shared/model/index.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
 import { destinationOf, type Request } from '../../../exchange/request.ts';
-import type { Hit } from '../hit.ts';
+import type { AppliedRule } from '../applied-rule.ts';
 
 type Address = Pick<RequestHead, 'scheme' | 'authority' | 'target'>;
 
@@ -13,13 +13,13 @@ export function addressOf(url: string): Address {
 }
 
 /** Gives a request another URL. Where that names another origin, it is sent there with a `Host` to match. */
-export function readdress(request: Request, address: Address, hit: Hit, message: string): Request {
+export function readdress(request: Request, address: Address, applied: AppliedRule, message: string): Request {
   const { head } = request;
   const [from, to] = [head, address].map((one) => JSON.stringify(destinationOf(one)));
-  if (from === to) return hit.editRequest(request, { target: address.target }, message);
+  if (from === to) return applied.editRequest(request, { target: address.target }, message);
   const hasHost = headerValue(head.headers, 'host') !== undefined;
   const headers = hasHost ? withHeader(head.headers, 'Host', address.authority.replace(/^.*@/, '')) : head.headers;
-  return { ...hit.editRequest(request, { ...address, headers }, message), destination: destinationOf(address) };
+  return { ...applied.editRequest(request, { ...address, headers }, message), destination: destinationOf(address) };
 }
 
 /** A target without its leading segments, or nothing if it does not begin with them. */

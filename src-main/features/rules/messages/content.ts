@@ -3,26 +3,26 @@ import type { Content } from '../../../../src-shared/rules/index.ts';
 import { looksLikeText } from '../../../capture/bodies/kind.ts';
 import { contentCodings, decodeText, detectCharset, encodeContent, encodeText } from '../../../wire/content/index.ts';
 
-/** How text is turned back into bytes. */
-export interface Spelling {
+/** The charset and byte order mark with which text is turned back into bytes. */
+export interface TextEncoding {
   charset: string;
   bom: boolean;
 }
 
-export function readText(plain: Buffer, headers: readonly Header[]): Spelling & { text: string } {
+export function readText(plain: Buffer, headers: readonly Header[]): TextEncoding & { text: string } {
   const { text, charset, source } = decodeText(plain, { contentType: headerValue(headers, 'content-type') });
   return { text, charset, bom: source === 'bom' };
 }
 
 /** A decoded body as text where that loses nothing, and otherwise as base64. */
-export function contentOf(plain: Buffer, headers: readonly Header[]): { content: Content; spelling?: Spelling } {
-  const { text, ...spelling } = readText(plain, headers);
-  const faithful = looksLikeText(text) && encodeText(text, spelling.charset, spelling.bom).equals(plain);
-  return faithful ? { content: { body: text }, spelling } : { content: { bodyBase64: plain.toString('base64') } };
+export function contentOf(plain: Buffer, headers: readonly Header[]): { content: Content; encoding?: TextEncoding } {
+  const { text, ...encoding } = readText(plain, headers);
+  const faithful = looksLikeText(text) && encodeText(text, encoding.charset, encoding.bom).equals(plain);
+  return faithful ? { content: { body: text }, encoding } : { content: { bodyBase64: plain.toString('base64') } };
 }
 
 /** The charset that headers state, or else UTF-8. */
-export function spellingFor(headers: readonly Header[]): Spelling {
+export function textEncodingFor(headers: readonly Header[]): TextEncoding {
   const { charset, source } = detectCharset(Buffer.alloc(0), { contentType: headerValue(headers, 'content-type') });
   return { charset: source === 'header' ? charset : 'utf-8', bom: false };
 }
@@ -31,7 +31,7 @@ export function spellingFor(headers: readonly Header[]): Spelling {
 export function bytesOf(
   { body, bodyBase64, json }: Content,
   headers: readonly Header[],
-  { charset, bom } = spellingFor(headers),
+  { charset, bom } = textEncodingFor(headers),
 ): Buffer {
   const text = body ?? (json === undefined ? '' : JSON.stringify(json));
   const plain = bodyBase64 === undefined ? encodeText(text, charset, bom) : Buffer.from(bodyBase64, 'base64');

@@ -7,9 +7,9 @@ import { UserError } from '../../../../src-shared/user-error.ts';
 import type { Body } from '../../../exchange/body.ts';
 import type { Request, Response } from '../../../exchange/request.ts';
 import { contentCodings } from '../../../wire/content/index.ts';
-import type { Hit } from '../hit.ts';
+import type { AppliedRule } from '../applied-rule.ts';
 import { addressOf, readdress } from './address.ts';
-import { bytesOf, contentOf, type Spelling } from './content.ts';
+import { bytesOf, contentOf, type TextEncoding } from './content.ts';
 import { framedAs, reframed } from './framing.ts';
 import { headersOnWire, readableHeaders } from './reply.ts';
 import { decoded, readRequest, readResponse, type Unread, type Whole } from './whole-body.ts';
@@ -22,13 +22,13 @@ export interface Opened<Draft, Message> {
 
 interface Contents {
   content: Content;
-  spelling?: Spelling;
+  encoding?: TextEncoding;
   whole?: Whole;
 }
 
-function contentsOf(body: Whole | Unread | undefined, hit: Hit): Contents {
+function contentsOf(body: Whole | Unread | undefined, applied: AppliedRule): Contents {
   const plain = body && ('why' in body ? body : decoded(body));
-  if (plain && 'why' in plain) hit.skip(`did not read the body, since ${plain.why}`);
+  if (plain && 'why' in plain) applied.skip(`did not read the body, since ${plain.why}`);
   else if (plain && body && 'bytes' in body) return { ...contentOf(plain, body.headers), whole: body };
   return { content: {} };
 }
@@ -43,7 +43,7 @@ function editedHeaders(edited: readonly Header[], before: readonly Header[]): He
 function editedParts(
   edited: RequestDraft | ResponseDraft,
   before: readonly Header[],
-  { content, spelling, whole }: Contents,
+  { content, encoding, whole }: Contents,
 ): { headers: Header[]; body?: Body; changed: (string | false)[] } {
   const headers = framedAs(editedHeaders(edited.headers, before), before);
   const given = edited.body !== undefined || edited.bodyBase64 !== undefined;
@@ -52,12 +52,16 @@ function editedParts(
   const recoded = given && !isDeepStrictEqual(contentCodings(headers), contentCodings(before));
   if (!differs && !recoded) return { headers, changed };
   const sameType = headerValue(headers, 'content-type') === headerValue(before, 'content-type');
-  return { ...reframed(headers, bytesOf(edited, headers, sameType ? spelling : undefined), whole?.trailers), changed };
+  return { ...reframed(headers, bytesOf(edited, headers, sameType ? encoding : undefined), whole?.trailers), changed };
 }
 
-export async function openRequest(request: Request, hit: Hit, withBody = true): Promise<Opened<RequestDraft, Request>> {
+export async function openRequest(
+  request: Request,
+  applied: AppliedRule,
+  withBody = true,
+): Promise<Opened<RequestDraft, Request>> {
   const { head } = request;
-  const contents = contentsOf(withBody ? await readRequest(request) : undefined, hit);
+  const contents = contentsOf(withBody ? await readRequest(request) : undefined, applied);
   const draft = { method: head.method, url: urlOf(head), headers: readableHeaders(head.headers), ...contents.content };
   return {
     draft,
@@ -69,19 +73,19 @@ export async function openRequest(request: Request, hit: Hit, withBody = true): 
       const message = `Changed the request's ${parts} ${by}.`;
       // A body that was too large to read is still arriving.
       if (body && !contents.whole) request.body?.discard();
-      const result = hit.editRequest(request, { method: edited.method, headers }, message, body);
-      return moved ? readdress(result, addressOf(edited.url), hit, message) : result;
+      const result = applied.editRequest(request, { method: edited.method, headers }, message, body);
+      return moved ? readdress(result, addressOf(edited.url), applied, message) : result;
     },
   };
 }
 
 export async function openResponse(
   response: Response,
-  hit: Hit,
+  applied: AppliedRule,
   withBody = true,
 ): Promise<Opened<ResponseDraft, Response>> {
   const { head, upgrade } = response;
-  const contents = contentsOf(withBody && !upgrade ? await readResponse(response) : undefined, hit);
+  const contents = contentsOf(withBody && !upgrade ? await readResponse(response) : undefined, applied);
   const reason = readable(head.reason);
   const draft = { status: head.status, reason, headers: readableHeaders(head.headers), ...contents.content };
   return {
@@ -97,7 +101,7 @@ export async function openResponse(
       if (restated && status < 200) throw new UserError(`${status} is not the status of a final response.`);
       const implied = restated ? (STATUS_CODES[status] ?? '') : head.reason;
       const fields = { status, headers, reason: reworded ? onWire(edited.reason ?? '') : implied };
-      return hit.editResponse(response, fields, `Changed the response's ${parts} ${by}.`, body);
+      return applied.editResponse(response, fields, `Changed the response's ${parts} ${by}.`, body);
     },
   };
 }

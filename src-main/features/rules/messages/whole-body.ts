@@ -7,13 +7,14 @@ import { contentCodings, decodeContent, decodeText } from '../../../wire/content
 /** The most of a body that a rule reads, both as it passes and decoded. */
 export const MAX_BODY_BYTES = 16 * 1024 * 1024;
 
-/** A body at hand, still in its content encoding. */
+/** A fully buffered body, still in its content encoding. */
 export interface Whole {
   bytes: Buffer;
   trailers: Trailers;
   headers: readonly Header[];
 }
 
+/** A body that a rule could not read. */
 export interface Unread {
   /** A clause that follows "since". */
   why: string;
@@ -22,7 +23,7 @@ export interface Unread {
 const TOO_LARGE: Unread = { why: 'it is larger than 16 MB' };
 const ENDLESS: Unread = { why: 'it is a stream that need never end' };
 
-/** Waiting for the end of one of these could mean waiting for ever. */
+/** Whether these headers announce a stream that may never end, so that its body cannot be buffered. */
 export const isEndless = (headers: readonly Header[]): boolean =>
   headerValue(headers, 'content-length') === undefined &&
   /^(?:text\/event-stream|multipart\/x-mixed-replace|application\/(?:grpc|connect\+))/.test(mediaType(headers));

@@ -20,13 +20,13 @@ export function rewrite({ edit, bytes, headers }: Rewrite): Uint8Array | Unread 
   if (bytes.length === 0) return undefined;
   const plain = decoded({ bytes: asBuffer(bytes), headers });
   if ('why' in plain) return plain;
-  let { text, ...spelling } = readText(plain, headers);
-  if (!encodeText(text, spelling.charset, spelling.bom).equals(plain)) {
+  let { text, ...encoding } = readText(plain, headers);
+  if (!encodeText(text, encoding.charset, encoding.bom).equals(plain)) {
     // The body is not in the charset that it claims. Read byte for byte, what is not replaced stays as it is.
     text = plain.toString('latin1');
-    spelling = { charset: 'latin1', bom: false };
+    encoding = { charset: 'latin1', bom: false };
   }
   const edited = edit.type === 'editJson' ? editJson(text, edit) : replacer(edit)(text);
   if (edited === undefined) return { why: 'it is not JSON' };
-  return edited === text ? undefined : bytesOf({ body: edited }, headers, spelling);
+  return edited === text ? undefined : bytesOf({ body: edited }, headers, encoding);
 }

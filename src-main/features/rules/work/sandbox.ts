@@ -2,31 +2,22 @@ import type { QuickJSContext, QuickJSHandle, QuickJSWASMModule } from 'quickjs-e
 import type { ConsoleLine } from '../../../../src-shared/api/rules.ts';
 import { formatDuration } from '../../../../src-shared/quantities.ts';
 import { messageOf } from '../../../../src-shared/user-error.ts';
+import { loadQuickJs, newSandbox } from '../../../base/workers/quickjs.ts';
 import type { Job } from '../../../base/workers/serve.ts';
 import { PRELUDE } from './prelude.ts';
 
-const PAGES_PER_MB = 16;
 const MAX_MEMORY_MB = 256;
-const MAX_STACK_BYTES = 256 * 1024;
+/** How long past its time limit a script that cannot be interrupted is left before its worker is ended. */
+const GRACE_MS = 500;
 const MAX_LINES = 100;
 const MAX_LINE_LENGTH = 4000;
 
 type Line = Pick<ConsoleLine, 'level' | 'text'>;
 
-/** `spoilt` says that the worker should not be used again: QuickJS may be in disorder, and its memory never shrinks. */
-export type ScriptOutcome = { lines: Line[] } & ({ json: string } | { error: string; spoilt: boolean });
-
-/** Node has this global, and its types leave it to the DOM's. */
-declare const WebAssembly: { Memory: new (limits: { initial: number; maximum: number }) => object };
+/** `tainted` says that the worker should not be used again: QuickJS may be in disorder, and its memory never shrinks. */
+export type ScriptOutcome = { lines: Line[] } & ({ json: string } | { error: string; tainted: boolean });
 
 let loading: Promise<QuickJSWASMModule> | undefined;
-
-/** QuickJS cannot count its allocations when built for WebAssembly, so the limit is that of the memory itself. */
-async function loadQuickJs(): Promise<QuickJSWASMModule> {
-  const { newQuickJSWASMModule, newVariant, RELEASE_SYNC } = await import('quickjs-emscripten');
-  const wasmMemory = new WebAssembly.Memory({ initial: 16 * PAGES_PER_MB, maximum: MAX_MEMORY_MB * PAGES_PER_MB });
-  return newQuickJSWASMModule(newVariant(RELEASE_SYNC, { wasmMemory }));
-}
 
 /** What was thrown, with the line of the user's script where that is known. */
 function describeThrown(thrown: unknown): string {
@@ -70,20 +61,19 @@ function evaluate(vm: QuickJSContext, source: string, argument: string, lines: L
   }
 }
 
-/** Runs one hook in a sandbox that reaches no file, socket or timer. On starting, it reports what running late means. */
+/** Runs one hook in a sandbox that reaches no file, socket or timer. */
 export async function runScript(
   { source, timeoutMs, argument }: { source: string; timeoutMs: number; argument: string },
-  job: Job<string>,
+  job: Job,
 ): Promise<ScriptOutcome> {
-  loading ??= loadQuickJs();
-  const runtime = (await loading).newRuntime({ maxStackSizeBytes: MAX_STACK_BYTES });
-  const vm = runtime.newContext();
+  loading ??= loadQuickJs(MAX_MEMORY_MB);
+  const quickJs = await loading;
   const lines: Line[] = [];
   const tooSlow = `The script ran for more than ${formatDuration(timeoutMs)}, and was stopped.`;
   const deadline = performance.now() + timeoutMs;
   let late = false;
-  runtime.setInterruptHandler(() => (late ||= performance.now() > deadline));
-  job.report(tooSlow);
+  const vm = newSandbox(quickJs, () => (late ||= performance.now() > deadline));
+  job.terminateAfter(timeoutMs + GRACE_MS, tooSlow);
   let outcome: ScriptOutcome;
   try {
     outcome = { lines, json: evaluate(vm, source, argument, lines) };
@@ -92,10 +82,9 @@ export async function runScript(
     // With no memory left for an error, QuickJS throws null.
     const starved = /out of memory|^The script threw (?:null|"")\.$/.test(text);
     const error = starved ? `The script needs more than ${MAX_MEMORY_MB} MB of memory.` : late ? tooSlow : text;
-    if (starved || late || thrown instanceof RangeError) return { lines, error, spoilt: true };
-    outcome = { lines, error, spoilt: false };
+    if (starved || late || thrown instanceof RangeError) return { lines, error, tainted: true };
+    outcome = { lines, error, tainted: false };
   }
   vm.dispose();
-  runtime.dispose();
   return outcome;
 }

@@ -1,12 +1,9 @@
 import { z } from 'zod';
-import { UserError } from '../../../../src-shared/user-error.ts';
-import type { Hit } from '../hit.ts';
+import { messageOf, UserError } from '../../../../src-shared/user-error.ts';
+import type { AppliedRule } from '../applied-rule.ts';
 import type { Services } from '../step.ts';
-import type { RulesThread } from './pool.ts';
 import type { ScriptOutcome } from './sandbox.ts';
 
-/** QuickJS checks the time between instructions. A built-in that runs on this much longer is ended with its worker. */
-const GRACE_MS = 500;
 const MAX_STATE_LENGTH = 1024 * 1024;
 
 const output = z.object({ value: z.unknown(), state: z.record(z.string(), z.unknown()) });
@@ -28,38 +25,31 @@ export class Script {
     return names;
   }
 
-  call(hook: string, input: object, hit?: Hit): Promise<unknown> {
-    return this.services.workers.run(hit?.live, async (thread) => {
+  call(hook: string, input: object, applied?: AppliedRule): Promise<unknown> {
+    return this.services.workers.run(async (thread) => {
       const before = new Map(this.#state);
-      const outcome = await this.#run(thread, JSON.stringify({ hook, input, state: Object.fromEntries(before) }));
+      const argument = JSON.stringify({ hook, input, state: Object.fromEntries(before) });
+      const outcome = await thread
+        .call('runScript', { source: this.source, timeoutMs: this.timeoutMs, argument })
+        .catch((error: unknown): ScriptOutcome => ({ error: messageOf(error), tainted: true, lines: [] }));
       const lines =
         'error' in outcome ? [...outcome.lines, { level: 'error', text: outcome.error } as const] : outcome.lines;
-      if (hit)
-        for (const line of lines) this.services.log({ ...line, ruleId: hit.rule.id, exchangeId: hit.live.exchange.id });
+      if (applied)
+        for (const line of lines)
+          this.services.log({ ...line, ruleId: applied.rule.id, exchangeId: applied.live.exchange.id });
       if ('error' in outcome) {
-        if (outcome.spoilt) await thread.terminate();
+        if (outcome.tainted) await thread.terminate();
         throw new UserError(outcome.error);
       }
       const parsed = output.safeParse(JSON.parse(outcome.json)).data;
       if (!parsed) throw new UserError('The script replaced `state` with something that is not an object.');
-      if (hit) this.#keep(before, parsed.state);
+      if (applied) this.#keep(before, parsed.state);
       return parsed.value;
-    });
+    }, applied?.live.signal);
   }
 
   reset(): void {
     this.#state = new Map();
-  }
-
-  #run(thread: RulesThread, argument: string): Promise<ScriptOutcome> {
-    const { source, timeoutMs } = this;
-    let watchdog: NodeJS.Timeout | undefined;
-    return new Promise<ScriptOutcome>((resolve, reject) => {
-      const onProgress = (error: string): void => {
-        watchdog = setTimeout(resolve, timeoutMs + GRACE_MS, { error, spoilt: true, lines: [] });
-      };
-      thread.call('runScript', { source, timeoutMs, argument }, { onProgress }).then(resolve, reject);
-    }).finally(() => clearTimeout(watchdog));
   }
 
   /** Takes only the keys that this call changed, since another may have run beside it. */

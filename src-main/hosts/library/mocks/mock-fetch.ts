@@ -2,10 +2,10 @@ import type { Dispatcher } from 'undici';
 import { ExchangeError } from '../../../exchange/exchange-error.ts';
 import { createPipeline } from '../../../exchange/pipeline.ts';
 import type { Origins } from '../../../exchange/request.ts';
-import { RuleBook } from '../../../features/rules/rule-book.ts';
 import { readRuleFile } from '../../../features/rules/rule-file.ts';
+import { RuleList } from '../../../features/rules/rule-list.ts';
 import { rulesStage } from '../../../features/rules/stage.ts';
-import { WorkerPool } from '../../../features/rules/work/pool.ts';
+import { ruleWorkers } from '../../../features/rules/work/pool.ts';
 import { Mocks } from './mocks.ts';
 
 const NO_NETWORK: Origins = {
@@ -17,27 +17,27 @@ const NO_NETWORK: Origins = {
 
 /** Mocks behind an undici dispatcher. */
 export class MockFetch extends Mocks {
-  readonly #book: RuleBook;
+  readonly #list: RuleList;
 
   constructor(
-    book: RuleBook,
+    list: RuleList,
     /** For `fetch(url, { dispatcher })`, `undici.request` and `setGlobalDispatcher`. */
     readonly dispatcher: Dispatcher,
   ) {
-    super(book);
-    this.#book = book;
+    super(list);
+    this.#list = list;
   }
 
   async close(): Promise<void> {
     await this.dispatcher.destroy();
-    await this.#book.close();
+    await this.#list.close();
   }
 }
 
 /** Mocks `fetch` with no socket, certificate or file. It is always strict. `rules` is a rules file to begin with. */
 export async function createMockFetch({ rules }: { rules?: string } = {}): Promise<MockFetch> {
   const { dispatcherOver } = await import('../../../traffic/client/dispatcher.ts');
-  const book = new RuleBook({ workers: new WorkerPool(), log: ({ level, text }) => console[level](text) });
-  await book.load({ rules: rules ? readRuleFile(rules).rules : [], strict: true });
-  return new MockFetch(book, dispatcherOver({ pipeline: createPipeline([rulesStage(book)]), origins: NO_NETWORK }));
+  const list = new RuleList({ workers: ruleWorkers(), log: ({ level, text }) => console[level](text) });
+  await list.load({ rules: rules ? readRuleFile(rules).rules : [], strict: true });
+  return new MockFetch(list, dispatcherOver({ pipeline: createPipeline([rulesStage(list)]), origins: NO_NETWORK }));
 }

@@ -32,7 +32,7 @@ export class MockProxy extends Mocks {
     /** Stops the proxy, finishes its capture and removes its temporary files. */
     readonly close: () => Promise<void>,
   ) {
-    super(engine.rules.book);
+    super(engine.rules.list);
     this.#engine = engine;
     this.url = `http://127.0.0.1:${port}`;
     this.ca = engine.ca.pem;
@@ -57,7 +57,7 @@ export async function startMockProxy({ strict = true, rules, ...options }: MockP
     engine = await startEngine({ ...options, port: options.port ?? 0, dataDir });
     const { port, problem } = await engine.call('proxy.state');
     if (problem) throw new UserError(problem.message, problem.code);
-    await engine.rules.book.load({ rules: rules ? readRuleFile(rules).rules : [], strict });
+    await engine.rules.list.load({ rules: rules ? readRuleFile(rules).rules : [], strict });
     return new MockProxy(engine, port, close);
   } catch (error) {
     await close();

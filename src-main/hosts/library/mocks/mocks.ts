@@ -6,8 +6,8 @@ import { stepOf } from '../../../features/rules/actions/index.ts';
 import type { LiveRule } from '../../../features/rules/live-rule.ts';
 import { openRequest } from '../../../features/rules/messages/drafts.ts';
 import { replier } from '../../../features/rules/messages/reply.ts';
-import type { RuleBook } from '../../../features/rules/rule-book.ts';
 import { anchored } from '../../../features/rules/rule-file.ts';
+import type { RuleList } from '../../../features/rules/rule-list.ts';
 import type { Step } from '../../../features/rules/step.ts';
 import { describeVerification } from '../../../features/rules/unmatched.ts';
 import { exactUrl, mockRule, replyFrom, urlPattern } from './mock-rule.ts';
@@ -31,13 +31,13 @@ export class VerificationError extends Error {
 
 /** Expectations and standing handlers. A mock that cannot work is refused when it is made, with a `UserError`. */
 export class Mocks {
-  readonly #book: RuleBook;
+  readonly #list: RuleList;
   readonly #initial: readonly LiveRule[];
   #thrown: unknown[] = [];
 
-  constructor(book: RuleBook) {
-    this.#book = book;
-    this.#initial = book.rules;
+  constructor(list: RuleList) {
+    this.#list = list;
+    this.#initial = list.rules;
   }
 
   /** Expects one request, or `times` of them, for exactly this URL. A method of `*` is any. */
@@ -67,14 +67,14 @@ export class Mocks {
 
   /** Throws a `VerificationError` if an expectation is not used up, a request was refused, or a handler threw. */
   verify(): void {
-    const verification = this.#book.verify();
+    const verification = this.#list.verify();
     if (!verification.ok || this.#thrown.length > 0) throw new VerificationError(verification, this.#thrown);
   }
 
   /** Removes every mock and rule that was added, and forgets what was requested. */
   reset(): void {
-    this.#book.put(this.#initial);
-    this.#book.resetHits();
+    this.#list.put(this.#initial);
+    this.#list.resetHits();
     this.#thrown = [];
   }
 
@@ -91,7 +91,7 @@ export class Mocks {
   #compile(rule: unknown, makeStep?: typeof stepOf): LiveRule {
     const checked = ruleSchema.safeParse(rule);
     if (!checked.success) throw new UserError(`That mock cannot be used: ${describeIssues(checked.error)}.`);
-    return this.#book.compile(anchored(checked.data, process.cwd()), undefined, makeStep);
+    return this.#list.compile(anchored(checked.data, process.cwd()), undefined, makeStep);
   }
 
   /** Rules that only change traffic go first, then expectations, then what stands, and last those of a rules file. */
@@ -100,16 +100,16 @@ export class Mocks {
       if (this.#initial.includes(one)) return 3;
       return one.settles ? (one.rule.times ? 1 : 2) : 0;
     };
-    this.#book.put([...this.#book.rules, live].sort((a, b) => rank(a) - rank(b)));
+    this.#list.put([...this.#list.rules, live].sort((a, b) => rank(a) - rank(b)));
   }
 
   #stepFor(handler: MockHandler): Step {
     return {
-      answer: async (request, hit) => {
-        const { draft } = await openRequest(request, hit);
+      answer: async (request, applied) => {
+        const { draft } = await openRequest(request, applied);
         try {
           const reply = replyFrom(await handler(draft));
-          hit.mark(`Answered with ${reply.status}.`);
+          applied.mark(`Answered with ${reply.status}.`);
           return replier(reply)();
         } catch (error) {
           this.#thrown.push(error);

@@ -11,8 +11,8 @@ const MAX_LATENESS_MS = 1000;
 const MAX_HANDLING_MS = 100;
 const MAX_IN_FLIGHT_BYTES = 4 * 1024 * 1024;
 
-/** One direction of a slow link. Everything sent through it shares its speed. */
-export class Link {
+/** Limits one direction of throttled traffic to a speed, which all the bodies passed through it share. */
+export class RateLimiter {
   readonly #bytesPerMs: number;
   /** When it will have carried all that it has been given. */
   #freeAt = 0;

@@ -9,19 +9,19 @@ import type { Services } from './step.ts';
 
 const MAX_UNMATCHED = 50;
 
-export interface BookListeners {
+export interface RuleListListeners {
   changed?(): void;
   counted?(): void;
 }
 
-/** The rules in force, and what they have seen. */
-export class RuleBook {
+/** The rules in force, with their hit counts and the requests that none of them matched. */
+export class RuleList {
   /** Lists are replaced and never changed, so an exchange keeps the one that it began with. */
   rules: readonly LiveRule[] = [];
   active: readonly LiveRule[] = [];
   strict = false;
-  /** Whether anyone could ask which requests went unmatched. */
-  watchful = false;
+  /** Unmatched requests are kept, since strict mode or a rule with `times` may need them. */
+  keepsUnmatched = false;
   #unmatched: Verification['unmatched'] = [];
   #unmatchedCount = 0;
   #refusedAny = false;
@@ -29,7 +29,7 @@ export class RuleBook {
 
   constructor(
     private readonly services: Services,
-    private readonly listeners: BookListeners = {},
+    private readonly listeners: RuleListListeners = {},
   ) {}
 
   /** Compiles a rule for `put`. One that takes the place of another has its id. */
@@ -44,7 +44,7 @@ export class RuleBook {
     this.rules = rules;
     this.active = rules.filter(({ active }) => active);
     this.strict = strict;
-    this.watchful = strict || this.active.some(({ rule }) => rule.times !== undefined);
+    this.keepsUnmatched = strict || this.active.some(({ rule }) => rule.times !== undefined);
     this.listeners.changed?.();
   }
 
@@ -104,6 +104,6 @@ export class RuleBook {
   }
 
   async close(): Promise<void> {
-    await Promise.all([...this.rules.map((live) => live.close()), this.services.workers.close()]);
+    await Promise.all([...this.rules.map((live) => live.close()), this.services.workers.close({ terminate: true })]);
   }
 }

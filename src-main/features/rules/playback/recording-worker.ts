@@ -6,7 +6,7 @@ import { isBodiless } from '../../../wire/http1/framing.ts';
 import { isComplete, OF_ONE_DELIVERY } from '../recorded-reply.ts';
 import { bodyKey, callKey } from './keys.ts';
 
-export interface Take {
+export interface IndexEntry {
   id: number;
   call: string;
   body: string;
@@ -16,17 +16,17 @@ export interface Take {
 
 const functions = {
   /** Every exchange that can be played: those with a whole response. */
-  index: ({ capture, ignoreParams }: { capture: string; ignoreParams: string[] }): Take[] =>
+  index: ({ capture, ignoreParams }: { capture: string; ignoreParams: string[] }): IndexEntry[] =>
     withReader(capture, (reader) => {
-      const takes: Take[] = [];
+      const entries: IndexEntry[] = [];
       for (const exchange of reader.exchanges()) {
         const { id, kind, request, response, url, bodies } = exchange;
         if (kind !== 'http' || !response || response.status < 200 || !isComplete(exchange, bodies.response)) continue;
         const body = bodyKey(bodies.request && reader.bodyText(exchange, 'request'));
         const call = callKey(request.method, url, ignoreParams);
-        takes.push({ id, call, body, host: hostOf(request), status: response.status });
+        entries.push({ id, call, body, host: hostOf(request), status: response.status });
       }
-      return takes;
+      return entries;
     }),
 
   read: ({ capture, id }: { capture: string; id: number }) =>
@@ -46,5 +46,5 @@ const functions = {
     }),
 };
 
-export type TapeWorker = typeof functions;
+export type RecordingWorker = typeof functions;
 serve(functions);

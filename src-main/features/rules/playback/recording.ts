@@ -3,24 +3,24 @@ import { UserError } from '../../../../src-shared/user-error.ts';
 import { Thread } from '../../../base/workers/thread.ts';
 import { asCapture, type TemporaryCapture } from '../../../capture/formats/as-capture.ts';
 import { bodyKey, callKey } from './keys.ts';
-import type { Take, TapeWorker } from './tape-worker.ts';
-import workerPath from './tape-worker.ts?modulePath';
+import type { IndexEntry, RecordingWorker } from './recording-worker.ts';
+import workerPath from './recording-worker.ts?modulePath';
 
 const IDLE_MS = 30_000;
 
 /** Those that fit, unless none does. */
-function preferring(takes: Take[], fits: (take: Take) => boolean): Take[] {
-  const fitting = takes.filter(fits);
-  return fitting.length ? fitting : takes;
+function preferring(entries: IndexEntry[], fits: (entry: IndexEntry) => boolean): IndexEntry[] {
+  const fitting = entries.filter(fits);
+  return fitting.length ? fitting : entries;
 }
 
 /** A capture or an archive whose responses are played back. Only an index of it is held in memory. */
-export class Tape {
+export class Recording {
   readonly ready: Promise<void>;
-  readonly #thread = new Thread<TapeWorker>(workerPath, { idleMs: IDLE_MS });
-  readonly #takes = new Map<string, Take[]>();
+  readonly #thread = new Thread<RecordingWorker>(workerPath, { idleMs: IDLE_MS });
+  readonly #entries = new Map<string, IndexEntry[]>();
   readonly #hosts = new Set<string>();
-  readonly #played = new Set<Take>();
+  readonly #played = new Set<IndexEntry>();
   #file: TemporaryCapture | undefined;
 
   constructor(
@@ -39,19 +39,19 @@ export class Tape {
     { method, headers }: RequestHead,
     url: string,
     readBody: () => Promise<string | undefined>,
-  ): Promise<ReturnType<TapeWorker['read']> | undefined> {
+  ): Promise<ReturnType<RecordingWorker['read']> | undefined> {
     const conditional = headerValue(headers, 'if-none-match') ?? headerValue(headers, 'if-modified-since');
-    const recorded = this.#takes.get(callKey(method, url, this.ignoreParams)) ?? [];
+    const recorded = this.#entries.get(callKey(method, url, this.ignoreParams)) ?? [];
     // A client with nothing in its cache can do nothing with a 304.
-    let takes = recorded.filter(({ status }) => status !== 304 || conditional);
-    if (takes.some(({ body }) => body !== takes[0]?.body)) {
+    let entries = recorded.filter(({ status }) => status !== 304 || conditional);
+    if (entries.some(({ body }) => body !== entries[0]?.body)) {
       const sent = bodyKey(await readBody());
-      takes = preferring(takes, ({ body }) => body === sent);
+      entries = preferring(entries, ({ body }) => body === sent);
     }
-    const take = takes.find((one) => !this.#played.has(one)) ?? takes.at(-1);
-    if (!take || !this.#file) return undefined;
-    this.#played.add(take);
-    return this.#thread.call('read', { capture: this.#file.capture, id: take.id });
+    const entry = entries.find((one) => !this.#played.has(one)) ?? entries.at(-1);
+    if (!entry || !this.#file) return undefined;
+    this.#played.add(entry);
+    return this.#thread.call('read', { capture: this.#file.capture, id: entry.id });
   }
 
   rewind(): void {
@@ -66,13 +66,13 @@ export class Tape {
 
   async #load(path: string): Promise<void> {
     this.#file = await asCapture(path);
-    const takes = await this.#thread.call('index', { capture: this.#file.capture, ignoreParams: this.ignoreParams });
-    if (takes.length === 0) throw new UserError(`${path} holds no whole response to play back.`);
-    for (const take of takes) {
-      const same = this.#takes.get(take.call) ?? [];
-      same.push(take);
-      this.#takes.set(take.call, same);
-      this.#hosts.add(take.host);
+    const entries = await this.#thread.call('index', { capture: this.#file.capture, ignoreParams: this.ignoreParams });
+    if (entries.length === 0) throw new UserError(`${path} holds no whole response to play back.`);
+    for (const entry of entries) {
+      const same = this.#entries.get(entry.call) ?? [];
+      same.push(entry);
+      this.#entries.set(entry.call, same);
+      this.#hosts.add(entry.host);
     }
   }
 }

@@ -38,8 +38,8 @@ export function dropBody(live: LiveExchange, edits: Edits, body: Body | undefine
   else body?.cancel(superseded());
 }
 
-/** One rule applying to one exchange. Steps change messages through it, so that every change is marked. */
-export class Hit {
+/** One rule as applied to one exchange. Steps change messages through it, so that every change is marked on the exchange. */
+export class AppliedRule {
   constructor(
     readonly rule: RuleRef,
     readonly live: LiveExchange,

@@ -20,10 +20,10 @@ function bodyIsIrrelevant({ root }: Filter, { head }: Request): boolean {
 }
 
 /**
- * What filters are judged by: the request as the client sent it, and the response before any rule edits it.
+ * What rules' filters are matched against: the request as the client sent it, and the response before any rule edits it.
  * A body is read only once a filter's verdict turns on it.
  */
-export class Evidence {
+export class MatchInput {
   readonly #have: Partial<Record<Need, boolean>> = {};
   readonly #texts: { request?: string; response?: string } = {};
   readonly #bodies: { request?: Whole | Unread; response?: Whole | Unread } = {};
