@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { DEFAULT_SEND_SETTINGS, type SendSettings } from '../../src-shared/request-description.ts';
+import { DEFAULT_SEND_SETTINGS, type SendSettings } from '../../src-shared/request-options.ts';
 import { currentSettings, updateSettings, useSettings } from '../app/engine-state.ts';
 import { attempt, Button, Field, NumberInput, Section, Select, Switch, TextInput } from '../ui/index.ts';
 

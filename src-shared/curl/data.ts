@@ -1,5 +1,5 @@
-import { type ByteString, bytesOf, readable } from '../model/index.ts';
-import type { BodyDescription } from '../request-description.ts';
+import { type DraftBody, draftBody } from '../draft/draft.ts';
+import { type ByteString, onWire, readable } from '../model/index.ts';
 import { percentEncoded } from '../request-url.ts';
 import type { CurlOption } from './arguments.ts';
 import { contentOf, type Reading } from './reading.ts';
@@ -28,15 +28,15 @@ export function joinedData(data: readonly CurlOption[], reading: Reading): ByteS
   return data.reduce((all, one) => all + (all && one.name !== 'json' ? '&' : '') + piece(one, reading), '');
 }
 
-export function fileBody(name: string, { files }: Reading): BodyDescription {
-  const path = files.locate(name);
-  return path === undefined ? { type: 'bytes', bytes: files.read(name) ?? bytesOf('') } : { type: 'file', path };
+export function fileBody(name: string, reading: Reading): DraftBody {
+  const path = reading.files.locate(name);
+  return draftBody({ type: 'file', ...(path === undefined ? { bytes: contentOf(reading, onWire(name)) } : { path }) });
 }
 
 /** A file that is the whole body is streamed, however large it is. */
-export function dataBody(data: readonly CurlOption[], reading: Reading): BodyDescription {
+export function dataBody(data: readonly CurlOption[], reading: Reading): DraftBody {
   const [only, second] = data;
   if (only && !second && keepsLines(only) && only.value.startsWith('@'))
     return fileBody(readable(only.value.slice(1)), reading);
-  return { type: 'bytes', bytes: bytesOf(joinedData(data, reading)) };
+  return draftBody({ type: 'file', bytes: joinedData(data, reading) });
 }

@@ -1,8 +1,8 @@
-import { type ByteString, bytesOf, readable } from '../model/index.ts';
-import type { PartDescription } from '../request-description.ts';
+import type { DraftPart } from '../draft/draft.ts';
+import { type ByteString, readable } from '../model/index.ts';
 import { UserError } from '../user-error.ts';
 import type { CurlOption } from './arguments.ts';
-import type { Reading } from './reading.ts';
+import { contentOf, type Reading } from './reading.ts';
 
 const WORD = /^[ \t]*(?:"((?:[^"\\]|\\.)*)"[^;]*|([^;]*))/s;
 const ATTRIBUTE = /^;[ \t]*(?:(type|filename|headers|encoder)=)?/i;
@@ -14,8 +14,8 @@ function takeWord(text: ByteString): [word: ByteString, rest: ByteString] {
   return [quoted?.replace(/\\(["\\])/g, '$1') ?? bare.replace(/[ \t]+$/, ''), text.slice(whole.length)];
 }
 
-function attributes(text: ByteString, { note }: Reading, name: string): Partial<PartDescription> {
-  const found: Partial<PartDescription> = {};
+function attributes(text: ByteString, { note }: Reading, name: string): Partial<DraftPart> {
+  const found: Partial<DraftPart> = {};
   for (let rest = text; rest; ) {
     const [lead = '', key = ''] = ATTRIBUTE.exec(rest) ?? [];
     const attribute = key.toLowerCase();
@@ -34,7 +34,7 @@ function attributes(text: ByteString, { note }: Reading, name: string): Partial<
 }
 
 /** One `-F` or `--form-string`. */
-export function formPart(option: CurlOption, reading: Reading): PartDescription {
+export function formPart(option: CurlOption, reading: Reading): DraftPart {
   const [, key, content = ''] = /^([^=]*)=(.*)$/s.exec(option.value) ?? [];
   if (key === undefined) throw new UserError(`--form needs name=content, not "${readable(option.value)}".`, 'usage');
   const name = readable(key);
@@ -45,6 +45,6 @@ export function formPart(option: CurlOption, reading: Reading): PartDescription 
   const text = readable(word);
   if (!sign) return { name, value: text, ...given };
   const file = reading.files.locate(text);
-  const source = file === undefined ? { bytes: reading.files.read(text) ?? bytesOf('') } : { file };
-  return { name, ...source, filename: sign === '@' ? text.replace(/^.*[\\/]/, '') : null, ...given };
+  const source = file === undefined ? { bytes: contentOf(reading, word) } : { file };
+  return { name, value: '', ...source, filename: sign === '@' ? text.replace(/^.*[\\/]/, '') : null, ...given };
 }

@@ -1,8 +1,7 @@
-import { type Header, headerValue, readable } from '../model/index.ts';
+import { type Header, headerValue, onWire, readable } from '../model/index.ts';
 import { contentOf, type Reading } from './reading.ts';
 
 interface Headers {
-  /** As text, not as wire bytes. */
   headers: Header[];
   /** Names that `-H 'Name:'` keeps the client from adding. */
   omitted: string[];
@@ -14,11 +13,11 @@ function written(reading: Reading): Headers {
     .flatMap(({ value }) => (value.startsWith('@') ? contentOf(reading, value.slice(1)).split(/[\r\n]+/) : [value]));
   const headers: Header[] = [];
   const omitted: string[] = [];
-  for (const line of lines.filter(Boolean).map(readable)) {
+  for (const line of lines.filter(Boolean)) {
     const [, name, value] = /^([^:]+):[ \t]*(.*)$/s.exec(line) ?? /^([^:;]+);[ \t]*$/.exec(line) ?? [];
-    if (name === undefined) reading.note(`"${line}" is not a header, and is left out.`);
+    if (name === undefined) reading.note(`"${readable(line)}" is not a header, and is left out.`);
     else if (value === '') omitted.push(name);
-    else headers.push([name, value ?? '']);
+    else headers.push([readable(name), value ?? '']);
   }
   return { headers, omitted };
 }
@@ -50,7 +49,11 @@ export function curlHeaders(reading: Reading, implied: readonly Header[]): Heade
     ['Cookie', cookies(reading)],
   ];
   return {
-    headers: [...first.filter(lacking), ...headers, ...implied.filter(lacking)],
+    headers: [
+      ...first.filter(lacking).map(([name, value]): Header => [name, onWire(value)]),
+      ...headers,
+      ...implied.filter(lacking),
+    ],
     omitted: agent === '' ? [...omitted, 'User-Agent'] : omitted,
   };
 }

@@ -1,16 +1,16 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { byteStringOf } from '../model/index.ts';
 import { looksLikeCurl, readPasted } from './pasted.ts';
 
 const SAMPLES = resolve('../shared/samples/curl');
 const files = { read: (name) => Buffer.from(`<${name}>\r\n`), locate: (name) => `/at/${name}` };
 
 const read = (text) =>
-  readPasted(text, files).map(({ description: { body, ...rest }, notes }) => ({
+  readPasted(text, files).map(({ draft: { body, headers, ...rest }, notes }) => ({
     ...rest,
-    body: body.type === 'bytes' ? byteStringOf(body.bytes) : body,
+    headers: headers.map(({ name, value }) => [name, value]),
+    body: body.bytes ?? body,
     notes,
   }));
 

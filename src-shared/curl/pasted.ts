@@ -1,5 +1,5 @@
-import { type ByteString, bytesOf, onWire, readable } from '../model/index.ts';
-import type { RequestDescription } from '../request-description.ts';
+import type { Opened } from '../api/composer.ts';
+import { bytesOf, onWire, readable } from '../model/index.ts';
 import { UserError } from '../user-error.ts';
 import { type CurlOption, parseArguments } from './arguments.ts';
 import { readBash } from './bash.ts';
@@ -9,14 +9,6 @@ import { ONLY_PRINT } from './options.ts';
 import type { CurlFiles } from './reading.ts';
 import { curlRequests } from './requests.ts';
 import type { ShellCommand } from './script.ts';
-
-export interface PastedRequest {
-  description: RequestDescription;
-  /** What could not be honoured, a sentence each. */
-  notes: string[];
-  /** The values of `-H` as bytes, which text cannot give back where they are not UTF-8. */
-  headerBytes: ByteString[];
-}
 
 const MAX_REQUESTS = 50;
 const MAX_CHARACTERS = 2_000_000;
@@ -64,7 +56,7 @@ function checkCount(requests: number): void {
     throw new UserError(`That text holds more than ${MAX_REQUESTS} requests. Paste fewer at a time.`);
 }
 
-function requestsOf(args: string[], input: ShellCommand['input'], files: CurlFiles): PastedRequest[] {
+function requestsOf(args: string[], input: ShellCommand['input'], files: CurlFiles): Required<Opened>[] {
   return parseArguments(args).flatMap((options) => {
     checkCount(options.filter(({ name }) => name === 'url').length);
     const own = new Set<string>();
@@ -72,15 +64,12 @@ function requestsOf(args: string[], input: ShellCommand['input'], files: CurlFil
     const { requests, notes, unused } = curlRequests(options, withInput(files, input, lacking));
     if (!requests[0]?.url) own.add('The command has no URL.');
     const all = [...own, ...notes, ...unused.filter(({ name }) => !ONLY_PRINT.has(name)).map(notHonoured)];
-    const headerBytes = options.flatMap(({ name, value }) =>
-      name === 'header' ? value.replace(/^[^:]*:[ \t]*/, '') : [],
-    );
-    return requests.map((description) => ({ description, notes: all, headerBytes }));
+    return requests.map((draft) => ({ draft, notes: all }));
   });
 }
 
 /** The requests of every curl command in a pasted script for bash or cmd. Nothing in it is run. */
-export function readPasted(text: string, files: CurlFiles): PastedRequest[] {
+export function readPasted(text: string, files: CurlFiles): Required<Opened>[] {
   if (text.length > MAX_CHARACTERS) throw new UserError('That text is over 2 MB. Send so large a body from a file.');
   const script = onWire(text.replace(/^\s*(?:[$%>]|[A-Z]:\\[^>\n]*>) *(?=curl)/, ''));
   const { commands, unexpanded } = isForCmd(text) ? readCmd(script) : readBash(script);

@@ -9,7 +9,7 @@ export interface CurlFiles {
   locate(name: string): string | undefined;
 }
 
-/** What each step from a command to a request is given. */
+/** The options and files of the curl command that is being turned into requests. */
 export interface Reading {
   options: Options;
   files: CurlFiles;

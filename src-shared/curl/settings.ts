@@ -1,5 +1,5 @@
 import { readable } from '../model/index.ts';
-import type { Auth, RequestSettings } from '../request-description.ts';
+import type { Auth, RequestSettings } from '../request-options.ts';
 import type { Reading } from './reading.ts';
 
 const LONGEST_TIMEOUT = 2_147_483_647;

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { type Header, onWire, readable } from '../model/index.ts';
-import { requestDescription } from '../request-description.ts';
+import { auth, requestSettings } from '../request-options.ts';
 
 const header = z.object({
   name: z.string(),
@@ -18,12 +18,15 @@ const part = z.object({
   value: z.string().default(''),
   /** Makes it a file's content. Empty until one is chosen. */
   file: z.string().optional(),
+  /** A file's content as a byte string, in place of `file`. */
+  bytes: z.string().optional(),
+  /** A file's own name unless given. `null` sends a file's content as an ordinary field. */
   filename: z.string().nullable().optional(),
   contentType: z.string().optional(),
   headers: z.array(z.tuple([z.string(), z.string()]).readonly()).optional(),
 });
 
-/** It holds every kind's content, so that looking at another kind loses nothing. */
+/** A draft's body keeps the content of every `type`, so that switching to another and back loses nothing. */
 const body = z.object({
   type: z.enum(['none', 'json', 'text', 'form', 'multipart', 'file']).default('none'),
   text: z.string().default(''),
@@ -34,6 +37,8 @@ const body = z.object({
   parked,
   parts: z.array(part).default([]),
   path: z.string().default(''),
+  /** The content as a byte string, in place of the file at `path`. */
+  bytes: z.string().optional(),
   /** The content is shown without the `Content-Encoding`, which is applied again on sending. */
   decoded: z.boolean().optional(),
   /** The bytes that it was made from, which are sent for as long as its fingerprint is unchanged. */
@@ -62,22 +67,28 @@ const original = z.object({
   placed: z.array(z.object({ at: z.number().int().min(0), name: z.string() })),
 });
 
-/** A request while it is being edited. */
-export const draft = requestDescription.extend({
+/** A request as a person writes it, in the composer or as a command. Text goes on the wire as UTF-8. */
+export const draft = z.object({
+  method: z.string().default('GET'),
   url: z.string().default(''),
   parked,
   headers: z.array(header).default([]),
   body: body.prefault({}),
+  auth: auth.default({ type: 'auto' }),
+  settings: requestSettings.default({}),
   original: original.optional(),
 });
 
 export type Draft = z.output<typeof draft>;
+export type DraftInput = z.input<typeof draft>;
 export type DraftBody = Draft['body'];
 export type DraftHeader = z.output<typeof header>;
 export type DraftPart = z.output<typeof part>;
 export type Parked = Draft['parked'];
 
 export const blankDraft = (): Draft => draft.parse({});
+
+export const draftBody = (given: Partial<DraftBody> = {}): DraftBody => body.parse(given);
 
 export function headerRow([name, wire]: Header): DraftHeader {
   const value = readable(wire);
@@ -86,6 +97,10 @@ export function headerRow([name, wire]: Header): DraftHeader {
 
 /** What is sent of a multipart body: not the rows that were added and left empty. */
 export const filledParts = ({ parts }: DraftBody): DraftPart[] =>
-  parts.filter(({ name, value, file }) => name || value || file);
+  parts.filter(({ name, value, file, bytes }) => name || value || file || bytes);
+
+/** The headers that are switched on, as wire bytes. */
+export const sentHeaders = (headers: readonly DraftHeader[]): Header[] =>
+  headers.filter(isOn).map(({ name, value, wire }) => [name, wire && readable(wire) === value ? wire : onWire(value)]);
 
 export const isOn = ({ name, value, enabled }: DraftHeader): boolean => enabled !== false && Boolean(name || value);

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { sendSettings } from '../request-description.ts';
+import { sendSettings } from '../request-options.ts';
 
 export const upstreamSetting = z.object({
   /** `proxy` takes a PAC string or a proxy URL as its `value`, and `pac` a file or a URL. */

@@ -10,7 +10,7 @@ import {
   withHeader,
   withoutHeaders,
 } from '../model/index.ts';
-import type { RequestSettings } from '../request-description.ts';
+import type { RequestSettings } from '../request-options.ts';
 import { percentEncoded } from '../request-url.ts';
 
 export interface SnippetPart {
@@ -22,7 +22,7 @@ export interface SnippetPart {
   contentType?: string;
 }
 
-/** A request to write as code. Files stay on disk, and the code reads them. */
+/** The argument of a code writer, which is never sent. Files stay on disk, and the code reads them. */
 export interface SnippetRequest {
   head: RequestHead;
   body?: { bytes: ByteString } | { file: string } | { parts: SnippetPart[] };

@@ -1,12 +1,14 @@
 import { isIP } from 'node:net';
 import { type Exchange, type Header, headerValue, hostOf, parseAuthority } from '../../../src-shared/model/index.ts';
 import { formatBytes } from '../../../src-shared/quantities.ts';
+import type { RequestSettings } from '../../../src-shared/request-options.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import type { Captures, WholeExchange } from '../../capture/store/captures.ts';
 import type { Destination } from '../../exchange/request.ts';
 import { bytesUpload, type Upload } from '../../exchange/upload/upload.ts';
+import type { Outgoing } from '../../traffic/client/outgoing.ts';
+import { prepareCaptured } from '../../traffic/client/prepare.ts';
 import { contentCodings, encodeContent } from '../../wire/content/index.ts';
-import type { Prepared } from './prepared.ts';
 
 export async function readRequest(captures: Captures, capture: string, id: number): Promise<WholeExchange> {
   const whole = await captures.read(capture, id);
@@ -48,7 +50,7 @@ function uploadOf(bytes: Uint8Array | undefined, trailers: readonly Header[] | u
   };
 }
 
-/** A client may tunnel to one address and name another in `Host`. */
+/** Where the request's client had tunnelled to, which need not be the host that `Host` names. */
 export function tunnelledTo({ exchange: { request }, clientConnection }: WholeExchange): Destination | undefined {
   const endpoint = parseAuthority(clientConnection?.authority ?? '', 0);
   const { servername: greeted, alpnOffered } = clientConnection?.tls ?? {};
@@ -58,15 +60,17 @@ export function tunnelledTo({ exchange: { request }, clientConnection }: WholeEx
   return endpoint && { ...endpoint, scheme: request.scheme, servername };
 }
 
-export async function prepareReplay(captures: Captures, capture: string, id: number): Promise<Prepared> {
+export async function prepareReplay(
+  captures: Captures,
+  capture: string,
+  id: number,
+  defaults: RequestSettings,
+): Promise<Outgoing> {
   const whole = await readRequest(captures, capture, id);
   const { exchange } = whole;
   const lack = bodyLack(exchange);
   if (lack) throw new UserError(`${lack} Use "Edit and resend" to give it a body.`, 'body-missing');
-  const body = uploadOf(wireBody(whole), exchange.requestTrailers);
-  return {
-    request: { head: exchange.request, body, destination: tunnelledTo(whole) },
-    source: 'replay',
-    parentId: captures.pathOf(capture) === captures.livePath ? id : undefined,
-  };
+  const upload = uploadOf(wireBody(whole), exchange.requestTrailers);
+  const parentId = captures.pathOf(capture) === captures.livePath ? id : undefined;
+  return prepareCaptured({ head: exchange.request, upload, destination: tunnelledTo(whole), parentId }, defaults);
 }

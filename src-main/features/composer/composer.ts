@@ -4,12 +4,12 @@ import { UserError } from '../../../src-shared/user-error.ts';
 import type { Core, Feature } from '../../base/core/core.ts';
 import type { Captures } from '../../capture/store/captures.ts';
 import type { ClientStack } from '../../traffic/client/client-stack.ts';
+import type { Outgoing } from '../../traffic/client/outgoing.ts';
+import { prepareDraft } from '../../traffic/client/prepare.ts';
 import { prepareReplay } from './captured.ts';
-import { prepareDraft } from './drafted.ts';
 import { editExchange } from './edit.ts';
 import { KeptBodies } from './kept-bodies.ts';
 import { paste } from './paste.ts';
-import type { Prepared } from './prepared.ts';
 import { Runs } from './runs.ts';
 import { SavedRequests } from './saved-requests.ts';
 import { writeSnippet } from './snippet.ts';
@@ -39,10 +39,13 @@ export async function createComposer({ core, captures, client }: Parts): Promise
     core.emit('composer.changed', savedRequests().library);
   }
 
-  const prepare = (subject: Subject): Promise<Prepared> =>
-    'draft' in subject
-      ? prepareDraft(subject.draft, core.settings.client.defaults, captures.livePath)
-      : prepareReplay(captures, subject.capture, subject.id);
+  async function prepare(subject: Subject): Promise<Outgoing> {
+    const { defaults } = core.settings.client;
+    if (!('draft' in subject)) return prepareReplay(captures, subject.capture, subject.id, defaults);
+    const { original } = subject.draft;
+    const parentId = original?.capturePath === captures.livePath ? original.id : undefined;
+    return { ...(await prepareDraft(subject.draft, defaults)), parentId };
+  }
 
   return {
     handlers: {

@@ -1,9 +1,10 @@
 import { isUtf8 } from 'node:buffer';
-import { blankDraft, type DraftBody, type DraftPart } from '../../../src-shared/draft/draft.ts';
+import { type DraftBody, type DraftPart, draftBody } from '../../../src-shared/draft/draft.ts';
 import { type Header, headerValue, mediaType, readable, withoutHeaders } from '../../../src-shared/model/index.ts';
 import { type Part, parameterOf, readMultipart } from '../../capture/bodies/multipart.ts';
+import { fingerprint } from '../../traffic/client/upload/drafted.ts';
 import { asBuffer, contentCodings, decodeContent, decodeText } from '../../wire/content/index.ts';
-import { fingerprint, type KeptBodies } from './kept-bodies.ts';
+import type { KeptBodies } from './kept-bodies.ts';
 
 /** A larger body is sent from a file and not edited. */
 const MAX_EDITED_BYTES = 1024 * 1024;
@@ -46,11 +47,11 @@ async function editable(
 }
 
 /** Bytes from the wire in the form that is best to edit. Until they are edited, the same bytes are sent. */
-export async function draftBody(wire: Uint8Array, headers: readonly Header[], kept: KeptBodies): Promise<DraftBody> {
+export async function editableBody(wire: Uint8Array, headers: readonly Header[], kept: KeptBodies): Promise<DraftBody> {
   const codings = contentCodings(headers);
   const { bytes, problem } = decodeContent(wire, codings, MAX_DECODED_BYTES);
   const content = problem ? undefined : await editable(asBuffer(bytes), headers, kept);
-  const blank = blankDraft().body;
+  const blank = draftBody();
   if (!content) return { ...blank, type: 'file', path: await kept.keep(wire) };
   const body = { ...blank, ...content, decoded: codings.length > 0 || undefined };
   const written = Buffer.from(body.text + body.form);

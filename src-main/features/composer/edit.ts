@@ -2,9 +2,10 @@ import type { Opened } from '../../../src-shared/api/composer.ts';
 import { blankDraft, headerRow } from '../../../src-shared/draft/draft.ts';
 import { type Header, isNamed, urlOf } from '../../../src-shared/model/index.ts';
 import type { Captures } from '../../capture/store/captures.ts';
+import { asCaptured } from '../../traffic/client/prepare.ts';
 import { toOriginForm } from '../../wire/http1/origin-form.ts';
 import { bodyLack, readRequest, tunnelledTo, wireBody } from './captured.ts';
-import { draftBody } from './draft-body.ts';
+import { editableBody } from './draft-body.ts';
 import type { KeptBodies } from './kept-bodies.ts';
 
 const ADDED_BY_CLIENT = ['User-Agent', 'Accept', 'Accept-Encoding', 'Content-Type'];
@@ -13,7 +14,7 @@ const ADDED_BY_CLIENT = ['User-Agent', 'Accept', 'Accept-Encoding', 'Content-Typ
 export async function editExchange(captures: Captures, kept: KeptBodies, capture: string, id: number): Promise<Opened> {
   const whole = await readRequest(captures, capture, id);
   const { exchange } = whole;
-  const { method, authority, target, version, scheme, headers } = toOriginForm(exchange.request);
+  const { method, authority, target, headers } = toOriginForm(exchange.request);
   const lack = bodyLack(exchange);
   const bytes = lack ? undefined : wireBody(whole);
   const follows = (header: Header): boolean =>
@@ -26,7 +27,6 @@ export async function editExchange(captures: Captures, kept: KeptBodies, capture
     ...(/^(?:POST|PUT|PATCH)$/.test(method) && !bytes && lacks('Content-Length') ? ['Content-Length'] : []),
   ];
   const url = urlOf(exchange.request);
-  const later = version === 'HTTP/2' && scheme === 'http' ? 'http2' : 'auto';
   const blank = blankDraft();
   return {
     notes: [
@@ -38,13 +38,8 @@ export async function editExchange(captures: Captures, kept: KeptBodies, capture
       method,
       url,
       headers: headers.filter((header) => !follows(header)).map(headerRow),
-      body: bytes ? await draftBody(bytes, headers, kept) : blank.body,
-      settings: {
-        protocol: version.startsWith('HTTP/1') ? 'http1' : later,
-        followRedirects: false,
-        cookies: false,
-        omitHeaders,
-      },
+      body: bytes ? await editableBody(bytes, headers, kept) : blank.body,
+      settings: { ...asCaptured(exchange.request), omitHeaders },
       original: {
         capturePath: captures.pathOf(capture),
         id,

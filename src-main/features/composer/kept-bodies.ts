@@ -2,22 +2,14 @@ import { createHash } from 'node:crypto';
 import { readdirSync, rmSync, statSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import type { Draft, DraftBody } from '../../../src-shared/draft/draft.ts';
-import { type Header, headerValue } from '../../../src-shared/model/index.ts';
+import type { Draft } from '../../../src-shared/draft/draft.ts';
 import { makePrivateFolder } from '../../base/files/atomic.ts';
 import { fileError } from '../../base/files/file-error.ts';
 
 /** Another run on the same data folder may have a draft that it has not yet written. */
 const GRACE_MS = 24 * 60 * 60 * 1000;
 
-const hash = (content: string | Uint8Array): string => createHash('sha256').update(content).digest('hex').slice(0, 32);
-
-/** Of everything that decides a body's bytes. */
-export function fingerprint(body: DraftBody, headers: readonly Header[]): string {
-  const parts = body.parts.map((one) => [one.name, one.value, one.file, one.filename, one.contentType, one.headers]);
-  const described = ['content-type', 'content-encoding'].map((name) => headerValue(headers, name));
-  return hash(JSON.stringify([body.type, body.text, body.charset, body.form, body.path, parts, described]));
-}
+const hash = (content: Uint8Array): string => createHash('sha256').update(content).digest('hex').slice(0, 32);
 
 /** Captured and pasted bytes that drafts refer to, so that a draft outlives its capture and stays small. */
 export class KeptBodies {
@@ -40,7 +32,7 @@ export class KeptBodies {
     return dirname(path) === this.folder;
   }
 
-  /** Removes those that none of the drafts uses. */
+  /** Removes the files that none of the drafts uses. */
   sweep(drafts: readonly Draft[]): void {
     const paths = drafts.flatMap(({ body }) => [body.path, body.kept?.path, ...body.parts.map(({ file }) => file)]);
     const used = new Set(paths.map((path) => basename(path ?? '')));

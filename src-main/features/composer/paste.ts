@@ -2,14 +2,12 @@ import { readFileSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import type { Opened } from '../../../src-shared/api/composer.ts';
-import { type PastedRequest, readPasted } from '../../../src-shared/curl/pasted.ts';
-import { blankDraft, type DraftBody, type DraftPart, headerRow } from '../../../src-shared/draft/draft.ts';
-import { onWire, readable } from '../../../src-shared/model/index.ts';
+import { readPasted } from '../../../src-shared/curl/pasted.ts';
+import { type Draft, type DraftBody, type DraftPart, sentHeaders } from '../../../src-shared/draft/draft.ts';
+import { bytesOf } from '../../../src-shared/model/index.ts';
 import { formatBytes } from '../../../src-shared/quantities.ts';
-import type { PartDescription, RequestDescription } from '../../../src-shared/request-description.ts';
 import { fileError } from '../../base/files/file-error.ts';
-import { wireHeaders } from '../../traffic/client/compose.ts';
-import { draftBody } from './draft-body.ts';
+import { editableBody } from './draft-body.ts';
 import type { KeptBodies } from './kept-bodies.ts';
 
 const MAX_READ_BYTES = 16 * 1024 * 1024;
@@ -26,17 +24,14 @@ function readSmallFile(path: string): Buffer {
   }
 }
 
-async function partOf({ bytes, value = '', ...part }: PartDescription, kept: KeptBodies): Promise<DraftPart> {
+async function partOf({ bytes, ...part }: DraftPart, kept: KeptBodies): Promise<DraftPart> {
   // A file that was refused leaves a place for the user to choose one.
-  return { ...part, value, ...(bytes && { file: bytes.length ? await kept.keep(bytes) : '' }) };
+  return bytes === undefined ? part : { ...part, file: bytes && (await kept.keep(bytesOf(bytes))) };
 }
 
-async function bodyOf({ body, headers }: RequestDescription, kept: KeptBodies): Promise<DraftBody> {
-  const blank = blankDraft().body;
-  if (body.type === 'bytes') return draftBody(body.bytes, wireHeaders(headers), kept);
-  if (body.type === 'file') return { ...blank, ...body };
-  if (body.type !== 'multipart') return blank;
-  return { ...blank, type: 'multipart', parts: await Promise.all(body.parts.map((part) => partOf(part, kept))) };
+async function bodyOf({ body, headers }: Draft, kept: KeptBodies): Promise<DraftBody> {
+  if (body.bytes !== undefined) return editableBody(bytesOf(body.bytes), sentHeaders(headers), kept);
+  return { ...body, parts: await Promise.all(body.parts.map((part) => partOf(part, kept))) };
 }
 
 /** Drafts of pasted curl commands. `allowed` gives a path for each file that the user lets them read. */
@@ -57,18 +52,10 @@ export async function paste(
   }
   const found = readPasted(text, { locate, read });
   const refused = [...named].filter((name) => !allowed.has(name)).map((name) => `The file ${name} was not read.`);
-  const open = async ({ description, notes, headerBytes }: PastedRequest): Promise<Opened> => ({
+  const open = async ({ draft, notes }: Required<Opened>): Promise<Opened> => ({
     notes: [...refused, ...notes],
-    draft: {
-      ...description,
-      parked: [],
-      headers: description.headers.map(([name, value]) =>
-        headerRow([name, headerBytes.find((bytes) => readable(bytes) === value) ?? onWire(value)]),
-      ),
-      body: await bodyOf(description, kept),
-      // curl sends no cookies but those that the command gives.
-      settings: { ...description.settings, cookies: false },
-    },
+    // curl sends no cookies but those that the command gives.
+    draft: { ...draft, body: await bodyOf(draft, kept), settings: { ...draft.settings, cookies: false } },
   });
   return { requests: await Promise.all(found.map(open)), files: [...named] };
 }

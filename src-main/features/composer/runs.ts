@@ -5,7 +5,7 @@ import { codeOf, UserError } from '../../../src-shared/user-error.ts';
 import type { Core } from '../../base/core/core.ts';
 import { Jobs, type RunningJob } from '../../base/jobs.ts';
 import type { ClientStack } from '../../traffic/client/client-stack.ts';
-import type { Prepared } from './prepared.ts';
+import type { Outgoing } from '../../traffic/client/outgoing.ts';
 import { Tally } from './tally.ts';
 
 const PROGRESS_MS = 100;
@@ -20,8 +20,8 @@ export class Runs {
     private readonly client: ClientStack,
   ) {}
 
-  send(run: string, prepare: () => Promise<Prepared>): Promise<Result<'composer.send'>> {
-    return this.#under(run, prepare, async ({ request, ...options }, { signal }) => {
+  send(run: string, prepare: () => Promise<Outgoing>): Promise<Result<'composer.send'>> {
+    return this.#under(run, prepare, async (request, { signal }) => {
       const progress: SendProgress = { run, ids: [] };
       let timer: NodeJS.Timeout | undefined;
       const changed = (change: Partial<SendProgress>): void => {
@@ -32,8 +32,7 @@ export class Runs {
         }, PROGRESS_MS);
       };
       try {
-        const exchange = await this.client.resend(request, {
-          ...options,
+        const exchange = await this.client.sendPrepared(request, {
           signal,
           onExchange: (id) => changed({ ids: [...progress.ids, id], transfer: undefined }),
           onProgress: (transfer) => changed({ transfer }),
@@ -45,20 +44,20 @@ export class Runs {
     });
   }
 
-  repeat(run: string, prepare: () => Promise<Prepared>, plan: RepeatPlan): Promise<Result<'composer.repeat'>> {
-    return this.#under(run, prepare, async ({ request, ...options }, { signal, cancel }) => {
-      if (request.body && request.body.length === undefined)
+  repeat(run: string, prepare: () => Promise<Outgoing>, plan: RepeatPlan): Promise<Result<'composer.repeat'>> {
+    return this.#under(run, prepare, async (request, { signal, cancel }) => {
+      if (request.upload && request.upload.length === undefined)
         throw new UserError('A body that comes from a pipe can be sent only once.');
       const tally = new Tally();
       const ids: number[] = [];
       const pools = this.client.createPools();
-      const settings = { ...options.settings, connection: plan.connection, maxConnectionsPerHost: 0 };
-      const sending = { ...options, settings, pools, signal, onExchange: (id: number) => ids.push(id) };
+      const settings = { ...request.settings, connection: plan.connection, maxConnectionsPerHost: 0 };
+      const sending = { pools, signal, onExchange: (id: number) => ids.push(id) };
       let begun = 0;
       const lane = async (): Promise<void> => {
         while (!signal.aborted && begun++ < plan.times) {
           const began = performance.now();
-          const exchange = await this.client.resend(request, sending);
+          const exchange = await this.client.sendPrepared({ ...request, settings }, sending);
           if (!signal.aborted) tally.add(exchange, performance.now() - began);
           // A rule can answer without any I/O, and a cancel must still get through.
           await nextTurn();
@@ -91,8 +90,8 @@ export class Runs {
 
   async #under<T>(
     run: string,
-    prepare: () => Promise<Prepared>,
-    work: (prepared: Prepared, job: RunningJob<never>) => Promise<T>,
+    prepare: () => Promise<Outgoing>,
+    work: (request: Outgoing, job: RunningJob<never>) => Promise<T>,
   ): Promise<T> {
     if (this.#jobs.has(run)) throw new UserError(`The run "${run}" is already under way.`, 'in-use');
     try {

@@ -42,7 +42,7 @@ class StoredList<Item extends { id: string }> {
   }
 }
 
-/** What the composer keeps between runs. */
+/** The composer's open tabs, saved requests and history, on disk. */
 export class SavedRequests {
   readonly tabs;
   readonly saved;

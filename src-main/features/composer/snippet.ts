@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { type Draft, type DraftPart, filledParts } from '../../../src-shared/draft/draft.ts';
 import { bytesOf, headerValue, onWire, type RequestHead } from '../../../src-shared/model/index.ts';
 import { formatBytes } from '../../../src-shared/quantities.ts';
-import type { Auth } from '../../../src-shared/request-description.ts';
+import type { Auth } from '../../../src-shared/request-options.ts';
 import { SNIPPETS, type SnippetFormat } from '../../../src-shared/snippets/index.ts';
 import type { SnippetPart, SnippetRequest } from '../../../src-shared/snippets/request.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
@@ -12,12 +12,12 @@ import { requestToHttp1 } from '../../exchange/http1/translate.ts';
 import { type Destination, destinationOf, nameOf } from '../../exchange/request.ts';
 import { basicAuthorization } from '../../net/auth/credentials.ts';
 import { checkHeader } from '../../traffic/client/checks.ts';
+import type { Outgoing } from '../../traffic/client/outgoing.ts';
 import { prepareCaptured } from '../../traffic/client/prepare.ts';
+import { contentOf, isUntouched } from '../../traffic/client/upload/drafted.ts';
 import { typeOfFile } from '../../traffic/client/upload/file.ts';
 import { serializeRequestHead } from '../../wire/http1/serialize.ts';
-import { isUntouched } from './drafted.ts';
 import type { KeptBodies } from './kept-bodies.ts';
-import { contentOf, type Prepared } from './prepared.ts';
 
 const MAX_INLINE_BYTES = 4 * 1024 * 1024;
 
@@ -27,19 +27,15 @@ function partOf({ name, value, file, filename: given, contentType }: DraftPart):
 }
 
 /** The user's own files are named in the code. Bytes that Tapline keeps are written out, so that it runs anywhere. */
-async function bodyOf(
-  { request }: Prepared,
-  draft: Draft | undefined,
-  kept: KeptBodies,
-): Promise<SnippetRequest['body']> {
-  if (!request.body) return undefined;
+async function bodyOf(request: Outgoing, draft: Draft | undefined, kept: KeptBodies): Promise<SnippetRequest['body']> {
+  if (!request.upload) return undefined;
   const body = draft && !isUntouched(draft.body, request.head.headers) ? draft.body : undefined;
-  const isLarge = (request.body.length ?? Infinity) > MAX_INLINE_BYTES;
+  const isLarge = (request.upload.length ?? Infinity) > MAX_INLINE_BYTES;
   const isNamed = (path?: string): boolean => Boolean(path && (isLarge || !kept.holds(path)));
   if (body?.type === 'file' && isNamed(body.path)) return { file: body.path };
   if (body?.type === 'multipart' && body.parts.some(({ file }) => isNamed(file)))
     return { parts: filledParts(body).map(partOf) };
-  if (!isLarge) return { bytes: (await contentOf(request.body)).toString('latin1') };
+  if (!isLarge) return { bytes: (await contentOf(request.upload)).toString('latin1') };
   if (draft?.body.kept && !body) return { file: draft.body.kept.path };
   throw new UserError(
     `The body is over ${formatBytes(MAX_INLINE_BYTES)}, which is too much to write as code. Copy it from "Edit and resend", which keeps it in a file.`,
@@ -66,12 +62,12 @@ function authorityOf(head: RequestHead, destination: Destination): string {
 
 export async function writeSnippet(
   format: SnippetFormat,
-  prepared: Prepared,
+  prepared: Outgoing,
   draft: Draft | undefined,
   kept: KeptBodies,
 ): Promise<string> {
-  const { auth, request } = prepared;
-  const outgoing = prepareCaptured(request);
+  const { auth } = prepared;
+  const outgoing = prepareCaptured(prepared);
   const head = authorized(outgoing.head, auth);
   const body = await bodyOf(prepared, draft, kept);
   const stated = body && 'bytes' in body ? Body.of(bytesOf(body.bytes)) : undefined;
@@ -87,7 +83,7 @@ export async function writeSnippet(
     body,
     login: auth?.type === 'digest' || auth?.type === 'any' ? auth : undefined,
     settings: draft
-      ? { ...draft.settings, followRedirects: prepared.settings?.followRedirects }
+      ? { ...draft.settings, followRedirects: prepared.settings.followRedirects }
       : { protocol, followRedirects: false },
   });
 }

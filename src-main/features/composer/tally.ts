@@ -1,7 +1,7 @@
 import type { RepeatReport } from '../../../src-shared/api/composer.ts';
 import type { Exchange } from '../../../src-shared/model/index.ts';
 
-/** How a repeated request has fared so far. */
+/** Counts the statuses, failures and durations of a repeated request. */
 export class Tally {
   readonly #began = performance.now();
   readonly #durations: number[] = [];

@@ -1,7 +1,7 @@
 export type { BadCertificate, CredentialRequest } from '../../../src-shared/api/client.ts';
 export type { Cookie } from '../../../src-shared/cookie.ts';
 export type { CertificateFacts, Exchange, FailureCode, Header } from '../../../src-shared/model/index.ts';
-export type { Auth } from '../../../src-shared/request-description.ts';
+export type { Auth } from '../../../src-shared/request-options.ts';
 export { UserError } from '../../../src-shared/user-error.ts';
 export { CookieJar } from '../../traffic/client/cookies/jar.ts';
 export { Client } from './client/client.ts';

@@ -1,5 +1,5 @@
 import { type ByteString, onWire, readable, splitUrl } from '../../../src-shared/model/index.ts';
-import type { KnownChallenge } from '../../../src-shared/request-description.ts';
+import type { KnownChallenge } from '../../../src-shared/request-options.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import { type Challenge, parseChallenges } from './challenges.ts';
 import type { AuthScheme } from './credentials.ts';

@@ -1,6 +1,6 @@
 import type { BadCertificate } from '../../../src-shared/api/client.ts';
 import type { Endpoint, TlsFacts } from '../../../src-shared/model/index.ts';
-import type { RequestSettings } from '../../../src-shared/request-description.ts';
+import type { RequestSettings } from '../../../src-shared/request-options.ts';
 import { ExchangeError } from '../../exchange/exchange-error.ts';
 import type { LiveConnection } from '../../exchange/live-connection.ts';
 import { readCertificates } from '../ca/read.ts';

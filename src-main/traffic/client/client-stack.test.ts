@@ -2,13 +2,18 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { scratchFolder } from '../../base/testing/core.ts';
+import { bytesUpload } from '../../exchange/upload/upload.ts';
 import { OK, rawOrigin } from '../proxy/testing/origins.ts';
 import { testProxy } from '../proxy/testing/rig.ts';
+import { prepareCaptured } from './prepare.ts';
 import { nextPrompt } from './testing/prompts.ts';
 import { digestOrigin, LOGIN, origin } from './testing/servers.ts';
 
 const reverse = (text) => Buffer.from(text).reverse();
 const secrets = { encrypt: reverse, decrypt: (data) => String(reverse(data)) };
+
+const resend = (engine, head, body, parentId?) =>
+  engine.client.sendPrepared(prepareCaptured({ head, upload: bytesUpload(Buffer.from(body, 'latin1')), parentId }));
 
 describe('replay', () => {
   test('sends the captured bytes again', async () => {
@@ -18,10 +23,7 @@ describe('replay', () => {
     (await plain()).send(`ODD http://127.0.0.1:${server.port}/a/../%zz${rest}`);
     (await server.accept()).send(OK);
     const [captured] = await ended();
-    const replayed = engine.client.resend(
-      { head: captured.request, body: Buffer.from(captured.sent, 'latin1') },
-      { parentId: captured.id },
-    );
+    const replayed = resend(engine, captured.request, captured.sent, captured.id);
     const peer = await server.accept();
     expect(await peer.message()).toBe(`ODD /a/../%zz${rest}`);
     peer.send(OK);
@@ -39,11 +41,11 @@ describe('replay', () => {
     });
     state.nonce = 'later';
     engine.attend();
-    const replayed = engine.client.resend({ head: first.request, body: Buffer.from('hi') });
+    const replayed = resend(engine, first.request, 'hi');
     const { id, username } = await nextPrompt(engine);
     await engine.call('prompts.answerCredentials', { id, answer: { username, password: LOGIN.password } });
     expect((await replayed).response.status).toBe(200);
-    await engine.client.resend({ head: first.request, body: Buffer.from('hi') });
+    await resend(engine, first.request, 'hi');
     expect(state.accepted.map(({ nonce, nc }) => `${nonce} ${nc}`).slice(1)).toEqual([
       'later 00000001',
       'later 00000002',
@@ -126,7 +128,7 @@ test('cookies pass through redirects, outlive a restart and can be edited', asyn
   const { engine } = await testProxy({ dataDir });
   const [a] = await engine.call('cookies.list');
   await engine.call('cookies.save', { cookie: { ...a, name: 'c' }, replaces: a });
-  await engine.client.send({ url, headers: [['Cookie', 'b=own']] });
+  await engine.client.send({ url, headers: [{ name: 'Cookie', value: 'b=own' }] });
   await engine.client.send({ url, settings: { cookies: false } });
   expect(seen.map(({ headers }) => headers.cookie)).toEqual([undefined, 'a=1; b=2', 'c=1; b=own', undefined]);
 });

@@ -1,11 +1,6 @@
 import type { clientApi } from '../../../src-shared/api/client.ts';
-import type { Exchange, ExchangeSource } from '../../../src-shared/model/index.ts';
-import {
-  type Auth,
-  type RequestDescriptionInput,
-  type RequestSettings,
-  requestDescription,
-} from '../../../src-shared/request-description.ts';
+import { type DraftInput, draft } from '../../../src-shared/draft/draft.ts';
+import type { Exchange } from '../../../src-shared/model/index.ts';
 import { describeIssues } from '../../../src-shared/schema-issues.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import type { Core, Feature } from '../../base/core/core.ts';
@@ -17,14 +12,11 @@ import type { Upstream } from '../../net/upstream.ts';
 import { SavedCookies } from './cookies/saved.ts';
 import type { Outgoing } from './outgoing.ts';
 import { Pools } from './pools.ts';
-import { type Captured, prepareCaptured, prepareDescribed } from './prepare.ts';
+import { prepareDraft } from './prepare.ts';
 import { Sender } from './sender.ts';
-import { type Settings, settingsOf } from './settings.ts';
 import type { Progress } from './transmit.ts';
 
 export interface SendOptions {
-  source?: ExchangeSource;
-  parentId?: number;
   signal?: AbortSignal;
   /** From `createPools`, for connections that no other request shares. */
   pools?: Pools;
@@ -39,10 +31,10 @@ export interface SendOptions {
  * `UserError` if the request cannot be made, and with an `ExchangeError` if it is cancelled before it begins.
  */
 export interface ClientStack extends Feature<typeof clientApi> {
-  send(description: RequestDescriptionInput, options?: SendOptions): Promise<Exchange>;
-  /** Sends the same bytes in the same protocol: no header is added, no cookie, and no redirect is followed. */
-  resend(captured: Captured, options?: SendOptions & { settings?: RequestSettings; auth?: Auth }): Promise<Exchange>;
-  /** The caller closes them. */
+  send(request: DraftInput, options?: SendOptions): Promise<Exchange>;
+  /** Sends a request from `prepareDraft` or `prepareCaptured`. */
+  sendPrepared(outgoing: Outgoing, options?: SendOptions): Promise<Exchange>;
+  /** Connection pools for `SendOptions.pools`, which the caller must close. */
   createPools(): Pools;
 }
 
@@ -82,14 +74,14 @@ export async function createClientStack({ core, recorder, upstream, pipeline }: 
     before = dialledBy();
   });
 
-  async function run(outgoing: Outgoing, settings: Settings, auth: Auth, options: SendOptions): Promise<Exchange> {
+  async function sendPrepared(outgoing: Outgoing, options: SendOptions = {}): Promise<Exchange> {
     let last: LiveExchange | undefined;
     const onBegin = (live: LiveExchange): void => {
       last = live;
       options.onExchange?.(live.exchange.id);
     };
     try {
-      const { body, ended, live } = await sender.send(outgoing, { ...options, settings, auth, onBegin });
+      const { body, ended, live } = await sender.send(outgoing, { ...options, onBegin });
       body?.discard();
       await ended;
       return live.exchange;
@@ -101,21 +93,12 @@ export async function createClientStack({ core, recorder, upstream, pipeline }: 
 
   return {
     handlers: { ...upstream.handlers, ...cookies.handlers },
-    async send(description, options = {}) {
-      const checked = requestDescription.safeParse(description);
+    async send(request, options) {
+      const checked = draft.safeParse(request);
       if (!checked.success) throw new UserError(`That request cannot be sent: ${describeIssues(checked.error)}.`);
-      const settings = settingsOf(core.settings.client.defaults, checked.data.settings);
-      const { outgoing, auth } = await prepareDescribed(checked.data, settings);
-      return run(outgoing, settings, auth, options);
+      return sendPrepared(await prepareDraft(checked.data, core.settings.client.defaults), options);
     },
-    async resend(captured, { settings, auth, ...options } = {}) {
-      const { version, scheme } = captured.head;
-      const later = version === 'HTTP/2' && scheme === 'http' ? 'http2' : 'auto';
-      const protocol = version.startsWith('HTTP/1') ? 'http1' : later;
-      const exact = { protocol, followRedirects: false, cookies: false, retries: 0 } as const;
-      const merged = settingsOf(core.settings.client.defaults, exact, settings);
-      return run(prepareCaptured(captured), merged, auth ?? { type: 'auto' }, { source: 'replay', ...options });
-    },
+    sendPrepared,
     createPools: () => new Pools(dialer),
     close() {
       sender.close();

@@ -1,28 +1,19 @@
 import { type Header, headerValue, onWire, withHeader, withoutHeaders } from '../../../src-shared/model/index.ts';
+import type { Auth } from '../../../src-shared/request-options.ts';
 import type { RequestUrl } from '../../../src-shared/request-url.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import { destinationOf } from '../../exchange/request.ts';
 import { heldTo, type Upload } from '../../exchange/upload/upload.ts';
 import { checkHeader, checkMethod } from './checks.ts';
 import type { Outgoing } from './outgoing.ts';
-import type { Settings } from './settings.ts';
-
-export interface Composition {
-  method: string;
-  url: RequestUrl;
-  /** As they go on the wire: see `wireHeaders`. */
-  headers: readonly Header[];
-  upload?: Upload;
-}
-
-type Additions = Partial<Pick<Settings, 'userAgent' | 'decompress' | 'omitHeaders' | 'protocol'>>;
+import { settingsOf } from './settings.ts';
 
 export const wireHeaders = (typed: readonly Header[]): Header[] => typed.map(([name, value]) => [name, onWire(value)]);
 
 /** The headers with those that frame the body. A stated length is corrected, since an edit leaves it stale. */
 function framed(
-  { method, url, headers, upload }: Composition,
-  { protocol }: Additions,
+  { head: { method, scheme }, upload, settings: { protocol } }: Outgoing,
+  headers: readonly Header[],
   omitted: string[],
 ): readonly Header[] {
   if (headerValue(headers, 'transfer-encoding') !== undefined)
@@ -32,7 +23,7 @@ function framed(
   if (!upload) return stated || customary ? withHeader(headers, 'Content-Length', '0') : headers;
   if (upload.length !== undefined) return withHeader(headers, 'Content-Length', String(upload.length));
   // Where the protocol is still open, chunks are chosen once it has turned out to be HTTP/1.
-  const http1 = protocol === 'http1' || (url.scheme === 'http' && protocol !== 'http2');
+  const http1 = protocol === 'http1' || (scheme === 'http' && protocol !== 'http2');
   return stated || !http1 ? headers : [...headers, ['Transfer-Encoding', 'chunked']];
 }
 
@@ -51,29 +42,41 @@ function withBoundary(headers: readonly Header[], upload: Upload | undefined): r
   return withHeader(headers, 'Content-Type', stated + boundary);
 }
 
+/** `user:password@` in a URL is Basic, unless the request has credentials of its own. */
+export const authOf = (auth: Auth, { login }: RequestUrl): Auth =>
+  login && (auth.type === 'auto' || auth.type === 'none') ? { type: 'basic', ...login } : auth;
+
+/** A request with only the given headers, which are wire bytes. `compose` adds the rest. */
+export function requestTo(
+  method: string,
+  url: RequestUrl,
+  headers: readonly Header[],
+  { auth = { type: 'auto' }, settings = settingsOf(), ...rest }: Partial<Outgoing> = {},
+): Outgoing {
+  const { scheme, authority, target } = url;
+  const head = { method, scheme, authority, target, version: 'HTTP/1.1', headers } as const;
+  return { head, destination: destinationOf(url), auth: authOf(auth, url), settings, ...rest };
+}
+
 /** Checks a request, and adds the headers that it lacks in their usual spelling, on which some devices insist. */
-export function compose(composition: Composition, additions: Additions): Outgoing {
-  const { method, url, headers: own, upload } = composition;
-  checkMethod(method);
-  const omitted = additions.omitHeaders?.map((name) => name.toLowerCase()) ?? [];
+export function compose(outgoing: Outgoing): Outgoing {
+  const { head, upload, settings } = outgoing;
+  const own = head.headers;
+  checkMethod(head.method);
+  const omitted = settings.omitHeaders?.map((name) => name.toLowerCase()) ?? [];
   const lacking = (name: string, value: string | false | undefined): Header[] => {
     const lower = name.toLowerCase();
     return value && !omitted.includes(lower) && headerValue(own, lower) === undefined ? [[name, onWire(value)]] : [];
   };
   const headers = [
-    ...lacking('Host', url.authority),
-    ...lacking('User-Agent', additions.userAgent),
+    ...lacking('Host', head.authority),
+    ...lacking('User-Agent', settings.userAgent),
     ...lacking('Accept', '*/*'),
-    ...lacking('Accept-Encoding', additions.decompress && 'gzip, deflate, br, zstd'),
+    ...lacking('Accept-Encoding', settings.decompress && 'gzip, deflate, br, zstd'),
     ...withBoundary(own, upload),
     ...lacking('Content-Type', upload?.type),
   ];
   for (const header of headers) checkHeader(header);
-  const { scheme, authority, target } = url;
-  const all = framed({ ...composition, headers }, additions, omitted);
-  return {
-    head: { method, scheme, authority, target, version: 'HTTP/1.1', headers: all },
-    destination: destinationOf(url),
-    upload: asStated(upload, all),
-  };
+  const all = framed(outgoing, headers, omitted);
+  return { ...outgoing, head: { ...head, headers: all }, upload: asStated(upload, all) };
 }

@@ -5,22 +5,23 @@ import { parseRequestUrl } from '../../../src-shared/request-url.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import { Body } from '../../exchange/body.ts';
 import { unrecorded } from '../../exchange/unrecorded.ts';
-import { type Composition, compose } from './compose.ts';
+import { compose, requestTo } from './compose.ts';
 import { type Listener, listenerOf } from './dispatch-handler.ts';
 import { headersFrom } from './header-input.ts';
-import type { Reply } from './outgoing.ts';
+import type { Outgoing, Reply } from './outgoing.ts';
+import { settingsOf } from './settings.ts';
 import { cancelled } from './timeouts.ts';
 import { type SendContext, transmit } from './transmit.ts';
 import { uploadOf } from './upload/values.ts';
 
-/** Sends what undici asks for. The reason of `signal` is an `ExchangeError`. */
+/** Sends what undici asks for, which has not been through `compose`. The reason of `signal` is an `ExchangeError`. */
 export type Deliver = (
-  composition: Composition,
+  request: Outgoing,
   signal: AbortSignal,
   options: Dispatcher.DispatchOptions,
 ) => Promise<Pick<Reply, 'head' | 'body'>>;
 
-function compositionOf({
+function requestOf({
   origin,
   path,
   method,
@@ -28,12 +29,12 @@ function compositionOf({
   query,
   body,
   upgrade,
-}: Dispatcher.DispatchOptions): Composition {
+}: Dispatcher.DispatchOptions): Outgoing {
   if (upgrade || method === 'CONNECT')
     throw new UserError('This dispatcher does not switch protocols or open tunnels.');
   const url = parseRequestUrl(`${new URL(origin ?? '').origin}${path}${query ? `?${stringify(query)}` : ''}`);
   const headers = headersFrom(given);
-  return { method, url, headers, upload: uploadOf(body, headerValue(headers, 'content-type')) };
+  return requestTo(method, url, headers, { upload: uploadOf(body, headerValue(headers, 'content-type')) });
 }
 
 /** An undici `Dispatcher` that uses none of undici's sockets. Importing this file loads undici, so do that lazily. */
@@ -92,7 +93,7 @@ export class PipelineDispatcher extends Dispatcher {
   ): Promise<void> {
     const { signal } = controller;
     signal.throwIfAborted();
-    const { head, body = Body.of(new Uint8Array()) } = await this.deliver(compositionOf(options), signal, options);
+    const { head, body = Body.of(new Uint8Array()) } = await this.deliver(requestOf(options), signal, options);
     await new Promise<void>((resolve, reject) => {
       /** A handler that throws has abandoned its request. */
       const guarded = (step: () => boolean): boolean => {
@@ -137,8 +138,9 @@ export function dispatcherOver({
   recorder = unrecorded(),
   ...context
 }: Omit<SendContext, 'recorder'> & Partial<SendContext>): Dispatcher {
-  return new PipelineDispatcher(async (composition, signal) => {
-    const outgoing = compose(composition, { omitHeaders: ['Accept'] });
+  const settings = settingsOf({ userAgent: '', decompress: false, omitHeaders: ['Accept'], firstByteTimeout: 0 });
+  return new PipelineDispatcher(async (request, signal) => {
+    const outgoing = compose({ ...request, settings });
     const reply = transmit({ ...context, recorder }, outgoing, { signal });
     outgoing.upload?.release?.();
     return reply;

@@ -1,7 +1,6 @@
 import { parseRequestUrl } from '../../../src-shared/request-url.ts';
 import type { Network } from '../../net/origins/dialer.ts';
-import { compose } from './compose.ts';
-import { authOf } from './prepare.ts';
+import { compose, requestTo } from './compose.ts';
 import { settingsOf } from './settings.ts';
 import { standaloneSender } from './standalone.ts';
 
@@ -12,8 +11,7 @@ export async function* download(location: string, network: Network): AsyncGenera
   const settings = settingsOf({ totalTimeout: 15_000 });
   const url = parseRequestUrl(location);
   try {
-    const outgoing = compose({ method: 'GET', url, headers: [] }, settings);
-    const reply = await sender.send(outgoing, { settings, auth: authOf({ type: 'none' }, url) });
+    const reply = await sender.send(compose(requestTo('GET', url, [], { settings, auth: { type: 'none' } })));
     if (reply.head.status !== 200) throw new Error(`its server answered ${reply.head.status}`);
     yield* contentOf(reply, true);
   } finally {

@@ -1,14 +1,21 @@
-import { editHead, type RequestHead, type ResponseHead } from '../../../src-shared/model/index.ts';
+import { type ExchangeSource, editHead, type RequestHead, type ResponseHead } from '../../../src-shared/model/index.ts';
+import type { Auth } from '../../../src-shared/request-options.ts';
 import type { Body } from '../../exchange/body.ts';
 import type { LiveExchange } from '../../exchange/live-exchange.ts';
 import type { Destination } from '../../exchange/request.ts';
 import type { Upload } from '../../exchange/upload/upload.ts';
+import type { Settings } from './settings.ts';
 
-/** A request of Tapline's own. Each time that it is sent makes an exchange. */
+/** A request that is ready to send, any number of times. Each attempt makes an exchange and a pipeline `Request`. */
 export interface Outgoing {
   head: RequestHead;
   destination: Destination;
   upload?: Upload;
+  auth: Auth;
+  settings: Settings;
+  source?: ExchangeSource;
+  /** The exchange that it repeats or was edited from. */
+  parentId?: number;
   /** Redirects treat the request as having this method, and leave its own as it is: curl's `-X`. */
   redirectsAs?: string;
 }
@@ -22,7 +29,7 @@ export interface Reply {
   ended: Promise<void>;
 }
 
-/** The client's layers wrap one of these in another. It rejects with an `ExchangeError`. */
+/** Sends a request, or rejects with an `ExchangeError`. Redirects, retries, auth and cookies each wrap a `Send`. */
 export type Send = (outgoing: Outgoing) => Promise<Reply>;
 
 export function withHeaders(outgoing: Outgoing, headers: RequestHead['headers']): Outgoing {

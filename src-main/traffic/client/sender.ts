@@ -1,5 +1,4 @@
 import { setMaxListeners } from 'node:events';
-import type { Auth } from '../../../src-shared/request-description.ts';
 import { ExchangeError } from '../../exchange/exchange-error.ts';
 import type { LiveExchange } from '../../exchange/live-exchange.ts';
 import type { Authenticator } from '../../net/auth/authenticator.ts';
@@ -13,7 +12,6 @@ import { followRedirects } from './layers/redirects.ts';
 import { retry } from './layers/retries.ts';
 import type { Outgoing, Reply } from './outgoing.ts';
 import { Pools } from './pools.ts';
-import type { Settings } from './settings.ts';
 import { cancelled, totalTimeout } from './timeouts.ts';
 import { type SendContext, type Transmission, transmit } from './transmit.ts';
 
@@ -24,9 +22,7 @@ export interface SenderParts extends Omit<SendContext, 'origins'> {
   jar?(): CookieJar | Promise<CookieJar>;
 }
 
-export interface SendOptions extends Pick<Transmission, 'source' | 'parentId' | 'onBegin' | 'onProgress'> {
-  settings: Settings;
-  auth: Auth;
+export interface SendOptions extends Pick<Transmission, 'onBegin' | 'onProgress'> {
   signal?: AbortSignal;
   /** Connections to use in place of the sender's own. */
   pools?: Pools;
@@ -48,10 +44,10 @@ export class Sender {
   }
 
   /** Resolves with the last response, once its head has come. Each exchange on the way is the child of the one before. */
-  async send(outgoing: Outgoing, sendOptions: SendOptions): Promise<Reply> {
-    const { settings } = sendOptions;
+  async send(outgoing: Outgoing, sendOptions: SendOptions = {}): Promise<Reply> {
+    const { settings } = outgoing;
     const fresh = settings.connection === 'fresh' ? new Pools(this.parts.dialer) : undefined;
-    const { signal, stop } = this.#begin(sendOptions);
+    const { signal, stop } = this.#begin(sendOptions.signal, settings.totalTimeout);
     const endings = [stop, () => fresh?.close()];
     const end = (): void => {
       for (const ending of endings) ending();
@@ -59,7 +55,6 @@ export class Sender {
     let last: LiveExchange | undefined;
     try {
       const { origins, trust } = (fresh ?? sendOptions.pools ?? this.pools).for(settings);
-      const { firstByteTimeout } = settings;
       const exchange = async (attempt: Outgoing, prepare: (live: LiveExchange) => void): Promise<Reply> => {
         const { destination } = attempt;
         // Reading the roots is no part of the exchange. If it fails, it does so again when the origin is dialled.
@@ -67,8 +62,7 @@ export class Sender {
         const reply = await transmit({ ...this.parts, origins }, attempt, {
           ...sendOptions,
           signal,
-          firstByteTimeout,
-          parentId: last?.exchange.id ?? sendOptions.parentId,
+          parentId: last?.exchange.id ?? outgoing.parentId,
           onBegin(live) {
             last = live;
             prepare(live);
@@ -85,7 +79,7 @@ export class Sender {
       // From the inside out.
       let send = answerProxy(signal, exchange);
       if (settings.cookies && this.parts.jar) send = carryCookies(await this.parts.jar(), send);
-      send = this.#challenges.layer(sendOptions.auth, outgoing, signal, send);
+      send = this.#challenges.layer(outgoing.auth, outgoing, signal, send);
       send = retry(settings.retries, signal, send);
       if (settings.followRedirects) send = followRedirects(settings.maxRedirects, send);
       const reply = await send(outgoing);
@@ -108,7 +102,7 @@ export class Sender {
   }
 
   /** One signal for the caller's, the total timeout and `close`. */
-  #begin({ signal, settings: { totalTimeout: limit } }: SendOptions): { signal: AbortSignal; stop(): void } {
+  #begin(signal: AbortSignal | undefined, limit: number): { signal: AbortSignal; stop(): void } {
     const controller = new AbortController();
     const cancel = (): void => controller.abort(cancelled(signal?.reason));
     const timer = limit ? setTimeout(() => controller.abort(totalTimeout(limit)), limit) : undefined;

@@ -1,8 +1,4 @@
-import {
-  DEFAULT_SEND_SETTINGS,
-  type RequestSettings,
-  type SendSettings,
-} from '../../../src-shared/request-description.ts';
+import { DEFAULT_SEND_SETTINGS, type RequestSettings, type SendSettings } from '../../../src-shared/request-options.ts';
 
 /** Everything that governs one request. */
 export type Settings = SendSettings & Omit<RequestSettings, keyof SendSettings>;

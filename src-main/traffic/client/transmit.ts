@@ -1,4 +1,4 @@
-import { type ExchangeSource, headerValue, type RequestHead, withoutHeaders } from '../../../src-shared/model/index.ts';
+import { headerValue, type RequestHead, withoutHeaders } from '../../../src-shared/model/index.ts';
 import { messageOf } from '../../../src-shared/user-error.ts';
 import type { Body } from '../../exchange/body.ts';
 import { superseded } from '../../exchange/drain.ts';
@@ -17,19 +17,18 @@ export interface SendContext {
   origins: Origins;
 }
 
-/** Of the exchange under way, so it starts again after a redirect or a challenge. */
+/** How much of the current exchange's body has passed. It starts again after a redirect or a challenge. */
 export interface Progress {
   direction: 'upload' | 'download';
   bytes: number;
   total?: number;
 }
 
+/** How one attempt is cancelled and observed. */
 export interface Transmission {
   /** Its reason must be an `ExchangeError`. */
   signal: AbortSignal;
-  source?: ExchangeSource;
   parentId?: number;
-  firstByteTimeout?: number;
   onBegin?(live: LiveExchange): void;
   onProgress?(progress: Progress): void;
 }
@@ -60,8 +59,8 @@ function asHttp2(head: RequestHead): RequestHead {
 
 /** Sends a request through the pipeline as one exchange, which ends when both bodies have passed. */
 export async function transmit(context: SendContext, outgoing: Outgoing, transmission: Transmission): Promise<Reply> {
-  const { head, destination, upload } = outgoing;
-  const { signal, source = 'composer', parentId, onProgress } = transmission;
+  const { head, destination, upload, source = 'composer' } = outgoing;
+  const { signal, parentId, onProgress } = transmission;
   signal.throwIfAborted();
   const body = upload && bodyOf(upload);
   const live = new LiveExchange(context.recorder, { request: head, source, parentId });
@@ -77,7 +76,7 @@ export async function transmit(context: SendContext, outgoing: Outgoing, transmi
     }
   };
   const uploaded = watch(body, (bytes) => report({ direction: 'upload', bytes, total: upload?.length }));
-  const stopWaiting = limitFirstByte(live, transmission.firstByteTimeout ?? 0);
+  const stopWaiting = limitFirstByte(live, outgoing.settings.firstByteTimeout);
 
   let response: Response;
   try {

@@ -1,7 +1,7 @@
 import { Eye } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { isOn } from '../../../src-shared/draft/draft.ts';
-import type { Auth, KnownChallenge } from '../../../src-shared/request-description.ts';
+import type { Auth, KnownChallenge } from '../../../src-shared/request-options.ts';
 import { Banner, Button, Checkbox, Field, IconButton, type Option, Select, TextInput } from '../../ui/index.ts';
 import styles from './request.module.css';
 import type { SectionProps } from './section.ts';

@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import { type Draft, isOn } from '../../../src-shared/draft/draft.ts';
 import { headersAsText, headersFromText } from '../../../src-shared/draft/header-text.ts';
-import { DEFAULT_SEND_SETTINGS } from '../../../src-shared/request-description.ts';
+import { DEFAULT_SEND_SETTINGS } from '../../../src-shared/request-options.ts';
 import { useSettings } from '../../app/engine-state.ts';
 import { Editor } from '../../editor/editor.tsx';
 import { Checkbox, PairTable } from '../../ui/index.ts';

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { DEFAULT_SEND_SETTINGS, type RequestSettings } from '../../../src-shared/request-description.ts';
+import { DEFAULT_SEND_SETTINGS, type RequestSettings } from '../../../src-shared/request-options.ts';
 import { useSettings } from '../../app/engine-state.ts';
 import { Button, Field, NumberInput, SegmentedControl, Switch, TextInput } from '../../ui/index.ts';
 import { Secret } from './auth.tsx';

@@ -1,6 +1,6 @@
 import type { ConnectionMode, Run } from '../../../../src-shared/api/insights.ts';
 import type { Exchange } from '../../../../src-shared/model/index.ts';
-import type { RequestSettings } from '../../../../src-shared/request-description.ts';
+import type { RequestSettings } from '../../../../src-shared/request-options.ts';
 import { now, wallTime } from '../../../base/clock.ts';
 import { ExchangeError } from '../../../exchange/exchange-error.ts';
 import type { LiveExchange } from '../../../exchange/live-exchange.ts';
@@ -32,7 +32,10 @@ async function send(sender: Sender, { head }: Step, way: ConnectionMode, signal:
   };
   try {
     const settings = settingsOf(AS_CAPTURED, SETTINGS[way]);
-    const reply = await sender.send(prepareCaptured({ head }), { settings, auth: { type: 'none' }, signal, onBegin });
+    const reply = await sender.send(prepareCaptured({ head, settings, auth: { type: 'none' }, source: 'composer' }), {
+      signal,
+      onBegin,
+    });
     reply.body?.discard();
     await reply.ended;
     return outcome;

@@ -3,17 +3,18 @@ import { version } from '../../../../package.json';
 import { DATA_OPTIONS } from '../../../../src-shared/curl/data.ts';
 import type { CurlFiles } from '../../../../src-shared/curl/reading.ts';
 import { curlRequests } from '../../../../src-shared/curl/requests.ts';
-import { headerValue, onWire } from '../../../../src-shared/model/index.ts';
-import type { Auth, BodyDescription, RequestSettings } from '../../../../src-shared/request-description.ts';
+import { type DraftBody, sentHeaders } from '../../../../src-shared/draft/draft.ts';
+import { type Header, onWire } from '../../../../src-shared/model/index.ts';
+import type { RequestSettings } from '../../../../src-shared/request-options.ts';
 import { parseRequestUrl } from '../../../../src-shared/request-url.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
 import { fileError } from '../../../base/files/file-error.ts';
 import { Spool } from '../../../exchange/upload/spool.ts';
 import type { Upload } from '../../../exchange/upload/upload.ts';
-import { compose, wireHeaders } from '../../../traffic/client/compose.ts';
+import { compose, requestTo } from '../../../traffic/client/compose.ts';
 import type { Outgoing } from '../../../traffic/client/outgoing.ts';
-import { type Settings, settingsOf } from '../../../traffic/client/settings.ts';
-import { describedUpload } from '../../../traffic/client/upload/described.ts';
+import { settingsOf } from '../../../traffic/client/settings.ts';
+import { draftUpload } from '../../../traffic/client/upload/drafted.ts';
 import { OCTET_STREAM } from '../../../traffic/client/upload/file.ts';
 import type { SendFlags } from './flags.ts';
 import { readInput } from './input.ts';
@@ -28,15 +29,6 @@ const CURL_DEFAULTS = {
 const KNOWN_TO_CURL = /\.(?:gif|jpe?g|png|svg|txt|html?|pdf|xml)$/i;
 
 export type ConnectionSettings = Pick<RequestSettings, 'proxy' | 'insecure' | 'trust' | 'clientCertificate'>;
-
-export interface CurlRequest {
-  outgoing: Outgoing;
-  auth: Auth;
-  settings: Settings;
-  connection: ConnectionSettings;
-  /** What could not be honoured. */
-  notes: string[];
-}
 
 async function filesOf({ given, uploadFile }: SendFlags): Promise<CurlFiles> {
   const wantsInput = given.some(
@@ -57,19 +49,21 @@ async function filesOf({ given, uploadFile }: SendFlags): Promise<CurlFiles> {
   };
 }
 
-async function uploadOf(body: BodyDescription, statedType: string | undefined): Promise<Upload | undefined> {
+async function uploadOf(body: DraftBody, headers: readonly Header[]): Promise<Upload | undefined> {
   if (body.type === 'file' && body.path === '-') return new Spool(process.stdin);
-  if (body.type !== 'multipart') return describedUpload(body);
   const parts = body.parts.map((part) =>
-    part.filename && part.value === undefined && !KNOWN_TO_CURL.test(part.filename)
+    part.filename && (part.file ?? part.bytes) !== undefined && !KNOWN_TO_CURL.test(part.filename)
       ? { contentType: OCTET_STREAM, ...part }
       : part,
   );
-  return describedUpload({ ...body, parts }, statedType);
+  return draftUpload({ ...body, parts }, headers);
 }
 
-/** The request that curl would make of these flags. */
-export async function requestOf(typed: string, flags: SendFlags): Promise<CurlRequest> {
+/** The request that curl would make of these flags, and `notes` on what could not be honoured. */
+export async function requestOf(
+  typed: string,
+  flags: SendFlags,
+): Promise<{ outgoing: Outgoing; connection: ConnectionSettings; notes: string[] }> {
   const { login } = parseRequestUrl(typed);
   const { given } = flags;
   // A login in the URL stands in for -u, and so follows --digest.
@@ -91,23 +85,18 @@ export async function requestOf(typed: string, flags: SendFlags): Promise<CurlRe
 
   const { proxy, insecure, trust, clientCertificate, omitHeaders = [], ...rest } = request.settings;
   const settings = settingsOf(CURL_DEFAULTS, rest, { retries: 0, omitHeaders: [...omitHeaders, 'Content-Length'] });
-  const upload = await uploadOf(request.body, headerValue(request.headers, 'content-type'));
-  const composition = {
-    method: flags.request ?? request.method,
-    url: parseRequestUrl(request.url),
-    headers: wireHeaders(request.headers),
+  const headers = sentHeaders(request.headers);
+  const upload = await uploadOf(request.body, headers);
+  const outgoing = requestTo(flags.request ?? request.method, parseRequestUrl(request.url), headers, {
     // It is never released, since --retry may open it again.
     upload: upload && {
       length: upload.length,
       type: request.body.type === 'multipart' ? upload.type : undefined,
       open: () => upload.open(),
     },
-  };
-  return {
-    outgoing: { ...compose(composition, settings), redirectsAs: flags.request && request.method },
     auth: request.auth,
     settings,
-    connection: { proxy, insecure, trust, clientCertificate },
-    notes,
-  };
+    redirectsAs: flags.request && request.method,
+  });
+  return { outgoing: compose(outgoing), connection: { proxy, insecure, trust, clientCertificate }, notes };
 }

@@ -7,7 +7,7 @@ import { seconds } from '../../../net/sockets/deadline.ts';
 import { contentOf } from '../../../traffic/client/content.ts';
 import { isTransient, retryAfter } from '../../../traffic/client/layers/retries.ts';
 import type { Outgoing } from '../../../traffic/client/outgoing.ts';
-import type { Sender, SendOptions } from '../../../traffic/client/sender.ts';
+import type { Sender } from '../../../traffic/client/sender.ts';
 import { standaloneSender } from '../../../traffic/client/standalone.ts';
 import { warn } from '../terminal.ts';
 import { exitCodeOf } from './exit-codes.ts';
@@ -36,12 +36,7 @@ function report(error: unknown, flags: SendFlags, live?: LiveExchange): number {
 }
 
 /** One try, with its redirects and challenges, through to the end of the body. */
-async function attempt(
-  sender: Sender,
-  outgoing: Outgoing,
-  sendOptions: SendOptions,
-  flags: SendFlags,
-): Promise<Outcome> {
+async function attempt(sender: Sender, outgoing: Outgoing, flags: SendFlags): Promise<Outcome> {
   const output = new Output(flags.output);
   const exchanges: LiveExchange[] = [];
   const abandon = new AbortController();
@@ -53,13 +48,13 @@ async function attempt(
   let head: ResponseHead | undefined;
   try {
     const reply = await sender
-      .send(outgoing, { ...sendOptions, signal: abandon.signal, onBegin: (live) => exchanges.push(live) })
+      .send(outgoing, { signal: abandon.signal, onBegin: (live) => exchanges.push(live) })
       .finally(writeHeads);
     head = reply.head;
     const failed = head.status >= 400 && (flags.fail || flags.failWithBody);
     if (!failed || flags.failWithBody) {
       if (!flags.head)
-        for await (const piece of contentOf(reply, sendOptions.settings.decompress)) await output.write(piece);
+        for await (const piece of contentOf(reply, outgoing.settings.decompress)) await output.write(piece);
       // An empty body makes a file too.
       await output.write(new Uint8Array());
       if (!flags.head) await reply.ended;
@@ -94,13 +89,13 @@ async function withRetries(flags: SendFlags, once: () => Promise<Outcome>): Prom
 /** Resolves with curl's exit code. */
 export async function send(url: string, flags: SendFlags): Promise<number> {
   try {
-    const { outgoing, settings, auth, connection, notes } = await requestOf(url, flags);
+    const { outgoing, connection, notes } = await requestOf(url, flags);
     if (!flags.silent) notes.forEach(warn);
     const cookieFiles = flags.cookie?.filter((value) => !value.includes('=')) ?? [];
     const cookies = cookieFiles.length || flags.cookieJar ? await import('./cookie-file.ts') : undefined;
     const jar = await cookies?.readCookies(cookieFiles, urlOf(outgoing.head));
     const sender = standaloneSender(networkOf(connection, flags), { jar: jar && (() => jar) });
-    const code = await withRetries(flags, () => attempt(sender, outgoing, { settings, auth }, flags));
+    const code = await withRetries(flags, () => attempt(sender, outgoing, flags));
     sender.close();
     try {
       if (jar && flags.cookieJar) cookies?.writeCookies(flags.cookieJar, jar);

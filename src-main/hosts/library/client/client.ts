@@ -1,18 +1,12 @@
 import type { Dispatcher } from 'undici';
-import {
-  type Auth,
-  type RequestSettings,
-  requestDescription,
-  requestSettings,
-} from '../../../../src-shared/request-description.ts';
+import { type Auth, auth, type RequestSettings, requestSettings } from '../../../../src-shared/request-options.ts';
 import { parseRequestUrl } from '../../../../src-shared/request-url.ts';
 import { describeIssues } from '../../../../src-shared/schema-issues.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
 import { originOfUrl } from '../../../net/auth/negotiation.ts';
-import { type Composition, compose } from '../../../traffic/client/compose.ts';
+import { authOf, compose } from '../../../traffic/client/compose.ts';
 import { CookieJar } from '../../../traffic/client/cookies/jar.ts';
-import type { Reply } from '../../../traffic/client/outgoing.ts';
-import { authOf } from '../../../traffic/client/prepare.ts';
+import type { Outgoing, Reply } from '../../../traffic/client/outgoing.ts';
 import type { Sender } from '../../../traffic/client/sender.ts';
 import { settingsOf } from '../../../traffic/client/settings.ts';
 import { StatusError } from './errors.ts';
@@ -20,9 +14,9 @@ import type { ClientOptions, ClientRequest, RequestOptions } from './options.ts'
 import { senderOf } from './parts.ts';
 import { requestOf, uploadFor } from './request.ts';
 import type { ClientResponse } from './response.ts';
-import { Passenger, requestThrough } from './through-undici.ts';
+import { RequestExtras, requestThrough } from './through-undici.ts';
 
-const checkedOptions = requestSettings.extend({ auth: requestDescription.shape.auth });
+const checkedOptions = requestSettings.extend({ auth: auth.default({ type: 'auto' }) });
 
 type OwnNames<Options> = Record<Exclude<keyof Options, keyof RequestSettings | 'auth'>, true>;
 
@@ -121,8 +115,8 @@ export class Client {
    */
   dispatcher(): Promise<Dispatcher> {
     this.#dispatcher ??= import('../../../traffic/client/dispatcher.ts').then(({ PipelineDispatcher }) => {
-      const base = new PipelineDispatcher((composition, signal, options) =>
-        this.#deliver(composition, signal, 'opaque' in options ? options.opaque : undefined),
+      const base = new PipelineDispatcher((request, signal, options) =>
+        this.#deliver(request, signal, 'opaque' in options ? options.opaque : undefined),
       );
       return this.#options.compose ? base.compose([...this.#options.compose]) : base;
     });
@@ -142,26 +136,22 @@ export class Client {
     const { auth, ...own } = check(request);
     if (request.method === 'CONNECT') throw new UserError('CONNECT opens a tunnel, which this client cannot use.');
     const url = parseRequestUrl(request.url);
-    const sendOptions = {
+    const outgoing = {
       settings: settingsOf(this.#settings, own),
       auth: authOf(auth, url),
-      onProgress: request.onProgress,
+      upload: await uploadFor(request),
     };
-    const passenger = new Passenger(sendOptions, await uploadFor(request));
-    return requestThrough(await this.dispatcher(), request, url, passenger);
+    return requestThrough(await this.dispatcher(), request, url, new RequestExtras(outgoing, request.onProgress));
   }
 
-  #deliver(composition: Composition, signal: AbortSignal, opaque: unknown): Promise<Reply> {
-    const { sendOptions, upload } = opaque instanceof Passenger ? opaque : this.#passengerOf(composition);
-    return this.#sender.send(compose({ ...composition, upload }, sendOptions.settings), { ...sendOptions, signal });
-  }
-
-  /** `fetch` follows redirects itself, so here only `baseUrl` can say which origin the client's `auth` is for. */
-  #passengerOf({ url, upload }: Composition): Passenger {
+  #deliver(request: Outgoing, signal: AbortSignal, opaque: unknown): Promise<Reply> {
+    if (opaque instanceof RequestExtras)
+      return this.#sender.send(compose({ ...request, ...opaque.outgoing }), { ...opaque.sendOptions, signal });
+    // `fetch` follows redirects itself, so here only `baseUrl` can say which origin the client's `auth` is for.
     const { baseUrl, auth } = this.#options;
-    const atHome =
-      baseUrl !== undefined && originOfUrl(String(baseUrl)) === originOfUrl(`${url.scheme}://${url.authority}`);
+    const { scheme, authority } = request.head;
+    const atHome = baseUrl !== undefined && originOfUrl(String(baseUrl)) === originOfUrl(`${scheme}://${authority}`);
     const settings = settingsOf(this.#settings, { followRedirects: false, decompress: false });
-    return new Passenger({ settings, auth: (atHome && auth) || { type: 'auto' } }, upload);
+    return this.#sender.send(compose({ ...request, settings, auth: (atHome && auth) || { type: 'auto' } }), { signal });
   }
 }

@@ -2,11 +2,12 @@ import type { LookupFunction } from 'node:net';
 import type { Dispatcher } from 'undici';
 import type { BadCertificate, CredentialRequest } from '../../../../src-shared/api/client.ts';
 import type { CertificateFacts, Header } from '../../../../src-shared/model/index.ts';
-import type { Auth, PartDescription, RequestSettings } from '../../../../src-shared/request-description.ts';
+import type { Auth, RequestSettings } from '../../../../src-shared/request-options.ts';
 import type { Credentials } from '../../../net/auth/credentials.ts';
 import type { CookieJar } from '../../../traffic/client/cookies/jar.ts';
 import type { HeaderInput } from '../../../traffic/client/header-input.ts';
 import type { Progress } from '../../../traffic/client/transmit.ts';
+import type { PartDescription } from '../../../traffic/client/upload/drafted.ts';
 import type { ClientResponse } from './response.ts';
 
 type Field = string | number | boolean;

@@ -1,10 +1,13 @@
+import { draftBody } from '../../../../src-shared/draft/draft.ts';
 import { headerValue, withoutHeaders } from '../../../../src-shared/model/index.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
 import { isSecretName } from '../../../capture/formats/redact/names.ts';
 import type { Upload } from '../../../exchange/upload/upload.ts';
 import { originOfUrl } from '../../../net/auth/negotiation.ts';
 import { headersFrom } from '../../../traffic/client/header-input.ts';
-import { describedUpload } from '../../../traffic/client/upload/described.ts';
+import { draftUpload, partOf } from '../../../traffic/client/upload/drafted.ts';
+import { fileUpload } from '../../../traffic/client/upload/file.ts';
+import { multipartUpload } from '../../../traffic/client/upload/multipart.ts';
 import { uploadOf } from '../../../traffic/client/upload/values.ts';
 import type { ClientOptions, ClientRequest, Fields, RequestOptions } from './options.ts';
 
@@ -62,9 +65,11 @@ export async function uploadFor(request: ClientRequest): Promise<Upload | undefi
   const given = BODY_KINDS.filter((kind) => request[kind] !== undefined);
   if (given.length > 1) throw new UserError(`A request has one body, and this one has ${given.join(' and ')}.`);
   const stated = headerValue(headers, 'content-type');
-  if (json !== undefined) return describedUpload({ type: 'json', text: JSON.stringify(json) });
-  if (form) return describedUpload({ type: 'form', fields: pairsOf(form) });
-  if (multipart) return describedUpload({ type: 'multipart', parts: [...multipart] }, stated);
-  if (file !== undefined) return describedUpload({ type: 'file', path: file });
-  return typeof body === 'string' ? describedUpload({ type: 'text', text: body }, stated) : uploadOf(body, stated);
+  if (json !== undefined) return draftUpload(draftBody({ type: 'json', text: JSON.stringify(json) }), headers);
+  if (form) return uploadOf(new URLSearchParams(pairsOf(form)));
+  if (multipart) return multipartUpload([...multipart].map(partOf), stated);
+  if (file !== undefined) return fileUpload(file);
+  return typeof body === 'string'
+    ? draftUpload(draftBody({ type: 'text', text: body }), headers)
+    : uploadOf(body, stated);
 }

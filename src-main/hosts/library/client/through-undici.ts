@@ -3,9 +3,9 @@ import { Readable } from 'node:stream';
 import type { Dispatcher } from 'undici';
 import type { Exchange } from '../../../../src-shared/model/index.ts';
 import type { RequestUrl } from '../../../../src-shared/request-url.ts';
-import type { Upload } from '../../../exchange/upload/upload.ts';
 import { wireHeaders } from '../../../traffic/client/compose.ts';
 import { headersFrom } from '../../../traffic/client/header-input.ts';
+import type { Outgoing } from '../../../traffic/client/outgoing.ts';
 import type { SendOptions } from '../../../traffic/client/sender.ts';
 import { cancelled } from '../../../traffic/client/timeouts.ts';
 import { contentCodings } from '../../../wire/content/codings.ts';
@@ -14,16 +14,16 @@ import { publicError } from './errors.ts';
 import type { ClientRequest } from './options.ts';
 import { ClientResponse } from './response.ts';
 
-/** What undici has no option for, which rides to the dispatcher as the request's `opaque`. */
-export class Passenger {
+/** What undici has no option for. It reaches the dispatcher as the request's `opaque`. */
+export class RequestExtras {
   readonly exchanges: Exchange[] = [];
   readonly sendOptions: SendOptions;
 
   constructor(
-    sendOptions: SendOptions,
-    readonly upload: Upload | undefined,
+    readonly outgoing: Pick<Outgoing, 'settings' | 'auth' | 'upload'>,
+    onProgress: SendOptions['onProgress'],
   ) {
-    this.sendOptions = { ...sendOptions, onBegin: ({ exchange }) => this.exchanges.push(exchange) };
+    this.sendOptions = { onProgress, onBegin: ({ exchange }) => this.exchanges.push(exchange) };
   }
 }
 
@@ -31,7 +31,7 @@ export async function requestThrough(
   dispatcher: Dispatcher,
   request: ClientRequest,
   { scheme, authority, target }: RequestUrl,
-  passenger: Passenger,
+  extras: RequestExtras,
 ): Promise<ClientResponse> {
   const { method, signal } = request;
   const failure = (thrown: unknown): unknown =>
@@ -50,7 +50,7 @@ export async function requestThrough(
       method,
       headers: wireHeaders(request.headers).map(([name, value]): [string, string] => [name, value]),
       responseHeaders: 'raw',
-      opaque: passenger,
+      opaque: extras,
       signal,
     })
     .catch((thrown: unknown) => Promise.reject(failure(thrown)));
@@ -58,7 +58,7 @@ export async function requestThrough(
 
   async function* content(): AsyncGenerator<Uint8Array> {
     try {
-      yield* decodeStream(body, passenger.sendOptions.settings.decompress ? contentCodings(headers) : []);
+      yield* decodeStream(body, extras.outgoing.settings.decompress ? contentCodings(headers) : []);
     } catch (thrown) {
       throw failure(thrown);
     }
@@ -70,5 +70,5 @@ export async function requestThrough(
     body.on('error', () => {}).destroy();
     destroy(error, done);
   };
-  return new ClientResponse({ status: statusCode, statusText, headers, body: stream, exchanges: passenger.exchanges });
+  return new ClientResponse({ status: statusCode, statusText, headers, body: stream, exchanges: extras.exchanges });
 }

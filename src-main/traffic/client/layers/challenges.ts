@@ -1,5 +1,5 @@
 import { headerValue, onWire, readable, withHeader, withoutHeaders } from '../../../../src-shared/model/index.ts';
-import type { Auth } from '../../../../src-shared/request-description.ts';
+import type { Auth } from '../../../../src-shared/request-options.ts';
 import { drain } from '../../../exchange/drain.ts';
 import { Authenticator } from '../../../net/auth/authenticator.ts';
 import { parseChallenges } from '../../../net/auth/challenges.ts';

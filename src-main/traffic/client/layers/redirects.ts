@@ -49,6 +49,7 @@ function nextHop(outgoing: Outgoing, status: number, { scheme, authority, target
       authority,
     );
   return {
+    ...outgoing,
     head: {
       method: toGet && !redirectsAs ? 'GET' : head.method,
       scheme,

@@ -1,35 +1,8 @@
 import { z } from 'zod';
 
 const path = z.string().min(1);
-const pair = z.tuple([z.string(), z.string()]).readonly();
-const bytes = z.custom<Uint8Array>((value) => value instanceof Uint8Array, 'Expected bytes');
 /** Timers overflow past 2^31 ms. */
 const milliseconds = z.number().min(0).max(2_147_483_647);
-
-/** One part of a multipart body. Its content is `file`, or else `bytes`, or else `value`. */
-const part = z.object({
-  name: z.string(),
-  value: z.string().optional(),
-  bytes: bytes.optional(),
-  file: path.optional(),
-  /** A file's own name unless given. `null` sends a file's content as an ordinary field. */
-  filename: z.string().nullable().optional(),
-  /** Guessed from the file name unless given. */
-  contentType: z.string().optional(),
-  headers: z.array(pair).optional(),
-});
-
-/** Each kind implies a `Content-Type`, which one among the headers overrides. */
-const body = z.discriminatedUnion('type', [
-  z.object({ type: z.literal('none') }),
-  z.object({ type: z.literal('text'), text: z.string(), charset: z.string().optional() }),
-  /** Sent as it is written, valid or not. */
-  z.object({ type: z.literal('json'), text: z.string() }),
-  z.object({ type: z.literal('form'), fields: z.array(pair) }),
-  z.object({ type: z.literal('multipart'), parts: z.array(part) }),
-  z.object({ type: z.literal('file'), path }),
-  z.object({ type: z.literal('bytes'), bytes }),
-]);
 
 const login = { username: z.string(), password: z.string() };
 
@@ -43,7 +16,7 @@ const knownChallenge = z.object({
   qop: z.string().optional(),
 });
 
-const auth = z.discriminatedUnion('type', [
+export const auth = z.discriminatedUnion('type', [
   /** Answers a challenge with stored credentials, or asks for some. A spent Digest header is replaced. */
   z.object({ type: z.literal('auto') }),
   z.object({ type: z.literal('none') }),
@@ -87,20 +60,6 @@ export const requestSettings = sendSettings.partial().extend({
   clientCertificate: z.object({ cert: path, key: path.optional(), password: z.string().optional() }).optional(),
 });
 
-/** A request as a person writes it. Text goes on the wire as UTF-8. It is JSON unless it holds `bytes`. */
-export const requestDescription = z.object({
-  method: z.string().default('GET'),
-  url: z.string(),
-  headers: z.array(pair).default([]),
-  body: body.default({ type: 'none' }),
-  auth: auth.default({ type: 'auto' }),
-  settings: requestSettings.default({}),
-});
-
-export type RequestDescription = z.output<typeof requestDescription>;
-export type RequestDescriptionInput = z.input<typeof requestDescription>;
-export type BodyDescription = z.output<typeof body>;
-export type PartDescription = z.output<typeof part>;
 export type Auth = z.output<typeof auth>;
 export type KnownChallenge = z.output<typeof knownChallenge>;
 export type SendSettings = z.output<typeof sendSettings>;
