@@ -4,7 +4,7 @@ import type { EventName, Events } from '../../../src-shared/api/index.ts';
 import type { Settings, SettingsPatch } from '../../../src-shared/settings/index.ts';
 import type { EngineOptions } from './options.ts';
 
-/** What every part of the engine is given. */
+/** The settings, events and notices that all parts of the engine share. */
 export interface Core {
   readonly options: EngineOptions;
   /** The saved settings now. The object is replaced on change, and `settings.changed` is announced. */

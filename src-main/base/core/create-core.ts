@@ -15,7 +15,7 @@ import type { EngineOptions } from './options.ts';
 const SETTINGS: Format<Settings> = { name: 'settings', schema: settingsSchema, migrations: [] };
 const MAX_WAITING_NOTICES = 20;
 
-/** The core, with what only the engine and its hosts use. */
+/** `Core`, plus the members that only the engine and its hosts use. */
 export interface HostedCore extends Core, Feature<typeof appApi> {
   /** Hears every event, as a transport must. */
   onAny(listener: (name: EventName, event: Events[EventName]) => void): () => void;

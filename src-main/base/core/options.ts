@@ -1,6 +1,6 @@
 import type { LookupFunction } from 'node:net';
 
-/** What the flags of one run decide. They override saved settings and are never saved. */
+/** The options of one run, from its flags. They override saved settings and are never saved. */
 export interface EngineOptions {
   dataDir: string;
   /** The proxy's port. 0 picks a free one. */

@@ -6,7 +6,7 @@ import { writeAtomically } from './atomic.ts';
 import { fileError } from './file-error.ts';
 import { readTextFile } from './text-file.ts';
 
-type Document = Record<string, unknown>;
+export type Document = Record<string, unknown>;
 
 /** A kind of JSON file that Tapline stores, as `{ "version": N, …fields }`. */
 export interface Format<Value extends object> {

@@ -1,6 +1,6 @@
 import type { BodyPart, Connection, Exchange, Header, Message } from '../../../src-shared/model/index.ts';
 
-/** An exchange's tie to a connection, before the connection has an id in a capture. */
+/** The connection that an imported exchange used, before the connection has an id in a capture. */
 export interface Link {
   /** What the file calls it. Absent where the file does not tell connections apart. */
   key?: string;
@@ -17,7 +17,7 @@ export interface Entry {
   origin?: Link;
 }
 
-/** One entry of a file, not yet understood. If it throws, that entry is reported and the rest still load. */
+/** Parses one entry of a file when called. If it throws, that entry is reported and the rest still load. */
 export type PendingEntry = () => Entry | Promise<Entry>;
 
 /** Bodies that an archive keeps in members of their own. */

@@ -2,7 +2,7 @@ import { closeSync, openSync, writeFileSync } from 'node:fs';
 import type { ExportResult, JobProgress } from '../../../src-shared/api/files.ts';
 import type { Job } from '../../base/workers/serve.ts';
 import { CaptureReader, type Criteria } from '../store/capture-reader.ts';
-import { Draft } from '../store/file/draft.ts';
+import { AtomicFile } from '../store/file/atomic-file.ts';
 import type { Entry } from './entry.ts';
 import { EntryWriter } from './entry-writer.ts';
 import { harText } from './har/writer.ts';
@@ -64,7 +64,7 @@ export function* harChunks(
 
 /** A draft also refuses to replace a capture that is being recorded. */
 function writeChunks(path: string, chunks: Iterable<string>): void {
-  const draft = new Draft(path);
+  const draft = new AtomicFile(path);
   draft.attempt(() => {
     const file = openSync(draft.path, 'r+');
     try {

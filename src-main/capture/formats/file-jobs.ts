@@ -2,6 +2,7 @@ import { rmSync } from 'node:fs';
 import { rename } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import type { ExportResult, ImportReport, JobProgress } from '../../../src-shared/api/files.ts';
+import '../../base/files/temporary-folder.ts';
 import { WorkerPool } from '../../base/workers/pool.ts';
 import type { CallOptions } from '../../base/workers/thread.ts';
 import type { ExportRequest, ExportSource } from './export-capture.ts';

@@ -10,7 +10,7 @@ import { UserError } from '../../../src-shared/user-error.ts';
 import type { Core, Feature } from '../../base/core/core.ts';
 import { Jobs } from '../../base/jobs.ts';
 import type { Captures } from '../store/captures.ts';
-import { canonical } from '../store/library/library.ts';
+import { canonical } from '../store/catalog/catalog.ts';
 import type { ExportSource } from './export-capture.ts';
 import { FileJobs, type JobOptions } from './file-jobs.ts';
 

@@ -5,7 +5,7 @@ import {
   type Exchange,
   type Message,
 } from '../../../src-shared/model/index.ts';
-import { Draft } from './file/draft.ts';
+import { AtomicFile } from './file/atomic-file.ts';
 import { openForWriting } from './file/open.ts';
 import { packExchange } from './file/packing.ts';
 import type { Sqlite } from './file/sqlite.ts';
@@ -26,7 +26,7 @@ export class CaptureWriter {
   private ended = false;
 
   private constructor(
-    private readonly draft: Draft,
+    private readonly draft: AtomicFile,
     private readonly db: Sqlite,
   ) {
     this.tables = new Tables(db);
@@ -36,7 +36,7 @@ export class CaptureWriter {
 
   /** Throws a `UserError` if the folder cannot be written or a capture at the path is in use. */
   static create(path: string): CaptureWriter {
-    const draft = new Draft(path);
+    const draft = new AtomicFile(path);
     const db = draft.attempt(() => openForWriting(draft.path));
     return new CaptureWriter(draft, db);
   }

@@ -6,8 +6,8 @@ import type { Selection, trafficApi } from '../../../src-shared/api/traffic.ts';
 import { messageOf, UserError } from '../../../src-shared/user-error.ts';
 import type { Core, Feature } from '../../base/core/core.ts';
 import type { Recorder } from '../../exchange/recorder.ts';
-import { canonical } from './library/library.ts';
-import { automaticPath, defaultName, isAutomatic } from './library/names.ts';
+import { canonical } from './catalog/catalog.ts';
+import { automaticPath, defaultName, isAutomatic } from './catalog/names.ts';
 import type { WholeExchange } from './list/list-worker.ts';
 import { LIVE, OpenCaptures } from './open-captures.ts';
 import { selectIds, trafficHandlers } from './traffic-handlers.ts';
@@ -41,7 +41,7 @@ export async function createCaptures(core: Core): Promise<Captures> {
   let problemTimer: NodeJS.Timeout | undefined;
   let warned = false;
   /** Why recording is not going to the data folder. */
-  let displaced: string | undefined;
+  let fallbackReason: string | undefined;
   let scratch: string | undefined;
   let last: CapturesState['last'];
   let closing: Promise<void> | undefined;
@@ -50,12 +50,12 @@ export async function createCaptures(core: Core): Promise<Captures> {
   const captures = new OpenCaptures(core, () => {
     problemTimer ??= setTimeout(announce, PROBLEM_MS).unref();
   });
-  const { live, library, readers } = captures;
+  const { live, catalog, readers } = captures;
 
   const state = (): CapturesState => ({
     open: captures.all,
     paused: live.paused,
-    problem: live.problem ?? displaced,
+    problem: live.problem ?? fallbackReason,
     last,
   });
 
@@ -77,8 +77,8 @@ export async function createCaptures(core: Core): Promise<Captures> {
 
   async function record(path: string): Promise<CaptureInfo> {
     const { name } = await live.recordInto(path);
-    displaced = undefined;
-    const saved = name !== undefined || !isAutomatic(library.folder, path);
+    fallbackReason = undefined;
+    const saved = name !== undefined || !isAutomatic(catalog.folder, path);
     const info = captures.set({ id: LIVE, name: name ?? defaultName(path), path, saved, readOnly: false });
     captures.changed(LIVE);
     return info;
@@ -87,15 +87,15 @@ export async function createCaptures(core: Core): Promise<Captures> {
   /** With no usable data folder, traffic is still worth seeing, and must flow in any case. */
   async function recordAnywhere(): Promise<void> {
     try {
-      await record(library.newPath());
+      await record(catalog.newPath());
     } catch (error) {
       captures.set({ id: LIVE, name: 'Not recording', path: '', saved: false, readOnly: true });
       try {
         scratch = canonical(mkdtempSync(join(tmpdir(), 'tapline-')));
         captures.set({ ...(await record(automaticPath(scratch))), saved: false });
-        displaced = `${messageOf(error)} Recording goes to a temporary file until Tapline quits, so save what you want to keep.`;
+        fallbackReason = `${messageOf(error)} Recording goes to a temporary file until Tapline quits, so save what you want to keep.`;
       } catch {
-        displaced = `${messageOf(error)} Traffic flows, but nothing is recorded.`;
+        fallbackReason = `${messageOf(error)} Traffic flows, but nothing is recorded.`;
       }
       announce();
     }
@@ -106,8 +106,8 @@ export async function createCaptures(core: Core): Promise<Captures> {
     await readers.close();
     await live.close();
     await Promise.allSettled(captures.all.filter(({ id }) => id !== LIVE).map(({ id }) => captures.close(id)));
-    if (core.settings.captures.keepNothing) await library.pruneAll();
-    await library.thread.close();
+    if (core.settings.captures.keepNothing) await catalog.pruneAll();
+    await catalog.thread.close();
     if (scratch) rmSync(scratch, { recursive: true, force: true });
     if (problemTimer) announce();
   }
@@ -120,7 +120,7 @@ export async function createCaptures(core: Core): Promise<Captures> {
     throw error;
   }
   change(async () => {
-    last = await library.startRun(live.path, chosen || undefined);
+    last = await catalog.startRun(live.path, chosen || undefined);
   }).catch((error) => core.notify('warning', `Earlier captures could not be checked: ${messageOf(error)}`));
 
   const open = (path: string): Promise<CaptureInfo> =>
@@ -138,7 +138,7 @@ export async function createCaptures(core: Core): Promise<Captures> {
     flush: () => live.flush(),
     pathOf: (capture) => captures.pathOf(capture),
     open,
-    newPath: (label) => library.newPath(label || 'Import'),
+    newPath: (label) => catalog.newPath(label || 'Import'),
     async read(capture, id) {
       if (capture === LIVE) await live.flush();
       return readers.quick.call('whole', { path: captures.pathOf(capture), id });
@@ -161,13 +161,13 @@ export async function createCaptures(core: Core): Promise<Captures> {
         }),
       'captures.new': () =>
         change(async () => {
-          const info = await record(library.newPath());
-          await library.prune(captures.all.map(({ path }) => path));
+          const info = await record(catalog.newPath());
+          await catalog.prune(captures.all.map(({ path }) => path));
           return info;
         }),
       'captures.open': ({ path }) => open(path),
       'captures.close': ({ capture }) => change(() => captures.close(capture)),
-      'captures.recent': () => library.recent(),
+      'captures.recent': () => catalog.recent(),
       'captures.dismissLast': () =>
         change(async () => {
           last = undefined;
@@ -185,16 +185,16 @@ export async function createCaptures(core: Core): Promise<Captures> {
           throw new UserError(`${destination} is open. Close it first, or choose another name.`, 'in-use');
         }
         if (capture === LIVE) await live.flush();
-        if (!occupant) await library.thread.call('saveCopy', { path: captures.pathOf(capture), destination });
-        library.remember(destination);
+        if (!occupant) await catalog.thread.call('saveCopy', { path: captures.pathOf(capture), destination });
+        catalog.remember(destination);
       },
       'captures.delete': ({ path: given }) =>
         change(async () => {
           const path = canonical(given);
           const id = captures.at(path)?.id;
-          if (id === LIVE) await record(library.newPath());
+          if (id === LIVE) await record(catalog.newPath());
           else if (id) await captures.close(id);
-          await library.remove(path);
+          await catalog.remove(path);
           if (last?.path === path) last = undefined;
         }),
     },

@@ -1,8 +1,9 @@
 import type { CaptureInfo } from '../../../src-shared/api/captures.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import type { Core } from '../../base/core/core.ts';
+import { Catalog, canonical } from './catalog/catalog.ts';
 import { inUse } from './file/errors.ts';
-import { canonical, Library } from './library/library.ts';
+import { removeMigratedCopies } from './file/migrated-copy.ts';
 import { Readers } from './list/readers.ts';
 import type { Edit } from './record/editable-file.ts';
 import { LiveCapture } from './record/live-capture.ts';
@@ -12,18 +13,20 @@ export const LIVE = 'live';
 /** The captures that are open, by id, and the way to read and change each. */
 export class OpenCaptures {
   readonly readers = new Readers();
-  readonly library: Library;
+  readonly catalog: Catalog;
   readonly live: LiveCapture;
   private readonly infos = new Map<string, CaptureInfo>();
   /** Opened files with deleted exchanges, which are erased when the file is closed. */
-  private readonly untidy = new Set<string>();
+  private readonly withTrash = new Set<string>();
+  /** Opened files of an older format. They are read through a copy until an edit migrates the file itself. */
+  private readonly outdated = new Set<string>();
   private lastId = 0;
 
   constructor(
     private readonly core: Core,
     problemChanged: () => void,
   ) {
-    this.library = new Library(core);
+    this.catalog = new Catalog(core);
     this.live = new LiveCapture({
       get maxBodyBytes() {
         return core.settings.captures.maxBodyBytes;
@@ -62,11 +65,12 @@ export class OpenCaptures {
 
   async open(given: string): Promise<CaptureInfo> {
     const path = canonical(given);
-    const file = this.at(path) ? undefined : await this.library.describe(path);
+    const file = this.at(path) ? undefined : await this.catalog.describe(path);
     const known = this.at(path);
     if (known) return known;
     if (!file || file.inUse) throw inUse(path);
-    this.library.remember(path);
+    if (file.outdated) this.outdated.add(path);
+    this.catalog.remember(path);
     return this.set({ id: `file-${++this.lastId}`, name: file.name, path, saved: file.saved, readOnly: file.readOnly });
   }
 
@@ -74,17 +78,22 @@ export class OpenCaptures {
     if (id === LIVE) throw new UserError('The live capture cannot be closed. Start a new one instead.');
     const { path } = this.info(id);
     this.infos.delete(id);
-    await this.readers.release(path);
-    if (this.untidy.delete(path)) await this.library.thread.call('tidy', path);
+    await this.release(path);
+    if (this.withTrash.delete(path)) await this.catalog.thread.call('finalize', path);
   }
 
-  edit(id: string, edit: Edit): Promise<number> {
+  async edit(id: string, edit: Edit): Promise<number> {
     if (id === LIVE) return this.live.edit(edit);
     const path = this.pathOf(id);
-    return this.library.thread.call('edit', { path, edit }).then((count) => {
-      if (edit.type === 'delete') this.untidy.add(path);
-      return count;
-    });
+    const count = await this.catalog.thread.call('edit', { path, edit });
+    if (edit.type === 'delete') this.withTrash.add(path);
+    if (this.outdated.has(path)) await this.release(path).then(() => this.changed(id));
+    return count;
+  }
+
+  private async release(path: string): Promise<void> {
+    await this.readers.release(path);
+    if (this.outdated.delete(path)) removeMigratedCopies(path);
   }
 
   /** Tells the readers, and then the inspector. Without `ids`, anything may have changed. */

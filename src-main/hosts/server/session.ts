@@ -13,7 +13,7 @@ export interface Session {
   close(): void;
 }
 
-/** One inspector's conversation with the engine, whichever transport carries it. */
+/** Serves one connected inspector, over any transport: answers its calls and sends it the engine's events. */
 export function openSession(
   engine: SessionEngine,
   send: (frame: Uint8Array, type: EngineFrame['type']) => void,

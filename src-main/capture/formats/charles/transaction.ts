@@ -2,7 +2,7 @@ import { formatAuthority, type Header, headerValue, type TlsFacts } from '../../
 import { UserError } from '../../../../src-shared/user-error.ts';
 import type { Attached, Entry } from '../entry.ts';
 import { assemble } from '../foreign/assemble.ts';
-import { absentBody, bytesOfText, type FoundBody, foreignBody, fromBase64, withMediaType } from '../foreign/body.ts';
+import { absentBody, bytesOfText, foreignBody, fromBase64, type ImportedBody, withMediaType } from '../foreign/body.ts';
 import { foreignHeaders, foreignRequest, foreignResponse } from '../foreign/heads.ts';
 import { amountOf, countOf, type Fields, fieldsOf, flagOf, instantOf, textOf } from '../input/loose.ts';
 
@@ -16,7 +16,7 @@ function inlineBytes(message: Fields, headers: Header[], size: number | undefine
   return text ? bytesOfText(text, type, flagOf(body.decoded) ? undefined : size) : undefined;
 }
 
-function bodyOf(message: Fields, headers: Header[], attached?: Buffer): FoundBody | undefined {
+function bodyOf(message: Fields, headers: Header[], attached?: Buffer): ImportedBody | undefined {
   const size = countOf(fieldsOf(message.sizes).body);
   const bytes = attached ?? inlineBytes(message, headers, size);
   const body = bytes?.length ? foreignBody(bytes, headers, size) : size ? absentBody(size) : undefined;

@@ -1,7 +1,7 @@
 import { type Header, headerTokens, type Note } from '../../../../src-shared/model/index.ts';
 import { ChunkedReader } from '../../../wire/http1/chunked.ts';
 import { MAX_HEAD_BYTES } from '../../../wire/http1/parser.ts';
-import { absentBody, contentLength, type FoundBody } from '../foreign/body.ts';
+import { absentBody, contentLength, type ImportedBody } from '../foreign/body.ts';
 
 /** A member's head, blank line included, and all that follows it, whatever the head says of its length. */
 export function splitMessage(member: Buffer): { raw: string; rest: Buffer } {
@@ -42,7 +42,7 @@ export function readBody(
   headers: readonly Header[],
   notes: Note[],
   passed = 0,
-): { body?: FoundBody; trailers?: readonly Header[] } {
+): { body?: ImportedBody; trailers?: readonly Header[] } {
   const chunked = headerTokens(headers, 'transfer-encoding').includes('chunked');
   const { bytes, trailers } = chunked ? withoutChunks(rest, notes) : { bytes: rest, trailers: undefined };
   if (bytes.length > 0) return { body: { bytes, info: { size: bytes.length, stored: bytes.length } }, trailers };

@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import type { Found } from '../foreign/assemble.ts';
+import type { ImportedExchange } from '../foreign/assemble.ts';
 import type { Warn } from '../importer.ts';
 import { amountOf, countOf, flagOf, instantOf } from '../input/loose.ts';
 import { asUtf8, peek } from '../input/source.ts';
@@ -7,7 +7,7 @@ import { childOf, type XmlElement, xmlElements } from '../input/xml-elements.ts'
 
 /** What `N_m.xml` says of a session. */
 export interface Metadata
-  extends Pick<Found, 'durations' | 'starts' | 'duration' | 'comment' | 'reused' | 'client' | 'origin'> {
+  extends Pick<ImportedExchange, 'durations' | 'starts' | 'duration' | 'comment' | 'reused' | 'client' | 'origin'> {
   startedAt?: number;
   /** Bytes of the response's body on the wire. */
   transferred?: number;

@@ -16,20 +16,20 @@ import {
   type TlsFacts,
 } from '../../../../src-shared/model/index.ts';
 import type { Entry, Link } from '../entry.ts';
-import type { FoundBody } from './body.ts';
+import type { ImportedBody } from './body.ts';
 import { foreignFailure } from './failure.ts';
 
 export type Durations = Partial<Record<Phase, number>>;
 
-/** What another tool's file says of one exchange. */
-export interface Found
+/** One exchange as an importer read it from another tool's file. */
+export interface ImportedExchange
   extends Pick<Exchange, 'request' | 'url' | 'response' | 'requestTrailers' | 'responseTrailers' | 'reused'>,
     Pick<Exchange, 'startedAt' | 'duration' | 'comment' | 'notes'> {
   durations: Durations;
   /** When phases began, in epoch milliseconds. One that is not given follows the one before it. */
   starts?: Durations;
-  requestBody?: FoundBody;
-  responseBody?: FoundBody;
+  requestBody?: ImportedBody;
+  responseBody?: ImportedBody;
   messages?: Message[];
   /** Why it failed, in the tool's words. */
   error?: string;
@@ -42,7 +42,7 @@ export interface Found
 }
 
 /** Tools write zeros for the set-up of a connection that was already open. */
-function layOut({ durations, starts, startedAt }: Found): Timings {
+function layOut({ durations, starts, startedAt }: ImportedExchange): Timings {
   const dialled = SETUP_PHASES.some((phase) => durations[phase]);
   const timings: Timings = {};
   let at = 0;
@@ -58,7 +58,7 @@ function layOut({ durations, starts, startedAt }: Found): Timings {
   return timings;
 }
 
-function kindOf({ request, response, messages, error }: Found): ExchangeKind {
+function kindOf({ request, response, messages, error }: ImportedExchange): ExchangeKind {
   const upgraded = response?.status === 101 && headerTokens(response.headers, 'upgrade').includes('websocket');
   if (upgraded || messages?.some((message) => message.type !== 'event')) return 'websocket';
   if (request.method !== 'CONNECT') return 'http';
@@ -67,7 +67,7 @@ function kindOf({ request, response, messages, error }: Found): ExchangeKind {
 }
 
 /** A handshake that failed after the origin's had finished was the client's. */
-function failureOf(found: Found): Failure {
+function failureOf(found: ImportedExchange): Failure {
   const failure = foreignFailure(found.error);
   const byClient = kindOf(found) === 'handshake' && found.origin.tls?.cipher;
   return byClient ? { ...failure, code: 'client-handshake-failed', side: 'client' } : failure;
@@ -80,7 +80,7 @@ function addressOf(text = ''): string | undefined {
   return isIP(address) ? address.replace(/^::ffff:(?=\d+\.)/i, '') : undefined;
 }
 
-function originOf(found: Found, timings: Timings): Link | undefined {
+function originOf(found: ImportedExchange, timings: Timings): Link | undefined {
   const { request, origin, startedAt } = found;
   const host = addressOf(origin.address);
   const dialled = parseAuthority(request.authority, DEFAULT_PORT[request.scheme]);
@@ -102,7 +102,7 @@ function originOf(found: Found, timings: Timings): Link | undefined {
   };
 }
 
-export function assemble(found: Found): Entry {
+export function assemble(found: ImportedExchange): Entry {
   const { request, url, response, startedAt, requestBody, responseBody, messages = [] } = found;
   const timings = layOut(found);
   const spans = Object.values(timings);

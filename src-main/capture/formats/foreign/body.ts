@@ -4,7 +4,7 @@ import { contentCodings, decodeText, detectCharset, encodeText } from '../../../
 import { countOf } from '../input/loose.ts';
 
 /** A body as an importer found it. With no `bytes`, the file lacks it. */
-export interface FoundBody {
+export interface ImportedBody {
   info: BodyInfo;
   bytes?: Buffer;
 }
@@ -12,9 +12,9 @@ export interface FoundBody {
 export const contentLength = (headers: readonly Header[]): number | undefined =>
   countOf(headerValue(headers, 'content-length'));
 
-export const absentBody = (size: number): FoundBody => ({ info: { size, stored: 0, missing: 'absent' } });
+export const absentBody = (size: number): ImportedBody => ({ info: { size, stored: 0, missing: 'absent' } });
 
-/** Nothing if the text is not base64, since Node would decode it to rubbish in silence. */
+/** Decodes base64. Gives `undefined` for other text, which Node would silently decode to rubbish. */
 export function fromBase64(text: string): Buffer | undefined {
   return /[^\w+/=\s-]/.test(text) ? undefined : Buffer.from(text, 'base64');
 }
@@ -36,7 +36,7 @@ export function bytesOfText(text: string, contentType: string | undefined, size?
 const MAGIC: Partial<Record<string, string>> = { gzip: '1f8b08', 'x-gzip': '1f8b08', zstd: '28b52f' };
 
 /** Tools undo `Content-Encoding` and keep the header, except for a body that they could not decode. */
-export function foreignBody(bytes: Buffer, headers: readonly Header[], wireSize?: number): FoundBody {
+export function foreignBody(bytes: Buffer, headers: readonly Header[], wireSize?: number): ImportedBody {
   const stored = bytes.length;
   const outer = contentCodings(headers).at(-1);
   const size = contentLength(headers) || wireSize || stored;
@@ -47,10 +47,10 @@ export function foreignBody(bytes: Buffer, headers: readonly Header[], wireSize?
 
 /** Keeps the type that a file gives beside the headers, where they name none. */
 export function withMediaType(
-  body: FoundBody | undefined,
+  body: ImportedBody | undefined,
   headers: readonly Header[],
   given = '',
-): FoundBody | undefined {
+): ImportedBody | undefined {
   const type = /^\[?\s*([\w.+-]+\/[\w.+-]+)/.exec(given)?.[1]?.toLowerCase();
   return body && type && !mediaType(headers) ? { ...body, info: { ...body.info, mediaType: type } } : body;
 }

@@ -10,7 +10,7 @@ import {
 import { UserError } from '../../../../src-shared/user-error.ts';
 import { isFields, listOf, textOf } from '../input/loose.ts';
 
-/** One spelling for each version, or empty for junk. */
+/** An HTTP version in its standard spelling, or an empty string if it is not one. */
 export function httpVersion(value: unknown): string {
   const text = textOf(value)?.trim() ?? '';
   const [, major, minor] = /^(?:http\/?|h)?(\d)(?:\.(\d))?(?:c|-\w+|\+quic.*)?$/i.exec(text) ?? [];
@@ -89,7 +89,7 @@ export function foreignRequest(
   return { request, url: located.url };
 }
 
-/** Nothing where the status says that no response came. */
+/** The head of an imported response, or `undefined` if its status says that none came. */
 export function foreignResponse(
   status: unknown,
   reason: unknown,

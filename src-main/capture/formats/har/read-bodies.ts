@@ -12,9 +12,9 @@ import {
   absentBody,
   bytesOfText,
   contentLength,
-  type FoundBody,
   foreignBody,
   fromBase64,
+  type ImportedBody,
   withMediaType,
 } from '../foreign/body.ts';
 import { countOf, type Fields, fieldsOf, isFields, listOf, textOf } from '../input/loose.ts';
@@ -67,7 +67,7 @@ export function readRequestBody(
   fields: Fields,
   { headers }: RequestHead,
   attached?: Buffer,
-): { requestBody?: FoundBody; notes?: Note[] } {
+): { requestBody?: ImportedBody; notes?: Note[] } {
   const post = fieldsOf(fields.postData);
   const size = contentLength(headers) ?? countOf(fields.bodySize);
   const boundary = /^multipart\/.*boundary="?([^";]+)/is.exec(typeOf(headers, post) ?? '')?.[1];
@@ -90,12 +90,12 @@ export function readResponseBody(
   method: string,
   { headers, status }: ResponseHead,
   attached?: Buffer,
-): FoundBody | undefined {
+): ImportedBody | undefined {
   const content = fieldsOf(fields.content);
   const stated = countOf(content.size);
   const wireSize = countOf(fields.bodySize);
   const bytes = attached ?? bytesIn(content, headers, contentLength(headers));
-  let body: FoundBody | undefined;
+  let body: ImportedBody | undefined;
   if (bytes?.length) body = foreignBody(bytes, headers, wireSize);
   else if (!isBodiless(method, status) && !switchesProtocol(method, status)) {
     // Firefox counts the head in `bodySize`, so it comes last.

@@ -1,7 +1,7 @@
 import { DEFAULT_PORT, type Note, parseAuthority, type RequestHead } from '../../../../src-shared/model/index.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
 import type { Attached, Entry } from '../entry.ts';
-import { assemble, type Found } from '../foreign/assemble.ts';
+import { assemble, type ImportedExchange } from '../foreign/assemble.ts';
 import { foreignHeaders, foreignRequest, foreignResponse } from '../foreign/heads.ts';
 import { amountOf, countOf, type Fields, fieldsOf, instantOf, isFields, textOf } from '../input/loose.ts';
 import { readMessages } from './messages.ts';
@@ -16,7 +16,7 @@ function errorIn(entry: Fields, response: Fields): string | undefined {
   return charles === 'EXCEPTION' || charles === 'FAILED' ? `Charles marked it ${charles}.` : undefined;
 }
 
-function originIn(entry: Fields, request: RequestHead): Found['origin'] {
+function originIn(entry: Fields, request: RequestHead): ImportedExchange['origin'] {
   const port = countOf(entry._serverPort) ?? parseAuthority(request.authority, DEFAULT_PORT[request.scheme])?.port;
   const name = textOf(entry._connectionId ?? entry.connection) ?? '';
   // Firefox gives the server's port here, and newer Chrome does too, beside `_connectionId`.

@@ -34,7 +34,7 @@ function linkOf(link: Extension['client'], side: 'client' | 'origin', openedAt: 
   return link && { key: link.key, facts: link.facts ?? { side, openedAt, timings: {} } };
 }
 
-/** An entry that Tapline wrote, exactly as it was. Nothing for any other, or one from a later format. */
+/** Restores an entry that Tapline wrote. Gives `undefined` for any other, or for one from a later format. */
 export function readOwnEntry(entry: Fields): Entry | undefined {
   const own = entry._tapline === undefined ? undefined : extension.safeParse(entry._tapline).data;
   const sent = fieldsOf(entry.request);

@@ -17,7 +17,7 @@ import { packRaw } from './raw-head.ts';
 import { writeTimings } from './timings.ts';
 import { requestCookies, responseCookies, writeHeaders, writeQuery, writeUrl } from './write-fields.ts';
 
-/** What writing an entry needs from the file that it goes into. */
+/** The state that the entries of one HAR file share while it is written. */
 export interface HarContext {
   /** The text that stands for these bytes. */
   text(bytes: Buffer, encoding: 'utf8' | 'base64'): string;

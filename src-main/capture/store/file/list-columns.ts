@@ -3,7 +3,7 @@ import { type Exchange, hostOf, mediaType, readable } from '../../../../src-shar
 import { toListText } from './list-text.ts';
 import type { Bindable } from './sqlite.ts';
 
-/** Whole numbers are smaller in the file than fractions, and far quicker for SQLite to print. */
+/** Milliseconds as whole microseconds, which are smaller in the file than fractions and quicker to read. */
 export const microseconds = (ms: number | undefined): number | undefined =>
   ms === undefined ? undefined : Math.round(ms * 1000);
 
@@ -45,5 +45,5 @@ export const LIST_COLUMNS: Record<string, (exchange: Exchange, operation?: strin
   comment: (e) => toListText(e.comment),
 };
 
-/** The user sets these in the file, so a later write of the same exchange must not undo them. */
+/** The columns that the user sets. A later write of the same exchange must not overwrite them. */
 export const MARK_COLUMNS = ['pinned', 'color', 'comment'];

@@ -37,7 +37,7 @@ export function lockCapture(path: string): () => void {
   }
   let db: Sqlite | undefined;
   try {
-    db = new Sqlite(lockFile, 'write', PATIENCE_MS);
+    db = new Sqlite(lockFile, 'write', { busyMs: PATIENCE_MS });
     db.exec('PRAGMA capture.journal_mode = MEMORY; BEGIN EXCLUSIVE');
   } catch (error) {
     db?.close();
@@ -57,7 +57,7 @@ export function isLocked(path: string): boolean {
   const lockFile = lockFileOf(path);
   if (!existsSync(lockFile)) return false;
   try {
-    new Sqlite(lockFile, 'read', 0).close();
+    new Sqlite(lockFile, 'read', { busyMs: 0 }).close();
     return false;
   } catch (error) {
     return codeOf(error) === 'in-use';

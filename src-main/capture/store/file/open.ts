@@ -3,7 +3,8 @@ import { dirname } from 'node:path';
 import { UserError } from '../../../../src-shared/user-error.ts';
 import { fileError } from '../../../base/files/file-error.ts';
 import { notACapture } from './errors.ts';
-import { isLocked, withLock } from './lock.ts';
+import { isLocked } from './lock.ts';
+import { migratedCopy } from './migrated-copy.ts';
 import { MIGRATIONS, migrate, versionOf } from './schema.ts';
 import { Sqlite } from './sqlite.ts';
 
@@ -28,11 +29,11 @@ function checkReadable(path: string): void {
   }
 }
 
-function prepared(db: Sqlite, prepare: () => void): Sqlite {
+function prepared<T>(db: Sqlite, prepare: () => T): T {
   try {
-    prepare();
+    const result = prepare();
     db.exec(`PRAGMA capture.cache_size = -${CACHE_KB}`);
-    return db;
+    return result;
   } catch (error) {
     db.close();
     throw error;
@@ -47,6 +48,7 @@ export function openForWriting(path: string): Sqlite {
   return prepared(db, () => {
     migrate(db);
     db.exec('PRAGMA capture.secure_delete = ON');
+    return db;
   });
 }
 
@@ -57,15 +59,24 @@ export interface Source {
   recording: boolean;
 }
 
-/** Changes nothing in the file, unless it is of an older version and has to be migrated. */
-export function openForReading(path: string): Source {
+/** Opens a capture of any version without migrating it. Only what every version has may be read. */
+export function openAsStored(path: string): Source & { outdated: boolean } {
   checkReadable(path);
   const settled = !isWritable(dirname(path)) && !existsSync(`${path}-wal`);
   const db = new Sqlite(path, settled ? 'immutable' : 'read');
-  prepared(db, () => {
-    const version = versionOf(db);
-    if (version === 0) throw notACapture(path);
-    if (version < MIGRATIONS.length) withLock(path, () => openForWriting(path).close());
-  });
-  return { db, recording: isLocked(path) };
+  const version = prepared(db, () => versionOf(db));
+  if (version > 0) return { db, recording: isLocked(path), outdated: version < MIGRATIONS.length };
+  db.close();
+  throw notACapture(path);
+}
+
+/** Never changes the file. One of an older version is read through a migrated copy, which all threads share. */
+export function openForReading(path: string): Source {
+  const { db, recording, outdated } = openAsStored(path);
+  if (!outdated) return { db, recording };
+  try {
+    return { db: new Sqlite(migratedCopy(db), 'immutable', { name: path }), recording };
+  } finally {
+    db.close();
+  }
 }

@@ -48,11 +48,9 @@ export function versionOf(db: Sqlite, migrations = MIGRATIONS): number {
   // A view or a trigger in a stranger's file could run a query that never ends.
   const foreign = "FROM capture.sqlite_schema WHERE type NOT IN ('table', 'index') OR sql LIKE '%VIRTUAL%'";
   if (db.integer('count(*)', foreign)) throw damaged(db.path);
-  if (version === MIGRATIONS.length) {
-    const tables = ['meta', ...CONTENT_TABLES];
-    const known = 'FROM capture.sqlite_schema WHERE name IN (SELECT value FROM json_each(?))';
-    if (db.integer('count(*)', known, [JSON.stringify(tables)]) !== tables.length) throw damaged(db.path);
-  }
+  const tables = ['meta', ...CONTENT_TABLES];
+  const known = 'FROM capture.sqlite_schema WHERE name IN (SELECT value FROM json_each(?))';
+  if (db.integer('count(*)', known, [JSON.stringify(tables)]) !== tables.length) throw damaged(db.path);
   return version;
 }
 

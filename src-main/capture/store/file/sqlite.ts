@@ -23,12 +23,15 @@ export class Sqlite {
   private readonly db = new Libsql(':memory:');
   private readonly statements = new Map<string, Libsql.Statement<[Bindable[]]>>();
   private attached = true;
+  /** The file that errors name: for a temporary copy, its original. */
+  readonly path: string;
 
   constructor(
-    readonly path: string,
+    path: string,
     private readonly access: Access,
-    busyMs = 5000,
+    { busyMs = 5000, name = path } = {},
   ) {
+    this.path = name;
     try {
       this.exec(`PRAGMA busy_timeout = ${busyMs}; PRAGMA trusted_schema = OFF`);
       // SQLite takes no host in a URI, so a Windows share goes in the path.

@@ -1,10 +1,11 @@
 import { graphqlOperation, MAX_GRAPHQL_LENGTH } from '../../../../src-shared/filter/graphql.ts';
-import { type BodyPart, type Exchange, headerValue, PHASES, type Timings } from '../../../../src-shared/model/index.ts';
+import { type BodyPart, type Exchange, headerValue } from '../../../../src-shared/model/index.ts';
 import { bodyPieces, joined, textOf } from './body-pieces.ts';
 import { Inserter } from './inserter.ts';
 import { LIST_COLUMNS, MARK_COLUMNS } from './list-columns.ts';
 import { toListText } from './list-text.ts';
 import type { Sqlite } from './sqlite.ts';
+import { packTimings } from './timings.ts';
 
 /** Readers hold one piece at a time, so this bounds their memory. */
 const MAX_PIECE = 1024 * 1024;
@@ -79,23 +80,4 @@ export class Tables {
     this.bodies.flush();
     return textOf(exchange, 'request', joined(bodyPieces(this.db, exchange.id, 'request', stored)), MAX_GRAPHQL_LENGTH);
   }
-}
-
-/** For each phase that happened: its place in `PHASES`, its start and its duration, in microseconds. */
-function packTimings(timings: Timings): string {
-  const numbers: number[] = [];
-  PHASES.forEach((phase, index) => {
-    const span = timings[phase];
-    if (span) numbers.push(index, Math.round(span[0] * 1000), Math.round(span[1] * 1000));
-  });
-  return JSON.stringify(numbers);
-}
-
-export function unpackTimings(numbers: readonly number[]): Timings {
-  const timings: Timings = {};
-  for (let at = 0; at < numbers.length; at += 3) {
-    const phase = PHASES[numbers[at] ?? -1];
-    if (phase) timings[phase] = [(numbers[at + 1] ?? 0) / 1000, (numbers[at + 2] ?? 0) / 1000];
-  }
-  return timings;
 }

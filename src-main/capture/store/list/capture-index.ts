@@ -1,11 +1,11 @@
 import type { z } from 'zod';
 import type { view } from '../../../../src-shared/api/traffic.ts';
 import { CaptureReader } from '../capture-reader.ts';
-import { Facts } from './facts.ts';
-import { Ledger } from './ledger.ts';
 import { Listing } from './listing.ts';
 import { Matches } from './matches.ts';
 import { Order } from './order.ts';
+import { RowStats } from './row-stats.ts';
+import { SlotTable } from './slots.ts';
 import { Sources } from './sources.ts';
 
 export type ViewSpec = Partial<Omit<z.output<typeof view>, 'capture'>>;
@@ -25,12 +25,12 @@ class Recent<Value> {
   }
 }
 
-/** What the list keeps in memory of one capture. Filters and orders are kept apart, so changing one reuses the other. */
+/** The in-memory index of one capture. Filters and sort orders are cached apart, so changing one reuses the other. */
 export class CaptureIndex {
   closed = false;
   readonly reader: CaptureReader;
-  readonly ledger: Ledger;
-  readonly facts: Facts;
+  readonly slotTable: SlotTable;
+  readonly stats: RowStats;
   readonly sources: Sources;
   private readonly matches = new Recent<Matches>(8);
   private readonly orders = new Recent<Order>(2);
@@ -38,18 +38,18 @@ export class CaptureIndex {
 
   constructor(path: string) {
     this.reader = CaptureReader.open(path);
-    this.ledger = new Ledger(this.reader.source);
-    this.facts = new Facts(this.ledger);
-    this.sources = new Sources(this.ledger);
+    this.slotTable = new SlotTable(this.reader.source);
+    this.stats = new RowStats(this.slotTable);
+    this.sources = new Sources(this.slotTable);
   }
 
   listing({ filter = '', range, ids, sort, groupByConnection }: ViewSpec): Listing {
-    const { ledger, facts } = this;
+    const { slotTable, stats } = this;
     const criteria = { filter, range, ids };
     const criteriaKey = JSON.stringify(criteria);
-    const orderBy = (key: string): Order => this.orders.get(key, () => new Order(ledger, key));
+    const orderBy = (key: string): Order => this.orders.get(key, () => new Order(slotTable, key));
     const narrowed = filter.trim() !== '' || range || ids;
-    const matches = narrowed ? this.matches.get(criteriaKey, () => new Matches(ledger, criteria)) : undefined;
+    const matches = narrowed ? this.matches.get(criteriaKey, () => new Matches(slotTable, criteria)) : undefined;
     const order = sort && sort.key !== 'id' ? orderBy(sort.key) : undefined;
     const groups = groupByConnection ? orderBy('connection') : undefined;
     const descending = sort?.descending ?? false;
@@ -59,18 +59,18 @@ export class CaptureIndex {
       if (![parts.matches, parts.order, parts.groups].every((part) => kept.has(part))) this.listings.values.delete(key);
     }
     const key = [criteriaKey, sort?.key ?? 'id', descending, Boolean(groups)].join();
-    return this.listings.get(key, () => new Listing({ facts, matches, order, descending, groups }));
+    return this.listings.get(key, () => new Listing({ stats, matches, order, descending, groups }));
   }
 
   /** Gives false if an exchange was written after one with a higher id, which leaves it no slot. */
   invalidate(ids: readonly number[]): boolean {
-    const { ledger } = this;
-    const tracks = [this.facts, this.sources, ...this.matches.values.values(), ...this.orders.values.values()];
+    const { slotTable } = this;
+    const caches = [this.stats, this.sources, ...this.matches.values.values(), ...this.orders.values.values()];
     for (const id of ids) {
-      if (id > ledger.lastId) continue;
-      const slot = ledger.slotOf(id);
+      if (id > slotTable.lastId) continue;
+      const slot = slotTable.slotOf(id);
       if (slot < 0) return false;
-      for (const track of tracks) track.invalidate(slot);
+      for (const cache of caches) cache.invalidate(slot);
     }
     return true;
   }

@@ -4,10 +4,10 @@ import { UserError } from '../../../../src-shared/user-error.ts';
 import { type Job, serve } from '../../../base/workers/serve.ts';
 import { readRows } from '../query/rows.ts';
 import { CaptureIndex, type ViewSpec } from './capture-index.ts';
-import { type Listing, tracksOf } from './listing.ts';
+import type { ColumnCache } from './column-cache.ts';
+import { cachesOf, type Listing } from './listing.ts';
 import { search, select } from './scans.ts';
-import type { Track } from './track.ts';
-import { Turn } from './turns.ts';
+import { TimeSlice } from './time-slice.ts';
 
 export interface ExchangeWithConnections {
   exchange: Exchange;
@@ -42,30 +42,30 @@ function forget(path: string): void {
   indexes.delete(path);
 }
 
-/** Brings some tracks up to date and answers from them. It starts over if the index is dropped meanwhile. */
+/** Brings some caches up to date and answers from them. It starts over if the index is dropped meanwhile. */
 async function upToDate<T>(
   path: string,
   job: Job,
-  rivalry: string | undefined,
-  plan: (index: CaptureIndex) => [tracks: Track[], answer: () => T],
+  filter: string | undefined,
+  plan: (index: CaptureIndex) => [caches: ColumnCache[], answer: () => T],
 ): Promise<T> {
   const released = releases.get(path);
-  const turn = new Turn(rivalry);
+  const slice = new TimeSlice(filter);
   try {
     while (releases.get(path) === released) {
       const index = indexOf(path);
-      const [tracks, answer] = plan(index);
-      index.ledger.extend();
-      const { count } = index.ledger;
+      const [caches, answer] = plan(index);
+      index.slotTable.extend();
+      const { count } = index.slotTable;
       while (!index.closed) {
         job.throwIfCancelled();
-        if (tracks.every((track) => track.step(count))) return answer();
-        if (turn.due) await turn.pass();
+        if (caches.every((cache) => cache.step(count))) return answer();
+        if (slice.due) await slice.yield();
       }
     }
     throw new UserError('The capture was closed.', 'cancelled');
   } finally {
-    turn.end();
+    slice.end();
   }
 }
 
@@ -80,12 +80,12 @@ function listed<T>(
       listing.refresh();
       return answer(listing, index);
     };
-    return [tracksOf(listing.parts), refreshed];
+    return [cachesOf(listing.parts), refreshed];
   });
 }
 
-const idsOf = ({ slots }: Listing, { ledger }: CaptureIndex, from: number, to: number): number[] =>
-  Array.from(slots.subarray(from, to), (slot) => ledger.idAt(slot));
+const idsOf = ({ slots }: Listing, { slotTable }: CaptureIndex, from: number, to: number): number[] =>
+  Array.from(slots.subarray(from, to), (slot) => slotTable.idAt(slot));
 
 function exchange({ path, id }: { path: string; id: number }): ExchangeWithConnections | undefined {
   const { reader } = indexOf(path);
@@ -105,12 +105,12 @@ const functions = {
         idsOf(listing, index, offset, offset + request.limit),
         request.headers,
       );
-      return { offset, rows, shown, total: { ...index.facts.total }, span };
+      return { offset, rows, shown, total: { ...index.stats.total }, span };
     }),
   ids: (request: ViewRequest & { from: number; to: number }, job: Job) =>
     listed(request, job, (listing, index) => idsOf(listing, index, request.from, request.to)),
   locate: (request: ViewRequest & { id: number }, job: Job) =>
-    listed(request, job, ({ slots }, { ledger }) => slots.indexOf(ledger.slotOf(request.id))),
+    listed(request, job, ({ slots }, { slotTable }) => slots.indexOf(slotTable.slotOf(request.id))),
   overview: (request: ViewRequest & { slices: number }, job: Job) =>
     listed(request, job, (listing) => listing.overview(request.slices)),
   sources: (path: string, job: Job) =>

@@ -1,12 +1,12 @@
 import type { Overview, Totals } from '../../../../src-shared/api/traffic.ts';
-import { type Facts, Standing } from './facts.ts';
+import type { ColumnCache } from './column-cache.ts';
 import type { Matches } from './matches.ts';
 import { withRoom } from './numbers.ts';
 import type { Order } from './order.ts';
-import type { Track } from './track.ts';
+import { RowState, type RowStats } from './row-stats.ts';
 
 export interface ListingParts {
-  facts: Facts;
+  stats: RowStats;
   /** Absent for everything. */
   matches?: Matches;
   /** Absent for the order of ids. */
@@ -16,8 +16,8 @@ export interface ListingParts {
   groups?: Order;
 }
 
-export const tracksOf = ({ facts, matches, order, groups }: ListingParts): Track[] =>
-  [facts, matches, order, groups].filter((track) => track !== undefined);
+export const cachesOf = ({ stats, matches, order, groups }: ListingParts): ColumnCache[] =>
+  [stats, matches, order, groups].filter((cache) => cache !== undefined);
 
 /** The slots of a view, in its order. Making it again is one pass over arrays: a few milliseconds for a million. */
 export class Listing {
@@ -30,11 +30,11 @@ export class Listing {
   constructor(readonly parts: ListingParts) {}
 
   refresh(): void {
-    const tracks = tracksOf(this.parts);
-    const versions = tracks.map(({ version }) => version).join();
+    const caches = cachesOf(this.parts);
+    const versions = caches.map(({ version }) => version).join();
     if (versions === this.versions) return;
     this.versions = versions;
-    this.collect(Math.min(...tracks.map(({ loaded }) => loaded)));
+    this.collect(Math.min(...caches.map(({ loaded }) => loaded)));
     this.measure();
     if (this.parts.descending) this.slots.reverse();
     if (this.parts.groups) this.gather(this.parts.groups.keys);
@@ -42,7 +42,7 @@ export class Listing {
 
   overview(slices: number): Overview | undefined {
     if (!this.span) return undefined;
-    const { starts, standings } = this.parts.facts;
+    const { starts, states } = this.parts.stats;
     const [from, to] = this.span;
     const counts = new Array<number>(slices).fill(0);
     const failed = new Array<number>(slices).fill(0);
@@ -50,14 +50,14 @@ export class Listing {
     for (const slot of this.slots) {
       const slice = Math.min(slices - 1, Math.floor(((starts[slot] ?? 0) - from) * scale));
       counts[slice] = (counts[slice] ?? 0) + 1;
-      if (standings[slot] === Standing.failed) failed[slice] = (failed[slice] ?? 0) + 1;
+      if (states[slot] === RowState.failed) failed[slice] = (failed[slice] ?? 0) + 1;
     }
     return { span: this.span, counts, failed };
   }
 
   private collect(known: number): void {
-    const { facts, matches, order } = this.parts;
-    const wanted = matches?.holds ?? facts.standings;
+    const { stats, matches, order } = this.parts;
+    const wanted = matches?.holds ?? stats.states;
     const sorted = order?.sorted();
     const length = sorted?.length ?? known;
     this.room = withRoom(this.room, known);
@@ -72,7 +72,7 @@ export class Listing {
 
   private measure(): void {
     const { slots } = this;
-    const { starts, durations, sizes } = this.parts.facts;
+    const { starts, durations, sizes } = this.parts.stats;
     let bytes = 0;
     let first = Infinity;
     let last = -Infinity;

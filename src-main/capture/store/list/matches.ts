@@ -1,17 +1,17 @@
 import type { Scope } from '../query/columns.ts';
 import { type Criteria, Matcher } from '../query/matcher.ts';
-import type { Ledger } from './ledger.ts';
+import { ColumnCache } from './column-cache.ts';
 import { withRoom } from './numbers.ts';
-import { Track } from './track.ts';
+import type { SlotTable } from './slots.ts';
 
-/** Which slots meet some criteria. */
-export class Matches extends Track {
+/** Records for every exchange whether it matches a filter, a time range and a list of ids. */
+export class Matches extends ColumnCache {
   holds = new Uint8Array(0);
   private readonly matcher: Matcher;
 
-  constructor(ledger: Ledger, criteria: Criteria) {
-    super(ledger);
-    this.matcher = new Matcher(ledger.source, criteria);
+  constructor(slotTable: SlotTable, criteria: Criteria) {
+    super(slotTable);
+    this.matcher = new Matcher(slotTable.source, criteria);
     this.stride = this.matcher.stride;
   }
 

@@ -3,9 +3,9 @@ import { integer, readColumns, type Scope } from '../query/columns.ts';
 import { EXCHANGES_AT_ONCE, readExchanges } from '../query/exchanges.ts';
 import { columnOf, isHeaderKey } from '../query/key-columns.ts';
 import { headerColumn } from '../query/rows.ts';
-import type { Ledger } from './ledger.ts';
+import { ColumnCache } from './column-cache.ts';
 import { lowerBound, withRoom } from './numbers.ts';
-import { Track } from './track.ts';
+import type { SlotTable } from './slots.ts';
 
 type ListKey = (typeof SORT_KEYS)[number];
 
@@ -13,7 +13,7 @@ type ListKey = (typeof SORT_KEYS)[number];
 const MAX_SHARED = 10_000;
 
 /** Every slot, sorted by one key and then by id. An absent value comes first. */
-export class Order extends Track {
+export class Order extends ColumnCache {
   /** All numbers or all strings. */
   readonly keys: (number | string)[] = [];
   private slots = new Uint32Array(0);
@@ -22,10 +22,10 @@ export class Order extends Track {
   private readonly shared = new Map<string, string>();
 
   constructor(
-    ledger: Ledger,
+    slotTable: SlotTable,
     private readonly key: string,
   ) {
-    super(ledger);
+    super(slotTable);
     if (isHeaderKey(key)) this.stride = EXCHANGES_AT_ONCE;
   }
 
@@ -69,7 +69,7 @@ export class Order extends Track {
   }
 
   private values(scope: Scope): [(number | null)[], (number | string | undefined)[]] {
-    const { source } = this.ledger;
+    const { source } = this.slotTable;
     const column =
       this.key === 'startedAt' ? integer('started_us') : columnOf(this.key as Exclude<ListKey, 'startedAt'>);
     if (column) {

@@ -6,7 +6,7 @@ import { slices } from '../query/columns.ts';
 import { EXCHANGES_AT_ONCE, readExchanges } from '../query/exchanges.ts';
 import { type Criteria, Matcher } from '../query/matcher.ts';
 import { finderFor, hitsIn, type SearchSpec } from '../query/search.ts';
-import { Turn } from './turns.ts';
+import { TimeSlice } from './time-slice.ts';
 
 const MAX_HITS = 2000;
 const REPORT_MS = 100;
@@ -22,31 +22,31 @@ interface Scan {
   criteria: Criteria;
 }
 
-async function scanning<T>(path: string, work: (reader: CaptureReader, turn: Turn) => Promise<T>): Promise<T> {
+async function scanning<T>(path: string, work: (reader: CaptureReader, slice: TimeSlice) => Promise<T>): Promise<T> {
   const reader = CaptureReader.open(path);
-  const turn = new Turn();
+  const slice = new TimeSlice();
   try {
-    return await work(reader, turn);
+    return await work(reader, slice);
   } finally {
-    turn.end();
+    slice.end();
     reader.close();
   }
 }
 
 /** Stops early when cancelled. */
-async function matching(reader: CaptureReader, criteria: Criteria, turn: Turn, job: Job): Promise<number[]> {
+async function matching(reader: CaptureReader, criteria: Criteria, slice: TimeSlice, job: Job): Promise<number[]> {
   const ids: number[] = [];
   for (const step of new Matcher(reader.source, criteria).steps()) {
     if (job.cancelled) break;
     for (const id of step) ids.push(id);
-    if (turn.due) await turn.pass();
+    if (slice.due) await slice.yield();
   }
   return ids;
 }
 
 export function select({ path, criteria }: Scan, job: Job): Promise<number[]> {
-  return scanning(path, async (reader, turn) => {
-    const ids = await matching(reader, criteria, turn, job);
+  return scanning(path, async (reader, slice) => {
+    const ids = await matching(reader, criteria, slice, job);
     job.throwIfCancelled();
     return ids;
   });
@@ -57,8 +57,8 @@ export function search(
   job: Job<SearchProgress>,
 ): Promise<{ hits: number; stopped?: 'cancelled' | 'limit' }> {
   const find = finderFor(spec);
-  return scanning(path, async (reader, turn) => {
-    const ids = await matching(reader, criteria, turn, job);
+  return scanning(path, async (reader, slice) => {
+    const ids = await matching(reader, criteria, slice, job);
     const progress: SearchProgress = { hits: [], done: 0, total: ids.length };
     let hits = 0;
     let reportedAt = 0;
@@ -78,7 +78,7 @@ export function search(
         hits += found.length;
         progress.done++;
         if (performance.now() - reportedAt > REPORT_MS) report();
-        if (turn.due) await turn.pass();
+        if (slice.due) await slice.yield();
       }
       if (stopped()) break;
     }

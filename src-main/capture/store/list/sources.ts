@@ -1,7 +1,7 @@
 import type { SourceCount } from '../../../../src-shared/api/traffic.ts';
 import { detached, integer, readColumns, type Scope, text } from '../query/columns.ts';
+import { ColumnCache } from './column-cache.ts';
 import { withRoom } from './numbers.ts';
-import { Track } from './track.ts';
 
 const COLUMNS = [
   integer('id'),
@@ -11,7 +11,7 @@ const COLUMNS = [
 ] as const;
 
 /** Counts exchanges by client and host. */
-export class Sources extends Track {
+export class Sources extends ColumnCache {
   private readonly all: SourceCount[] = [];
   private readonly numbers = new Map<string, Map<string, number>>();
   /** What each slot was counted as: 0 for nothing, or twice its source's number from 1, plus 1 if it failed. */
@@ -26,7 +26,7 @@ export class Sources extends Track {
   }
 
   protected read(scope: Scope): void {
-    const [ids, clients, hosts, failures] = readColumns(this.ledger.source.db, COLUMNS, scope);
+    const [ids, clients, hosts, failures] = readColumns(this.slotTable.source.db, COLUMNS, scope);
     this.each(ids, (slot, row) => {
       const failed = failures[row] ?? undefined;
       this.tally(slot, -1);

@@ -5,7 +5,7 @@ import { restoreExchange } from '../file/packing.ts';
 import { integer, json, readColumns, text } from './columns.ts';
 import { stateSql } from './key-columns.ts';
 
-/** Heads can be large, so few are read at once. */
+/** Exchanges read in one step. It is small because their heads can be large. */
 export const EXCHANGES_AT_ONCE = 128;
 
 export const WITH_DETAILS = { from: 'exchanges CROSS JOIN details USING (id)', where: 'deleted IS NULL' };

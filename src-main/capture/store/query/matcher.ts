@@ -12,10 +12,10 @@ import { EXCHANGES_AT_ONCE, readExchanges } from './exchanges.ts';
 import { candidateSql, termSql } from './filter-sql.ts';
 import { columnOf, isDeep } from './key-columns.ts';
 
-/** A `Selection` of a capture that is already chosen. */
+/** A filter, a time range and a list of ids: a `Selection` without its capture. */
 export type Criteria = Partial<Omit<Selection, 'capture'>>;
 
-/** Few enough that what one step allocates dies young. */
+/** Rows read in one step: few enough that the step's garbage stays in V8's young generation. */
 export const ROWS_AT_ONCE = 8192;
 
 /** A row that SQL could not rule out. */

@@ -1,12 +1,12 @@
 import type { ResourceType } from '../../../../src-shared/filter/resource-type.ts';
 import type { Exchange, FailureCode } from '../../../../src-shared/model/index.ts';
 import type { Source } from '../file/open.ts';
-import { unpackTimings } from '../file/tables.ts';
+import { unpackTimings } from '../file/timings.ts';
 import { type Cell, integer, json, readColumns, text, texts } from './columns.ts';
 import { WITH_DETAILS } from './exchanges.ts';
 import { stateSql } from './key-columns.ts';
 
-/** What can be read of an exchange without parsing its heads. Times are rounded to microseconds. */
+/** The fields of an exchange that are stored apart from its heads. Times are rounded to microseconds. */
 export interface Summary
   extends Pick<Exchange, 'id' | 'kind' | 'source' | 'state' | 'startedAt' | 'duration' | 'timings' | 'url' | 'client'>,
     Pick<Exchange, 'clientConnectionId' | 'originConnectionId' | 'reused'> {
@@ -48,7 +48,7 @@ const columnsOf = (source: Source) => ({
 });
 type Columns = ReturnType<typeof columnsOf>;
 
-/** `ids` are in rising order. */
+/** Reads the summaries of these exchanges. `ids` must be in rising order. */
 export function readSummaries(source: Source, ids: readonly number[]): Summary[] {
   const columns = columnsOf(source);
   const [first = 0, last = 0] = [ids[0], ids.at(-1)];

@@ -7,7 +7,7 @@ import {
 } from '../../../../src-shared/model/index.ts';
 import { packExchange } from '../file/packing.ts';
 
-/** What the recorder sends to the writer: a few flat arrays and one buffer, which cross threads cheaply. */
+/** Recorded changes for the writing thread, as a few flat arrays and one buffer, which cross threads cheaply. */
 export interface Batch {
   exchanges: string[];
   connections: [id: number, json: string][];
@@ -32,7 +32,7 @@ export interface Unsent {
   messages: Message[];
 }
 
-/** It empties each piece's `chunks`, so that the sockets' buffers can be freed. */
+/** Packs unsent changes. It empties each piece's `chunks`, so that the sockets' buffers can be freed. */
 export function makeBatch(unsent: readonly Unsent[], connections: Iterable<Connection>, bytes: number): Batch {
   const data = Buffer.allocUnsafeSlow(bytes);
   const batch: Batch = { exchanges: [], connections: [], pieces: [], messages: [], data: data.buffer as ArrayBuffer };

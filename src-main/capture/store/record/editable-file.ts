@@ -2,10 +2,10 @@ import type { MarkColor } from '../../../../src-shared/model/index.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
 import { toListText } from '../file/list-text.ts';
 import { lockCapture } from '../file/lock.ts';
+import { setMeta } from '../file/maintenance.ts';
 import { openForWriting } from '../file/open.ts';
 import { CONTENT_TABLES } from '../file/schema.ts';
 import type { Bindable, Sqlite } from '../file/sqlite.ts';
-import { setMeta } from '../file/upkeep.ts';
 
 /** A change that a user makes to a capture. In `mark`, `null` removes a mark. */
 export type Edit =

@@ -3,7 +3,7 @@ import { codeOf, UserError } from '../../../../src-shared/user-error.ts';
 import { Thread } from '../../../base/workers/thread.ts';
 import type { Recorder, Recording } from '../../../exchange/recorder.ts';
 import type { Edit } from './editable-file.ts';
-import { Entry } from './entry.ts';
+import { ExchangeRecording } from './exchange-recording.ts';
 import { Queue, type QueueHost } from './queue.ts';
 import type { RecordWorker } from './record-worker.ts';
 import workerPath from './record-worker.ts?modulePath';
@@ -42,7 +42,7 @@ export class LiveCapture implements Recorder {
     // A request that the user sends by hand is recorded even so, since its response is shown from the capture.
     return this.queue && !(this.paused && exchange.source === 'proxy')
       ? this.queue.begin(exchange)
-      : new Entry(exchange);
+      : new ExchangeRecording(exchange);
   }
 
   touchConnection(connection: Connection): void {

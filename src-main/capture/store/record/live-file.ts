@@ -2,13 +2,13 @@ import { BODY_PARTS } from '../../../../src-shared/model/index.ts';
 import { fileError } from '../../../base/files/file-error.ts';
 import { damaged } from '../file/errors.ts';
 import { createPrivately } from '../file/lock.ts';
+import { emptyTrash, getMeta, isSmall, markInterrupted, setMeta } from '../file/maintenance.ts';
 import { restoreExchange } from '../file/packing.ts';
 import { Tables } from '../file/tables.ts';
-import { emptyTrash, getMeta, isSmall, markInterrupted, setMeta } from '../file/upkeep.ts';
 import type { Batch } from './batch.ts';
 import { EditableFile } from './editable-file.ts';
 
-/** What a file already holds that recording into it must know. */
+/** The last ids and the name in a capture, which recording into it continues from. */
 export interface Contents {
   lastExchangeId: number;
   lastConnectionId: number;

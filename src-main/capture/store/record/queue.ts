@@ -1,7 +1,7 @@
 import type { Connection, Exchange } from '../../../../src-shared/model/index.ts';
 import { codeOf, messageOf } from '../../../../src-shared/user-error.ts';
 import { type Batch, makeBatch, type Unsent } from './batch.ts';
-import { Entry, MESSAGE_OVERHEAD, type Sink } from './entry.ts';
+import { ExchangeRecording, MESSAGE_OVERHEAD, type RecordingQueue } from './exchange-recording.ts';
 
 const MB = 1024 * 1024;
 const BATCH_MS = 50;
@@ -14,7 +14,7 @@ const MAX_HEAD_BACKLOG = 24 * MB;
 const MAX_WAITING = 10_000;
 
 /** Faults of the disk or the writer, which may pass. Any other is a fault of the batch, and would happen again. */
-const PASSING = new Set(['disk-full', 'file', 'in-use', 'worker-stopped', 'out-of-memory']);
+const TRANSIENT = new Set(['disk-full', 'file', 'in-use', 'worker-stopped', 'out-of-memory']);
 
 export interface QueueHost {
   readonly maxBodyBytes: number;
@@ -24,9 +24,9 @@ export interface QueueHost {
 }
 
 /** Gathers what changed and sends it to one capture in batches. Clearing or leaving the capture ends the queue. */
-export class Queue implements Sink {
+export class Queue implements RecordingQueue {
   open = true;
-  private entries: Entry[] = [];
+  private entries: ExchangeRecording[] = [];
   private connections = new Set<Connection>();
   private readonly used = new WeakSet<Connection>();
   private reserved = 0;
@@ -62,18 +62,18 @@ export class Queue implements Sink {
     return `${this.cause ?? 'Traffic came faster than the disk could take it.'} Not recorded in full: ${losses.join(' and ')}.`;
   }
 
-  begin(exchange: Exchange): Entry {
+  begin(exchange: Exchange): ExchangeRecording {
     if (this.headBacklog > MAX_HEAD_BACKLOG || (this.failing && this.entries.length >= MAX_WAITING)) {
       this.lost.exchanges++;
       this.host.problemChanged();
-      return new Entry(exchange);
+      return new ExchangeRecording(exchange);
     }
-    const entry = new Entry(exchange, this);
+    const entry = new ExchangeRecording(exchange, this);
     this.add(entry);
     return entry;
   }
 
-  add(entry: Entry): void {
+  add(entry: ExchangeRecording): void {
     if (!this.open) return;
     entry.queued = true;
     this.entries.push(entry);
@@ -139,7 +139,7 @@ export class Queue implements Sink {
     this.lastWrite = this.write(entries, connections, reserved);
   }
 
-  private async write(entries: Entry[], connections: Set<Connection>, reserved: number): Promise<void> {
+  private async write(entries: ExchangeRecording[], connections: Set<Connection>, reserved: number): Promise<void> {
     const unsent = entries.map((entry) => entry.take());
     let heads = 0;
     this.bodyBacklog += reserved;
@@ -169,9 +169,9 @@ export class Queue implements Sink {
   }
 
   /** The bodies of a failed batch are gone. Its heads are still at hand, and are tried again. */
-  private recover(error: unknown, entries: Entry[], unsent: Unsent[], connections: Set<Connection>): void {
+  private recover(error: unknown, entries: ExchangeRecording[], unsent: Unsent[], connections: Set<Connection>): void {
     this.cause = messageOf(error);
-    this.failing = PASSING.has(codeOf(error) ?? '');
+    this.failing = TRANSIENT.has(codeOf(error) ?? '');
     entries.forEach((entry, index) => {
       const lost = unsent[index];
       if (lost) entry.lose(lost);

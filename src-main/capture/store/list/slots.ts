@@ -3,8 +3,8 @@ import { integer, readColumns, runAfter } from '../query/columns.ts';
 import { ROWS_AT_ONCE } from '../query/matcher.ts';
 import { lowerBound, withRoom } from './numbers.ts';
 
-/** Gives each exchange of a capture a slot: its place in order of id. What the list keeps in memory is indexed by slot. */
-export class Ledger {
+/** Maps exchange ids to slots, which count from 0 in order of id. The list's in-memory arrays are indexed by slot. */
+export class SlotTable {
   count = 0;
   private ids = new Float64Array(0);
 

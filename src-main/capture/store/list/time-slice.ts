@@ -3,17 +3,17 @@ import { UserError } from '../../../../src-shared/user-error.ts';
 
 const SLICE_MS = 15;
 /** Typing a body filter starts a scan for each letter. One is dropped when this many newer ones are under way. */
-const MAX_RIVALS = 2;
+const MAX_NEWER_FILTERS = 2;
 
 /** Oldest first. */
-const waiting: Turn[] = [];
+const waiting: TimeSlice[] = [];
 
-/** Lets long jobs share a thread. The newest goes first, since it is the one that the user is looking at. */
-export class Turn {
+/** Lets long jobs share a thread by yielding. The newest runs first, since the user is looking at its result. */
+export class TimeSlice {
   private since = performance.now();
 
-  /** A job with a `rivalry` can be dropped in favour of newer jobs with other ones. */
-  constructor(private readonly rivalry?: string) {
+  /** A job that scans for a `filter` is cancelled when enough newer jobs scan for other filters. */
+  constructor(private readonly filter?: string) {
     waiting.push(this);
   }
 
@@ -21,11 +21,11 @@ export class Turn {
     return performance.now() - this.since > SLICE_MS;
   }
 
-  async pass(): Promise<void> {
+  async yield(): Promise<void> {
     await setImmediate();
     while (waiting.at(-1) !== this) {
-      const newer = new Set(waiting.slice(waiting.indexOf(this) + 1).flatMap(({ rivalry }) => rivalry ?? []));
-      if (this.rivalry !== undefined && !newer.has(this.rivalry) && newer.size >= MAX_RIVALS) {
+      const newer = new Set(waiting.slice(waiting.indexOf(this) + 1).flatMap(({ filter }) => filter ?? []));
+      if (this.filter !== undefined && !newer.has(this.filter) && newer.size >= MAX_NEWER_FILTERS) {
         throw new UserError('A newer filter took the place of this one.', 'cancelled');
       }
       await setTimeout(5);

@@ -7,9 +7,9 @@ import { makePrivateFolder } from '../../../base/files/atomic.ts';
 import { fileError } from '../../../base/files/file-error.ts';
 import { type Format, VersionedFile } from '../../../base/files/versioned-file.ts';
 import { Thread } from '../../../base/workers/thread.ts';
+import type { CatalogWorker } from './catalog-worker.ts';
+import workerPath from './catalog-worker.ts?modulePath';
 import type { CaptureFile } from './files.ts';
-import type { LibraryWorker } from './library-worker.ts';
-import workerPath from './library-worker.ts?modulePath';
 import { automaticPath } from './names.ts';
 
 const MAX_REMEMBERED = 20;
@@ -33,9 +33,9 @@ export function canonical(path: string): string {
 }
 
 /** The captures on disk: those in the data folder, and those elsewhere that were used lately. */
-export class Library {
+export class Catalog {
   readonly folder: string;
-  readonly thread = new Thread<LibraryWorker>(workerPath, { idleMs: 3000 });
+  readonly thread = new Thread<CatalogWorker>(workerPath, { idleMs: 3000 });
   private readonly remembered: VersionedFile<z.output<typeof recentFormat.schema>>;
 
   constructor(private readonly core: Core) {
@@ -73,7 +73,7 @@ export class Library {
   }
 
   async recent(): Promise<RecentCapture[]> {
-    const files = await this.thread.call('survey', { folder: this.folder, others: this.remembered.value.paths });
+    const files = await this.thread.call('listCaptures', { folder: this.folder, others: this.remembered.value.paths });
     return files
       .filter(({ inUse, empty, saved }) => !inUse && (saved || !empty))
       .map(({ name, path, saved, bytes, modifiedAt }) => ({ name, path, saved, bytes, modifiedAt }));

@@ -1,15 +1,15 @@
 import { expect, test } from 'vitest';
-import { Turn } from './turns.ts';
+import { TimeSlice } from './time-slice.ts';
 
-async function job(log: string[], name: string, rivalry?: string) {
-  const turn = new Turn(rivalry);
+async function job(log: string[], name: string, filter?: string) {
+  const slice = new TimeSlice(filter);
   try {
-    for (let step = 0; step < 3; step++) await turn.pass();
+    for (let step = 0; step < 3; step++) await slice.yield();
     log.push(name);
   } catch (error) {
     log.push(`${name} ${error.code}`);
   } finally {
-    turn.end();
+    slice.end();
   }
 }
 

@@ -24,7 +24,7 @@ export function removeWithJournals(path: string): void {
 }
 
 /** A capture being made under another name, so that its destination is replaced by a whole file or not at all. */
-export class Draft {
+export class AtomicFile {
   readonly path: string;
   private readonly unlock: () => void;
 

@@ -2,12 +2,12 @@ import type { BodyInfo, BodyPart, Connection, Exchange, Message } from '../../..
 import type { Recording } from '../../../exchange/recorder.ts';
 import type { Piece, Unsent } from './batch.ts';
 
-/** What an entry needs of the queue that it is recorded through. */
-export interface Sink {
+/** The part of `Queue` that an `ExchangeRecording` uses. */
+export interface RecordingQueue {
   /** False once the capture has been cleared or left. */
   readonly open: boolean;
   readonly maxBodyBytes: number;
-  add(entry: Entry): void;
+  add(entry: ExchangeRecording): void;
   use(connection: Connection): void;
   /** Asks for room in the next batch. */
   reserve(bytes: number): boolean;
@@ -17,19 +17,19 @@ export interface Sink {
 /** What a queued message costs beyond its payload, so that a flood of empty ones is bounded too. */
 export const MESSAGE_OVERHEAD = 200;
 
-/** One exchange being recorded. With no sink it only keeps the exchange's sizes and counts up to date. */
-export class Entry implements Recording {
+/** One exchange being recorded. With no queue it only keeps the exchange's sizes and counts up to date. */
+export class ExchangeRecording implements Recording {
   queued = false;
   private pieces: Piece[] = [];
   private messages: Message[] = [];
 
   constructor(
     private readonly exchange: Exchange,
-    private readonly sink?: Sink,
+    private readonly queue?: RecordingQueue,
   ) {}
 
   touch(): void {
-    if (!this.queued) this.sink?.add(this);
+    if (!this.queued) this.queue?.add(this);
   }
 
   end(): void {
@@ -37,7 +37,7 @@ export class Entry implements Recording {
   }
 
   use(connection: Connection): void {
-    this.sink?.use(connection);
+    this.queue?.use(connection);
     this.touch();
   }
 
@@ -51,11 +51,11 @@ export class Entry implements Recording {
   }
 
   message(message: Message): void {
-    const { sink, exchange } = this;
-    if (!sink?.open) return;
-    const data = message.data.subarray(0, sink.maxBodyBytes);
+    const { queue, exchange } = this;
+    if (!queue?.open) return;
+    const data = message.data.subarray(0, queue.maxBodyBytes);
     this.touch();
-    if (!sink.reserve(data.length + MESSAGE_OVERHEAD)) {
+    if (!queue.reserve(data.length + MESSAGE_OVERHEAD)) {
       this.loseMessages(1);
       return;
     }
@@ -76,7 +76,7 @@ export class Entry implements Recording {
     for (const { part, start } of pieces) {
       const info = this.exchange.bodies[part];
       if (!info) continue;
-      if (info.missing !== 'dropped') this.sink?.countCut(1);
+      if (info.missing !== 'dropped') this.queue?.countCut(1);
       info.stored = Math.min(info.stored, start);
       info.missing = 'dropped';
     }
@@ -86,11 +86,11 @@ export class Entry implements Recording {
   }
 
   private store(part: BodyPart, info: BodyInfo, bytes: Uint8Array): void {
-    const { sink } = this;
-    const length = Math.max(0, Math.min(bytes.length, (sink?.maxBodyBytes ?? 0) - info.stored));
-    if (!sink?.open || (length > 0 && !sink.reserve(length))) {
+    const { queue } = this;
+    const length = Math.max(0, Math.min(bytes.length, (queue?.maxBodyBytes ?? 0) - info.stored));
+    if (!queue?.open || (length > 0 && !queue.reserve(length))) {
       info.missing = 'dropped';
-      sink?.countCut(1);
+      queue?.countCut(1);
       return;
     }
     if (length < bytes.length) info.missing = 'cap';
@@ -108,7 +108,7 @@ export class Entry implements Recording {
   private loseMessages(count: number): void {
     const { notes = [] } = this.exchange;
     const code = 'messages-dropped';
-    this.sink?.countCut(count);
+    this.queue?.countCut(count);
     if (notes.some((note) => note.code === code)) return;
     const message = 'Some messages passed without being recorded, because the disk was full or too slow.';
     this.exchange.notes = [...notes, { code, message }];

@@ -2,9 +2,9 @@ import { readdirSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import type { CapturesState } from '../../../../src-shared/api/captures.ts';
 import type { Settings } from '../../../../src-shared/settings/index.ts';
-import { withReader } from '../capture-reader.ts';
 import { withLock } from '../file/lock.ts';
-import { type CaptureFile, describe, remove, tidy } from './files.ts';
+import { openAsStored } from '../file/open.ts';
+import { type CaptureFile, describe, finalize, remove } from './files.ts';
 import { EXTENSION, isAutomatic, isImport } from './names.ts';
 
 export type Limits = Pick<Settings['captures'], 'keepCount' | 'keepBytes'>;
@@ -12,7 +12,7 @@ export type Limits = Pick<Settings['captures'], 'keepCount' | 'keepBytes'>;
 const DRAFT = /\.tapline\.[0-9a-f]{8}\.tmp$/;
 const ABANDONED_MS = 60 * 60_000;
 
-/** Upkeep goes on past a file that it cannot handle, and leaves that file as it is. */
+/** Maintenance goes on past a file that it cannot handle, and leaves that file as it is. */
 function attempt<T>(work: () => T): T | undefined {
   try {
     return work();
@@ -25,7 +25,7 @@ const pathsIn = (folder: string): string[] =>
   (attempt(() => readdirSync(folder)) ?? []).map((name) => join(folder, name));
 
 /** The readable captures in the folder and among `others`, newest first. */
-export function survey(folder: string, others: readonly string[] = []): CaptureFile[] {
+export function listCaptures(folder: string, others: readonly string[] = []): CaptureFile[] {
   const paths = new Set([...pathsIn(folder).filter((path) => path.endsWith(EXTENSION)), ...others]);
   return [...paths]
     .flatMap((path) => attempt(() => describe(folder, path)) ?? [])
@@ -39,7 +39,7 @@ export function survey(folder: string, others: readonly string[] = []): CaptureF
 export function prune(folder: string, open: readonly string[], limits?: Limits): void {
   let count = 0;
   let bytes = 0;
-  for (const file of survey(folder)) {
+  for (const file of listCaptures(folder)) {
     if (file.saved || file.inUse || open.includes(file.path)) continue;
     if (!file.empty) {
       count++;
@@ -59,7 +59,7 @@ export function prune(folder: string, open: readonly string[], limits?: Limits):
 
 /** The newest recording that holds something and has ended, made whole if a crash ended it. */
 export function lastRecording(folder: string, others: readonly string[]): CapturesState['last'] {
-  const file = survey(folder, others).find(({ path, inUse, empty }) => {
+  const file = listCaptures(folder, others).find(({ path, inUse, empty }) => {
     const recorded = others.includes(path) || (isAutomatic(folder, path) && !isImport(path));
     return recorded && !inUse && !empty;
   });
@@ -67,10 +67,17 @@ export function lastRecording(folder: string, others: readonly string[]): Captur
   const { name, path, saved, bytes, modifiedAt, unfinished } = file;
   if (unfinished) {
     attempt(() => {
-      tidy(path);
+      finalize(path);
       utimesSync(path, new Date(), new Date(modifiedAt));
     });
   }
-  const count = attempt(() => withReader(path, (reader) => reader.count()));
+  const count = attempt(() => {
+    const { db } = openAsStored(path);
+    try {
+      return db.integer('count(*)', 'FROM exchanges WHERE deleted IS NULL');
+    } finally {
+      db.close();
+    }
+  });
   return count ? { name, path, saved, bytes, modifiedAt, count, interrupted: unfinished } : undefined;
 }

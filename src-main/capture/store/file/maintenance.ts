@@ -3,7 +3,7 @@ import type { Sqlite } from './sqlite.ts';
 /** `unfinished` is set while a recording runs, and `trash` while deleted exchanges can still be restored. */
 type MetaKey = 'name' | 'unfinished' | 'trash';
 
-/** Up to 256 MB, which is little enough to go through whole without keeping the user waiting. */
+/** Whether a capture is at most 256 MB, and so can be checked or rewritten without a noticeable wait. */
 export const isSmall = (db: Sqlite): boolean => db.pragma('page_count') <= 16_384;
 
 export function setMeta(db: Sqlite, key: MetaKey, value: string | undefined): void {
