@@ -1,5 +1,5 @@
 import { onMenuCommand, showInMenus } from '../engine/desktop.ts';
-import { attempt, matchesShortcut } from '../ui/index.ts';
+import { attempt, focusInvalidNumber, matchesShortcut, unlessInFlight } from '../ui/index.ts';
 import type { Command } from './feature.ts';
 import { showScreen, useNavigation } from './navigation.ts';
 import { gather } from './registry.ts';
@@ -12,11 +12,18 @@ export function availableCommands(): Command[] {
   return allCommands().filter((command) => (command.screen ?? screen) === screen && (command.when?.() ?? true));
 }
 
+const SUBMIT_KEY = /^Mod\+(S|Enter)$/;
+
+function start({ id, title, shortcut = '', run }: Command): void {
+  if (SUBMIT_KEY.test(shortcut) && focusInvalidNumber(document.activeElement)) return;
+  attempt(() => unlessInFlight(id, run, title));
+}
+
 export function runCommand(id: string): void {
   const command = allCommands().find((one) => one.id === id);
   if (!command || command.when?.() === false) return;
   if (command.screen) showScreen(command.screen);
-  attempt(command.run);
+  start(command);
 }
 
 const TEXT_BOX = 'input:not([type=checkbox]), textarea, select, [contenteditable=true], [role=textbox]';
@@ -34,7 +41,7 @@ function onKeyDown(event: KeyboardEvent): void {
   const command = availableCommands().find(({ shortcut, alsoKeys = [] }) => [shortcut, ...alsoKeys].some(pressed));
   if (!command) return;
   event.preventDefault();
-  attempt(command.run);
+  if (!event.repeat) start(command);
 }
 
 /** Runs commands from their shortcuts and from the desktop menus, until the function that it returns is called. */

@@ -2,7 +2,7 @@ import { Command as Cmdk } from 'cmdk';
 import { Search } from 'lucide-react';
 import { Dialog } from 'radix-ui';
 import { type ReactNode, useState } from 'react';
-import { afterClosing, attempt, Kbd, useReturnFocus } from '../ui/index.ts';
+import { afterClosing, attempt, Kbd, stayOpenOnDoubleClick, useReturnFocus } from '../ui/index.ts';
 import { availableCommands } from './commands.ts';
 import { groupsOf } from './groups.ts';
 import styles from './palette.module.css';
@@ -22,7 +22,12 @@ export function Palette({ onClose }: { onClose(): void }): ReactNode {
     <Dialog.Root open onOpenChange={onClose}>
       <Dialog.Portal>
         <Dialog.Overlay className={styles.scrim} />
-        <Dialog.Content className={styles.palette} aria-describedby={undefined} onCloseAutoFocus={returnFocus}>
+        <Dialog.Content
+          className={styles.palette}
+          aria-describedby={undefined}
+          onCloseAutoFocus={returnFocus}
+          onPointerDownOutside={stayOpenOnDoubleClick}
+        >
           <Dialog.Title className="visually-hidden">Commands</Dialog.Title>
           <Cmdk label="Command" filter={score} loop vimBindings={false}>
             <div className={styles.search}>

@@ -1,9 +1,9 @@
-import { type ReactNode, useCallback, useEffect, useEffectEvent, useRef, useState } from 'react';
+import { type ReactNode, useCallback, useEffect, useEffectEvent, useId, useRef, useState } from 'react';
 import type { CallName, EventName, Events, Input, Result } from '../../src-shared/api/index.ts';
 import { codeOf, messageOf } from '../../src-shared/user-error.ts';
 import { onReconnect } from '../engine/connection.ts';
 import { engine } from '../engine/engine.ts';
-import { attempt, Failed, Loading } from '../ui/index.ts';
+import { attempt, Failed, Loading, unlessInFlight } from '../ui/index.ts';
 import { oneAtATime } from './one-at-a-time.ts';
 
 export interface CallState<Data> {
@@ -78,15 +78,17 @@ export function useEngineEvent<Name extends EventName>(name: Name, listener: (ev
   useEffect(() => engine.on(name, hear), [name]);
 }
 
-/** For a button: runs the work, says while it is busy, and reports a failure in a toast. */
+/** For a button: runs the work, says while it is busy, ignores repeats meanwhile, and reports a failure in a toast. */
 export function useAction<Args extends unknown[]>(
   work: (...args: Args) => unknown,
 ): [run: (...args: Args) => Promise<void>, busy: boolean] {
   const [running, setRunning] = useState(0);
-  async function run(...args: Args): Promise<void> {
+  const key = useId();
+  async function run(args: Args): Promise<void> {
     setRunning((count) => count + 1);
     await attempt(() => work(...args));
     setRunning((count) => count - 1);
   }
-  return [run, running > 0];
+  const variantOf = (args: Args) => args.filter((arg) => typeof arg !== 'object').join();
+  return [async (...args) => unlessInFlight(key, () => run(args), variantOf(args)), running > 0];
 }

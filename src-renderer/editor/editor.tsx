@@ -1,12 +1,13 @@
 import { openSearchPanel } from '@codemirror/search';
 import { Annotation, Compartment, Transaction } from '@codemirror/state';
 import { EditorView, placeholder as placeholderOf } from '@codemirror/view';
-import { type ReactNode, type Ref, useImperativeHandle, useLayoutEffect, useRef } from 'react';
+import { type ReactNode, type Ref, useImperativeHandle, useLayoutEffect, useReducer, useRef } from 'react';
 import { literalRegex } from '../../src-shared/filter/text-match.ts';
 import styles from './editor.module.css';
 import { COMMON, EDITABLE, GUTTERS, named, READ_ONLY } from './extensions.ts';
 import { highlighting } from './highlight.ts';
 import { type Language, languageSupport } from './languages.ts';
+import { replaceText, textOf } from './line-ends.ts';
 
 export interface Finder {
   /** Opens the search bar, as Mod+F does. */
@@ -35,13 +36,7 @@ interface EditorProps {
 const options = new Compartment();
 const fromProps = Annotation.define<boolean>();
 
-function commonStart(a: string, b: string): number {
-  let length = 0;
-  while (length < a.length && a[length] === b[length]) length++;
-  return length;
-}
-
-/** Text in CodeMirror, with colours, folding and search. */
+/** Text in CodeMirror, with colours, folding and search. Line ends and byte order marks are kept as they are. */
 export function Editor({ value, onChange, framed, height, ref, ...props }: EditorProps): ReactNode {
   const { label, language = 'text', placeholder, highlight, wrap = true, lineNumbers = true } = props;
   const editable = onChange !== undefined;
@@ -49,10 +44,16 @@ export function Editor({ value, onChange, framed, height, ref, ...props }: Edito
   const view = useRef<EditorView>(null);
   const changed = useRef(onChange);
   changed.current = onChange;
+  /** True from an edit until the next render, which `renderAgain` ensures. */
+  const justTyped = useRef(false);
+  const [, renderAgain] = useReducer((count: number) => count + 1, 0);
 
   useLayoutEffect(() => {
     const report = EditorView.updateListener.of(({ docChanged, transactions, state }) => {
-      if (docChanged && !transactions.some((one) => one.annotation(fromProps))) changed.current?.(state.doc.toString());
+      if (!docChanged || transactions.some((one) => one.annotation(fromProps))) return;
+      justTyped.current = true;
+      changed.current?.(textOf(state));
+      renderAgain();
     });
     const created = new EditorView({ parent: host.current ?? undefined, extensions: [COMMON, report, options.of([])] });
     view.current = created;
@@ -74,16 +75,17 @@ export function Editor({ value, onChange, framed, height, ref, ...props }: Edito
   }, [label, language, editable, wrap, lineNumbers, placeholder, highlight]);
 
   useLayoutEffect(() => {
-    const shown = view.current?.state.doc.toString() ?? '';
-    const wanted = editable ? value : value.replace(/\r\n?/g, '\n');
-    if (shown === wanted) return;
-    // Replacing only what differs keeps the scroll position and the selection in a body that is still growing.
-    const from = commonStart(shown, wanted);
-    view.current?.dispatch({
-      changes: { from, to: shown.length, insert: wanted.slice(from) },
-      annotations: [fromProps.of(true), Transaction.addToHistory.of(shown !== '')],
+    const state = view.current?.state;
+    // The owner may hand back what was typed in a tidier form. Showing that would move text from under the caret.
+    if (!state || justTyped.current || textOf(state) === value) return;
+    view.current?.dispatch(replaceText(state, value), {
+      annotations: [fromProps.of(true), Transaction.addToHistory.of(state.doc.length > 0)],
     });
-  }, [value, editable]);
+  }, [value]);
+
+  useLayoutEffect(() => {
+    justTyped.current = false;
+  });
 
   useLayoutEffect(() => {
     const at = highlight ? (view.current?.state.doc.toString().search(literalRegex(highlight, 'i')) ?? -1) : -1;

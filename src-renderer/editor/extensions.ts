@@ -1,8 +1,9 @@
-import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
-import { bracketMatching, foldGutter, foldKeymap, indentOnInput } from '@codemirror/language';
+import { defaultKeymap, history, historyKeymap, insertNewlineKeepIndent } from '@codemirror/commands';
+import { bracketMatching, foldGutter, foldKeymap } from '@codemirror/language';
 import { search, searchKeymap } from '@codemirror/search';
 import { EditorState, type Extension } from '@codemirror/state';
 import { EditorView, highlightSpecialChars, keymap, lineNumbers } from '@codemirror/view';
+import { lineEnds } from './line-ends.ts';
 import { theme } from './theme.ts';
 
 const PHRASES = {
@@ -16,6 +17,8 @@ const PHRASES = {
 
 /** Mod+Enter is left for the screen, which sends or saves with it. Tab is not bound, so it moves the focus. */
 const KEYS = [
+  // The default Enter trims white space, which in a body is data.
+  { key: 'Enter', run: insertNewlineKeepIndent, shift: insertNewlineKeepIndent },
   ...defaultKeymap.filter(({ key }) => key !== 'Mod-Enter'),
   ...historyKeymap,
   ...searchKeymap,
@@ -24,6 +27,7 @@ const KEYS = [
 
 export const COMMON: Extension = [
   theme,
+  lineEnds,
   highlightSpecialChars(),
   bracketMatching(),
   search({ top: true, scrollToMatch: (range) => EditorView.scrollIntoView(range, { yMargin: 54 }) }),
@@ -35,15 +39,7 @@ export const GUTTERS: Extension = [lineNumbers(), foldGutter()];
 
 export const READ_ONLY: Extension = EditorState.readOnly.of(true);
 
-/** A carriage return stays a character, so that editing one line of a body does not change the ends of the others. */
-export const EDITABLE: Extension = [
-  history(),
-  indentOnInput(),
-  EditorState.lineSeparator.of('\n'),
-  EditorView.clipboardInputFilter.of((text, state) =>
-    state.doc.line(1).text.endsWith('\r') ? text : text.replaceAll('\r\n', '\n'),
-  ),
-];
+export const EDITABLE: Extension = history();
 
 /** Gives the editor its accessible name, and a `tabindex` so that accessibility checks see that it takes the focus. */
 export const named = (label: string): Extension =>

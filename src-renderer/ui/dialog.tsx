@@ -3,6 +3,7 @@ import { Dialog as Radix } from 'radix-ui';
 import { type ReactNode, useState } from 'react';
 import { Button } from './button.tsx';
 import styles from './overlays.module.css';
+import { isSecondPress, unlessInFlight } from './repeats.ts';
 
 interface DialogProps {
   title: string;
@@ -10,7 +11,7 @@ interface DialogProps {
   open?: boolean;
   onClose(): void;
   /** Makes the dialog a form, which Enter and a button with `type="submit"` send. */
-  onSubmit?(): void;
+  onSubmit?(): unknown;
   /** `full` fills the window, and its body neither pads nor scrolls. */
   size?: 'small' | 'medium' | 'large' | 'full';
   /** Buttons, the main one last. */
@@ -36,6 +37,11 @@ export function afterClosing(work: () => void): void {
   setTimeout(() => setTimeout(work));
 }
 
+/** Keeps the second click of the double click that opened a dialog from closing it. */
+export function stayOpenOnDoubleClick(event: CustomEvent<{ originalEvent: PointerEvent }>): void {
+  if (isSecondPress(event.detail.originalEvent)) event.preventDefault();
+}
+
 function OpenDialog({ title, description, onClose, onSubmit, size = 'small', footer, children }: DialogProps) {
   const returnFocus = useReturnFocus();
   const Frame = onSubmit ? 'form' : 'div';
@@ -47,6 +53,7 @@ function OpenDialog({ title, description, onClose, onSubmit, size = 'small', foo
           className={styles.dialog}
           data-size={size}
           onCloseAutoFocus={returnFocus}
+          onPointerDownOutside={stayOpenOnDoubleClick}
           {...(!description && { 'aria-describedby': undefined })}
         >
           <Frame
@@ -54,7 +61,7 @@ function OpenDialog({ title, description, onClose, onSubmit, size = 'small', foo
             onSubmit={(event) => {
               event.preventDefault();
               event.stopPropagation();
-              onSubmit?.();
+              if (onSubmit) unlessInFlight(event.currentTarget, onSubmit);
             }}
           >
             <div className={styles.heading}>

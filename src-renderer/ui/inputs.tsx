@@ -1,8 +1,9 @@
 import { ChevronDown } from 'lucide-react';
-import { type ComponentProps, type ReactNode, useState } from 'react';
+import type { ComponentProps, ReactNode } from 'react';
 import { cx } from './class-names.ts';
 import { useFieldControl } from './field.tsx';
 import styles from './inputs.module.css';
+import { keepingLineEnds } from './line-ends.ts';
 
 type Native<Tag extends 'input' | 'textarea' | 'select'> = Omit<ComponentProps<Tag>, 'value' | 'onChange'>;
 
@@ -12,7 +13,7 @@ interface TextProps {
   mono?: boolean;
 }
 
-export function TextInput({ onChange, mono, className, ...props }: Native<'input'> & TextProps): ReactNode {
+export function TextInput({ value, onChange, mono, className, ...props }: Native<'input'> & TextProps): ReactNode {
   return (
     <input
       spellCheck={false}
@@ -20,12 +21,12 @@ export function TextInput({ onChange, mono, className, ...props }: Native<'input
       {...useFieldControl()}
       {...props}
       className={cx(styles.input, mono && 'mono', className)}
-      onChange={(event) => onChange(event.target.value)}
+      {...keepingLineEnds(value, onChange, 'input')}
     />
   );
 }
 
-export function TextArea({ onChange, mono, className, ...props }: Native<'textarea'> & TextProps): ReactNode {
+export function TextArea({ value, onChange, mono, className, ...props }: Native<'textarea'> & TextProps): ReactNode {
   return (
     <textarea
       spellCheck={false}
@@ -33,40 +34,8 @@ export function TextArea({ onChange, mono, className, ...props }: Native<'textar
       {...useFieldControl()}
       {...props}
       className={cx(styles.input, styles.area, mono && 'mono', className)}
-      onChange={(event) => onChange(event.target.value)}
+      {...keepingLineEnds(value, onChange, 'textarea')}
     />
-  );
-}
-
-interface NumberInputProps extends Native<'input'> {
-  value: number | undefined;
-  /** Called with a number within `min` and `max`, or with nothing when the box is emptied. */
-  onChange(value: number | undefined): void;
-  unit?: string;
-}
-
-export function NumberInput({ value, onChange, unit, onBlur, ...props }: NumberInputProps): ReactNode {
-  // What is being typed may not be a valid number yet.
-  const [draft, setDraft] = useState<string>();
-  return (
-    <span className={styles.number}>
-      <input
-        type="number"
-        {...useFieldControl()}
-        {...props}
-        className={cx(styles.input, props.className)}
-        value={draft ?? value ?? ''}
-        onChange={({ target }) => {
-          setDraft(target.value);
-          if (target.validity.valid) onChange(target.value === '' ? undefined : target.valueAsNumber);
-        }}
-        onBlur={(event) => {
-          setDraft(undefined);
-          onBlur?.(event);
-        }}
-      />
-      {unit && <span className="muted">{unit}</span>}
-    </span>
   );
 }
 

@@ -1,6 +1,7 @@
 import { X } from 'lucide-react';
 import { type ReactNode, useId } from 'react';
 import { IconButton } from './button.tsx';
+import { keepingLineEnds } from './line-ends.ts';
 import styles from './tables.module.css';
 
 export interface Pair {
@@ -51,8 +52,7 @@ export function PairTable({ noun, pairs, onChange, toggles, names }: PairTablePr
                 placeholder={part === 'name' ? 'Name' : 'Value'}
                 list={names && part === 'name' ? listId : undefined}
                 spellCheck={false}
-                value={pair[part]}
-                onChange={(event) => edit({ [part]: event.target.value })}
+                {...keepingLineEnds(pair[part], (text) => edit({ [part]: text }), 'input')}
               />
             ))}
             <IconButton

@@ -65,10 +65,17 @@ export function LargeText({ source, start, revision, label, json, finder }: Larg
         <IconButton
           icon={ChevronUp}
           label="Previous match"
+          data-repeatable
           disabled={!found.length}
           onClick={() => setStep(step - 1)}
         />
-        <IconButton icon={ChevronDown} label="Next match" disabled={!found.length} onClick={() => setStep(step + 1)} />
+        <IconButton
+          icon={ChevronDown}
+          label="Next match"
+          data-repeatable
+          disabled={!found.length}
+          onClick={() => setStep(step + 1)}
+        />
       </div>
       <VirtualRows
         role="region"
