@@ -23,7 +23,7 @@ const SENDERS = [
 ] as const;
 
 function MessageCells({ message, search }: { message: MessageRow; search: string }): ReactNode {
-  const { from, type, event, injected, preview, size, at } = message;
+  const { from, type, event, injected, dropped, preview, size, at } = message;
   const Arrow = from === 'client' ? ArrowUp : ArrowDown;
   const kind = type === 'event' ? event?.slice(0, 30) : type !== 'text' && type;
   return (
@@ -31,6 +31,7 @@ function MessageCells({ message, search }: { message: MessageRow; search: string
       <span className={styles.direction} data-tone={from === 'client' ? 'success' : 'info'}>
         <Arrow role="img" aria-hidden={false} aria-label={from === 'client' ? 'Sent' : 'Received'} />
       </span>
+      {dropped && <Badge tone="warning">dropped</Badge>}
       {injected && <Badge tone="special">injected</Badge>}
       {kind && <Badge>{kind}</Badge>}
       <span className="grow truncate mono">

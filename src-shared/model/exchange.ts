@@ -83,6 +83,8 @@ export interface Exchange extends Marks {
   responseTrailers?: readonly Header[];
   /** A part is absent when the message had no body. */
   bodies: Partial<Record<BodyPart, BodyInfo>>;
+  /** Where a response of unstated length paused: the body from each offset on came that many milliseconds after the head. */
+  pace?: [offset: number, ms: number][];
   failure?: Failure;
 
   notes?: Note[];
@@ -117,8 +119,10 @@ export interface Message {
   /** The payload's whole length, which exceeds that of `data` when it was cut at the stored-body limit. */
   size: number;
   compressed?: boolean;
-  /** It came from the inspector or a script, not from the side named in `from`. */
+  /** It came from the inspector or a rule, not from the side named in `from`. */
   injected?: boolean;
+  /** A rule kept it from its receiver. If the rule replaced it, the next message from this side is what went instead. */
+  dropped?: boolean;
   /** An event's `event` and `id` fields. */
   event?: string;
   eventId?: string;

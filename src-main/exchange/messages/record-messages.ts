@@ -1,4 +1,4 @@
-import { mediaType } from '../../../src-shared/model/index.ts';
+import { headerValue, mediaType } from '../../../src-shared/model/index.ts';
 import { now, wallTime } from '../../base/clock.ts';
 import type { Core } from '../../base/core/core.ts';
 import { contentCodings, decodeStream } from '../../wire/content/index.ts';
@@ -7,6 +7,7 @@ import { Body } from '../body.ts';
 import { piecesOf } from '../body-streams.ts';
 import type { LiveExchange } from '../live-exchange.ts';
 import type { Response, Stage } from '../request.ts';
+import { recordPace } from './record-pace.ts';
 import { isWebSocket, type WebSockets } from './websockets.ts';
 
 /** What may wait to be decompressed, and what one stream may decompress to, before its events go unlisted. */
@@ -49,6 +50,7 @@ export function recordMessages(core: Core, webSockets: WebSockets): Stage {
     if (!body) return response;
     const { maxBodyBytes } = core.settings.captures;
     if (!upgrade) {
+      if (!body.whole && headerValue(response.head.headers, 'content-length') === undefined) recordPace(live, body);
       if (mediaType(response.head.headers) === 'text/event-stream') recordEvents(live, response, body, maxBodyBytes);
       return response;
     }

@@ -3,20 +3,21 @@ import { now, wallTime } from '../../base/clock.ts';
 import { encodeFrame, OPCODES } from '../../wire/websocket/frames.ts';
 import { MessageReader, type Payload } from '../../wire/websocket/message-reader.ts';
 import { Body } from '../body.ts';
-import { ExchangeError } from '../exchange-error.ts';
 import type { LiveExchange } from '../live-exchange.ts';
+import { MAX_EDITED_BYTES, MessageEditor } from './message-editor.ts';
 
 type Sendable = Pick<Message, 'type' | 'data'>;
 
-/** One way of a WebSocket. Frames pass as they came, unless the exchange has `editMessage`. */
+/** One direction of a WebSocket, whose messages it records. Frames pass as they came, unless the exchange has `editMessage`. */
 export class Direction {
   /** What the receiver gets. */
   readonly output: Body;
   readonly #reader: MessageReader;
+  readonly #editor: MessageEditor | undefined;
   readonly #injections: Sendable[] = [];
-  /** The messages that are being edited, in order. */
-  #editing: Promise<void> = Promise.resolve();
-  #edits = 0;
+  /** Set while reading waits for a large message to be inflated. */
+  #inflating: Promise<void> | undefined;
+  #outputHasRoom = true;
   #closed = false;
 
   constructor(
@@ -25,23 +26,35 @@ export class Direction {
     private readonly input: Body,
     maxBytes: number,
   ) {
-    this.output = new Body({ resume: () => input.resume(), cancel: (error) => input.cancel(error) });
+    this.output = new Body({
+      resume: () => {
+        this.#outputHasRoom = true;
+        this.#resume();
+      },
+      cancel: (error) => input.cancel(error),
+    });
+    this.#editor =
+      live.editMessage &&
+      new MessageEditor(live, from, {
+        send: (payload, injected, deflated) => this.#send(payload, injected, deflated),
+        drop: (payload) => this.#record(payload, { dropped: true }),
+        progress: () => this.#resume(),
+        fail: (error) => this.output.cancel(error),
+      });
     this.#reader = new MessageReader(
       {
-        message: (payload, whole) => this.#onMessage(payload, whole),
+        message: (payload, whole, asSent) => this.#onMessage(payload, whole, asSent),
         odd: (message) => live.note({ code: 'odd-frame', message }),
       },
-      maxBytes,
+      this.#editor ? Math.max(maxBytes, MAX_EDITED_BYTES) : maxBytes,
     );
-    const afterEdits = (step: () => void): void => {
-      this.#closed = true;
-      if (this.#edits) void this.#editing.then(step);
-      else step();
-    };
     input.pipe({
-      write: (bytes) => this.#write(bytes),
-      end: () => afterEdits(() => this.output.end()),
-      abort: (error) => afterEdits(() => this.output.abort(error)),
+      write: (bytes) => {
+        this.#read(bytes, 0);
+        return this.#hasRoom;
+      },
+      end: () => this.#finish(() => this.output.end()),
+      abort: (error) => this.#finish(() => this.output.abort(error)),
     });
   }
 
@@ -49,73 +62,79 @@ export class Direction {
   inject(message: Sendable): boolean {
     if (this.#closed) return false;
     this.#injections.push(message);
-    if (this.#reader.betweenMessages || this.live.editMessage) this.#flush();
+    if (this.#editor || (this.#reader.betweenMessages && !this.#inflating)) this.#flush();
     return true;
   }
 
-  #write(bytes: Buffer): boolean {
-    if (this.live.editMessage) {
-      this.#reader.push(bytes);
-      return this.#edits === 0;
-    }
-    let sent = 0;
-    for (let at = 0; at < bytes.length; ) {
+  get #hasRoom(): boolean {
+    return this.#outputHasRoom && !this.#inflating && (this.#editor?.hasRoom ?? true);
+  }
+
+  #resume(): void {
+    if (this.#hasRoom) this.input.resume();
+  }
+
+  #finish(step: () => void): void {
+    this.#closed = true;
+    if (this.#inflating) void this.#inflating.then(() => this.#finish(step));
+    else if (this.#editor) this.#editor.afterQueue(step);
+    else step();
+  }
+
+  /** A message is recorded before its last bytes go on, so that no reply to it can be recorded first. */
+  #read(bytes: Buffer, start: number): void {
+    let [at, sent] = [start, start];
+    while (at < bytes.length) {
+      const frameStart = at;
       at = this.#reader.readFrame(bytes, at);
+      if (this.#reader.inflating) {
+        this.#pass(bytes.subarray(sent, frameStart));
+        this.#inflating = this.#reader.inflating.then(() => {
+          this.#inflating = undefined;
+          this.#pass(bytes.subarray(frameStart, at));
+          this.#flush();
+          this.#read(bytes, at);
+          this.#resume();
+        });
+        return;
+      }
       if (this.#injections.length && this.#reader.betweenMessages) {
-        this.output.write(bytes.subarray(sent, at));
+        this.#pass(bytes.subarray(sent, at));
         sent = at;
         this.#flush();
       }
     }
-    return this.output.write(bytes.subarray(sent));
+    this.#pass(bytes.subarray(sent));
+  }
+
+  #pass(bytes: Buffer): void {
+    if (!this.#editor) this.#write(bytes);
+  }
+
+  #write(bytes: Buffer): void {
+    if (!this.output.write(bytes)) this.#outputHasRoom = false;
   }
 
   #flush(): void {
     for (const message of this.#injections.splice(0)) this.#send({ ...message, size: message.data.length }, true);
   }
 
-  #onMessage(payload: Payload, whole: boolean): void {
+  #onMessage(payload: Payload, whole: boolean, asSent: Buffer): void {
     if (payload.type === 'close') {
       this.#closed = true;
       this.live.saidGoodbye = true;
     }
-    if (!this.live.editMessage) {
-      this.#record(payload);
-      return;
-    }
-    this.#edits++;
-    this.#editing = this.#editing
-      .then(() => this.#edit(payload, whole))
-      .then(
-        (room) => void (--this.#edits === 0 && room && this.input.resume()),
-        (error: unknown) => {
-          this.#edits--;
-          this.output.cancel(ExchangeError.from(error));
-        },
-      );
+    if (this.#editor) this.#editor.push(payload, whole, asSent);
+    else this.#record(payload);
   }
 
-  /** Every message is sent on uncompressed, since an edit would break the window that the two ends share. */
-  async #edit(payload: Payload, whole: boolean): Promise<boolean> {
-    if (!whole)
-      throw new ExchangeError('rule-error', 'tapline', 'A WebSocket message is too large or too damaged to edit.');
-    const isData = payload.type === 'text' || payload.type === 'binary';
-    const data = isData
-      ? await this.live.editMessage?.({ ...payload, from: this.from, at: wallTime(now()) })
-      : undefined;
-    if (data === null) return true;
-    return data === undefined
-      ? this.#send(payload, false)
-      : this.#send({ type: payload.type, data, size: data.length }, true);
-  }
-
-  #send(payload: Payload, injected: boolean): boolean {
-    this.#record(payload, injected || undefined);
+  #send(payload: Payload, injected: boolean, deflated?: Uint8Array): void {
+    this.#record(payload, injected ? { injected } : undefined);
     const opcode = OPCODES[payload.type === 'event' ? 'text' : payload.type];
-    return this.output.write(encodeFrame(opcode, payload.data, this.from === 'client'));
+    this.#write(encodeFrame(opcode, deflated ?? payload.data, this.from === 'client', deflated !== undefined));
   }
 
-  #record(payload: Payload, injected?: true): void {
-    this.live.recording.message({ ...payload, from: this.from, at: wallTime(now()), injected });
+  #record(payload: Payload, marks?: Pick<Message, 'injected' | 'dropped'>): void {
+    this.live.recording.message({ ...payload, from: this.from, at: wallTime(now()), ...marks });
   }
 }

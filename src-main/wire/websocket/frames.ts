@@ -38,12 +38,12 @@ export function applyMask(bytes: Uint8Array, mask: Buffer, offset = 0): Buffer {
   return result;
 }
 
-/** One final, uncompressed frame. Those towards an origin must be masked. */
-export function encodeFrame(opcode: number, payload: Uint8Array, masked: boolean): Buffer {
+/** One final frame. Those towards an origin must be masked. `compressed` says that the payload is already deflated. */
+export function encodeFrame(opcode: number, payload: Uint8Array, masked: boolean, compressed = false): Buffer {
   const { length } = payload;
   const code = length < 126 ? length : length < 65_536 ? 126 : 127;
   const header = Buffer.alloc(headerSize(code));
-  header[0] = 0x80 | opcode;
+  header[0] = 0x80 | (compressed ? 0x40 : 0) | opcode;
   header[1] = (masked ? 0x80 : 0) | code;
   if (code === 126) header.writeUInt16BE(length, 2);
   if (code === 127) header.writeBigUInt64BE(BigInt(length), 2);

@@ -85,3 +85,25 @@ test('any bytes read the same whole or one at a time', () => {
     { seed: 7692, numRuns: 500 },
   );
 });
+
+test('large compressed messages are inflated off the thread, in order and with their window kept', async () => {
+  const deflate = createDeflateRaw();
+  const texts = ['first', 'long text '.repeat(300_000), 'long text again', 'x'.repeat(5 << 20)];
+  const pieces = [];
+  deflate.on('data', (piece) => pieces.push(piece));
+  const frames = [];
+  for (const text of texts) {
+    deflate.write(text);
+    await new Promise((done) => deflate.flush(constants.Z_SYNC_FLUSH, done));
+    frames.push(withFirstByte(0xc1, Buffer.concat(pieces.splice(0)).subarray(0, -4)));
+  }
+  const got = [];
+  const reader = new MessageReader(
+    { message: ({ data }, whole) => got.push(whole && String(data)), odd() {} },
+    4 << 20,
+  );
+  const reading = reader.push(Buffer.concat(frames));
+  expect(got).toEqual(['first']);
+  await reading;
+  expect(got.map((text, index) => text === texts[index])).toEqual([true, true, true, false]);
+});

@@ -1,13 +1,12 @@
-import { constants, inflateRawSync } from 'node:zlib';
 import type { Message } from '../../../src-shared/model/index.ts';
-import { codeOf } from '../../../src-shared/user-error.ts';
+import { type Inflated, Inflater } from './deflate.ts';
 import { applyMask, type FrameHeader, headerSize, OPCODES, parseFrameHeader } from './frames.ts';
 
 export type Payload = Pick<Message, 'type' | 'data' | 'size' | 'compressed'>;
 
 export interface MessageEvents {
-  /** `whole` is false when `data` was cut at the limit or could not be inflated. */
-  message(payload: Payload, whole: boolean): void;
+  /** `whole` is false when `data` was cut at the limit or could not be inflated. `asSent` is `data` before inflating. */
+  message(payload: Payload, whole: boolean, asSent: Buffer): void;
   /** Something odd, in a sentence. */
   odd(message: string): void;
 }
@@ -22,10 +21,10 @@ interface Assembly {
 const TYPES = new Map<number, Message['type']>(
   (['text', 'binary', 'close', 'ping', 'pong'] as const).map((type) => [OPCODES[type], type]),
 );
-const WINDOW = 32 * 1024;
-const FLUSH_MARK = Buffer.from([0, 0, 0xff, 0xff]);
-/** Deflate expands by at most 1,032 to 1. */
-const MAX_RATIO = 1032;
+const FAULTS = {
+  cut: 'A compressed WebSocket message is larger than the stored-body limit. Only its start is stored.',
+  damaged: 'A compressed WebSocket message could not be inflated, and is stored as it came.',
+};
 
 /** Turns one direction of a WebSocket into messages: unmasked, with fragments joined and RFC 7692 undone. */
 export class MessageReader {
@@ -35,21 +34,27 @@ export class MessageReader {
   #data: Assembly | undefined;
   /** Where the current frame's payload goes: `#data`, or a control frame between its fragments. */
   #target: Assembly | undefined;
-  /** The last of what was inflated, which the next message may refer back to. */
-  #window: Buffer = Buffer.alloc(0);
+  readonly #inflater: Inflater;
+  /** Set while a large message is inflated on another thread. Nothing more may be read until it settles. */
+  inflating: Promise<void> | undefined;
 
   constructor(
     private readonly events: MessageEvents,
     private readonly maxBytes: number,
-  ) {}
+  ) {
+    this.#inflater = new Inflater(maxBytes);
+  }
 
   /** Whether a frame of ours could go next without landing inside a frame or a fragmented message. */
   get betweenMessages(): boolean {
     return !this.#frame && !this.#data && this.#header.length === 0;
   }
 
-  push(bytes: Buffer): void {
-    for (let at = 0; at < bytes.length; ) at = this.readFrame(bytes, at);
+  /** Reads all of the bytes. Where it gives a promise, that must settle before the next call. */
+  push(bytes: Buffer): Promise<void> | undefined {
+    let at = 0;
+    while (at < bytes.length && !this.inflating) at = this.readFrame(bytes, at);
+    return this.inflating?.then(() => this.push(bytes.subarray(at)));
   }
 
   /** Reads from `start` to the end of one frame or of the bytes, and returns where it stopped. */
@@ -103,40 +108,18 @@ export class MessageReader {
     this.#target = undefined;
     const { type, size } = assembly;
     const data = Buffer.concat(assembly.pieces);
-    if (!assembly.compressed) this.events.message({ type, data, size }, data.length === size);
-    else this.#inflate(type, data, size);
-  }
-
-  #inflate(type: Message['type'], deflated: Buffer, size: number): void {
-    const inflate = (input: Buffer, maxOutputLength?: number): Buffer =>
-      inflateRawSync(input, {
-        dictionary: this.#window.length ? this.#window : undefined,
-        finishFlush: constants.Z_SYNC_FLUSH,
-        maxOutputLength,
-      });
-    let data = deflated;
-    let whole = deflated.length === size;
-    try {
-      try {
-        data = inflate(whole ? Buffer.concat([deflated, FLUSH_MARK]) : deflated, Math.max(1, this.maxBytes));
-      } catch (error) {
-        if (codeOf(error) !== 'ERR_BUFFER_TOO_LARGE') throw error;
-        data = inflate(deflated.subarray(0, Math.ceil(this.maxBytes / MAX_RATIO))).subarray(0, this.maxBytes);
-        whole = false;
-      }
-      if (!whole)
-        this.events.odd(
-          'A compressed WebSocket message is larger than the stored-body limit. Only its start is stored.',
-        );
-    } catch {
-      whole = false;
-      this.events.odd('A compressed WebSocket message could not be inflated, and is stored as it came.');
+    if (!assembly.compressed) {
+      this.events.message({ type, data, size }, data.length === size, data);
+      return;
     }
-    // After a gap, an old window would inflate later messages to the wrong text. With none they fail, and say so.
-    this.#window = whole ? Buffer.concat([this.#window, data.subarray(-WINDOW)]).subarray(-WINDOW) : Buffer.alloc(0);
-    this.events.message(
-      { type, data, size: whole ? data.length : Math.max(size, data.length), compressed: true },
-      whole,
-    );
+    const emit = ({ data: plain, fault }: Inflated): void => {
+      this.inflating = undefined;
+      if (fault) this.events.odd(FAULTS[fault]);
+      const known = fault ? Math.max(size, plain.length) : plain.length;
+      this.events.message({ type, data: plain, size: known, compressed: true }, !fault, data);
+    };
+    const inflated = this.#inflater.inflate(data, data.length === size);
+    if (inflated instanceof Promise) this.inflating = inflated.then(emit);
+    else emit(inflated);
   }
 }

@@ -100,6 +100,7 @@ const exchange = z.object({
   forwarded: requestHead.optional(),
   original: responseHead.optional(),
   mocked: z.boolean().optional(),
+  pace: z.array(z.tuple([count, count])).optional(),
   reused: z.boolean().optional(),
   parentId: count.optional(),
   repeats: count.optional(),

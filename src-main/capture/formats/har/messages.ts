@@ -22,6 +22,7 @@ function writeMessage(message: Message): Fields {
     _size: message.size === data.length ? undefined : message.size,
     _compressed: message.compressed,
     _injected: message.injected,
+    _dropped: message.dropped,
   };
 }
 
@@ -60,6 +61,7 @@ function readMessage(fields: Fields, type: Message['type'], startedAt: number): 
     size: countOf(fields._size) ?? data.length,
     compressed: typeof fields._compressed === 'boolean' ? fields._compressed : undefined,
     injected: typeof fields._injected === 'boolean' ? fields._injected : undefined,
+    dropped: fields._dropped === true || undefined,
     event: textOf(fields.eventName) || undefined,
     eventId: textOf(fields.eventId) || undefined,
   };

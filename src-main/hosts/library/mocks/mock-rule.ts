@@ -13,7 +13,7 @@ export function exactUrl(url: string | URL): string {
   if (!written) throw new UserError(`"${url}" is not a whole URL, as https://api.test/me is.`);
   const { host, pathname, search } = new URL(url);
   const spellings = new Set([urlOf(written), urlOf({ ...written, authority: host, target: pathname + search })]);
-  return [...spellings].map((encoding) => filterTerm('url', '=', encoding)).join(' or ');
+  return [...spellings].map((spelling) => filterTerm('url', '=', spelling)).join(' or ');
 }
 
 /** A pattern as clients spell URLs. One that ends in a host with a wildcard is left open for a path. */
@@ -30,7 +30,7 @@ export function urlPattern(pattern: UrlPattern): string {
     throw new UserError(`"${pattern}" is not a pattern of a whole URL, as https://api.test/users/* or */users/* is.`);
   const spellings = new Set([pattern, normalised(pattern)]);
   const source = (text: string): string => text.replace(/[\\^$.+?()[\]{}|/]/g, '\\$&').replaceAll('*', '.*');
-  return [...spellings].map((encoding) => `url~/^${source(encoding)}$/`).join(' or ');
+  return [...spellings].map((spelling) => `url~/^${source(spelling)}$/`).join(' or ');
 }
 
 export function replyFrom(response: MockResponse): Reply {
