@@ -20,3 +20,19 @@ test('items migrate once, even those that stayed encrypted while another host mi
   withKeychain.save(withKeychain.items.slice(0, 2));
   expect(open(secrets, tenfold).items).toEqual([{ n: 10 }, { n: 20 }]);
 });
+
+test.each([
+  ['with a keychain', secrets, secrets],
+  ['with none', undefined, undefined],
+  ['of which one has a keychain', secrets, undefined],
+])('two hosts %s keep each other’s secrets', (_, first, second) => {
+  const { dataDir } = testCore().options;
+  const open = (cipher) => new SecretFile(testCore({ dataDir, secrets: cipher }), 'things', z.string());
+  const [a, b] = [open(first), open(second)];
+  a.save(['a1']);
+  b.save(['b1']);
+  a.save(['a1', 'a2']);
+  b.save(['b2']);
+  expect([...open(first).items].sort()).toEqual(['a1', 'a2', 'b2']);
+  expect([...a.reload()].sort()).toEqual(['a1', 'a2', 'b2']);
+});

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { z } from 'zod';
-import { type Document, VersionedFile } from '../files/versioned-file.ts';
+import { type KeyOf, merge } from '../files/merge.ts';
+import { type Document, type Format, VersionedFile } from '../files/versioned-file.ts';
 import type { Core } from './core.ts';
 
 interface Stored<Item> {
@@ -14,12 +15,15 @@ interface Stored<Item> {
 
 /**
  * A list of secrets in the data folder: encrypted where the host has a keychain, and otherwise in a file that only
- * the user can read. What this host cannot decrypt is kept for the one that can, since they share the folder.
+ * the user can read. What this host cannot decrypt is kept for the one that can. Processes can share the file, as
+ * they can a `VersionedFile`.
  */
 export class SecretFile<Item> {
-  items: readonly Item[];
+  items: readonly Item[] = [];
   readonly #file: VersionedFile<Stored<Item>>;
-  readonly #foreign: string[] = [];
+  readonly #list: z.ZodType<Item[]>;
+  /** The lists that this host cannot decrypt. */
+  #foreign: string[] = [];
 
   constructor(
     private readonly core: Core,
@@ -27,42 +31,63 @@ export class SecretFile<Item> {
     item: z.ZodType<Item>,
     /** Entry N turns an item of version N + 1 into one of version N + 2. */
     private readonly migrations: readonly ((item: Document) => Document)[] = [],
+    /** Identifies an item that has no `id`, so that two processes which both change it leave one. */
+    keyOf?: (item: Item) => string,
   ) {
     const list = z.array(item);
-    const schema = z.object({ plain: list.default([]), sealed: z.array(z.string()).default([]) });
-    const steps = migrations.map((migrate) => (file: Document) => ({
-      ...file,
-      plain: Array.isArray(file.plain) ? file.plain.map(migrate) : file.plain,
-    }));
+    this.#list = list;
+    const format: Format<Stored<Item>> = {
+      name,
+      schema: z.object({ plain: list.default([]), sealed: z.array(z.string()).default([]) }),
+      migrations: migrations.map((migrate) => (file) => ({
+        ...file,
+        plain: Array.isArray(file.plain) ? file.plain.map(migrate) : file.plain,
+      })),
+      // What a host with no keychain saved stays unencrypted here, so that it can still change it.
+      merge: (base, mine, theirs) => {
+        const unseal = ({ sealed }: Stored<Item>) => this.#open({ plain: [], sealed });
+        const { items, foreign } = unseal(theirs);
+        const stored = this.#store(merge(unseal(base).items, unseal(mine).items, items, keyOf as KeyOf), foreign);
+        return { ...stored, plain: [...stored.plain, ...merge(base.plain, mine.plain, theirs.plain, keyOf as KeyOf)] };
+      },
+    };
     const warn = (message: string): void => core.notify('warning', message);
-    this.#file = new VersionedFile(
-      join(core.options.dataDir, `${name}.json`),
-      { name, schema, migrations: steps },
-      warn,
-    );
-    const { plain, sealed } = this.#file.value;
-    const opened = sealed.flatMap((text) => {
-      try {
-        const json = JSON.parse(core.options.secrets?.decrypt(Buffer.from(text, 'base64')) ?? '');
-        const { version, items } = Array.isArray(json) ? { version: 1, items: json } : json;
-        if (version > migrations.length + 1) throw new RangeError('It is from a newer Tapline.');
-        return list.parse(migrations.slice(version - 1).reduce((older, migrate) => older.map(migrate), items));
-      } catch {
-        this.#foreign.push(text);
-        return [];
-      }
-    });
-    this.items = [...opened, ...plain];
+    this.#file = new VersionedFile(join(core.options.dataDir, `${name}.json`), format, warn);
+    ({ items: this.items, foreign: this.#foreign } = this.#open(this.#file.value));
     if (this.#foreign.length)
       warn(`Some saved ${name} are encrypted with a keychain that this run cannot use, and are left out.`);
   }
 
   save(items: readonly Item[]): void {
     this.items = items;
+    this.#file.save(this.#store(items, this.#foreign));
+  }
+
+  /** Takes in what other processes have saved. */
+  reload(): readonly Item[] {
+    ({ items: this.items, foreign: this.#foreign } = this.#open(this.#file.reload()));
+    return this.items;
+  }
+
+  #open({ plain, sealed }: Stored<Item>): { items: Item[]; foreign: string[] } {
+    const foreign: string[] = [];
+    const opened = sealed.flatMap((text) => {
+      try {
+        const json = JSON.parse(this.core.options.secrets?.decrypt(Buffer.from(text, 'base64')) ?? '');
+        const { version, items } = Array.isArray(json) ? { version: 1, items: json } : json;
+        if (version > this.migrations.length + 1) throw new RangeError('It is from a newer Tapline.');
+        return this.#list.parse(this.migrations.slice(version - 1).reduce((older, step) => older.map(step), items));
+      } catch {
+        foreign.push(text);
+        return [];
+      }
+    });
+    return { items: [...opened, ...plain], foreign };
+  }
+
+  #store(items: readonly Item[], foreign: string[]): Stored<Item> {
     const sealed = items.length ? this.#seal(items) : undefined;
-    this.#file.save(
-      sealed ? { plain: [], sealed: [...this.#foreign, sealed] } : { plain: [...items], sealed: this.#foreign },
-    );
+    return sealed ? { plain: [], sealed: [...foreign, sealed] } : { plain: [...items], sealed: foreign };
   }
 
   #seal(items: readonly Item[]): string | undefined {

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { existsSync, linkSync, renameSync, rmSync } from 'node:fs';
-import { writeAtomically } from './atomic.ts';
+import { existsSync, linkSync, rmSync } from 'node:fs';
+import { renameWithRetries, writeAtomically } from './atomic.ts';
 
 /** Creates a private file whole, unless another process got there first. Read it back to learn which won. */
 export function createOnce(path: string, content: string): void {
@@ -10,7 +10,7 @@ export function createOnce(path: string, content: string): void {
     linkSync(draft, path);
   } catch {
     // FAT and some network folders have no hard links.
-    if (!existsSync(path)) renameSync(draft, path);
+    if (!existsSync(path)) renameWithRetries(draft, path);
   } finally {
     rmSync(draft, { force: true });
   }

@@ -1,9 +1,11 @@
-import { existsSync, renameSync } from 'node:fs';
+import { existsSync, readFileSync, renameSync } from 'node:fs';
 import type { z } from 'zod';
 import { describeIssues } from '../../../src-shared/schema-issues.ts';
 import { codeOf, messageOf, UserError } from '../../../src-shared/user-error.ts';
 import { writeAtomically } from './atomic.ts';
 import { fileError } from './file-error.ts';
+import { withFileLock } from './file-lock.ts';
+import { merge } from './merge.ts';
 import { readTextFile } from './text-file.ts';
 
 export type Document = Record<string, unknown>;
@@ -18,6 +20,8 @@ export interface Format<Value extends object> {
   migrations: readonly ((document: Document) => Document)[];
   /** Words a schema's complaint, where the field's path alone would say too little. */
   describe?(error: z.ZodError, document: Document): string;
+  /** Combines this process's change with another's, where the default `merge` would not do. */
+  merge?(base: Value, mine: Value, theirs: Value): Value;
 }
 
 const versionOf = (format: Format<object>): number => format.migrations.length + 1;
@@ -50,9 +54,12 @@ export function readVersioned<Value extends object>(path: string, format: Format
   return checked.data;
 }
 
+const textOf = <Value extends object>(format: Format<Value>, value: Value): string =>
+  `${JSON.stringify({ version: versionOf(format), ...value }, null, 2)}\n`;
+
 export function writeVersioned<Value extends object>(path: string, format: Format<Value>, value: Value): void {
   try {
-    writeAtomically(path, `${JSON.stringify({ version: versionOf(format), ...value }, null, 2)}\n`);
+    writeAtomically(path, textOf(format, value));
   } catch (error) {
     throw fileError('write', path, error);
   }
@@ -61,9 +68,14 @@ export function writeVersioned<Value extends object>(path: string, format: Forma
 /**
  * A value kept in a file of the data folder. A damaged file is set aside. One that is unreadable or newer is left
  * untouched, and changes then last for this run only. `warn` is told of each, and of a save that failed.
+ *
+ * Processes can share the file: `save` applies only what changed since this one's last save to what the file holds.
+ * `value` stays this process's own until `reload`.
  */
 export class VersionedFile<Value extends object> {
   #value: Value;
+  /** The text of the value that this process last loaded or saved. */
+  #base: string;
   #writable = true;
 
   constructor(
@@ -72,6 +84,7 @@ export class VersionedFile<Value extends object> {
     private readonly warn: (message: string) => void,
   ) {
     this.#value = this.#load() ?? format.schema.parse({});
+    this.#base = textOf(format, this.#value);
   }
 
   get value(): Value {
@@ -82,10 +95,40 @@ export class VersionedFile<Value extends object> {
     this.#value = value;
     if (!this.#writable) return;
     try {
-      writeVersioned(this.path, this.format, value);
+      const text = textOf(this.format, value);
+      withFileLock(this.path, () => {
+        const merged = this.#merged(text);
+        if (this.#writable) writeAtomically(this.path, merged);
+      });
+      this.#base = text;
     } catch (error) {
-      this.warn(`${messageOf(error)} The change lasts until Tapline quits.`);
+      this.warn(`${fileError('write', this.path, error).message} The change lasts until Tapline quits.`);
     }
+  }
+
+  /** Takes in what other processes have saved, keeping any change that could not be saved. */
+  reload(): Value {
+    const theirs = this.#writable ? this.#load() : undefined;
+    if (theirs) {
+      this.#value = this.#mergeInto(theirs, textOf(this.format, this.#value));
+      this.#base = textOf(this.format, theirs);
+    }
+    return this.#value;
+  }
+
+  #merged(text: string): string {
+    if (!existsSync(this.path) || readFileSync(this.path, 'utf8') === this.#base) return text;
+    const theirs = this.#load();
+    return theirs ? textOf(this.format, this.#mergeInto(theirs, text)) : text;
+  }
+
+  /** All three sides pass through the schema, so that a default that is left out does not count as a change. */
+  #mergeInto(theirs: Value, text: string): Value {
+    const parse = (json: string): Value => {
+      const { version: _, ...document } = JSON.parse(json);
+      return this.format.schema.safeParse(document).data ?? document;
+    };
+    return (this.format.merge ?? merge)(parse(this.#base), parse(text), theirs);
   }
 
   #load(): Value | undefined {
@@ -96,7 +139,7 @@ export class VersionedFile<Value extends object> {
       const aside = codeOf(error) === 'damaged' ? this.#setAside() : undefined;
       this.#writable = aside !== undefined;
       const outcome = aside
-        ? `It was set aside as ${aside}, and Tapline starts with none.`
+        ? `It was set aside as ${aside}, and Tapline goes on without it.`
         : 'It is left as it is, and changes last until Tapline quits.';
       this.warn(`${messageOf(error)} ${outcome}`);
       return undefined;

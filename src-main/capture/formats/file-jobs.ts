@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
-import { rename } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import type { ExportResult, ImportReport, JobProgress } from '../../../src-shared/api/files.ts';
+import { renameWithRetries } from '../../base/files/atomic.ts';
 import '../../base/files/temporary-folder.ts';
 import { WorkerPool } from '../../base/workers/pool.ts';
 import type { CallOptions } from '../../base/workers/thread.ts';
@@ -35,7 +35,7 @@ export class FileJobs {
     try {
       const imported = await this.pool.run((thread) => thread.call('import', { path, to, spare }, options));
       if (imported.capture !== spare) return imported;
-      await rename(spare, to);
+      renameWithRetries(spare, to);
       return { capture: to };
     } finally {
       rmSync(spare, { force: true });

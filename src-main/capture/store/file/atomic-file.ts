@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import { closeSync, fsyncSync, openSync, renameSync, rmSync } from 'node:fs';
+import { closeSync, fsyncSync, openSync, rmSync } from 'node:fs';
 import { codeOf, UserError } from '../../../../src-shared/user-error.ts';
+import { renameWithRetries } from '../../../base/files/atomic.ts';
 import { fileError } from '../../../base/files/file-error.ts';
 import { createPrivately, lockCapture } from './lock.ts';
 
@@ -55,7 +56,7 @@ export class AtomicFile {
         closeSync(file);
       }
       removeJournals(this.destination);
-      renameSync(this.path, this.destination);
+      renameWithRetries(this.path, this.destination);
     });
     this.unlock();
   }

@@ -1,8 +1,8 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { existsSync, renameSync, rmSync, statSync } from 'node:fs';
+import { existsSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf, UserError } from '../../../../src-shared/user-error.ts';
-import { makePrivateFolder } from '../../../base/files/atomic.ts';
+import { makePrivateFolder, renameWithRetries } from '../../../base/files/atomic.ts';
 import { TEMPORARY_FOLDER } from '../../../base/files/temporary-folder.ts';
 import { migrate } from './schema.ts';
 import { Sqlite } from './sqlite.ts';
@@ -27,7 +27,7 @@ export function migratedCopy(original: Sqlite): string {
     } finally {
       db.close();
     }
-    if (!existsSync(copy)) renameSync(partial, copy);
+    if (!existsSync(copy)) renameWithRetries(partial, copy);
     return copy;
   } catch (error) {
     if (error instanceof UserError && error.code === 'damaged') throw error;
