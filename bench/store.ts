@@ -128,6 +128,7 @@ async function listing(dataDir: string, path: string): Promise<Result[]> {
   );
   const filters: [string, number][] = [
     ['status>=500', COUNT / 100],
+    ['is:error', COUNT / 100],
     ['method=GET', COUNT * 0.9],
     ['host=api3.example.com duration>1ms', COUNT / 20],
     ['users/*00/posts', COUNT / 100],

@@ -42,6 +42,12 @@ test('a capture of 0.1.0 opens whole, is unchanged by looking, and keeps a comme
   const { id: capture } = await call('captures.open', { path: last.path });
   const rows = async () => (await call('traffic.rows', { view: { capture }, offset: 0, limit: 20 })).rows;
   expect((await rows()).map(({ status }) => status)).toEqual([200, 200, 200, 200, 404, undefined, 101, 200]);
+  expect((await rows()).flatMap(({ reportedError }) => reportedError ?? [])).toEqual([
+    'GraphQL error: Not allowed',
+    'JSON-RPC error: Method not found',
+    'Stream error: Overloaded',
+  ]);
+  expect(await captures.select({ capture, filter: 'is:error' })).toEqual([2, 3, 4, 5, 6]);
   const { exchange, bodies, originConnection } = await captures.read(capture, 1);
   expect(exchange).toMatchObject({ pinned: true, color: 'red', comment: 'Look here' });
   expect(Buffer.from(bodies.response).toString()).toBe('{"name":"Zoë"}');

@@ -13,7 +13,7 @@ export interface Row
       Exchange,
       'id' | 'kind' | 'source' | 'state' | 'startedAt' | 'duration' | 'url' | 'client' | 'reused' | 'mocked'
     >,
-    Pick<Exchange, 'clientConnectionId' | 'originConnectionId' | 'messageCount' | 'repeats'> {
+    Pick<Exchange, 'clientConnectionId' | 'originConnectionId' | 'messageCount' | 'repeats' | 'app' | 'reportedError'> {
   method: string;
   host: string;
   /** Path and query. */

@@ -155,6 +155,11 @@ const flag = (description: string, holds: FilterFlag['holds'], extras?: Extras):
 /** The values of `is:`. */
 export const FILTER_FLAGS = {
   failed: flag('Ended in a transport failure', (e) => e.state === 'failed', END),
+  error: flag(
+    'Failed, has a status from 400, or reports an error inside a 200',
+    (e) => e.state === 'failed' || (e.response?.status ?? 0) >= 400 || e.reportedError !== undefined,
+    END,
+  ),
   pending: flag('Still under way', (e) => e.state === 'pending'),
   interrupted: flag('Under way when its recording stopped', (e) => e.state === 'interrupted', END),
   mocked: flag('Answered by a rule', (e) => e.mocked === true, RESPONSE),

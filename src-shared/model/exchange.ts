@@ -86,6 +86,8 @@ export interface Exchange extends Marks {
   /** Where a response of unstated length paused: the body from each offset on came that many milliseconds after the head. */
   pace?: [offset: number, ms: number][];
   failure?: Failure;
+  /** An error inside a 2xx response, as `GraphQL error: Not allowed`. The store finds it, so it is absent in flight. */
+  reportedError?: string;
 
   notes?: Note[];
   changes?: Change[];

@@ -20,7 +20,8 @@ export function* storedEntries(reader: CaptureReader, criteria: Criteria): Gener
     links.set(connectionId, link);
     return link;
   };
-  for (const exchange of reader.exchanges(criteria)) {
+  // A reported error is found again from the body, which redaction may change.
+  for (const { reportedError: _, ...exchange } of reader.exchanges(criteria)) {
     const { id, bodies, messageCount } = exchange;
     const bytes: Entry['bytes'] = {};
     for (const part of BODY_PARTS) {

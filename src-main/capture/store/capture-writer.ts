@@ -9,7 +9,7 @@ import { AtomicFile } from './file/atomic-file.ts';
 import { openForWriting } from './file/open.ts';
 import { packExchange } from './file/packing.ts';
 import type { Sqlite } from './file/sqlite.ts';
-import { Tables } from './file/tables.ts';
+import { type FirstPieces, Tables } from './file/tables.ts';
 
 export interface ExchangeContent {
   /** Whole, or in pieces. The bytes must not change afterwards. */
@@ -50,8 +50,10 @@ export class CaptureWriter {
   add(exchange: Exchange, { bodies = {}, messages = [] }: ExchangeContent = {}): void {
     this.step(() => {
       const copy = { ...exchange, bodies: { ...exchange.bodies } };
+      const whole: FirstPieces = {};
       for (const part of BODY_PARTS) {
         const body = bodies[part];
+        if (body instanceof Uint8Array) whole[part] = body;
         let stored = 0;
         for (const piece of body instanceof Uint8Array ? [body] : (body ?? [])) {
           this.tables.putBody(copy.id, part, stored, piece);
@@ -62,11 +64,7 @@ export class CaptureWriter {
       let count = 0;
       for (const { data, ...facts } of messages) this.tables.putMessage(copy.id, count++, JSON.stringify(facts), data);
       if (count > 0) copy.messageCount = count;
-      this.tables.putExchange(
-        copy,
-        packExchange(copy),
-        bodies.request instanceof Uint8Array ? bodies.request : undefined,
-      );
+      this.tables.putExchange(copy, packExchange(copy), whole);
     });
   }
 

@@ -69,7 +69,10 @@ export class OpenCaptures {
     const known = this.at(path);
     if (known) return known;
     if (!file || file.inUse) throw inUse(path);
-    if (file.outdated) this.outdated.add(path);
+    if (file.outdated) {
+      await this.catalog.thread.call('migrateCopy', path);
+      this.outdated.add(path);
+    }
     this.catalog.remember(path);
     return this.set({ id: `file-${++this.lastId}`, name: file.name, path, saved: file.saved, readOnly: file.readOnly });
   }

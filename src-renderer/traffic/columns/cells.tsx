@@ -8,10 +8,10 @@ import styles from './cells.module.css';
 /** Shortens text for a cell, since a `data:` URL or a header can run to megabytes. */
 export const oneLine = (text: string): string => (text.length > 500 ? `${text.slice(0, 500)}…` : text);
 
-function outcomeOf({ status, state, kind }: Row): [text: string, tone: Tone] {
+function outcomeOf({ status, state, kind, reportedError }: Row): [text: string, tone: Tone] {
   if (state === 'failed') return [kind === 'http' && status ? String(status) : 'Failed', 'danger'];
   if (kind === 'tunnel') return ['Tunnel', 'neutral'];
-  if (status !== undefined) return [String(status), toneOfStatus(status)];
+  if (status !== undefined) return [String(status), reportedError ? 'danger' : toneOfStatus(status)];
   if (state === 'done') return ['None', 'neutral'];
   return [state === 'pending' ? 'Pending' : 'Stopped', 'neutral'];
 }
@@ -19,10 +19,18 @@ function outcomeOf({ status, state, kind }: Row): [text: string, tone: Tone] {
 export function StatusCell({ row }: { row: Row }): ReactNode {
   const [text, tone] = outcomeOf(row);
   const title =
-    row.failure?.message ?? (row.state === 'interrupted' ? 'Recording stopped before it ended.' : undefined);
+    row.failure?.message ??
+    row.reportedError ??
+    (row.state === 'interrupted' ? 'Recording stopped before it ended.' : undefined);
   return (
     <span className={styles.status} data-tone={tone} data-state={row.state} title={title}>
-      {row.state === 'failed' ? <CircleAlert aria-hidden /> : row.kind === 'tunnel' ? <Lock aria-hidden /> : <i />}
+      {row.state === 'failed' || row.reportedError ? (
+        <CircleAlert aria-hidden />
+      ) : row.kind === 'tunnel' ? (
+        <Lock aria-hidden />
+      ) : (
+        <i />
+      )}
       {text}
     </span>
   );
@@ -35,7 +43,8 @@ export function PathCell({ row }: { row: Row }): ReactNode {
   const mark = path.includes('?') ? path.indexOf('?') : path.length;
   const source = SOURCE_BADGES[row.source];
   const messages = row.messageCount ? formatCount(row.messageCount, row.type === 'sse' ? 'event' : 'message') : '';
-  const aside = row.comment || row.failure?.message || (row.kind === 'tunnel' ? 'Passed without being read' : messages);
+  const error = row.failure?.message ?? row.reportedError;
+  const aside = row.comment || error || (row.kind === 'tunnel' ? 'Passed without being read' : messages);
   return (
     <span className={styles.path}>
       {row.pinned && <Pin role="img" aria-label="Pinned" className={styles.pin} />}
@@ -52,7 +61,7 @@ export function PathCell({ row }: { row: Row }): ReactNode {
       {row.repeats !== undefined && row.repeats > 1 && <Badge>×{formatCount(row.repeats)}</Badge>}
       {row.comment && <MessageSquare role="img" aria-label="Comment" className="muted" />}
       {aside && (
-        <span className={styles.aside} data-tone={row.failure && !row.comment ? 'danger' : undefined} title={aside}>
+        <span className={styles.aside} data-tone={error && !row.comment ? 'danger' : undefined} title={aside}>
           <span className="truncate">{oneLine(aside)}</span>
         </span>
       )}

@@ -20,6 +20,7 @@ export const CHIP_GROUPS: Record<'Type' | 'Status', readonly Chip[]> = {
     { label: '4xx', filter: 'status:4xx' },
     { label: '5xx', filter: 'status:5xx' },
     { label: 'Failed', filter: 'is:failed' },
+    { label: 'Errors', filter: 'is:error' },
   ],
 };
 

@@ -1,4 +1,5 @@
 import { serve } from '../../../base/workers/serve.ts';
+import { openForReading } from '../file/open.ts';
 import { type Edit, withEditable } from '../record/editable-file.ts';
 import { describe, finalize, remove, saveCopy } from './files.ts';
 import { type Limits, lastRecording, listCaptures, prune } from './folder.ts';
@@ -11,6 +12,8 @@ const functions = {
   prune: ({ folder, open, limits }: { folder: string; open: string[]; limits?: Limits }) => prune(folder, open, limits),
   saveCopy: ({ path, destination }: { path: string; destination: string }) => saveCopy(path, destination),
   edit: ({ path, edit }: { path: string; edit: Edit }) => withEditable(path, (file) => file.edit(edit)),
+  /** Makes the migrated copy of an older capture once, before several threads ask for it. */
+  migrateCopy: (path: string): void => openForReading(path).db.close(),
   finalize,
   remove,
 };

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import fc from 'fast-check';
 import Libsql from 'libsql';
@@ -108,4 +108,14 @@ test('a file with any bytes changed is read or refused with a message', () => {
     }),
     { seed: 1, numRuns: 400 },
   );
+});
+
+test('looking at a version 1 file leaves it as it was, and a change to it is seen', () => {
+  const path = version1File();
+  const before = readFileSync(path);
+  expect(readAll(path).summaries).toHaveLength(1);
+  expect([readFileSync(path).equals(before), readdirSync(dirname(path))]).toEqual([true, ['old.tapline']]);
+  writeFileSync(path, readFileSync(version1File("UPDATE exchanges SET comment = 'later'")));
+  utimesSync(path, 1, 1);
+  expect(readAll(path).exchanges[0].comment).toBe('later');
 });

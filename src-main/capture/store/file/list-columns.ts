@@ -9,8 +9,14 @@ export const microseconds = (ms: number | undefined): number | undefined =>
 
 const bit = (value: boolean | undefined): number | undefined => (value === undefined ? undefined : Number(value));
 
+/** The GraphQL operation of the request, and the error that a 2xx response reports. */
+interface FromBodies {
+  operation?: string;
+  error?: string;
+}
+
 /** How each column of the `exchanges` table derives from an exchange. */
-export const LIST_COLUMNS: Record<string, (exchange: Exchange, operation?: string) => Bindable> = {
+export const LIST_COLUMNS: Record<string, (exchange: Exchange, fromBodies: FromBodies) => Bindable> = {
   id: (e) => e.id,
   state: (e) => e.state,
   started_us: (e) => microseconds(e.startedAt) || 0,
@@ -39,11 +45,13 @@ export const LIST_COLUMNS: Record<string, (exchange: Exchange, operation?: strin
   mocked: (e) => bit(e.mocked),
   changed: (e) => (e.changes?.length ? 1 : undefined),
   error: (e) => e.failure?.code,
-  operation: (_, operation) => toListText(operation),
+  operation: (_, { operation }) => toListText(operation),
   pinned: (e) => bit(e.pinned),
   color: (e) => e.color,
   comment: (e) => toListText(e.comment),
+  reported_error: (_, { error }) => toListText(error),
+  app: (e) => toListText(e.app),
 };
 
-/** The columns that the user sets. A later write of the same exchange must not overwrite them. */
-export const MARK_COLUMNS = ['pinned', 'color', 'comment'];
+/** The columns that a later write of the same exchange must not overwrite: the user's marks, and a stream's error. */
+export const KEPT_COLUMNS = ['pinned', 'color', 'comment', 'reported_error'];

@@ -1,6 +1,7 @@
 import { UserError } from '../../../../src-shared/user-error.ts';
 import { damaged, notACapture } from './errors.ts';
 import type { Sqlite } from './sqlite.ts';
+import { toVersion2 } from './version-2.ts';
 
 /** "TAPL" */
 const APPLICATION_ID = 0x5441504c;
@@ -32,7 +33,7 @@ export const CONTENT_TABLES = ['exchanges', 'details', 'connections', 'bodies', 
 export type Migration = (db: Sqlite) => void;
 
 /** Entry N turns version N into version N + 1, and a new file runs them all. Add to the end; never edit one. */
-export const MIGRATIONS: readonly Migration[] = [(db) => db.exec(VERSION_1)];
+export const MIGRATIONS: readonly Migration[] = [(db) => db.exec(VERSION_1), toVersion2];
 
 /** The file's format version, or 0 for an empty file. Throws unless it is a capture that this release can read. */
 export function versionOf(db: Sqlite, migrations = MIGRATIONS): number {

@@ -1,9 +1,11 @@
 import { graphqlOperation, MAX_GRAPHQL_LENGTH } from '../../../../src-shared/filter/graphql.ts';
 import { type BodyPart, type Exchange, headerValue } from '../../../../src-shared/model/index.ts';
+import { asBuffer } from '../../../wire/content/index.ts';
 import { bodyPieces, joined, textOf } from './body-pieces.ts';
 import { Inserter } from './inserter.ts';
-import { LIST_COLUMNS, MARK_COLUMNS } from './list-columns.ts';
+import { KEPT_COLUMNS, LIST_COLUMNS } from './list-columns.ts';
 import { toListText } from './list-text.ts';
+import { eventError, reportedError } from './reported-error.ts';
 import type { Sqlite } from './sqlite.ts';
 import { packTimings } from './timings.ts';
 
@@ -13,8 +15,10 @@ const MAX_PIECE = 1024 * 1024;
 const NAMES = Object.keys(LIST_COLUMNS);
 const READERS = Object.values(LIST_COLUMNS);
 const UPDATES = NAMES.filter((name) => name !== 'id').map((name) =>
-  MARK_COLUMNS.includes(name) ? `${name} = ifnull(${name}, excluded.${name})` : `${name} = excluded.${name}`,
+  KEPT_COLUMNS.includes(name) ? `${name} = ifnull(${name}, excluded.${name})` : `${name} = excluded.${name}`,
 );
+
+export type FirstPieces = Partial<Record<BodyPart, Uint8Array>>;
 
 /** Adds and replaces rows. The caller holds a transaction, and calls `flush` before it commits. */
 export class Tables {
@@ -23,6 +27,8 @@ export class Tables {
   private readonly connections: Inserter;
   private readonly bodies: Inserter;
   private readonly messages: Inserter;
+  /** The first error event of each exchange whose messages were put since the exchange was. */
+  private readonly eventErrors = new Map<number, string>();
 
   constructor(private readonly db: Sqlite) {
     const into = (table: string, ...columns: string[]): Inserter => new Inserter(db, `REPLACE INTO ${table}`, columns);
@@ -33,11 +39,15 @@ export class Tables {
     this.messages = into('messages', 'exchange', 'seq', 'json', 'data');
   }
 
-  /** Its request body must have been put first. `requestPiece` is that body's first piece, if it is at hand. */
-  putExchange(exchange: Exchange, json: string, requestPiece?: Uint8Array): void {
+  /** Its bodies and messages must have been put first. `firstPieces` are those of its bodies that are at hand. */
+  putExchange(exchange: Exchange, json: string, firstPieces: FirstPieces = {}): void {
     const { id, request, response } = exchange;
-    const operation = graphqlOperation(request, () => this.requestText(exchange, requestPiece));
-    this.exchanges.add(READERS.map((read) => read(exchange, operation)));
+    const operation = graphqlOperation(request, () => this.requestText(exchange, firstPieces.request));
+    const error =
+      this.eventErrors.get(id) ?? reportedError(exchange, () => this.body(exchange, 'response', firstPieces.response));
+    this.eventErrors.delete(id);
+    const fromBodies = { operation, error };
+    this.exchanges.add(READERS.map((read) => read(exchange, fromBodies)));
     const userAgent = toListText(headerValue(request.headers, 'user-agent'));
     const encoding = toListText(response && headerValue(response.headers, 'content-encoding'));
     this.details.add([id, packTimings(exchange.timings), userAgent, encoding, json]);
@@ -57,6 +67,10 @@ export class Tables {
 
   putMessage(id: number, seq: number, json: string, data: Uint8Array): void {
     this.messages.add([id, seq, json, data]);
+    if (json.includes('"type":"event"') && !this.eventErrors.has(id)) {
+      const error = eventError(JSON.parse(json).event, asBuffer(data));
+      if (error) this.eventErrors.set(id, error);
+    }
     if (data.length > MAX_PIECE / 16) this.messages.flush();
   }
 
@@ -76,8 +90,13 @@ export class Tables {
   private requestText(exchange: Exchange, piece?: Uint8Array): string | undefined {
     const stored = exchange.bodies.request?.stored;
     if (!stored || stored > MAX_GRAPHQL_LENGTH) return undefined;
-    if (piece?.length === stored) return textOf(exchange, 'request', piece, MAX_GRAPHQL_LENGTH);
+    return textOf(exchange, 'request', this.body(exchange, 'request', piece), MAX_GRAPHQL_LENGTH);
+  }
+
+  private body({ id, bodies }: Exchange, part: BodyPart, firstPiece?: Uint8Array): Uint8Array {
+    const stored = bodies[part]?.stored;
+    if (firstPiece && firstPiece.length === stored) return firstPiece;
     this.bodies.flush();
-    return textOf(exchange, 'request', joined(bodyPieces(this.db, exchange.id, 'request', stored)), MAX_GRAPHQL_LENGTH);
+    return joined(bodyPieces(this.db, id, part, stored));
   }
 }

@@ -18,9 +18,18 @@ export interface StoredExchange {
 /** The exchanges with these ids that exist and are not deleted, in order of id. */
 export function readExchanges(source: Source, ids: readonly number[]): StoredExchange[] {
   const state = text(stateSql(source));
-  const [found, packed, states, pins, colors, comments, operations] = readColumns(
+  const [found, packed, states, pins, colors, comments, operations, errors] = readColumns(
     source.db,
-    [integer('id'), json('json'), state, integer('pinned'), text('color'), text('comment'), text('operation')],
+    [
+      integer('id'),
+      json('json'),
+      state,
+      integer('pinned'),
+      text('color'),
+      text('comment'),
+      text('operation'),
+      text('reported_error'),
+    ],
     { ids },
     WITH_DETAILS,
   );
@@ -36,11 +45,16 @@ export function readExchanges(source: Source, ids: readonly number[]): StoredExc
       MARK_COLORS.find((color) => color === colors[row]),
     );
     set(exchange, 'comment', comments[row] || undefined);
+    set(exchange, 'reportedError', errors[row] ?? undefined);
     return { exchange, operation: operations[row] ?? undefined };
   });
 }
 
-function set<Key extends 'pinned' | 'color' | 'comment'>(exchange: Exchange, key: Key, value: Exchange[Key]): void {
+function set<Key extends 'pinned' | 'color' | 'comment' | 'reportedError'>(
+  exchange: Exchange,
+  key: Key,
+  value: Exchange[Key],
+): void {
   if (value !== undefined) exchange[key] = value;
   else if (key in exchange) delete exchange[key];
 }

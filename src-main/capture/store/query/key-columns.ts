@@ -55,6 +55,8 @@ export function flagSql(flag: FlagName, source: Source): string {
     case 'pending':
     case 'interrupted':
       return `${stateSql(source)} = '${flag}'`;
+    case 'error':
+      return "status >= 400 OR state = 'failed' OR reported_error IS NOT NULL";
     case 'websocket':
     case 'tunnel':
     case 'handshake':

@@ -9,7 +9,7 @@ import { stateSql } from './key-columns.ts';
 /** The fields of an exchange that are stored apart from its heads. Times are rounded to microseconds. */
 export interface Summary
   extends Pick<Exchange, 'id' | 'kind' | 'source' | 'state' | 'startedAt' | 'duration' | 'timings' | 'url' | 'client'>,
-    Pick<Exchange, 'clientConnectionId' | 'originConnectionId' | 'reused'> {
+    Pick<Exchange, 'clientConnectionId' | 'originConnectionId' | 'reused' | 'app' | 'reportedError'> {
   method: string;
   host: string;
   protocol: string;
@@ -32,7 +32,7 @@ export interface Summary
 const columnsOf = (source: Source) => ({
   id: integer('id'),
   traits: texts('kind', 'source', stateSql(source), 'method', 'protocol', 'type', 'mime', 'encoding', 'error'),
-  parties: texts('client', 'user_agent', 'host', 'operation'),
+  parties: texts('client', 'user_agent', 'host', 'operation', 'app', 'reported_error'),
   started: integer('started_us'),
   duration: integer('duration_us'),
   timings: json('timings'),
@@ -59,7 +59,7 @@ export function readSummaries(source: Source, ids: readonly number[]): Summary[]
   };
   return cells.timings.map((timings, row): Summary => {
     const [kind, origin, state, method = '', protocol = '', type, mime, encoding, error] = cells.traits[row] ?? [];
-    const [client = '', userAgent, host = '', operation] = cells.parties[row] ?? [];
+    const [client = '', userAgent, host = '', operation, app, reportedError] = cells.parties[row] ?? [];
     const duration = cells.duration[row] ?? undefined;
     const reused = cells.reused[row] ?? undefined;
     return {
@@ -87,6 +87,8 @@ export function readSummaries(source: Source, ids: readonly number[]): Summary[]
       mocked: cells.mocked[row] === 1,
       changed: cells.changed[row] === 1,
       operation,
+      app,
+      reportedError,
       userAgent,
       encoding,
     };

@@ -4,7 +4,7 @@ import { damaged } from '../file/errors.ts';
 import { createPrivately } from '../file/lock.ts';
 import { emptyTrash, getMeta, isSmall, markInterrupted, setMeta } from '../file/maintenance.ts';
 import { restoreExchange } from '../file/packing.ts';
-import { Tables } from '../file/tables.ts';
+import { type FirstPieces, Tables } from '../file/tables.ts';
 import type { Batch } from './batch.ts';
 import { EditableFile } from './editable-file.ts';
 
@@ -77,7 +77,7 @@ export class LiveFile extends EditableFile {
 
   private put({ exchanges, connections, pieces, messages, data }: Batch): void {
     const { tables, db } = this;
-    const requestPieces = new Map<number, Uint8Array>();
+    const firstPieces = new Map<number, FirstPieces>();
     let at = 0;
     const next = (length: number): Uint8Array => {
       at += length;
@@ -87,7 +87,7 @@ export class LiveFile extends EditableFile {
       const [id = 0, partIndex = 0, start = 0, length = 0] = pieces.slice(i, i + 4);
       const part = BODY_PARTS[partIndex] ?? 'request';
       const bytes = next(length);
-      if (part === 'request' && start === 0) requestPieces.set(id, bytes);
+      if (start === 0) firstPieces.set(id, { ...firstPieces.get(id), [part]: bytes });
       tables.putBody(id, part, start, bytes);
     }
     // Numbered here, so that a batch that was lost leaves no gap.
@@ -101,7 +101,7 @@ export class LiveFile extends EditableFile {
     for (const json of exchanges) {
       const exchange = restoreExchange(JSON.parse(json));
       if (!exchange) throw new TypeError('An exchange lacked a part that every exchange has.');
-      tables.putExchange(exchange, json, requestPieces.get(exchange.id));
+      tables.putExchange(exchange, json, firstPieces.get(exchange.id));
     }
     tables.flush();
   }

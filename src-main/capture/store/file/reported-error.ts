@@ -1,0 +1,122 @@
+import { type Exchange, headerValue, mediaType, readable } from '../../../../src-shared/model/index.ts';
+import { percentDecoded } from '../../../../src-shared/request-url.ts';
+import { decodeBody } from '../../../wire/content/index.ts';
+import { EventStreamReader } from '../../../wire/event-stream/reader.ts';
+
+/** Larger bodies, stored or decoded, are not looked into. */
+const MAX_BODY_BYTES = 8 * 1024 * 1024;
+/** Above this, JSON is looked into only if its request could be a GraphQL or JSON-RPC call. */
+const MAX_UNLIKELY_BYTES = 16 * 1024;
+const MAX_MESSAGE = 200;
+
+const GRAPHQL_TARGET = /graphql|[?&](query|operationName|extensions)=/i;
+const GRAPHQL_MEMBERS = new Set(['data', 'errors', 'extensions', 'hasNext', 'incremental', 'label', 'path']);
+/** The names of gRPC's status codes, from 1. */
+const GRPC_CODES =
+  `CANCELLED UNKNOWN INVALID_ARGUMENT DEADLINE_EXCEEDED NOT_FOUND ALREADY_EXISTS PERMISSION_DENIED RESOURCE_EXHAUSTED
+  FAILED_PRECONDITION ABORTED OUT_OF_RANGE UNIMPLEMENTED INTERNAL UNAVAILABLE DATA_LOSS UNAUTHENTICATED`.split(/\s+/);
+
+type Fields = Record<string, unknown>;
+
+const fieldsOf = (value: unknown): Fields => (value instanceof Object ? (value as Fields) : {});
+
+function parsed(text: string): unknown {
+  try {
+    return JSON.parse(text.trimStart());
+  } catch {
+    return undefined;
+  }
+}
+
+/** `error` is a message, or an object that has one. */
+function described(label: string, error: unknown): string {
+  const message = typeof error === 'string' ? error : fieldsOf(error).message;
+  return typeof message === 'string' && message ? `${label}: ${message.slice(0, MAX_MESSAGE)}` : label;
+}
+
+/** An error in a GraphQL or JSON-RPC response, or in any response of a batch. */
+function callError(document: unknown, graphql = false): string | undefined {
+  for (const response of Array.isArray(document) ? document : [document]) {
+    const fields = fieldsOf(response);
+    const { errors, error } = fields;
+    if (error && ('jsonrpc' in fields || ('result' in fields && 'id' in fields)))
+      return described('JSON-RPC error', error);
+    if (!Array.isArray(errors) || errors.length === 0) continue;
+    const shaped = Object.keys(fields).every((name) => GRAPHQL_MEMBERS.has(name)) && 'message' in fieldsOf(errors[0]);
+    if (graphql || shaped) return described('GraphQL error', errors[0]);
+  }
+  return undefined;
+}
+
+/** The error that one server-sent event, or one line of a JSON stream, reports. */
+export function eventError(name: string | undefined, data: Buffer): string | undefined {
+  if (name !== 'error' && !data.includes('"error')) return undefined;
+  const text = data.toString();
+  const document = parsed(text);
+  const { type, error, response } = fieldsOf(document);
+  const cause = error || (type === 'response.failed' && fieldsOf(response).error);
+  const found = callError(document);
+  if (found || !(cause || name === 'error' || type === 'error')) return found;
+  return described('Stream error', cause || (document ?? text));
+}
+
+function grpcError(field: (name: string) => string | undefined): string | undefined {
+  const status = field('grpc-status')?.trim();
+  if (!status || Number(status) === 0) return undefined;
+  const label = `gRPC ${GRPC_CODES[Number(status) - 1] ?? `status ${status.slice(0, 10)}`}`;
+  return described(label, percentDecoded(readable(field('grpc-message') ?? '')));
+}
+
+/** gRPC-Web carries its trailers in the body, as a frame whose first bit is set. */
+function grpcWebError(body: Buffer, base64: boolean): string | undefined {
+  const chunks = base64 ? body.toString('latin1').split(/(?<==)(?!=)/) : undefined;
+  const frames = chunks ? Buffer.concat(chunks.map((chunk) => Buffer.from(chunk, 'base64'))) : body;
+  for (let at = 0; at + 5 <= frames.length; at += 5 + frames.readUInt32BE(at + 1)) {
+    if (frames[at] !== 0x80) continue;
+    const trailers = frames.toString('latin1', at + 5);
+    return grpcError((name) => new RegExp(`^${name}: ?(.*)`, 'im').exec(trailers)?.[1]);
+  }
+  return undefined;
+}
+
+function eventStreamError(body: Buffer): string | undefined {
+  let found: string | undefined;
+  const reader = new EventStreamReader(({ event, data }) => {
+    found ??= eventError(event, Buffer.from(data));
+  }, MAX_BODY_BYTES);
+  if (body.includes('error')) reader.push(body);
+  return found;
+}
+
+function jsonError(body: Buffer, graphql: boolean, lines: boolean): string | undefined {
+  if (!body.includes('"error')) return undefined;
+  if (!lines) return callError(parsed(body.toString()), graphql);
+  for (const line of body.toString().split('\n')) {
+    const found = eventError(undefined, Buffer.from(line));
+    if (found) return found;
+  }
+  return undefined;
+}
+
+/**
+ * The error that a 2xx response reports in its trailers or body, as a short text. `storedBody` gives the body as it is
+ * stored, and is called only when the head allows an error there.
+ */
+export function reportedError(exchange: Exchange, storedBody: () => Uint8Array): string | undefined {
+  const { request, response, responseTrailers = [] } = exchange;
+  if (!response || response.status < 200 || response.status > 299) return undefined;
+  const { headers } = response;
+  const inHead = grpcError((name) => headerValue(responseTrailers, name) ?? headerValue(headers, name));
+  const info = exchange.bodies.response;
+  if (inHead || exchange.state === 'pending' || !info?.stored || info.stored > MAX_BODY_BYTES) return inHead;
+  const type = mediaType(headers) || (info.mediaType ?? '');
+  const body = (): Buffer => decodeBody(storedBody(), headers, info, MAX_BODY_BYTES).bytes;
+  if (type.startsWith('application/grpc-web')) return grpcWebError(body(), type.includes('-text'));
+  if (type === 'text/event-stream') return eventStreamError(body());
+  const graphql = GRAPHQL_TARGET.test(request.target) || type.includes('graphql');
+  const likely = graphql || request.method === 'POST';
+  const lines = /ndjson|jsonl/.test(type);
+  const json = type.includes('json') || (likely && (type === '' || type === 'text/plain'));
+  if (!json || !(likely || lines || info.stored <= MAX_UNLIKELY_BYTES)) return undefined;
+  return jsonError(body(), graphql, lines);
+}
