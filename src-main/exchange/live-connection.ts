@@ -1,4 +1,4 @@
-import type { Connection, Endpoint, Phase, RequestHead, Side } from '../../src-shared/model/index.ts';
+import type { Connection, Endpoint, Note, Phase, RequestHead, Side } from '../../src-shared/model/index.ts';
 import { now, round, wallTime } from '../base/clock.ts';
 import { releaseWrites } from './held-writes.ts';
 import { WAITS } from './limits.ts';
@@ -25,6 +25,9 @@ export class LiveConnection {
   peerEnded = false;
   /** Set where the peer is an upstream proxy, which wants each request addressed to it. */
   addressRequest: ((head: RequestHead, live: LiveExchange) => RequestHead) | undefined;
+  /** Oddities of its set-up, and what Tapline altered there. Each exchange that it carries is marked with them. */
+  readonly notes: Note[] = [];
+  readonly changes: string[] = [];
   #transport: Transport | undefined;
   #socket: Transport | undefined;
   #closeListeners = new Set<() => void>();
@@ -78,6 +81,14 @@ export class LiveConnection {
     socket.on('error', (error) => this.noteError(error));
     socket.on('close', () => this.#socket === socket && this.#finish());
     if (this.closed) socket.destroy();
+  }
+
+  /** Drops its sockets and stays open, so that set-up can begin again. */
+  restart(): void {
+    const sockets = [this.#socket, this.#transport];
+    this.#socket = this.#transport = this.error = this.record.closedBy = this.record.reset = undefined;
+    this.peerEnded = false;
+    for (const socket of sockets) socket?.destroy();
   }
 
   noteError(error: Error): void {

@@ -112,6 +112,8 @@ export class LiveExchange {
     exchange.originConnectionId = origin.record.id;
     exchange.reused = origin.uses++ > 0;
     this.recording.use(origin.record);
+    for (const note of origin.notes) this.note(note);
+    for (const message of origin.changes) this.change(message);
     if (exchange.reused) return;
     for (const phase of SETUP_PHASES) {
       const span = origin.record.timings[phase];

@@ -16,6 +16,14 @@ export interface CertificateFacts {
   pem: string;
 }
 
+/** What a ClientHello offered, as IANA code points in its order of preference, without GREASE. */
+export interface TlsOffer {
+  /** A hello from before TLS 1.3 names only its highest version. */
+  versions: number[];
+  suites: number[];
+  groups: number[];
+}
+
 export interface TlsFacts {
   /** As `TLSv1.3`. Absent when the handshake did not finish. */
   version?: string;
@@ -25,6 +33,10 @@ export interface TlsFacts {
   alpnOffered?: string[];
   alpn?: string;
   resumed?: boolean;
+  /** The client's offer on a client connection, and Tapline's on an origin connection. */
+  offer?: TlsOffer;
+  /** Whether Tapline's offer to the origin followed the client's. */
+  mirrored?: boolean;
   /** The origin's chain, leaf first. */
   chain?: CertificateFacts[];
   /** Why the origin's certificate was accepted. */

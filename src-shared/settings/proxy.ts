@@ -14,6 +14,10 @@ export const proxySettings = z.object({
   decryptHosts: z.array(hostPattern).default([]),
   /** Hosts that may use TLS 1.0 and 1.1, on both sides. */
   legacyTlsHosts: z.array(hostPattern).default([]),
+  /** Hosts that get Tapline's own TLS versions, suites and groups, in place of the client's. */
+  unmirroredTlsHosts: z.array(hostPattern).default([]),
+  /** Names that are dialled at `address`, keeping their SNI and Host. The first entry that matches applies. */
+  dnsOverrides: z.array(z.object({ host: hostPattern, address: z.union([z.ipv4(), z.ipv6()]) })).default([]),
   /** `cert` is a PEM or PKCS#12 file, and `key` a PEM file where the key is apart. */
   clientCertificates: z
     .array(
