@@ -1,5 +1,7 @@
 import type { Handlers } from '../../src-shared/api/call.ts';
 import type { credentialsApi, promptsApi, trustApi, upstreamApi } from '../../src-shared/api/client.ts';
+import { matchesHost } from '../../src-shared/host-pattern.ts';
+import type { RequestSettings } from '../../src-shared/request-description.ts';
 import type { Core } from '../base/core/core.ts';
 import { Prompts } from '../base/core/prompts.ts';
 import type { Recorder } from '../exchange/recorder.ts';
@@ -12,13 +14,15 @@ import { proxyChallengeStage } from './routes/forward.ts';
 import { proxyOriginOf } from './routes/route.ts';
 import { createKeyLog } from './sockets/key-log.ts';
 import { engineTrust } from './trust/engine-trust.ts';
+import { Intermediates } from './trust/intermediates.ts';
 import { TrustStore } from './trust/store.ts';
 import { pemOf } from './trust/trust.ts';
 
-/** Start-up goes first. */
+/** The roots are read this long after start-up, so that they delay neither it nor the first request. */
 const WARM_UP_MS = 300;
+const ISSUER_FETCH: RequestSettings = { totalTimeout: 5000, followRedirects: false };
 
-/** The way to origins, for proxied and composed requests alike. */
+/** The engine's dialer with its routes, trust and credentials. Proxied and composed requests share it. */
 export interface Upstream {
   dialer: Dialer;
   /** The pipeline's last stages. */
@@ -33,7 +37,7 @@ interface UpstreamParts {
   core: Core;
   recorder: Recorder;
   /** Fetches a small document, such as a PAC file. The client stack does it, a layer above this one. */
-  download(url: string, network: Network): AsyncGenerator<Uint8Array>;
+  download(url: string, network: Network, settings?: RequestSettings): AsyncGenerator<Uint8Array>;
 }
 
 /** Rejects if a file given with `--trust`, or what was given with `--upstream`, cannot be used. */
@@ -48,15 +52,17 @@ export async function createUpstream({ core, recorder, download }: UpstreamParts
     download: (url) => download(url, { lookup, trust }),
   });
   await routes.check();
-  const network = {
+  const reach: Network = {
     lookup,
+    dnsOverride: (endpoint) =>
+      core.settings.proxy.dnsOverrides.find(({ host }) => matchesHost(host, endpoint))?.address,
     trust,
     router: routes.router,
     proxyAuthenticator: credentials.forProxies,
     apiPorts: core.apiPorts,
-    logKeys: createKeyLog(core),
   };
-  // Reading the roots would otherwise delay the first request.
+  const intermediates = new Intermediates((url) => download(url, reach, ISSUER_FETCH));
+  const network = { ...reach, intermediates, logKeys: createKeyLog(core) };
   const warmUp = setTimeout(() => trust.contexts.anonymous().catch(() => {}), WARM_UP_MS).unref();
   return {
     dialer: new Dialer(network, recorder),

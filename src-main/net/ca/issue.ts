@@ -31,6 +31,8 @@ const OIDS = {
   basicConstraints: '2.5.29.19',
   authorityKeyId: '2.5.29.35',
   extendedKeyUsage: '2.5.29.37',
+  authorityInfoAccess: '1.3.6.1.5.5.7.1.1',
+  caIssuers: '1.3.6.1.5.5.7.48.2',
   server: '1.3.6.1.5.5.7.3.1',
   client: '1.3.6.1.5.5.7.3.2',
   rsaWithSha256: '1.2.840.113549.1.1.11',
@@ -45,6 +47,8 @@ export interface CertificateRequest {
   organization: string;
   /** Host names and IP addresses. */
   hosts?: readonly string[];
+  /** Where its issuer's certificate can be fetched. */
+  issuerUrl?: string;
   /** The subject's private key. */
   key: KeyObject;
   validFrom: number;
@@ -63,6 +67,9 @@ function addressBytes(address: string): Buffer {
 function extension(id: string, value: Asn1, critical = false): Asn1 {
   return sequence(oid(id), ...(critical ? [TRUE] : []), octets(toDer(value)));
 }
+
+const issuerAccess = (url: string): Asn1 =>
+  extension(OIDS.authorityInfoAccess, sequence(sequence(oid(OIDS.caIssuers), tagged(6, Buffer.from(url)))));
 
 /** The issuer's name and key identifier as it stores them: clients compare both byte for byte. */
 function referenceTo(issuer: X509Certificate): { name: Asn1 | undefined; keyId: Buffer | undefined } {
@@ -106,6 +113,7 @@ export function issueCertificate(request: CertificateRequest, issuer?: Identity)
       : sequence(oid(OIDS.ecdsaWithSha256));
   const extensions = [
     ...extensionsFor(request),
+    ...(request.issuerUrl ? [issuerAccess(request.issuerUrl)] : []),
     extension(OIDS.subjectKeyId, octets(keyId)),
     ...(signer.keyId ? [extension(OIDS.authorityKeyId, sequence(tagged(0, signer.keyId)))] : []),
   ];

@@ -1,9 +1,11 @@
-import { createHash, createPublicKey, type KeyObject } from 'node:crypto';
+import { createHash, createPublicKey, generateKeyPairSync, type KeyObject } from 'node:crypto';
 import { isIP } from 'node:net';
 import { createSecureContext, type SecureContext } from 'node:tls';
 import { domainToASCII } from 'node:url';
+import { keepRecent } from '../../base/keep-recent.ts';
 import { type Identity, keyToPem } from './identity.ts';
 import { DAY_MS, issueCertificate } from './issue.ts';
+import type { LeafKeyType } from './leaf-key-type.ts';
 import { LEGACY_TLS } from './legacy-tls.ts';
 
 const MAX_CONTEXTS = 500;
@@ -25,42 +27,40 @@ function namesFor(host: string): string[] {
   return !isIP(host) && /^[^.]*_[^.]*\./.test(host) ? [host, host.replace(/^[^.]*/, '*')] : [host];
 }
 
-/** The leaves of one CA. They share a key, since making one takes longer than a hundred handshakes. */
+/** The leaves of one CA. Those of one key type share a key, since making an RSA one takes longer than a hundred handshakes. */
 export class Leaves {
   readonly keyHash: string;
-  readonly #keyPem: string;
+  /** ECDSA keys take a millisecond to make, so they are made when needed and never stored. */
+  readonly #keys: Partial<Record<LeafKeyType, KeyObject>>;
   readonly #issuersPem: string;
   /** In order of last use. */
   readonly #contexts = new Map<string, { context: SecureContext; madeAt: number }>();
 
   constructor(
     private readonly issuer: Identity,
-    private readonly key: KeyObject,
+    rsaKey: KeyObject,
   ) {
-    const publicKey = createPublicKey(key).export({ type: 'spki', format: 'der' });
+    const publicKey = createPublicKey(rsaKey).export({ type: 'spki', format: 'der' });
     this.keyHash = createHash('sha256').update(publicKey).digest('base64');
-    this.#keyPem = keyToPem(key);
+    this.#keys = { RSA: rsaKey };
     this.#issuersPem = [issuer.certificate, ...issuer.chain].filter((one) => one.subject !== one.issuer).join('');
   }
 
-  contextFor(given: string, legacy: boolean): SecureContext {
+  contextFor(given: string, legacy: boolean, keyType: LeafKeyType = 'RSA'): SecureContext {
     const host = canonical(given);
-    const name = `${legacy} ${host}`;
+    const name = `${legacy} ${keyType} ${host}`;
     const now = Date.now();
     let entry = this.#contexts.get(name);
     if (!entry || Math.abs(now - entry.madeAt) > RENEWED_AFTER_DAYS * DAY_MS) {
-      entry = { context: this.#makeContext(host, legacy, now), madeAt: now };
+      entry = { context: this.#makeContext(host, legacy, keyType, now), madeAt: now };
     }
-    this.#contexts.delete(name);
-    this.#contexts.set(name, entry);
-    for (const oldest of this.#contexts.keys()) {
-      if (this.#contexts.size <= MAX_CONTEXTS) break;
-      this.#contexts.delete(oldest);
-    }
+    keepRecent(this.#contexts, name, entry, MAX_CONTEXTS);
     return entry.context;
   }
 
-  #makeContext(host: string, legacy: boolean, now: number): SecureContext {
+  #makeContext(host: string, legacy: boolean, keyType: LeafKeyType, now: number): SecureContext {
+    const key = this.#keys[keyType] ?? generateKeyPairSync('ec', { namedCurve: keyType }).privateKey;
+    this.#keys[keyType] = key;
     const validFrom = now - BACKDATED_DAYS * DAY_MS;
     const leaf = issueCertificate(
       {
@@ -68,12 +68,12 @@ export class Leaves {
         commonName: host,
         organization: 'Tapline',
         hosts: namesFor(host),
-        key: this.key,
+        key,
         validFrom,
         validTo: validFrom + VALID_DAYS * DAY_MS,
       },
       this.issuer,
     );
-    return createSecureContext({ key: this.#keyPem, cert: `${leaf}${this.#issuersPem}`, ...(legacy && LEGACY_TLS) });
+    return createSecureContext({ key: keyToPem(key), cert: `${leaf}${this.#issuersPem}`, ...(legacy && LEGACY_TLS) });
   }
 }

@@ -1,6 +1,6 @@
-import { isIP, type LookupFunction } from 'node:net';
-import type { SecureContext, TLSSocket } from 'node:tls';
-import { formatAuthority, type TlsFacts } from '../../../src-shared/model/index.ts';
+import type { LookupFunction } from 'node:net';
+import type { TLSSocket } from 'node:tls';
+import { type Endpoint, formatAuthority } from '../../../src-shared/model/index.ts';
 import { messageOf } from '../../../src-shared/user-error.ts';
 import { ExchangeError } from '../../exchange/exchange-error.ts';
 import { WAITS } from '../../exchange/limits.ts';
@@ -11,47 +11,36 @@ import type { Authenticator } from '../auth/authenticator.ts';
 import { FailOver } from '../routes/fail-over.ts';
 import { ProxyLogins } from '../routes/logins.ts';
 import type { Router } from '../routes/route.ts';
-import { peerChain } from '../sockets/certificates.ts';
 import { seconds, withDeadline } from '../sockets/deadline.ts';
 import { guard, guardBeyondProxy, type OwnPorts } from '../sockets/own-ports.ts';
 import { openTcp, type TcpOptions } from '../sockets/tcp.ts';
-import { negotiated, startTls } from '../sockets/tls.ts';
+import type { Intermediates } from '../trust/intermediates.ts';
 import type { Trust } from '../trust/trust.ts';
+import { OriginTls, type TlsOptions } from './origin-tls.ts';
 
-const MAX_SESSIONS = 500;
-
-/** What a dialer goes by. The engine's comes from its settings, and the library's from its options. */
+/** A dialer's configuration. The engine's comes from its settings, and the library's from its options. */
 export interface Network {
   trust: Trust;
   router?: Router;
   lookup?: LookupFunction;
+  /** Gives the address to dial in place of a destination's name, also through an upstream proxy. */
+  dnsOverride?(endpoint: Endpoint): string | undefined;
+  fixedAddresses?: TcpOptions['fixedAddresses'];
+  /** Without it, an incomplete certificate chain is refused, as curl refuses it. */
+  intermediates?: Intermediates;
   /** Answers for upstream proxies whose route has no login in it. */
   proxyAuthenticator?: Authenticator;
   apiPorts?: ReadonlySet<number>;
   logKeys?(socket: TLSSocket): void;
 }
 
-/** `router` and `trust` take the place of the network's. */
-export interface DialOptions extends Partial<Pick<Network, 'router' | 'trust'>> {
-  /** The protocols to offer in the TLS handshake. */
-  alpn: readonly string[];
+/** How one connection is dialled. `router` and `trust` take the place of the network's. */
+export interface DialOptions extends TlsOptions, Partial<Pick<Network, 'router' | 'trust'>> {
   /** The client asked for a tunnel, so what follows may be anything, whatever the destination's scheme. */
   tunnel?: boolean;
-  /** Whether to resume an earlier TLS session, as the client tried to. */
-  resume?: boolean;
   /** Milliseconds for connecting and the handshake together. */
   connectTimeout?: number;
 }
-
-/** A TLS session with the verdict on its certificate, which a resumed handshake does not show again. */
-interface Session extends Pick<TlsFacts, 'chain' | 'trust'> {
-  ticket: Buffer;
-  context: SecureContext;
-}
-
-/** An HTTP/1 server that speaks before any request is saying that it has tired of waiting. */
-const isUsable = ({ open, socket }: LiveConnection, { alpn }: TlsFacts): boolean =>
-  open && !(alpn === 'http/1.1' && socket.readableLength > 0);
 
 /** Opens origin connections: DNS, TCP, a proxy's tunnel and TLS, each timed, with a failure that explains itself. */
 export class Dialer {
@@ -62,7 +51,7 @@ export class Dialer {
   readonly #tcp: TcpOptions;
   readonly #logins: ProxyLogins;
   readonly #failOver = new FailOver();
-  readonly #sessions = new Map<string, Session>();
+  readonly #tls: OriginTls;
 
   constructor(
     readonly network: Network,
@@ -70,7 +59,12 @@ export class Dialer {
   ) {
     this.logKeys = network.logKeys ?? (() => {});
     this.#own = { api: network.apiPorts ?? new Set(), proxy: this.ownPorts };
-    this.#tcp = { lookup: network.lookup, guard: (addresses, port) => guard(this.#own, addresses, port) };
+    this.#tcp = {
+      lookup: network.lookup,
+      fixedAddresses: network.fixedAddresses,
+      guard: (addresses, port) => guard(this.#own, addresses, port),
+    };
+    this.#tls = new OriginTls(this.logKeys, network.intermediates);
     this.#logins = new ProxyLogins(network.proxyAuthenticator);
   }
 
@@ -81,15 +75,25 @@ export class Dialer {
     return connection;
   }
 
+  /** The address that a DNS override sends an endpoint to, if one does. */
+  overrideFor(endpoint: Endpoint): string | undefined {
+    return this.network.dnsOverride?.(endpoint);
+  }
+
   /** Opens a byte stream to the destination. */
   async connect(connection: LiveConnection, destination: Destination, options: DialOptions): Promise<void> {
-    const { connectTimeout: limit = WAITS.connect, trust = this.network.trust, tunnel = false } = options;
+    const { connectTimeout: limit = WAITS.connect, trust = this.network.trust } = options;
     const found = this.#routesTo(destination, options);
     const routes = found instanceof Promise ? await this.#limited(connection, destination, limit, found) : found;
+    const address = this.overrideFor(destination);
+    const target = address ? { ...destination, host: address } : destination;
+    if (address) connection.changes.push(`A DNS override sent ${destination.host} to ${address}.`);
     if (!routes || routes.every((route) => route === 'DIRECT'))
-      return this.#limited(connection, destination, limit, openTcp(connection, destination, this.#tcp));
-    await guardBeyondProxy(this.#own, destination, this.network.lookup);
-    await this.#failOver.open(connection, destination, routes, limit, {
+      return this.#limited(connection, destination, limit, openTcp(connection, target, this.#tcp));
+    await guardBeyondProxy(this.#own, target, this.network.lookup);
+    // A proxy that is given a plain request takes Host from its URL, so an overridden name needs a tunnel.
+    const tunnel = Boolean(options.tunnel || address);
+    await this.#failOver.open(connection, target, routes, limit, {
       tcp: this.#tcp,
       logins: this.#logins,
       trust,
@@ -98,55 +102,20 @@ export class Dialer {
   }
 
   /** Adds TLS, and resolves only if the origin's certificate is accepted. */
-  async secure(connection: LiveConnection, destination: Destination, options: DialOptions): Promise<void> {
-    const host = destination.servername ?? destination.host;
-    const key = `${host} ${connection.record.authority}`;
-    const { port } = destination;
+  secure(connection: LiveConnection, destination: Destination, options: DialOptions): Promise<void> {
     const { trust = this.network.trust, connectTimeout } = options;
-    const context = await trust.contexts.for({ host, port });
-    const saved = options.resume ? this.#sessions.get(key) : undefined;
-    const session = saved?.context === context ? saved : undefined;
-    const facts: TlsFacts = { servername: isIP(host) ? undefined : host, alpnOffered: [...options.alpn] };
-    connection.record.tls = facts;
-
-    let ticket: Buffer | undefined;
-    const remember = (): void => {
-      if (!ticket || (facts.trust !== 'verified' && facts.trust !== 'insecure')) return;
-      if (this.#sessions.size >= MAX_SESSIONS) this.#sessions.clear();
-      this.#sessions.set(key, { ticket, context, chain: facts.chain, trust: facts.trust });
-    };
-    const prepare = (socket: TLSSocket): void => {
-      this.logKeys(socket);
-      socket.on('session', (issued) => {
-        ticket = issued;
-        remember();
-      });
-    };
-    const handshake = {
-      host,
-      name: nameOf(destination),
-      context,
-      alpn: options.alpn,
-      session: session?.ticket,
-      prepare,
-    };
-    const step = connection.time('tls', () => startTls(connection, handshake));
-    const { dns, connect } = connection.record.timings;
-    const spent = connectTimeout ? (dns?.[1] ?? 0) + (connect?.[1] ?? 0) : 0;
-    const socket = await this.#limited(connection, destination, connectTimeout ?? WAITS.handshake, step, spent);
-
-    Object.assign(facts, negotiated(socket));
-    if (facts.resumed && session) Object.assign(facts, { chain: session.chain, trust: session.trust });
-    else {
-      const chain = peerChain(socket);
-      facts.chain = chain;
-      facts.trust = socket.authorized
-        ? 'verified'
-        : await trust.judge(connection, { host, port, chain }, String(socket.authorizationError), () =>
-            isUsable(connection, facts),
-          );
-    }
-    remember();
+    return this.#tls.secure(connection, destination, options, {
+      trust,
+      limit: (handshake) => {
+        const { dns, connect } = connection.record.timings;
+        const spent = connectTimeout ? (dns?.[1] ?? 0) + (connect?.[1] ?? 0) : 0;
+        return this.#limited(connection, destination, connectTimeout ?? WAITS.handshake, handshake, spent);
+      },
+      reconnect: () => {
+        connection.restart();
+        return this.connect(connection, destination, options);
+      },
+    });
   }
 
   #routesTo(destination: Destination, { router = this.network.router, tunnel }: DialOptions): ReturnType<Router> {

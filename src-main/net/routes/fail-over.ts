@@ -1,4 +1,5 @@
 import { now } from '../../base/clock.ts';
+import { keepRecent } from '../../base/keep-recent.ts';
 import { ExchangeError } from '../../exchange/exchange-error.ts';
 import type { LiveConnection } from '../../exchange/live-connection.ts';
 import type { Destination } from '../../exchange/request.ts';
@@ -49,7 +50,6 @@ export class FailOver {
   }
 
   #demote(route: Route): void {
-    if (this.#demotedUntil.size >= MAX_DEMOTED) this.#demotedUntil.clear();
-    this.#demotedUntil.set(formatRoute(route), now() + DEMOTED_MS);
+    keepRecent(this.#demotedUntil, formatRoute(route), now() + DEMOTED_MS, MAX_DEMOTED);
   }
 }

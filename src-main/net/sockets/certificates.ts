@@ -39,6 +39,14 @@ export function checkName(socket: TLSSocket, host: string, leaf: PeerCertificate
   return checkServerIdentity(host, leaf);
 }
 
+/** The fingerprints of the certificates that the peer itself sent. Node forgets the leaf here, so call it last. */
+export function sentFingerprints(socket: TLSSocket): string[] {
+  const sent: string[] = [];
+  for (let link = socket.getPeerX509Certificate(); link && sent.length < MAX_CHAIN; link = link.issuerCertificate)
+    sent.push(link.fingerprint256);
+  return sent;
+}
+
 /** The peer's chain, leaf first, up to the root that verified it. Empty after a resumed handshake that kept none. */
 export function peerChain(socket: TLSSocket): CertificateFacts[] {
   const chain: CertificateFacts[] = [];

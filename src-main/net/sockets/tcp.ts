@@ -1,21 +1,22 @@
-import { lookup as systemLookup } from 'node:dns';
 import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
 import { type Endpoint, formatAuthority } from '../../../src-shared/model/index.ts';
 import { codeOf } from '../../../src-shared/user-error.ts';
 import { ExchangeError } from '../../exchange/exchange-error.ts';
 import type { SocketOwner } from './socket-owner.ts';
+import { lookUpWith, systemLookup } from './system-lookup.ts';
 
 /** RFC 8305's delay before the next address is tried beside a slow one. */
 const STAGGER_MS = 250;
 const KEEP_ALIVE_MS = 60_000;
+/** macOS reports a denied Local Network permission as EHOSTUNREACH. */
+const UNREACHABLE_HINT =
+  process.platform === 'darwin'
+    ? 'If it is on your local network, allow Tapline, or the terminal that started it, under System Settings › Privacy & Security › Local Network.'
+    : 'Check that it is switched on, and on a network that this computer can reach.';
 
-export function resolveHost(host: string, lookup: LookupFunction = systemLookup): Promise<string[]> {
-  return new Promise<string[]>((done, fail) => {
-    lookup(host, { all: true }, (error, found) => {
-      if (error || !found?.length) fail(error);
-      else done(typeof found === 'string' ? [found] : found.map(({ address }) => address));
-    });
-  }).catch((cause: unknown) => {
+/** A name's addresses, from `lookup` or else the system. Rejects with an `ExchangeError`. */
+export function resolveHost(host: string, lookup?: LookupFunction): Promise<string[]> {
+  return (lookup ? lookUpWith(lookup, host) : systemLookup(host)).catch((cause: unknown) => {
     const unanswered = codeOf(cause) === 'EAI_AGAIN';
     throw new ExchangeError(
       'dns-failed',
@@ -68,7 +69,7 @@ function connectFailure(endpoint: Endpoint, errors: Error[]): ExchangeError {
         'connect-unreachable',
         'origin',
         `${name} cannot be reached from this computer (${codeOf(cause)}).`,
-        details,
+        { ...details, hint: codeOf(cause) === 'EHOSTUNREACH' ? UNREACHABLE_HINT : undefined },
       );
   }
 }
@@ -118,6 +119,8 @@ function race(connection: SocketOwner, endpoint: Endpoint, addresses: string[]):
 
 export interface TcpOptions {
   lookup?: LookupFunction;
+  /** Addresses that take the place of a lookup, as curl's `--resolve` gives them. */
+  fixedAddresses?(endpoint: Endpoint): string[] | undefined;
   /** Throws if these addresses must not be dialled. */
   guard(addresses: readonly string[], port: number): void;
 }
@@ -126,10 +129,11 @@ export interface TcpOptions {
 export async function openTcp(
   connection: SocketOwner,
   endpoint: Endpoint,
-  { lookup, guard }: TcpOptions,
+  { lookup, fixedAddresses, guard }: TcpOptions,
 ): Promise<void> {
   const { host } = endpoint;
-  const addresses = isIP(host) ? [host] : await connection.time('dns', () => resolveHost(host, lookup));
+  const addresses =
+    fixedAddresses?.(endpoint) ?? (isIP(host) ? [host] : await connection.time('dns', () => resolveHost(host, lookup)));
   guard(addresses, endpoint.port);
   await connection.time('connect', () => race(connection, endpoint, addresses));
 }

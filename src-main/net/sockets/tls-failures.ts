@@ -1,9 +1,26 @@
-import type { CertificateFacts, FailureCode } from '../../../src-shared/model/index.ts';
+import type { CertificateFacts, FailureCode, TlsOffer } from '../../../src-shared/model/index.ts';
+import { TLS_1_2, versionName } from '../../../src-shared/tls-names.ts';
 import { codeOf, messageOf } from '../../../src-shared/user-error.ts';
 import { ExchangeError } from '../../exchange/exchange-error.ts';
 
 const TRUST_HINT =
   'If you trust it, add it in Settings or with --trust FILE, or accept any certificate with --insecure.';
+
+/** The verification errors that a certificate missing from the chain would cause. */
+export const ISSUER_UNKNOWN = [
+  'UNABLE_TO_GET_ISSUER_CERT',
+  'UNABLE_TO_GET_ISSUER_CERT_LOCALLY',
+  'UNABLE_TO_VERIFY_LEAF_SIGNATURE',
+];
+
+const BORINGSSL_HINT =
+  "The desktop app's TLS library has no DHE suites and does not offer P-521 signatures. If the server needs either, use `tapline serve`.";
+
+/** A client's offer, and the one that Tapline sent to the origin for it. */
+export interface MirroredOffers {
+  client: TlsOffer;
+  sent: TlsOffer;
+}
 
 const day = (time: number | undefined): string => new Date(time || 0).toISOString().slice(0, 10);
 
@@ -34,15 +51,12 @@ export function certificateFailure(reason: string, host: string, chain: readonly
       );
     case 'DEPTH_ZERO_SELF_SIGNED_CERT':
       return failure('cert-self-signed', 'is self-signed');
-    case 'SELF_SIGNED_CERT_IN_CHAIN':
-    case 'UNABLE_TO_GET_ISSUER_CERT':
-    case 'UNABLE_TO_GET_ISSUER_CERT_LOCALLY':
-    case 'UNABLE_TO_VERIFY_LEAF_SIGNATURE':
+    default:
+      if (reason !== 'SELF_SIGNED_CERT_IN_CHAIN' && !ISSUER_UNKNOWN.includes(reason))
+        return failure('cert-invalid', `is not valid (${reason})`, insecure);
       // BoringSSL reports a self-signed leaf that may not sign certificates as one whose issuer is missing.
       if (leaf && leaf.subject === leaf.issuer) return failure('cert-self-signed', 'is self-signed');
       return failure('cert-unknown-issuer', `comes from an issuer that is not trusted: "${chain.at(-1)?.issuer}"`);
-    default:
-      return failure('cert-invalid', `is not valid (${reason})`, insecure);
   }
 }
 
@@ -69,7 +83,23 @@ export function clientCertificateFailure(error: unknown, name: string): Exchange
   });
 }
 
-export function handshakeFailure(error: unknown, name: string): ExchangeError {
+/** What to try when an origin has refused a mirrored offer, and whether it would refuse the client too. */
+function mirrorHint({ client, sent }: MirroredOffers): string {
+  const lacks = (list: keyof TlsOffer): boolean => client[list].some((code) => !sent[list].includes(code));
+  const verdict =
+    lacks('suites') || lacks('groups') || client.versions.some((code) => code < TLS_1_2)
+      ? "Tapline passed on all of the client's TLS offer that it can, and the Connection tab shows what it left out."
+      : "Tapline passed on the client's TLS offer, so the client would probably be refused without Tapline too.";
+  return `${verdict} To send Tapline's own offer, list this host under Settings › Proxy › TLS offer.`;
+}
+
+/** Explains a failed handshake with the origin or proxy called `name`. */
+export function handshakeFailure(
+  error: unknown,
+  name: string,
+  offers?: MirroredOffers,
+  boringSsl = Boolean(process.versions.electron),
+): ExchangeError {
   const reason = tlsReason(error);
   const failure = (code: FailureCode, message: string, hint?: string): ExchangeError =>
     new ExchangeError(code, 'origin', message, { hint, phase: 'tls', cause: error });
@@ -80,6 +110,18 @@ export function handshakeFailure(error: unknown, name: string): ExchangeError {
       'It may speak plain HTTP on that port: try http://.',
     );
   }
+  if (reason.includes('key usage bit incorrect')) {
+    return failure(
+      'tls-failed',
+      `The certificate of ${name} has a key usage that does not allow signing, which the desktop app's TLS library refuses.`,
+      'Accepting the certificate does not help. Give the server one with digitalSignature, or use `tapline serve`.',
+    );
+  }
+  // One that mirrors a client may lack TLS 1.3 or TLS 1.2, and then the server need not be old.
+  if (offers && offers.sent.versions.length === 1 && /unsupported protocol|protocol version/.test(reason)) {
+    const offered = offers.sent.versions.map(versionName).join();
+    return failure('tls-version', `${name} does not accept ${offered}, which the client offered.`, mirrorHint(offers));
+  }
   if (/unsupported protocol|protocol version|unsafe legacy|dh key too small/.test(reason)) {
     return failure(
       'tls-version',
@@ -89,9 +131,12 @@ export function handshakeFailure(error: unknown, name: string): ExchangeError {
   }
   if (reason === 'ECONNRESET' || reason === 'EPIPE')
     return failure('tls-failed', `${name} closed the connection during the TLS handshake.`);
-  const hint = reason.includes('handshake failure')
-    ? 'It may want a client certificate or an old cipher. Both can be set for a host in Settings.'
-    : undefined;
+  const hints = [
+    offers && mirrorHint(offers),
+    `It may ${offers ? 'instead ' : ''}want a client certificate or an old cipher. Both can be set for a host in Settings.`,
+    boringSsl && BORINGSSL_HINT,
+  ];
+  const hint = /handshake failure|insufficient security/.test(reason) ? hints.filter(Boolean).join(' ') : undefined;
   return (
     clientCertificateFailure(error, name) ??
     failure('tls-failed', `The TLS handshake with ${name} failed (${reason}).`, hint)

@@ -3,16 +3,18 @@ import { connect, type SecureContext, type TLSSocket } from 'node:tls';
 import type { TlsFacts } from '../../../src-shared/model/index.ts';
 import { checkName } from './certificates.ts';
 import type { SocketOwner } from './socket-owner.ts';
-import { handshakeFailure } from './tls-failures.ts';
+import { handshakeFailure, type MirroredOffers } from './tls-failures.ts';
 
 export interface Handshake {
   /** The name or address that the certificate must be for. */
   host: string;
-  /** For messages. */
+  /** What failures call the peer. */
   name: string;
   context: SecureContext;
   alpn: readonly string[];
   session?: Buffer;
+  /** Set where the context mirrors a client's offer, so that a refusal can be explained. */
+  offers?: MirroredOffers;
   /** Sees the socket before the handshake begins. */
   prepare(socket: TLSSocket): void;
 }
@@ -28,13 +30,13 @@ export function negotiated(socket: TLSSocket): TlsFacts {
   };
 }
 
-/** Shakes hands over a connection, whatever its certificate. The caller must judge that before it writes a byte. */
+/** Runs a client handshake and accepts any certificate. The caller must check `authorized` before it writes a byte. */
 export function startTls(
   connection: SocketOwner,
-  { host, name, context, alpn, session, prepare }: Handshake,
+  { host, name, context, alpn, session, offers, prepare }: Handshake,
 ): Promise<TLSSocket> {
   return new Promise((resolve, reject) => {
-    const fail = (error: unknown): void => reject(handshakeFailure(error, name));
+    const fail = (error: unknown): void => reject(handshakeFailure(error, name, offers));
     const closed = (): void => fail(connection.error ?? { code: 'ECONNRESET' });
     if (!connection.open) return closed();
     const socket: TLSSocket = connect({

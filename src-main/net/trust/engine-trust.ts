@@ -5,17 +5,15 @@ import type { Prompts } from '../../base/core/prompts.ts';
 import type { TrustStore } from './store.ts';
 import { Trust } from './trust.ts';
 
-/** The engine's order of trust: the roots and added certificates, then pins, then whoever is at the inspector. */
+/** The engine's `Trust`. A certificate that fails verification is checked against the pins, and then the user is asked. */
 export function engineTrust(core: Core, store: TrustStore, prompts: Prompts): Trust {
-  /** Hosts that the user wants to hear no more of, until Tapline quits. */
+  /** Hosts for which the user chose "Stop asking". */
   const silenced = new Set<string>();
 
   async function decide(bad: BadCertificate): Promise<'pinned' | 'accepted' | undefined> {
-    const pins = store.pinsFor(bad);
     const place = `${bad.host} ${bad.port}`;
-    if (pins.includes(bad.chain[0]?.pem ?? '')) return 'pinned';
     if (silenced.has(place) || !core.settings.client.askAboutCertificates) return undefined;
-    const decision = await prompts.certificate({ ...bad, replacesPin: pins.length > 0 });
+    const decision = await prompts.certificate({ ...bad, replacesPin: store.pinsFor(bad).length > 0 });
     if (decision === 'never') silenced.add(place);
     if (decision !== 'always') return decision === 'once' ? 'accepted' : undefined;
     store.pin(bad);
@@ -27,6 +25,8 @@ export function engineTrust(core: Core, store: TrustStore, prompts: Prompts): Tr
     insecure: core.options.insecure,
     identity: (endpoint) => core.settings.proxy.clientCertificates.find(({ host }) => matchesHost(host, endpoint)),
     legacy: (endpoint) => core.settings.proxy.legacyTlsHosts.some((host) => matchesHost(host, endpoint)),
+    unmirrored: (endpoint) => core.settings.proxy.unmirroredTlsHosts.some((host) => matchesHost(host, endpoint)),
+    pinned: (presented) => store.pinsFor(presented).includes(presented.chain[0]?.pem ?? ''),
     decide,
   });
 }

@@ -1,7 +1,9 @@
 import { execFile } from 'node:child_process';
+import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import tls from 'node:tls';
 import { promisify } from 'node:util';
+import { Worker } from 'node:worker_threads';
 
 /** Debian, Fedora, openSUSE, then Alpine, macOS and the BSDs. */
 const BUNDLES = [
@@ -11,15 +13,16 @@ const BUNDLES = [
   '/etc/ssl/cert.pem',
 ];
 const LIST_WINDOWS_ROOTS = String.raw`Get-ChildItem Cert:\CurrentUser\Root | ForEach-Object { '-----BEGIN CERTIFICATE-----' + [Convert]::ToBase64String($_.RawData) + '-----END CERTIFICATE-----' }`;
+const LIST_SYSTEM_ROOTS = `require('node:worker_threads').parentPort.postMessage(require('node:tls').getCACertificates('system').join(''))`;
 const CERTIFICATE = /-----BEGIN CERTIFICATE-----([^-]+)-----END CERTIFICATE-----/g;
 
 const textOf = (path: string | undefined): Promise<string> =>
   path ? readFile(path, 'latin1').catch(() => '') : Promise.resolve('');
 
 async function platformRoots(): Promise<string> {
-  // From Node 22.15, which knows each platform's store.
-  if ('getCACertificates' in tls && typeof tls.getCACertificates === 'function')
-    return tls.getCACertificates('system').join('\n');
+  // Node knows each platform's store from 22.15. The call blocks, for seconds with some Macs' keychains.
+  if ('getCACertificates' in tls)
+    return (await once(new Worker(LIST_SYSTEM_ROOTS, { eval: true, execArgv: [] }), 'message'))[0];
   if (process.platform !== 'win32') return (await Promise.all(BUNDLES.map(textOf))).find(Boolean) ?? '';
   const flags = ['-NoProfile', '-NonInteractive', '-Command', LIST_WINDOWS_ROOTS];
   return (

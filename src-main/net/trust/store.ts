@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import type { Handlers } from '../../../src-shared/api/call.ts';
 import type { BadCertificate, Pin, trustApi } from '../../../src-shared/api/client.ts';
-import type { CertificateFacts } from '../../../src-shared/model/index.ts';
+import type { CertificateFacts, Endpoint } from '../../../src-shared/model/index.ts';
 import type { Core } from '../../base/core/core.ts';
 import { VersionedFile } from '../../base/files/versioned-file.ts';
 import { readCertificates } from '../ca/read.ts';
@@ -29,7 +29,7 @@ const factsIn = (text: string): CertificateFacts => factsOf(new X509Certificate(
 /** The certificates that the user added, and those pinned for one host and port. */
 export class TrustStore {
   readonly #file: VersionedFile<Saved>;
-  /** Those of this run, and then the saved ones. */
+  /** The certificates given with `--trust`, and then the saved ones, as PEM. */
   added: readonly string[];
 
   constructor(
@@ -66,17 +66,18 @@ export class TrustStore {
   };
 
   /** The certificates that are pinned for a host and port, as PEM. */
-  pinsFor({ host, port }: BadCertificate): string[] {
+  pinsFor({ host, port }: Endpoint): string[] {
     return this.#file.value.pins
       .filter((pin) => pin.host === host.toLowerCase() && pin.port === port)
       .map(({ pem }) => pem);
   }
 
-  pin({ host, port, chain: [leaf] }: BadCertificate): void {
+  /** Pins a certificate in place of any earlier one for its host and port. */
+  pin({ host: given, port, chain: [leaf] }: BadCertificate): void {
     if (!leaf) return;
-    this.#save({
-      pins: [...this.#file.value.pins, { host: host.toLowerCase(), port, pem: leaf.pem, pinnedAt: Date.now() }],
-    });
+    const host = given.toLowerCase();
+    const others = this.#file.value.pins.filter((pin) => pin.host !== host || pin.port !== port);
+    this.#save({ pins: [...others, { host, port, pem: leaf.pem, pinnedAt: Date.now() }] });
   }
 
   #save(change: Partial<Saved>): void {

@@ -12,16 +12,19 @@ import { type ContextPolicy, TlsContexts } from './contexts.ts';
 const GRACE_MS = 30_000;
 
 type Verdict = 'pinned' | 'accepted' | undefined;
-type Presented = Omit<BadCertificate, 'code' | 'message'>;
+export type Presented = Omit<BadCertificate, 'code' | 'message'>;
 
 export interface TrustPolicy extends ContextPolicy {
   insecure?: boolean;
+  /** Whether the user has pinned this certificate for its host and port. */
+  pinned?(presented: Presented): boolean;
   /** Decides on a certificate that the roots do not vouch for. Without it, the answer is no. */
   decide?(bad: BadCertificate): Verdict | Promise<Verdict>;
 }
 
 export type TrustSettings = Pick<RequestSettings, 'insecure' | 'trust' | 'clientCertificate'>;
 
+/** Every certificate in these files, as PEM. */
 export const pemOf = (files: readonly string[] = []): string[] =>
   files.flatMap((path) => readCertificates(path)).map(String);
 
@@ -37,7 +40,7 @@ export class Trust {
     this.contexts = new TlsContexts(policy);
   }
 
-  /** The same, with one request's exceptions. Throws if a file cannot be read. */
+  /** A copy with one request's own trust settings added. Throws if a file cannot be read. */
   with({ insecure, trust, clientCertificate }: TrustSettings): Trust {
     if (insecure === undefined && !trust?.length && !clientCertificate) return this;
     const { policy } = this;
@@ -50,6 +53,14 @@ export class Trust {
     });
   }
 
+  /** Whether a certificate is accepted even if it fails verification, with nobody asked. */
+  accepts(presented: Presented): TlsFacts['trust'] {
+    if (this.policy.insecure) return 'insecure';
+    if (this.policy.pinned?.(presented)) return 'pinned';
+    const key = keyOf(presented);
+    return [...this.#held].some((held) => held.key === key) ? 'accepted' : undefined;
+  }
+
   /**
    * Says why a certificate that failed verification for `reason` is accepted after all, or rejects with its fault.
    * Connections that show the same one share one decision. `alive` says whether this one has outlasted the wait.
@@ -60,9 +71,9 @@ export class Trust {
     reason: string,
     alive: () => boolean,
   ): Promise<TlsFacts['trust']> {
-    if (this.policy.insecure) return 'insecure';
+    const known = this.accepts(presented);
+    if (known) return known;
     const key = keyOf(presented);
-    if ([...this.#held].some((held) => held.key === key)) return 'accepted';
     const fault = certificateFailure(reason, presented.host, presented.chain);
     if (presented.chain.length === 0) throw fault;
     const decided = this.#decide(key, { ...presented, code: fault.code, message: fault.message }).then((verdict) => {

@@ -1,3 +1,4 @@
+import type { RequestSettings } from '../../../src-shared/request-description.ts';
 import { parseRequestUrl } from '../../../src-shared/request-url.ts';
 import type { Network } from '../../net/origins/dialer.ts';
 import { compose, requestTo } from './compose.ts';
@@ -5,10 +6,14 @@ import { settingsOf } from './settings.ts';
 import { standaloneSender } from './standalone.ts';
 
 /** Fetches a small document for Tapline's own use, such as a PAC file. */
-export async function* download(location: string, network: Network): AsyncGenerator<Uint8Array> {
+export async function* download(
+  location: string,
+  network: Network,
+  given?: RequestSettings,
+): AsyncGenerator<Uint8Array> {
   const { contentOf } = await import('./content.ts');
   const sender = standaloneSender(network);
-  const settings = settingsOf({ totalTimeout: 15_000 });
+  const settings = settingsOf({ totalTimeout: 15_000 }, given);
   const url = parseRequestUrl(location);
   try {
     const reply = await sender.send(compose(requestTo('GET', url, [], { settings, auth: { type: 'none' } })));

@@ -58,7 +58,7 @@ function isDecrypted({ core }: Relay, names: Endpoint[]): boolean {
 
 async function intercept(tunnel: Tunnel, hello: ClientHello, named: Endpoint): Promise<void> {
   const { relay, client, connect, early } = tunnel;
-  client.record.tls = { servername: hello.servername, alpnOffered: hello.alpn };
+  client.record.tls = { servername: hello.servername, alpnOffered: hello.alpn, offer: hello.offer };
   const rule = relay.rules.breaksHandshake(connect, client);
   if (rule) {
     recordHandshake(
@@ -71,7 +71,7 @@ async function intercept(tunnel: Tunnel, hello: ClientHello, named: Endpoint): P
     return client.reset('tapline');
   }
   const { host, port } = early.destination;
-  const options = { alpn: hello.alpn, resume: hello.resuming, tunnel: true };
+  const options = { alpn: hello.alpn, hello, tunnel: true };
   early.secure({ scheme: 'https', host, port, servername: named.host === host ? undefined : named.host }, options);
   const protocol = await chooseProtocol(hello, early.dial);
   if (client.closed) return;
@@ -81,7 +81,7 @@ async function intercept(tunnel: Tunnel, hello: ClientHello, named: Endpoint): P
   const legacy = relay.core.settings.proxy.legacyTlsHosts.some((pattern) => matchesHost(pattern, named));
   try {
     await acceptTls(client, {
-      context: relay.authority.contextFor(named.host, legacy),
+      context: relay.authority.contextFor(named.host, legacy, hello),
       protocol,
       prepare: relay.dialer.logKeys,
     });
