@@ -1,7 +1,7 @@
 import type { Handlers } from '../../src-shared/api/call.ts';
 import type { credentialsApi, promptsApi, trustApi, upstreamApi } from '../../src-shared/api/client.ts';
 import { matchesHost } from '../../src-shared/host-pattern.ts';
-import type { RequestSettings } from '../../src-shared/request-description.ts';
+import type { RequestSettings } from '../../src-shared/request-options.ts';
 import type { Core } from '../base/core/core.ts';
 import { Prompts } from '../base/core/prompts.ts';
 import type { Recorder } from '../exchange/recorder.ts';

@@ -34,8 +34,8 @@ export interface Network {
   logKeys?(socket: TLSSocket): void;
 }
 
-/** How one connection is dialled. `router` and `trust` take the place of the network's. */
-export interface DialOptions extends TlsOptions, Partial<Pick<Network, 'router' | 'trust'>> {
+/** How one connection is dialled. `router`, `trust` and, on a direct route, `lookup` take the place of the network's. */
+export interface DialOptions extends TlsOptions, Partial<Pick<Network, 'router' | 'trust' | 'lookup'>> {
   /** The client asked for a tunnel, so what follows may be anything, whatever the destination's scheme. */
   tunnel?: boolean;
   /** Milliseconds for connecting and the handshake together. */
@@ -88,8 +88,10 @@ export class Dialer {
     const address = this.overrideFor(destination);
     const target = address ? { ...destination, host: address } : destination;
     if (address) connection.changes.push(`A DNS override sent ${destination.host} to ${address}.`);
-    if (!routes || routes.every((route) => route === 'DIRECT'))
-      return this.#limited(connection, destination, limit, openTcp(connection, target, this.#tcp));
+    if (!routes || routes.every((route) => route === 'DIRECT')) {
+      const tcp = options.lookup ? { ...this.#tcp, lookup: options.lookup } : this.#tcp;
+      return this.#limited(connection, destination, limit, openTcp(connection, target, tcp));
+    }
     await guardBeyondProxy(this.#own, target, this.network.lookup);
     // A proxy that is given a plain request takes Host from its URL, so an overridden name needs a tunnel.
     const tunnel = Boolean(options.tunnel || address);

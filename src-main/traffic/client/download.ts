@@ -1,4 +1,4 @@
-import type { RequestSettings } from '../../../src-shared/request-description.ts';
+import type { RequestSettings } from '../../../src-shared/request-options.ts';
 import { parseRequestUrl } from '../../../src-shared/request-url.ts';
 import type { Network } from '../../net/origins/dialer.ts';
 import { compose, requestTo } from './compose.ts';

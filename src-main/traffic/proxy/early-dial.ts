@@ -8,22 +8,25 @@ import type { PassThroughTrigger } from './sniff.ts';
 
 const SETTINGS_FRAME = Buffer.from([4, 0, 0, 0, 0, 0]);
 
-/** An HTTP/1 server's complaint about the wait is meant for nobody. */
-const isComplaint = (bytes: Buffer): boolean => bytes.toString('latin1', 0, 7) === 'HTTP/1.';
+/** A response before any request, such as a 408 for an idle connection. It is not passed on. */
+const isUnaskedResponse = (bytes: Buffer): boolean => bytes.toString('latin1', 0, 7) === 'HTTP/1.';
 /** An HTTP/2 server may greet first. */
 const isSettings = (bytes: Buffer): boolean => bytes.subarray(3, 9).equals(SETTINGS_FRAME);
 
 /** The origin connection of a tunnel, dialled before any request so that the client can be shown what the origin does. */
 export class EarlyDial {
   #dial: Dial | undefined;
-  #options: DialOptions = { alpn: [], tunnel: true };
+  #options: DialOptions;
   #pool: OriginPool | undefined;
 
   constructor(
     private readonly dialer: Dialer,
     client: LiveConnection,
     public destination: Destination,
+    { dial, lookup }: Pick<DialOptions, 'lookup'> & { dial?: Dial } = {},
   ) {
+    this.#dial = dial;
+    this.#options = { alpn: [], tunnel: true, lookup };
     client.onClose(() => this.#pool || this.#dial?.connection.destroy('client'));
   }
 
@@ -44,7 +47,7 @@ export class EarlyDial {
   secure(destination: Destination, options: DialOptions): void {
     this.destination = destination;
     this.#options = options;
-    // An origin that tired of waiting for the client's hello is dialled afresh.
+    // An origin that closed while the client's hello was awaited is dialled again.
     if (this.#dial && !this.#dial.error && !this.#dial.connection.open) {
       this.#dial.connection.destroy('origin');
       this.#dial = undefined;
@@ -76,7 +79,7 @@ export class EarlyDial {
       };
       const onEnd = (): void => decide(false);
       const onData = (bytes: Buffer): void => {
-        const speaks = !isComplaint(bytes) && !isSettings(bytes);
+        const speaks = !isUnaskedResponse(bytes) && !isSettings(bytes);
         decide(speaks);
         if (speaks) socket.pause().unshift(bytes);
       };
@@ -104,7 +107,7 @@ export class EarlyDial {
         if (stopped || !connection.open || connection.record.tls?.alpn === 'h2') return giveUpIfLost();
         const { socket } = connection;
         const onData = (bytes: Buffer): void => {
-          if (isComplaint(bytes)) {
+          if (isUnaskedResponse(bytes)) {
             connection.destroy('origin');
             return;
           }

@@ -165,7 +165,7 @@ describe('a ClientHello', () => {
     fc.assert(
       fc.property(fc.integer({ min: 1, max: message.length - 1 }), fc.nat(), (cut, end) => {
         const bytes = Buffer.concat([record(message.subarray(0, cut)), record(message.subarray(cut))]);
-        expect(readClientHello(bytes)).toEqual({ servername: 'a.test', alpn: ['h2', 'x'], resuming: false });
+        expect(readClientHello(bytes)).toMatchObject({ servername: 'a.test', alpn: ['h2', 'x'], resuming: false });
         expect(readClientHello(bytes.subarray(0, end % bytes.length))).toBe('incomplete');
       }),
       { seed: 8446, numRuns: 200 },

@@ -1,8 +1,10 @@
+import type { LookupFunction } from 'node:net';
 import { matchesHost } from '../../../src-shared/host-pattern.ts';
 import { type Endpoint, formatAuthority, headerValue, type RequestHead } from '../../../src-shared/model/index.ts';
 import { now } from '../../base/clock.ts';
 import { ExchangeError } from '../../exchange/exchange-error.ts';
 import type { LiveConnection } from '../../exchange/live-connection.ts';
+import type { Dial } from '../../net/origins/dial.ts';
 import type { OriginPool } from '../../net/origins/pool.ts';
 import { toOriginForm } from '../../wire/http1/origin-form.ts';
 import type { ClientHello } from '../../wire/tls/client-hello.ts';
@@ -22,7 +24,17 @@ const REFUSAL_MS = 500;
 
 const LOGIN_REMOVED = 'Proxy-Authorization was removed, since it repeated the password that the client gave Tapline.';
 
-interface Tunnel {
+/** What a tunnel that did not come through the proxy's port brings with it. */
+export interface TunnelOptions {
+  /** A dial to the target that has already begun. */
+  dial?: Dial;
+  /** Resolves the names that the tunnel's requests go to. A DNS override still comes first. */
+  lookup?: LookupFunction;
+  /** Whether TLS to this host passes undecrypted, whatever the settings say. */
+  exempt?(named: Endpoint): boolean;
+}
+
+interface Tunnel extends TunnelOptions {
   relay: Relay;
   client: LiveConnection;
   connect: RequestHead;
@@ -50,10 +62,12 @@ function serve({ relay, client, connect, early }: Tunnel, origins: OriginPool, {
   else void passUnread(relay, client, { connect, destination, origins, taken, encrypted: protocol.name === 'tls' });
 }
 
-function isDecrypted({ core }: Relay, names: Endpoint[]): boolean {
-  const { decrypt, decryptHosts } = core.settings.proxy;
+function isDecrypted({ relay, exempt }: Tunnel, named: Endpoint, target: Endpoint): boolean {
+  const names = [named, target];
+  if (names.some(({ host }) => host === OWN_HOST)) return true;
+  const { decrypt, decryptHosts } = relay.core.settings.proxy;
   const listed = decryptHosts.some((pattern) => names.some((name) => matchesHost(pattern, name)));
-  return listed === (decrypt === 'only') || names.some(({ host }) => host === OWN_HOST);
+  return listed === (decrypt === 'only') && !exempt?.(named);
 }
 
 async function intercept(tunnel: Tunnel, hello: ClientHello, named: Endpoint): Promise<void> {
@@ -71,7 +85,7 @@ async function intercept(tunnel: Tunnel, hello: ClientHello, named: Endpoint): P
     return client.reset('tapline');
   }
   const { host, port } = early.destination;
-  const options = { alpn: hello.alpn, hello, tunnel: true };
+  const options = { alpn: hello.alpn, hello, tunnel: true, lookup: tunnel.lookup };
   early.secure({ scheme: 'https', host, port, servername: named.host === host ? undefined : named.host }, options);
   const protocol = await chooseProtocol(hello, early.dial);
   if (client.closed) return;
@@ -107,26 +121,27 @@ export async function serveTunnel(
   asked: RequestHead,
   target: Endpoint,
   taken: readonly Buffer[],
+  given: TunnelOptions = {},
 ): Promise<void> {
   client.record.authority = formatAuthority(target);
   client.record.protocol = undefined;
-  const early = new EarlyDial(relay.dialer, client, { scheme: 'http', ...target });
+  const early = new EarlyDial(relay.dialer, client, { scheme: 'http', ...target }, given);
   if (target.host !== OWN_HOST && !relay.rules.mayAnswer(asked)) early.start();
   const opening = await sniff(client, taken, early.trigger(false));
   // A client may close its side at once and only listen, as `nc` does with no input.
   if (opening.protocol.name === 'none' && !client.closed && (await early.speaksAfterEnd()))
     opening.protocol = { name: 'other' };
   const { protocol } = opening;
-  const tunnel: Tunnel = { relay, client, connect: asked, early };
+  const tunnel: Tunnel = { ...given, relay, client, connect: asked, early };
 
   if (protocol.name === 'tls') {
     const named = { host: protocol.hello.servername ?? target.host, port: target.port };
     tunnel.connect = { ...asked, scheme: 'https', authority: formatAuthority(named) };
-    if (isDecrypted(relay, [named, target]) && !client.peerEnded) {
+    if (isDecrypted(tunnel, named, target) && !client.peerEnded) {
       client.socket.unshift(opening.taken);
       return intercept(tunnel, protocol.hello, named);
     }
   }
-  const options = { alpn: [], tunnel: true, cleartextHttp2: protocol.name === 'http2' };
+  const options = { alpn: [], tunnel: true, lookup: given.lookup, cleartextHttp2: protocol.name === 'http2' };
   serve(tunnel, early.giveTo(poolFor(relay, client, options)), opening);
 }

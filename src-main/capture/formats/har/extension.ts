@@ -48,6 +48,8 @@ const connection = z.object({
       alpnOffered: z.array(z.string()),
       alpn: z.string(),
       resumed: z.boolean(),
+      offer: z.object({ versions: z.array(count), suites: z.array(count), groups: z.array(count) }),
+      mirrored: z.boolean(),
       chain: z.array(certificate),
       trust: z.enum(['verified', 'insecure', 'pinned', 'accepted']),
     })
