@@ -1,4 +1,5 @@
 import type { Side } from './failure.ts';
+import type { Http2Facts } from './http2.ts';
 import type { Timings } from './timings.ts';
 import type { Endpoint } from './url.ts';
 
@@ -62,6 +63,7 @@ export interface Connection {
   /** The set-up phases of an origin connection; `tls` alone for a client's. */
   timings: Timings;
   tls?: TlsFacts;
+  http2?: Http2Facts;
   /** The way to the origin, as a PAC entry with no password, such as `PROXY squid:3128`. Absent when direct. */
   route?: string;
   /** The `User-Agent` on a client's CONNECT. */

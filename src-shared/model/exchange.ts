@@ -1,5 +1,6 @@
 import type { Failure } from './failure.ts';
 import type { Header, RequestHead, ResponseHead } from './head.ts';
+import type { StreamFacts } from './http2.ts';
 import type { Timings } from './timings.ts';
 
 /** `tunnel` is traffic passed without being read, and `handshake` a client's TLS handshake that failed. */
@@ -100,6 +101,8 @@ export interface Exchange extends Marks {
 
   clientConnectionId?: number;
   originConnectionId?: number;
+  /** Present where either side spoke HTTP/2. */
+  stream?: StreamFacts;
   /** Whether the origin connection had carried an earlier exchange. Absent when unknown or there was none. */
   reused?: boolean;
   /** The exchange that this one replays, edits, or follows as a redirect, a retry or an answer to a challenge. */

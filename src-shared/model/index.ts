@@ -4,5 +4,6 @@ export * from './exchange.ts';
 export * from './failure.ts';
 export * from './head.ts';
 export * from './headers.ts';
+export * from './http2.ts';
 export * from './timings.ts';
 export * from './url.ts';
