@@ -5,9 +5,13 @@ import { isOurs, type Plan } from '../undo/plan.ts';
 const KEY = 'HKCU\\Software\\Microsoft\\Windows\\CurrentVersion\\Internet Settings';
 const QUERY: Command = ['reg.exe', 'query', KEY];
 
-/** Running programs see the registry's change only after WinINet's SETTINGS_CHANGED (39) and REFRESH (37). */
+/**
+ * Running programs see the registry's change at once only after WinINet's SETTINGS_CHANGED (39) and REFRESH (37).
+ * Constrained language mode forbids `Add-Type`. The setting holds all the same, so that is no failure.
+ */
 const ANNOUNCE = powerShell(
-  `$net = Add-Type -PassThru -Namespace Tapline -Name WinINet -MemberDefinition '[DllImport("wininet.dll")] public static extern bool InternetSetOption(IntPtr handle, int option, IntPtr buffer, int length);'
+  `if ($ExecutionContext.SessionState.LanguageMode -ne 'FullLanguage') { exit 0 }
+$net = Add-Type -PassThru -Namespace Tapline -Name WinINet -MemberDefinition '[DllImport("wininet.dll")] public static extern bool InternetSetOption(IntPtr handle, int option, IntPtr buffer, int length);'
 39, 37 | ForEach-Object { [void]$net::InternetSetOption([IntPtr]::Zero, $_, [IntPtr]::Zero, 0) }`,
 );
 

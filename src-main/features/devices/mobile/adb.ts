@@ -5,6 +5,7 @@ import { UserError } from '../../../../src-shared/user-error.ts';
 import { type Command, findProgram, type Run } from '../programs.ts';
 import { shLine } from '../quoting.ts';
 import { isOurs, type Plan } from '../undo/plan.ts';
+import { ANDROID_PATHS, installScript, MOUNT_NAME, removeScript, storeFileName } from './system-store.ts';
 
 const PUSHED = '/sdcard/Download/tapline-ca.crt';
 /** Deleting the setting takes effect only after a reboot. This value does at once. */
@@ -68,6 +69,41 @@ export class Adb {
       title: `The Download folder of ${this.device.model}`,
       apply: [this.#adb('push', caPath, PUSHED)],
       restore: [{ commands: [this.#shell('rm', '-f', PUSHED)] }],
+    };
+  }
+
+  /** Nothing is written to the system image, so a reboot undoes this too. */
+  async planSystemCa(run: Run, ca: { path: string; pem: string }): Promise<Plan> {
+    const { emulator, model } = this.device;
+    const read = async (...command: Command): Promise<string> => (await run(this.#shell(...command))).trim();
+    if (!emulator) throw new UserError(`${model} is not an emulator. Tapline changes the system's roots only on one.`);
+    if ((await read('getprop', 'ro.debuggable')) !== '1') {
+      throw new UserError(
+        `${model} does not allow adb root. Use a "Google APIs" system image, not a "Google Play" one, or push the CA and install it by hand.`,
+      );
+    }
+    const wasRoot = (await read('id', '-u')) === '0';
+    // adbd restarts when it changes its user.
+    const become = (user: string): Command[] => [this.#adb(user), this.#adb('wait-for-device')];
+    const { pushed } = ANDROID_PATHS;
+    return {
+      title: `The system's CA store of ${model}`,
+      apply: [
+        ...become('root'),
+        this.#adb('push', ca.path, pushed),
+        this.#shell('sh', '-c', installScript(await storeFileName(ca.pem), ANDROID_PATHS)),
+      ],
+      restore: [
+        {
+          ours: { command: this.#shell('cat', '/proc/mounts'), prints: `${MOUNT_NAME} ` },
+          commands: [...become('root'), this.#shell('sh', '-c', removeScript(ANDROID_PATHS))],
+        },
+        {
+          // This fails at once on an emulator that has gone, where `wait-for-device` would wait for it.
+          ours: { command: this.#shell('echo', 'present'), prints: 'present' },
+          commands: [this.#shell('rm', '-f', pushed), ...(wasRoot ? [] : become('unroot'))],
+        },
+      ],
     };
   }
 

@@ -3,7 +3,7 @@ import { scratchFolder } from '../../../base/testing/core.ts';
 import { testProxy } from '../../../traffic/proxy/testing/rig.ts';
 import { fakeAdb } from '../testing/fake-adb.ts';
 import { readDevices } from './adb.ts';
-import { addRoot, readSimulators } from './simctl.ts';
+import { addRoot, listSimulators, readSimulators } from './simctl.ts';
 
 const PIXEL = { serial: '3A121FDJH' };
 
@@ -73,6 +73,25 @@ describe.skipIf(process.platform === 'win32')('through adb', () => {
     expect([adb.proxy(), await changes()]).toEqual([':0', []]);
   });
 
+  test("an emulator that allows root gets the CA among the system's roots, until Tapline quits", async () => {
+    const adb = adbWith();
+    const { engine } = await testProxy();
+    await engine.call('devices.trustInEmulator', { serial: 'emulator-5554' });
+    expect(adb.mounts()).toContain('tapline-ca');
+    await engine.close();
+    expect(adb.mounts()).toBe('');
+    expect(adb.issued()).toContain('-s emulator-5554 unroot');
+  });
+
+  test('a phone, and an emulator that forbids root, keep their roots and are told why', async () => {
+    const adb = adbWith();
+    adb.forbidRoot();
+    const { engine } = await testProxy();
+    await expect(engine.call('devices.trustInEmulator', PIXEL)).rejects.toThrow('not an emulator');
+    await expect(engine.call('devices.trustInEmulator', { serial: 'emulator-5554' })).rejects.toThrow('Google APIs');
+    expect(adb.issued()).not.toContain('-s emulator-5554 root');
+  });
+
   test('a device that is missing or locked is named in the refusal', async () => {
     adbWith();
     const { engine } = await testProxy();
@@ -94,4 +113,10 @@ test("simctl's running simulators are read, and given the CA by their id", () =>
   ]);
   expect(() => readSimulators('xcrun: error')).toThrow('cannot be read');
   expect(addRoot('AB-12', '/ca.pem').join(' ')).toBe('xcrun simctl keychain AB-12 add-root-cert /ca.pem');
+});
+
+test('without Xcode, xcrun is never run, since it would open a dialog', async () => {
+  const run = vi.fn().mockRejectedValue(new Error('unable to get active developer directory'));
+  await expect(listSimulators(run)).rejects.toThrow('needs Xcode');
+  expect(run.mock.calls).toEqual([[['xcode-select', '-p']]]);
 });

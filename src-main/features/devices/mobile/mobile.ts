@@ -1,11 +1,17 @@
 import type { Handlers } from '../../../../src-shared/api/call.ts';
-import { type AndroidDevice, androidProxyChange, type devicesApi } from '../../../../src-shared/api/devices.ts';
+import {
+  type AndroidDevice,
+  androidProxyChange,
+  androidSystemCaChange,
+  type devicesApi,
+} from '../../../../src-shared/api/devices.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
 import type { Setup } from '../setup.ts';
 import { Adb, findAdb, readDevices } from './adb.ts';
-import { addRoot, LIST_SIMULATORS, readSimulators } from './simctl.ts';
+import { addRoot, listSimulators } from './simctl.ts';
 
-type Calls = `devices.${'android' | 'setAndroidProxy' | 'pushCertificate' | 'simulators' | 'trustInSimulator'}`;
+type Calls =
+  `devices.${'android' | 'setAndroidProxy' | 'pushCertificate' | 'trustInEmulator' | 'simulators' | 'trustInSimulator'}`;
 
 const certificateChange = (serial: string): string => `adb-certificate-${serial}`;
 
@@ -26,7 +32,11 @@ export function mobileHandlers({ ca, run, changes, activity, port }: Setup): Han
       const devices = await list();
       // A device that was away when its turn came to be put back has returned.
       const ready = devices.filter(({ state }) => state === 'device');
-      const ids = ready.flatMap(({ serial }) => [androidProxyChange(serial), certificateChange(serial)]);
+      const ids = ready.flatMap(({ serial }) => [
+        androidProxyChange(serial),
+        certificateChange(serial),
+        androidSystemCaChange(serial),
+      ]);
       for (const { id, problem } of changes.list)
         if (problem && ids.includes(id)) await changes.undo(id).catch(() => {});
       return devices;
@@ -43,10 +53,15 @@ export function mobileHandlers({ ca, run, changes, activity, port }: Setup): Han
       // Only a convenience, and some makers' phones refuse it.
       await run(adb.openSecuritySettings).catch(() => {});
     },
+    async 'devices.trustInEmulator'({ serial }) {
+      const { adb, guide } = await reach(serial);
+      await changes.make(androidSystemCaChange(serial), () => adb.planSystemCa(run, ca));
+      activity.reach(guide, 'certificate');
+    },
     async 'devices.simulators'() {
       if (process.platform !== 'darwin')
         throw new UserError('The iOS simulator runs only on a Mac.', 'program-missing');
-      return readSimulators(await run(LIST_SIMULATORS));
+      return listSimulators(run);
     },
     async 'devices.trustInSimulator'({ udid }) {
       await run(addRoot(udid, ca.path));

@@ -14,8 +14,12 @@ fi
 [ -f unplugged ] && { echo "adb: device '$2' not found" >&2; exit 1; }
 settings() { if [ "$1" = put ]; then printf '%s\\r\\n' "$4" > proxy; else cat proxy; fi; }
 am() { :; }
+getprop() { cat debuggable; }
+id() { echo 2000; }
+sh() { case "$2" in *tmpfs*) echo 'tapline-ca /system' > mounts ;; *) : > mounts ;; esac; }
 rm() { :; }
 case "$3 $4" in
+  'shell cat /proc/mounts') cat mounts ;;
   shell*) eval "$4" ;;
   'reverse --list') cat reverse ;;
   'reverse --remove') : > reverse ;;
@@ -29,7 +33,11 @@ export function fakeAdb(folder: string, proxy = 'null') {
   const read = (name: string) => (existsSync(file(name)) ? readFileSync(file(name), 'utf8').trim() : '');
   writeFileSync(file('adb'), SCRIPT, { mode: 0o755 });
   writeFileSync(file('proxy'), proxy);
+  writeFileSync(file('debuggable'), '1');
+  writeFileSync(file('mounts'), '');
   return {
+    mounts: () => read('mounts'),
+    forbidRoot: () => writeFileSync(file('debuggable'), '0'),
     proxy: () => read('proxy'),
     reverse: () => read('reverse'),
     issued: () => read('issued').split('\n'),
