@@ -1,6 +1,8 @@
 import { constants } from 'node:os';
 import { Command } from 'commander';
 import { codeOf, messageOf } from '../../../src-shared/user-error.ts';
+import type { Engine } from '../../engine/engine.ts';
+import { explainNothingCaptured } from '../../features/devices/terminal/nothing-captured.ts';
 import { type EngineFlags, withEngineFlags } from './engine-flags.ts';
 import { onStopSignal } from './stop-signals.ts';
 import { warn } from './terminal.ts';
@@ -35,6 +37,13 @@ async function runChild(program: string, args: string[], env: NodeJS.ProcessEnv)
   });
 }
 
+/** The id of the live capture's last exchange. A file given to `--capture` may hold some from the start. */
+async function newestId(engine: Engine): Promise<number | undefined> {
+  await engine.captures.flush();
+  const view = { capture: 'live', filter: '' };
+  return (await engine.call('traffic.rows', { view, offset: 'end', limit: 1 })).rows[0]?.id;
+}
+
 async function run(program: string, args: string[], flags: RunFlags): Promise<never> {
   const [{ startHost }, { proxiedEnvironment }, { describeVerification }] = await Promise.all([
     import('./host.ts'),
@@ -48,7 +57,10 @@ async function run(program: string, args: string[], flags: RunFlags): Promise<ne
     const env = await proxiedEnvironment(engine, port);
     // Standard output is the command's alone.
     if (process.stderr.isTTY) warn(`Watch the traffic at ${addresses.inspector}`);
+    const before = await newestId(engine);
     code = await runChild(program, args, env);
+    const started = code !== NOT_FOUND && code !== NOT_EXECUTABLE;
+    if (started && (await newestId(engine)) === before) warn(explainNothingCaptured(program));
     const verification = await engine.call('rules.verify');
     if (flags.verify && !verification.ok) {
       warn(`Verification failed.\n${describeVerification(verification)}`);

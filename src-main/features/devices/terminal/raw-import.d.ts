@@ -1,0 +1,4 @@
+declare module '*.cjs?raw' {
+  const source: string;
+  export default source;
+}
