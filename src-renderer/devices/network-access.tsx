@@ -28,11 +28,11 @@ export function LanSwitch(): ReactNode {
   );
 }
 
-function QrCode({ qr: { size, path }, setupUrl }: NetworkAddress) {
+export function QrCode({ qr: { size, path }, label }: { qr: NetworkAddress['qr']; label: string }): ReactNode {
   const side = size + 2 * MARGIN;
   return (
     <svg className={styles.qr} viewBox={`${-MARGIN} ${-MARGIN} ${side} ${side}`} role="img">
-      <title>{`QR code of ${setupUrl}`}</title>
+      <title>{label}</title>
       <path d={path} shapeRendering="crispEdges" />
     </svg>
   );
@@ -50,7 +50,7 @@ export function NetworkAccess(): ReactNode {
   const address = formatAuthority({ host: chosen.address, port });
   return (
     <div className={styles.access}>
-      <QrCode {...chosen} />
+      <QrCode qr={chosen.qr} label={`QR code of ${chosen.setupUrl}`} />
       <div className="stack grow">
         <div className="inline">
           <strong className={styles.address}>{address}</strong>

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { deviceName } from '../settings/devices.ts';
 import { call } from './call.ts';
 
 export type GuideId = 'ios' | 'ios-simulator' | 'android' | 'android-emulator' | 'flutter' | 'browser' | 'terminal';
@@ -23,7 +22,7 @@ export interface Device {
 
 /** A setting of this computer or a device that Tapline changed, and will undo. */
 export interface SystemChange {
-  /** `system-proxy`, `adb-proxy-SERIAL` or `adb-certificate-SERIAL`. */
+  /** `system-proxy`, `adb-proxy-SERIAL`, `adb-system-ca-SERIAL` or `adb-certificate-SERIAL`. */
   id: string;
   title: string;
   /** Why it could not be put back when that was last tried. */
@@ -87,7 +86,7 @@ export const devicesApi = {
   /** Where devices can reach this computer, the likeliest first. */
   'devices.addresses': call(z.void()).returns<NetworkAddress[]>(),
   /** Lets a device in from now on, or renames one that is approved. */
-  'devices.approve': call(z.object({ address, name: deviceName.optional() })).returns(),
+  'devices.approve': call(z.object({ address, name: z.string().optional() })).returns(),
   /** Denies a waiting device or revokes an approval, and closes the device's connections. */
   'devices.revoke': call(z.object({ address })).returns(),
 
@@ -103,6 +102,8 @@ export const devicesApi = {
   'devices.android': call(z.void()).returns<AndroidDevice[]>(),
   'devices.setAndroidProxy': call(serial).returns(),
   'devices.pushCertificate': call(serial).returns(),
+  /** Puts the CA among the system's roots of an emulator that allows `adb root`, until that is undone or it reboots. */
+  'devices.trustInEmulator': call(serial).returns(),
   /** The iOS simulators that are running. */
   'devices.simulators': call(z.void()).returns<Simulator[]>(),
   'devices.trustInSimulator': call(z.object({ udid: z.string().regex(/^[\dA-F][\dA-F-]*$/i) })).returns(),
@@ -117,9 +118,17 @@ export interface DevicesEvents {
 
 export const SYSTEM_PROXY_CHANGE = 'system-proxy';
 export const androidProxyChange = (serial: string): string => `adb-proxy-${serial}`;
+export const androidSystemCaChange = (serial: string): string => `adb-system-ca-${serial}`;
 
 /** The Android emulator's name for the computer that it runs on. */
 export const EMULATOR_HOST = '10.0.2.2';
 
 /** A name that the proxy answers itself. `.test` never resolves on the internet (RFC 6761). */
 export const OWN_HOST = 'tapline.test';
+
+/** The guides for programs on this computer, whose traffic looks like that of any other program here. */
+export const LOCAL_GUIDES = ['browser', 'terminal'] as const satisfies GuideId[];
+
+/** The page that a guide has its program fetch. The query tells the request from those of other programs. */
+export const guideTestUrl = (guide: (typeof LOCAL_GUIDES)[number]): string =>
+  `https://${OWN_HOST}/${guide === 'terminal' ? 'hello' : ''}?guide=${guide}`;

@@ -1,6 +1,13 @@
 import { z } from 'zod';
 
-export const deviceName = z.string().trim().max(60);
+const MAX_NAME = 60;
+const deviceName = z.string().trim().max(MAX_NAME);
+
+/** Why a device cannot have this name, if it cannot. */
+export function deviceNameProblem(name: string): string | undefined {
+  const { length } = name.trim();
+  return length > MAX_NAME ? `A name can have up to ${MAX_NAME} characters, and this has ${length}.` : undefined;
+}
 
 export const reverseListener = z.object({
   port: z.number().int().min(0).max(65535),

@@ -17,6 +17,10 @@ export interface EngineOptions {
   /** Reverse listeners, each as `PORT=URL`. */
   reverse?: readonly string[];
   lan?: boolean;
+  /** The proxy's port also takes connections that were redirected to it, and routes them by SNI or Host. */
+  transparent?: boolean;
+  /** Looks up the process behind each connection from this computer. */
+  identifyApps?: boolean;
   /** Addresses or CIDR ranges that are approved. */
   allow?: readonly string[];
   /** Hears every notice, as a command prints them on stderr. The text may hold captured characters. */

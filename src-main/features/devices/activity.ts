@@ -1,15 +1,25 @@
-import type { DevicePlatform, DevicesState, GuideId, Milestone } from '../../../src-shared/api/devices.ts';
+import {
+  type DevicePlatform,
+  type DevicesState,
+  type GuideId,
+  LOCAL_GUIDES,
+  type Milestone,
+} from '../../../src-shared/api/devices.ts';
 import { headerValue, hostOf, type RequestHead } from '../../../src-shared/model/index.ts';
 import type { LiveConnection } from '../../exchange/live-connection.ts';
 import { isThisComputer } from '../../net/sockets/client-addresses.ts';
+import type { ClientProcess } from './apps/socket-owners.ts';
 
 const MAX_DEVICES = 256;
 const MAX_APPS = 64;
 const MAX_HOSTS = 256;
 
+/** The processes through which an Android device's traffic reaches loopback. */
+const ANDROID_CARRIER = /qemu|emulator|netsim|adb|crosvm/i;
+
 export type AppKind = 'dart' | 'okhttp' | 'browser' | 'other';
 
-/** One program on a device, as far as its `User-Agent` tells programs apart. */
+/** One program on a device, as far as its `User-Agent` and, on this computer, its process tell programs apart. */
 export interface App {
   kind: AppKind;
   platform?: DevicePlatform;
@@ -36,14 +46,11 @@ export function platformOf(agent: string): DevicePlatform | undefined {
   return /iPhone|iPad|\biOS\b/.test(agent) ? 'ios' : undefined;
 }
 
-/** Gets a map's entry, and makes room for a new one by forgetting the oldest. */
+/** Gets a map's entry, and makes room for a new one by forgetting the one that was used longest ago. */
 function entryOf<Value>(map: Map<string, Value>, key: string, limit: number, make: () => Value): Value {
-  let value = map.get(key);
-  if (value === undefined) {
-    if (map.size >= limit) map.delete(map.keys().next().value ?? '');
-    value = make();
-    map.set(key, value);
-  }
+  const value = map.get(key) ?? make();
+  if (!map.delete(key) && map.size >= limit) map.delete(map.keys().next().value ?? '');
+  map.set(key, value);
   return value;
 }
 
@@ -57,6 +64,7 @@ export class DeviceActivity {
   /** Only addresses that are `known` are noted, so that strangers cannot crowd out the user's devices. */
   constructor(
     private readonly known: (address: string) => boolean,
+    private readonly processOf: (client: LiveConnection) => ClientProcess | undefined,
     private readonly changed: () => void,
   ) {}
 
@@ -79,7 +87,7 @@ export class DeviceActivity {
   /** The app behind a tunnel. Those whose CONNECT names none are told apart by the protocols that they offer. */
   appOf(client: LiveConnection): App {
     const { userAgent, tls } = client.record;
-    return this.#app(this.device(client.address), userAgent ?? `(${tls?.alpnOffered})`);
+    return this.#app(client, userAgent ?? `(${tls?.alpnOffered})`);
   }
 
   /** Notes a request, and the milestone that it shows, if any. */
@@ -88,7 +96,7 @@ export class DeviceActivity {
     if (!this.known(address)) return;
     const device = this.device(address);
     const agent = headerValue(head.headers, 'user-agent') ?? client.record.userAgent ?? '';
-    const app = this.#app(device, agent);
+    const app = this.#app(client, agent);
     const local = isThisComputer(address);
     // On another device, Apple's networking library most likely means an iPhone. Here it means a Mac.
     const platform = local ? undefined : (app.platform ?? (agent.includes('CFNetwork/') ? 'ios' : undefined));
@@ -107,8 +115,14 @@ export class DeviceActivity {
       device.browserWorks ||= app.kind === 'browser';
     }
     if (app.kind === 'dart') this.reach('flutter', milestone);
-    else if (local && agent) this.reach(this.#localGuide(app), milestone);
+    else if (local) this.#reachEmulator(client, app, milestone);
     if (device.platform) for (const each of device.reached) this.reach(device.platform, each);
+  }
+
+  /** Notes a request for `guideTestUrl`, which alone shows that a browser or a shell was set up from its guide. */
+  seeGuideTest(client: LiveConnection, { target }: RequestHead): void {
+    const guide = LOCAL_GUIDES.find((id) => target.endsWith(`?guide=${id}`));
+    if (guide && isThisComputer(client.address)) this.reach(guide, client.record.tls ? 'decrypted' : 'connected');
   }
 
   reach(guide: GuideId, milestone: Milestone): void {
@@ -125,13 +139,19 @@ export class DeviceActivity {
     this.changed();
   }
 
-  #app({ apps }: SeenDevice, agent: string): App {
+  #app(client: LiveConnection, agent: string): App {
     const name = agent.slice(0, 256);
-    return entryOf(apps, name, MAX_APPS, () => ({ kind: kindOf(name), platform: platformOf(name), hosts: new Set() }));
+    return entryOf(this.device(client.address).apps, `${this.processOf(client)?.pid} ${name}`, MAX_APPS, () => ({
+      kind: kindOf(name),
+      platform: platformOf(name),
+      hosts: new Set(),
+    }));
   }
 
-  #localGuide({ platform, kind }: App): GuideId {
-    if (platform) return platform === 'ios' ? 'ios-simulator' : this.localAndroid;
-    return kind === 'browser' ? 'browser' : 'terminal';
+  /** Any program can claim a phone's `User-Agent`, as a desktop browser's device mode does. */
+  #reachEmulator({ record: { app: name } }: LiveConnection, { platform }: App, milestone: Milestone): void {
+    if (platform === 'android' && (!name || ANDROID_CARRIER.test(name))) this.reach(this.localAndroid, milestone);
+    if (platform === 'ios' && process.platform === 'darwin' && !/chrom|edge|firefox|curl/i.test(name ?? ''))
+      this.reach('ios-simulator', milestone);
   }
 }

@@ -1,4 +1,5 @@
 import {
+  androidSystemCaChange,
   type Device,
   type DevicesState,
   type devicesApi,
@@ -13,6 +14,7 @@ import { isThisComputer } from '../../net/sockets/client-addresses.ts';
 import { DeviceActivity } from './activity.ts';
 import { Admission } from './admission/admission.ts';
 import { networkAddresses } from './admission/network.ts';
+import { ClientApps } from './apps/client-apps.ts';
 import { Browsers } from './computer/browsers.ts';
 import { computerHandlers } from './computer/computer.ts';
 import { toEmulatorHost } from './emulator-host.ts';
@@ -21,6 +23,7 @@ import { mobileHandlers } from './mobile/mobile.ts';
 import { run } from './programs.ts';
 import type { Setup } from './setup.ts';
 import { answerSite } from './site/site.ts';
+import { refreshTrustFiles } from './terminal/variables.ts';
 import { SystemChanges } from './undo/changes.ts';
 
 const ANNOUNCE_MS = 50;
@@ -28,6 +31,7 @@ const ANNOUNCE_MS = 50;
 export interface Devices extends Feature<typeof devicesApi> {
   admission: Admission;
   activity: DeviceActivity;
+  apps: ClientApps;
   handshakes: Handshakes;
   /** Answers the set-up page, notes who decrypts, and maps the emulator's address. */
   stage: Stage;
@@ -42,8 +46,10 @@ export async function createDevices({ core, ca }: { core: Core; ca: Ca }): Promi
   /** Connections whose first request has been noted. The rest would say nothing new. */
   const decrypting = new WeakSet<object>();
   const admission = new Admission(core);
+  const apps = new ClientApps(core.options.identifyApps ?? false);
   const activity = new DeviceActivity(
-    (address) => isThisComputer(address) || Boolean(admission.statusOf(address)),
+    (address) => isThisComputer(address) || admission.vpnAddresses.has(address) || Boolean(admission.statusOf(address)),
+    (client) => apps.processOf(client),
     announce,
   );
   const changes = new SystemChanges(core, run, announce);
@@ -85,6 +91,9 @@ export async function createDevices({ core, ca }: { core: Core; ca: Ca }): Promi
   admission.onChange(announce);
   core.on('ca.changed', () => {
     activity.forget();
+    refreshTrustFiles({ core, ca });
+    // An emulator must not go on trusting the earlier CA. A failure stays listed with its change.
+    for (const { id } of changes.list) if (id.startsWith(androidSystemCaChange(''))) changes.undo(id).catch(() => {});
     browsers.closeAll();
   });
   // adb may take seconds to start, and the proxy need not wait for that.
@@ -94,17 +103,21 @@ export async function createDevices({ core, ca }: { core: Core; ca: Ca }): Promi
   return {
     admission,
     activity,
-    handshakes: new Handshakes(core, ca, activity),
+    apps,
+    handshakes: new Handshakes(core, ca, activity, apps),
     stage(request, next) {
       const { live, head, destination } = request;
       const { client, exchange } = live;
+      apps.label(live);
       const read = exchange.kind !== 'tunnel';
       if (read && client?.record.tls && !decrypting.has(client)) {
         decrypting.add(client);
         activity.see(client, head, 'decrypted');
       }
-      if (read && destination.host === OWN_HOST)
+      if (read && destination.host === OWN_HOST) {
+        if (client) activity.seeGuideTest(client, head);
         return Promise.resolve(answerSite({ ca, admission, activity, port: proxyPort }, request));
+      }
       return destination.host === EMULATOR_HOST ? toEmulatorHost(core, request, next) : next(request);
     },
     follow(listening) {
@@ -125,7 +138,7 @@ export async function createDevices({ core, ca }: { core: Core; ca: Ca }): Promi
     },
     async close() {
       browsers.closeAll();
-      await changes.close();
+      await Promise.all([changes.close(), apps.close()]);
       clearTimeout(timer);
     },
   };

@@ -124,6 +124,21 @@ describe.skipIf(NO_PHONES)('a failed handshake', () => {
     expect(await local.diagnosis()).toContain('tapline run');
   });
 
+  test('on this computer is not pinning because another run with the same User-Agent worked', async () => {
+    const local = await rig('127.0.0.1');
+    await local.works('curl/8.5.0');
+    await local.refuses('curl/8.5.0', 'bank.test');
+    expect(await local.diagnosis()).toMatch(/^This program probably does not trust Tapline's CA/);
+  });
+
+  test('at a reverse listener names its port, and does not advise stopping decryption', async () => {
+    const local = await rig('127.0.0.1');
+    const { reverse } = await local.engine.call('proxy.addReverse', { port: 0, target: 'http://api.test' });
+    await once(owned(connect({ host: '127.0.0.1', port: reverse[0].port })), 'error');
+    expect(await local.diagnosis()).toMatch(/^(?!.*decrypting).*also takes http:/);
+    expect((await local.failures())[0].request.authority).toBe(`127.0.0.1:${reverse[0].port}`);
+  });
+
   test('over the TLS version does not blame the CA', async () => {
     const phone = await rig();
     const old = { minVersion: 'TLSv1', maxVersion: 'TLSv1.1', ciphers: 'DEFAULT@SECLEVEL=0' };
@@ -164,4 +179,23 @@ test.skipIf(NO_PHONES)('each guide is ticked off by its own traffic', async () =
   await phone.refuses(DART);
   await phone.works(CHROME);
   expect(await progress()).toEqual({ android: ['certificate', 'connected', 'decrypted'], flutter: ['connected'] });
+});
+
+test.skipIf(NO_PHONES)(
+  'other programs on this computer tick no step of the Browsers and Terminals guides',
+  async () => {
+    const local = await rig('127.0.0.1');
+    const progress = async () => (await local.engine.call('devices.state')).progress;
+    for (const agent of ['curl/8.5.0', 'Mozilla/5.0 (X11; Linux x86_64)', SAFARI]) await local.works(agent);
+    expect(await progress()).toEqual({});
+    await (await local.secure('tapline.test', APP)).send('GET /hello?guide=terminal HTTP/1.1\r\n\r\n').message();
+    expect(await progress()).toEqual({ terminal: ['decrypted'] });
+  },
+);
+
+test('a name that is too long is refused in a sentence', async () => {
+  const { engine } = await testProxy();
+  await expect(engine.call('devices.approve', { address: '192.0.2.1', name: 'x'.repeat(300) })).rejects.toThrow(
+    'A name can have up to 60 characters, and this has 300.',
+  );
 });

@@ -10,6 +10,8 @@ export interface Evidence {
   platform?: DevicePlatform;
   /** The client is a program on this computer, and not in an emulator or simulator. */
   local: boolean;
+  /** The client called a reverse listener, which has to decrypt: it has no tunnel to pass on. */
+  reverse: boolean;
   /** Who has had a request decrypted: anything on the device, a browser on it, and this app. */
   deviceWorks: boolean;
   browserWorks: boolean;
@@ -38,6 +40,8 @@ const INSTALL: Record<DevicePlatform | 'other', string> = {
 const LOCAL_HINT =
   'Start the program with tapline run, or give it the variables or the trust command on the Devices page.';
 
+const USE_HTTP = 'A reverse listener also takes http:// on the same port, which needs no certificate.';
+
 const reasonIs = (pattern: RegExp): Cause['fits'] => {
   return ({ reason = '' }) => pattern.test(reason);
 };
@@ -47,7 +51,8 @@ const CAUSES: Cause[] = [
   {
     fits: reasonIs(/unsupported protocol|protocol version|version too low|no shared|no suitable|no common/),
     says: () => 'The client probably speaks only an old form of TLS',
-    hint: ({ host }) => `Allow old TLS versions for ${host} in Settings, or stop decrypting it.`,
+    hint: ({ host, reverse }) =>
+      reverse ? USE_HTTP : `Allow old TLS versions for ${host} in Settings, or stop decrypting it.`,
   },
   {
     fits: reasonIs(/certificate expired/),
@@ -66,6 +71,11 @@ const CAUSES: Cause[] = [
     hint: () => "It has accepted Tapline's certificates before, so there may be nothing to fix.",
   },
   {
+    fits: ({ reverse }) => reverse,
+    says: () => "This client probably does not trust Tapline's CA",
+    hint: () => `Give it the CA's certificate, or change its base URL. ${USE_HTTP}`,
+  },
+  {
     fits: ({ appWorksHere }) => appWorksHere,
     says: () => "This part or run of the client probably does not trust Tapline's CA, though an earlier one did",
     hint: ({ local }) =>
@@ -75,8 +85,8 @@ const CAUSES: Cause[] = [
     // OkHttp refuses an unknown CA during the handshake, and checks its pins only after it.
     fits: ({ appWorksElsewhere, app, reason }) => appWorksElsewhere || (app === 'okhttp' && !reason),
     says: ({ host }) => `The app probably pins the certificate of ${host}`,
-    hint: ({ host, appWorksElsewhere, local }) =>
-      `It accepts Tapline's CA${appWorksElsewhere ? ' for other hosts' : ''}. Stop decrypting ${host} so that the app works, or switch pinning off in a debug build.${local ? ` Or this run of it lacks the CA: ${LOCAL_HINT}` : ''}`,
+    hint: ({ host, appWorksElsewhere }) =>
+      `It accepts Tapline's CA${appWorksElsewhere ? ' for other hosts' : ''}. Stop decrypting ${host} so that the app works, or switch pinning off in a debug build.`,
   },
   {
     fits: ({ app }) => app === 'dart',
@@ -87,7 +97,7 @@ const CAUSES: Cause[] = [
   {
     fits: ({ local }) => local,
     says: () => "This program probably does not trust Tapline's CA",
-    hint: () => LOCAL_HINT,
+    hint: ({ host }) => `${LOCAL_HINT} If it has the CA already, it may pin certificates: stop decrypting ${host}.`,
   },
   {
     fits: ({ deviceWorks }) => !deviceWorks,

@@ -5,7 +5,7 @@ import { dataDirOf } from './data-dir.ts';
 import { warn } from './terminal.ts';
 
 /** The flags of `serve`, `run` and the desktop app, as commander gives them. */
-export interface EngineFlags extends Omit<EngineOptions, 'dataDir' | 'log' | 'lookup' | 'secrets'> {
+export interface EngineFlags extends Omit<EngineOptions, 'dataDir' | 'identifyApps' | 'log' | 'lookup' | 'secrets'> {
   dataDir?: string;
   uiPort?: number;
   json?: boolean;
@@ -48,11 +48,26 @@ export function withEngineFlags(command: Command, usual = USUAL_PORTS): Command 
       repeated(),
     )
     .option('--lan', 'listen on the network as well as on loopback')
+    .option('--transparent', "also take redirected connections on the proxy's port, routed by SNI or Host")
     .option('--allow <address>', 'approve an address or a CIDR range (repeatable)', repeated());
 }
 
 export function engineOptionsOf(flags: EngineFlags): EngineOptions {
-  const { port, capture, trust, insecure, upstream, rules, reverse, lan, allow } = flags;
+  const { port, capture, trust, insecure, upstream, rules, reverse, lan, allow, transparent } = flags;
   const dataDir = dataDirOf(flags.dataDir);
-  return { dataDir, port, capture, trust, insecure, upstream, rules, reverse, lan, allow, log: warn };
+  return {
+    dataDir,
+    port,
+    capture,
+    trust,
+    insecure,
+    upstream,
+    rules,
+    reverse,
+    lan,
+    allow,
+    transparent,
+    identifyApps: true,
+    log: warn,
+  };
 }

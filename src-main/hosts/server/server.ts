@@ -7,6 +7,7 @@ import { WebSocketServer } from 'ws';
 import { SOCKET_PROTOCOL } from '../../../src-shared/transport/frames.ts';
 import { codeOf, messageOf, UserError } from '../../../src-shared/user-error.ts';
 import type { Engine } from '../../engine/engine.ts';
+import { refuseSharedPort } from '../../net/sockets/port-in-use.ts';
 import { WebSocketUpgradesOnly } from '../../wire/http1/websocket-upgrades.ts';
 import { checkedUrl, checkToken, notTheProxy, Refusal } from './guard.ts';
 import { INSPECTOR_FOLDER } from './inspector-files.ts';
@@ -35,6 +36,7 @@ export interface ApiServerOptions {
 
 async function listen(server: Server, port: number | undefined): Promise<number> {
   try {
+    await refuseSharedPort(port ?? USUAL_PORT);
     await once(server.listen(port ?? USUAL_PORT, '127.0.0.1'), 'listening');
     return (server.address() as AddressInfo).port;
   } catch (cause) {

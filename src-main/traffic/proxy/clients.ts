@@ -32,7 +32,8 @@ export class Clients {
     }
     this.#admitted.add(client);
     client.onClose(() => this.#admitted.delete(client));
-    serve(client).catch(() => client.reset('tapline'));
+    const identified = this.relay.devices.apps.identify(client);
+    (identified?.then(() => serve(client)) ?? serve(client)).catch(() => client.reset('tapline'));
   }
 
   closeDevices(): void {

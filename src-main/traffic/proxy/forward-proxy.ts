@@ -10,17 +10,21 @@ import {
 import { ExchangeError } from '../../exchange/exchange-error.ts';
 import type { LiveConnection } from '../../exchange/live-connection.ts';
 import { destinationOf } from '../../exchange/request.ts';
+import { isThisComputer } from '../../net/sockets/client-addresses.ts';
 import { excerpt } from '../../wire/http1/fields.ts';
 import { toOriginForm } from '../../wire/http1/origin-form.ts';
 import { SOCKS5, socksReply } from '../../wire/socks5/handshake.ts';
+import type { ClientHello } from '../../wire/tls/client-hello.ts';
 import { recordHandshake, standInConnect } from './handshake-failure.ts';
 import { Http1Server } from './http1-server.ts';
 import { serveHttp2 } from './http2-server.ts';
 import type { Ingress, Route, Takeover } from './ingress.ts';
 import { isOwnSite, OWN_HOST, OWN_SITE } from './own-site.ts';
+import { PRELOAD_HEADER, relayForPreload } from './preloaded.ts';
 import { poolFor, type Relay } from './relay.ts';
 import { sniff } from './sniff.ts';
 import { negotiateSocks5 } from './socks5.ts';
+import type { Redirections } from './transparent.ts';
 import { serveTunnel } from './tunnel.ts';
 
 export const ESTABLISHED = 'HTTP/1.1 200 Connection Established\r\n\r\n';
@@ -78,6 +82,13 @@ function connect(relay: Relay, client: LiveConnection, head: RequestHead): Takeo
     throw new ExchangeError('bad-request', 'client', `CONNECT needs a host and port, not ${excerpt(head.authority)}.`);
   if (!isOwnSite(client, target)) checkPassword(relay, client, head);
   client.record.userAgent = headerValue(head.headers, 'user-agent');
+  const mode = headerValue(head.headers, PRELOAD_HEADER);
+  if (mode && isThisComputer(client.address)) {
+    return (taken) =>
+      void relayForPreload(relay, mode, head, target)
+        .then((chosen) => openTunnel(chosen, client, head, target, taken))
+        .catch(() => client.reset('tapline'));
+  }
   return (taken) => {
     client.socket.write(ESTABLISHED);
     openTunnel(relay, client, head, target, taken);
@@ -100,12 +111,60 @@ async function serveSocks5(relay: Relay, client: LiveConnection, first: Buffer):
   openTunnel(relay, client, standInConnect(formatAuthority(asked.target), 'SOCKS5'), asked.target, [asked.rest]);
 }
 
-/** Serves an admitted client's connection to the proxy's port. */
-export async function serveProxyClient(relay: Relay, client: LiveConnection): Promise<void> {
+/** Serves TLS that was redirected here as a tunnel to port 443 of the server that its hello names. */
+function serveRedirectedTls(
+  relay: Relay,
+  client: LiveConnection,
+  redirections: Redirections,
+  hello: ClientHello,
+  taken: Buffer,
+): void {
+  const target = parseAuthority(hello.servername ?? '', 443);
+  try {
+    if (!target) {
+      throw new ExchangeError(
+        'bad-request',
+        'client',
+        'A redirected TLS connection named no server, so it cannot be routed.',
+        {
+          hint: 'A client that dials an IP address sends no SNI. Give it a host name, a proxy setting or a reverse listener.',
+        },
+      );
+    }
+    redirections.admit(client, target);
+  } catch (error) {
+    turnAway(relay, client, ExchangeError.from(error), target?.host);
+    return;
+  }
+  openTunnel(relay, client, standInConnect(formatAuthority(target)), target, [taken]);
+}
+
+/** The route of a plain request that was redirected here, unchanged, to the server that its Host names. */
+function redirectedRoute(
+  relay: Relay,
+  client: LiveConnection,
+  redirections: Redirections,
+  head: RequestHead,
+): Route | undefined {
+  const target = head.target[0] === '/' || head.target === '*' ? redirections.targetOf(client, head) : undefined;
+  if (!target) return undefined;
+  redirections.admit(client, target);
+  if (client.uses === 1) relay.devices.activity.see(client, head, 'connected');
+  return { head, destination: { scheme: 'http', ...target } };
+}
+
+/** Serves an admitted client's connection to the proxy's port. With `redirections`, it may have meant another server. */
+export async function serveProxyClient(
+  relay: Relay,
+  client: LiveConnection,
+  redirections?: Redirections,
+): Promise<void> {
   const { protocol, taken } = await sniff(client, []);
   if (protocol.name === 'none') return client.close('client');
   if (protocol.name === 'tls') {
-    const hint = "Give the proxy's address with http://, for HTTPS traffic too.";
+    if (redirections) return serveRedirectedTls(relay, client, redirections, protocol.hello, taken);
+    const hint =
+      "Give the proxy's address with http://, for HTTPS traffic too. Redirected traffic needs --transparent.";
     const error = new ExchangeError('bad-request', 'client', 'The client spoke TLS to the proxy port itself.', {
       hint,
     });
@@ -121,7 +180,9 @@ export async function serveProxyClient(relay: Relay, client: LiveConnection): Pr
     scheme: 'http',
     authority: '',
     origins: poolFor(relay, client, { alpn: ['http/1.1'], cleartextHttp2: protocol.name === 'http2' }),
-    route: ({ head, absolute }) => route(relay, client, head, absolute),
+    route: ({ head, absolute }) =>
+      (redirections && (!absolute || head.pseudo) && redirectedRoute(relay, client, redirections, head)) ||
+      route(relay, client, head, absolute),
     connect: (head) => connect(relay, client, head),
   };
   if (protocol.name === 'http2') serveHttp2(relay, client, ingress, taken);

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type Server, type Socket } from 'node:net';
 import { codeOf, messageOf, UserError } from '../../../src-shared/user-error.ts';
+import { refuseSharedPort } from '../../net/sockets/port-in-use.ts';
 import type { Relay } from './relay.ts';
 
 const BACKLOG = 4096;
@@ -16,8 +17,9 @@ function listenError(port: number, error: unknown): UserError {
   return new UserError(`Cannot listen on port ${port}: ${messageOf(error)}`, 'listen-failed');
 }
 
-async function bind(server: Server, host: string, port: number): Promise<number> {
+async function bind(server: Server, host: string, port: number, first = true): Promise<number> {
   try {
+    if (first) await refuseSharedPort(port);
     await once(server.listen({ host, port, backlog: BACKLOG, ipv6Only: host.includes(':') }), 'listening');
   } catch (error) {
     throw listenError(port, error);
@@ -73,7 +75,7 @@ export class Listener {
   async #bind(lan: boolean): Promise<void> {
     const listen = async (host: string): Promise<void> => {
       const server = createServer(SOCKETS, this.accept);
-      this.#port = await bind(server, host, this.#port);
+      this.#port = await bind(server, host, this.#port, this.#servers.length === 0);
       server.on('error', ({ message }) =>
         this.relay.core.notify('warning', `A connection could not be accepted: ${message}`),
       );
@@ -82,6 +84,8 @@ export class Listener {
     await listen(lan ? '0.0.0.0' : LOOPBACK);
     this.#lan = lan;
     this.relay.dialer.ownPorts.add(this.#port);
+    // Where 127.0.0.1 can be bound beside 0.0.0.0, a later program that did so would get the local traffic.
+    if (lan && process.platform !== 'linux') await listen(LOOPBACK).catch(() => {});
     await listen(lan ? '::' : '::1').catch(() => {});
   }
 }

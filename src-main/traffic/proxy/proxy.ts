@@ -10,6 +10,7 @@ import { freePortAfter, Listener } from './listener.ts';
 import { TEST_URL } from './own-site.ts';
 import type { Relay } from './relay.ts';
 import { ReverseListeners } from './reverse/listeners.ts';
+import { Redirections } from './transparent.ts';
 
 interface ProxyParts extends Relay {
   core: Pick<Core, 'options' | 'settings' | 'updateSettings' | 'emit' | 'notify'>;
@@ -40,7 +41,8 @@ export async function createProxy(parts: ProxyParts): Promise<Feature<typeof pro
   const relay = withEmulatorHost(parts);
   const clients = new Clients(relay);
   const reverse = new ReverseListeners(relay, clients, core);
-  const serve: Serve = (client) => serveProxyClient(relay, client);
+  const redirections = core.options.transparent ? new Redirections(relay) : undefined;
+  const serve: Serve = (client) => serveProxyClient(relay, client, redirections);
   const wanted = core.options.port ?? core.settings.proxy.port;
   let lan = core.options.lan ?? core.settings.devices.lan;
   let listener: Listener | undefined;

@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
-import { OWN_HOST, type Shell } from '../../../src-shared/api/devices.ts';
-import { useAppInfo, useProxyState } from '../../app/engine-state.ts';
+import { guideTestUrl, OWN_HOST, type Shell } from '../../../src-shared/api/devices.ts';
+import { useAppInfo } from '../../app/engine-state.ts';
 import { Loaded, useCall, useEngineEvent } from '../../app/use-call.tsx';
 import { engine } from '../../engine/engine.ts';
 import { CodeBlock, Section, SegmentedControl } from '../../ui/index.ts';
@@ -58,7 +58,7 @@ export function BrowserGuide(): ReactNode {
 export function TerminalGuide(): ReactNode {
   const reached = useReached('terminal');
   const windows = useAppInfo((app) => app?.platform === 'win32');
-  const testUrl = useProxyState((proxy) => proxy?.testUrl);
+  const testUrl = `"${guideTestUrl('terminal')}"`;
   const [chosen, setShell] = useState<Shell>();
   const shell = chosen ?? (windows ? 'powershell' : 'sh');
   const variables = useCall('devices.shellVariables', { shell }, { keepPrevious: true });
@@ -67,7 +67,7 @@ export function TerminalGuide(): ReactNode {
     <>
       <Steps>
         <Step title="Paste these into a shell" done={reached('connected')}>
-          <p>They cover curl, Python, git, Go, Java, and Node from 22.21 and 24.5, until that shell closes.</p>
+          <p>They cover curl, Python, git, Go, Java and Node, until that shell closes. The command below tests them.</p>
           <SegmentedControl label="Shell" options={SHELLS} value={shell} onChange={(one) => setShell(one)} />
           <Loaded call={variables}>{(code) => <CodeBlock code={code} label="the variables" />}</Loaded>
         </Step>

@@ -1,5 +1,6 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { Device } from '../../../../src-shared/api/devices.ts';
+import { deviceNameProblem } from '../../../../src-shared/settings/devices.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
 import type { Core } from '../../../base/core/core.ts';
 import { allowedBy, canonicalAddress, isThisComputer } from '../../../net/sockets/client-addresses.ts';
@@ -12,6 +13,8 @@ const digest = (text: string): Buffer => createHash('sha256').update(text).diges
 
 /** Who may use the proxy: this computer, the devices that the user approved, and those that `--allow` names. */
 export class Admission {
+  /** The tunnel addresses of VPN devices. A profile approves one inside the tunnel, and not at the proxy's port. */
+  readonly vpnAddresses = new Set<string>();
   readonly #allowed: (address: string) => boolean;
   /** When each waiting address last connected. */
   readonly #waiting = new Map<string, number>();
@@ -78,7 +81,10 @@ export class Admission {
     }
   }
 
-  approve(typed: string, name?: string): void {
+  approve(typed: string, typedName?: string): void {
+    const name = typedName?.trim();
+    const problem = deviceNameProblem(name ?? '');
+    if (problem) throw new UserError(problem);
     const address = canonicalAddress(typed);
     if (isThisComputer(address)) throw new UserError(`${typed} is this computer, which needs no approval.`);
     this.#waiting.delete(address);
@@ -99,7 +105,7 @@ export class Admission {
 
   /** Programs on this computer are not asked: a system proxy setting has no place for a password. */
   needsPassword(address: string): boolean {
-    return this.core.settings.devices.password !== '' && !isThisComputer(address);
+    return this.core.settings.devices.password !== '' && !isThisComputer(address) && !this.vpnAddresses.has(address);
   }
 
   isPassword(given: string): boolean {

@@ -20,12 +20,17 @@ export function reachableAddresses(interfaces: Interfaces): Pick<NetworkAddress,
   return found.sort((a, b) => doubt(a) - doubt(b));
 }
 
-export async function networkAddresses(port: number): Promise<NetworkAddress[]> {
-  const { create } = await import('qrcode');
-  return reachableAddresses(networkInterfaces()).map((one) => {
-    const setupUrl = `http://${formatAuthority({ host: one.address, port })}/`;
-    const { size, data } = create(setupUrl).modules;
-    const squares = Array.from(data, (dark, at) => (dark ? `M${at % size} ${Math.floor(at / size)}h1v1h-1z` : ''));
-    return { ...one, setupUrl, qr: { size, path: squares.join('') } };
-  });
+export async function qrCodeOf(text: string): Promise<NetworkAddress['qr']> {
+  const { size, data } = (await import('qrcode')).create(text).modules;
+  const squares = Array.from(data, (dark, at) => (dark ? `M${at % size} ${Math.floor(at / size)}h1v1h-1z` : ''));
+  return { size, path: squares.join('') };
+}
+
+export function networkAddresses(port: number): Promise<NetworkAddress[]> {
+  return Promise.all(
+    reachableAddresses(networkInterfaces()).map(async (one) => {
+      const setupUrl = `http://${formatAuthority({ host: one.address, port })}/`;
+      return { ...one, setupUrl, qr: await qrCodeOf(setupUrl) };
+    }),
+  );
 }

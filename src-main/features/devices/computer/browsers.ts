@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { OWN_HOST } from '../../../../src-shared/api/devices.ts';
+import { guideTestUrl } from '../../../../src-shared/api/devices.ts';
 import { messageOf, UserError } from '../../../../src-shared/user-error.ts';
 import type { Authority } from '../../../net/ca/authority.ts';
 import { findProgram } from '../programs.ts';
@@ -62,7 +62,7 @@ export class Browsers {
       '--disable-background-networking',
       '--disable-component-update',
       '--disable-sync',
-      `https://${OWN_HOST}/`,
+      guideTestUrl('browser'),
     ];
     const child = spawn(path, args, { stdio: ['ignore', 'ignore', 'pipe'] });
     let complaint = '';

@@ -35,7 +35,10 @@ export function computerHandlers(setup: Setup, browsers: Browsers): Handlers<Pic
       system: (await systemOf(run))?.name,
       trustStores: stores().map((store) => ({ ...store, trust: line(store.trust), untrust: line(store.untrust) })),
     }),
-    'devices.launchBrowser': ({ name }) => browsers.launch(name, port()),
+    async 'devices.launchBrowser'({ name }) {
+      await browsers.launch(name, port());
+      setup.activity.reach('browser', 'connected');
+    },
     'devices.shellVariables': async ({ shell }) => shellLines(shell, await proxyVariables(setup, port())),
     async 'devices.setSystemProxy'() {
       const system = await systemOf(run);

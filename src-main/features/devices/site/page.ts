@@ -53,11 +53,19 @@ export const PAGE_POLICY = `default-src 'none'; script-src ${hashOf(PAGE_SCRIPT)
 
 export interface PageFacts {
   platform: PagePlatform;
-  proxy: Endpoint;
+  /** Absent for a device that comes through the VPN. */
+  proxy?: Endpoint;
   needsPassword: boolean;
   caName: string;
   fingerprint: string;
 }
+
+const proxyStep = (where: string, proxy: Endpoint, needsPassword: boolean): string => `<h2>1. Set the proxy</h2>
+<p>${where}</p>
+<dl><dt>Server</dt><dd>${escapeMarkup(proxy.host)}</dd><dt>Port</dt><dd>${proxy.port}</dd></dl>
+${needsPassword ? '<p>It needs the password from Tapline’s Devices page, with any user name.</p>' : ''}
+<small>Or set it automatically from <a href="/proxy.pac">http://${escapeMarkup(formatAuthority(proxy))}/proxy.pac</a>.
+Switch the proxy off when you are done: without Tapline running, this device has no internet.</small>`;
 
 export function setupPage({ platform, proxy, needsPassword, caName, fingerprint }: PageFacts): string {
   const steps = STEPS[platform];
@@ -81,12 +89,7 @@ export function setupPage({ platform, proxy, needsPassword, caName, fingerprint 
 </section>
 <nav aria-label="Platform">${tabs.join('')}</nav>
 <section>
-<h2>1. Set the proxy</h2>
-<p>${steps.proxy}</p>
-<dl><dt>Server</dt><dd>${escapeMarkup(proxy.host)}</dd><dt>Port</dt><dd>${proxy.port}</dd></dl>
-${needsPassword ? '<p>It needs the password from Tapline’s Devices page, with any user name.</p>' : ''}
-<small>Or set it automatically from <a href="/proxy.pac">http://${escapeMarkup(formatAuthority(proxy))}/proxy.pac</a>.
-Switch the proxy off when you are done: without Tapline running, this device has no internet.</small>
+${proxy ? proxyStep(steps.proxy, proxy, needsPassword) : '<h2>1. Keep the VPN on</h2>\n<p>This device needs no proxy setting.</p>'}
 </section>
 <section>
 <h2>2. Trust the certificate</h2>

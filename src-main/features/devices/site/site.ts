@@ -47,7 +47,7 @@ const PAGES: Record<string, (site: Site, request: Request) => Response> = {
     const chosen = new URLSearchParams(head.target.slice(1)).get('for');
     const page = setupPage({
       platform: isPlatform(chosen) ? chosen : (platformOf(headerValue(head.headers, 'user-agent') ?? '') ?? 'other'),
-      proxy: proxyOf(site, request),
+      proxy: site.admission.vpnAddresses.has(live.exchange.client) ? undefined : proxyOf(site, request),
       needsPassword: site.admission.needsPassword(live.exchange.client),
       caName: nameOf(site.ca),
       fingerprint: site.ca.fingerprint,
@@ -69,7 +69,7 @@ const PAGES: Record<string, (site: Site, request: Request) => Response> = {
     json({ hello: 'from Tapline', decrypted: destination.scheme === 'https' }, [['Access-Control-Allow-Origin', '*']]),
   '/status'({ admission }, { live }) {
     const address = live.exchange.client;
-    return json({ address, approved: admission.admits(address) });
+    return json({ address, approved: admission.admits(address) || admission.vpnAddresses.has(address) });
   },
 };
 

@@ -1,4 +1,4 @@
-import { urlOf } from '../../../../src-shared/model/index.ts';
+import { formatAuthority, urlOf } from '../../../../src-shared/model/index.ts';
 import { ExchangeError } from '../../../exchange/exchange-error.ts';
 import type { LiveConnection } from '../../../exchange/live-connection.ts';
 import { excerpt } from '../../../wire/http1/fields.ts';
@@ -25,7 +25,13 @@ export async function openingOf(relay: Relay, client: LiveConnection): Promise<O
   try {
     await acceptTls(client, { context: relay.authority.contextFor(host), protocol, prepare: relay.dialer.logKeys });
   } catch (error) {
-    if (client.record.closedBy !== 'tapline') handshakeFailed(relay, client, standInConnect(host), error);
+    if (client.record.closedBy !== 'tapline')
+      handshakeFailed(
+        relay,
+        client,
+        standInConnect(formatAuthority({ host, port: client.record.local?.port ?? 443 })),
+        error,
+      );
     throw error;
   }
   return sniff(client, []);

@@ -1,0 +1,110 @@
+import { now } from '../../../base/clock.ts';
+import { Thread } from '../../../base/workers/thread.ts';
+import type { LiveConnection } from '../../../exchange/live-connection.ts';
+import type { LiveExchange } from '../../../exchange/live-exchange.ts';
+import { isThisComputer } from '../../../net/sockets/client-addresses.ts';
+import type { AppsFunctions } from './apps-worker.ts';
+import workerPath from './apps-worker.ts?modulePath';
+import type { ClientProcess } from './socket-owners.ts';
+
+/** More new connections than this in a second are a burst, in which none waits for its lookup. */
+const BURST = 30;
+/** How long a connection may wait for its lookup. Only Linux answers soon enough to be waited for. */
+const MAX_WAIT_MS = process.platform === 'linux' ? 250 : 0;
+/** In a burst, lookups rest for this many times as long as they took, so that they use about 2% of a core. */
+const REST = { factor: 50, maxMs: 3000 };
+const MAX_UNLABELLED = 1000;
+
+interface Lookup {
+  /** The exchanges that began before the answer came. */
+  unlabelled: LiveExchange[];
+  done?(): void;
+}
+
+/** Finds the process behind each connection from this computer, in a worker, and names it on its exchanges. */
+export class ClientApps {
+  readonly #thread = new Thread<AppsFunctions>(workerPath, { resourceLimits: { maxYoungGenerationSizeMb: 2 } });
+  readonly #pending = new Map<LiveConnection, Lookup>();
+  readonly #processes = new WeakMap<LiveConnection, ClientProcess>();
+  /** When the latest connections arrived, up to `BURST` of them. */
+  readonly #arrivals: number[] = [];
+  #running = false;
+  #rest: NodeJS.Timeout | undefined;
+
+  constructor(private readonly enabled: boolean) {}
+
+  /**
+   * Starts a new connection's lookup. Where it gives a promise, the client should be served only after that: a
+   * short-lived process would otherwise be answered and gone before it is found.
+   */
+  identify(client: LiveConnection): Promise<void> | undefined {
+    if (!this.enabled || !isThisComputer(client.address)) return undefined;
+    if (this.#arrivals.push(now()) > BURST) this.#arrivals.shift();
+    const lookup: Lookup = { unlabelled: [] };
+    this.#pending.set(client, lookup);
+    const burst = this.#inBurst;
+    if (!this.#running && !(burst && this.#rest)) void this.#lookUp();
+    if (burst || MAX_WAIT_MS === 0) {
+      client.onClose(() => this.#pending.delete(client));
+      return undefined;
+    }
+    return new Promise((resolve) => {
+      lookup.done = resolve;
+      setTimeout(resolve, MAX_WAIT_MS).unref();
+    });
+  }
+
+  processOf(client: LiveConnection): ClientProcess | undefined {
+    return this.#processes.get(client);
+  }
+
+  /** Sets an exchange's `app`, now or once its connection's lookup is answered. */
+  label(live: LiveExchange): void {
+    const { client } = live;
+    if (client?.record.app) live.exchange.app = client.record.app;
+    const waiting = client && this.#pending.get(client)?.unlabelled;
+    if (waiting && waiting.length < MAX_UNLABELLED) waiting.push(live);
+  }
+
+  close(): Promise<void> {
+    clearTimeout(this.#rest);
+    this.#pending.clear();
+    return this.#thread.terminate();
+  }
+
+  get #inBurst(): boolean {
+    return this.#arrivals.length === BURST && now() - (this.#arrivals[0] ?? 0) < 1000;
+  }
+
+  async #lookUp(): Promise<void> {
+    clearTimeout(this.#rest);
+    this.#rest = undefined;
+    const batch = [...this.#pending];
+    if (batch.length === 0) return;
+    this.#running = true;
+    const pairs = batch.map(([{ record }]) => ({
+      client: record.remote?.port ?? 0,
+      listener: record.local?.port ?? 0,
+    }));
+    const { owners, tookMs } = await this.#thread.call('owners', pairs).catch(() => ({ owners: [], tookMs: Infinity }));
+    this.#running = false;
+    for (const [index, [client, { unlabelled, done }]] of batch.entries()) {
+      this.#pending.delete(client);
+      const owner = owners[index];
+      if (owner) this.#name(client, owner, unlabelled);
+      done?.();
+    }
+    const restMs = this.#inBurst ? Math.min(tookMs * REST.factor, REST.maxMs) : 0;
+    this.#rest = setTimeout(() => void this.#lookUp(), restMs).unref();
+  }
+
+  #name(client: LiveConnection, owner: ClientProcess, exchanges: LiveExchange[]): void {
+    this.#processes.set(client, owner);
+    client.record.app = owner.name;
+    client.touch();
+    for (const { exchange, recording } of exchanges) {
+      exchange.app = owner.name;
+      recording.touch();
+    }
+  }
+}

@@ -1,0 +1,50 @@
+import { isIP } from 'node:net';
+import { type Endpoint, formatAuthority, parseAuthority, type RequestHead } from '../../../src-shared/model/index.ts';
+import { ExchangeError } from '../../exchange/exchange-error.ts';
+import type { LiveConnection } from '../../exchange/live-connection.ts';
+import { isOwnAddress } from '../../net/sockets/own-addresses.ts';
+import { isOwnSite } from './own-site.ts';
+import type { Relay } from './relay.ts';
+
+/** A loop through another machine or program adds a connection at each turn, and this many end it. */
+const MAX_TO_ONE_HOST = 256;
+
+const LOOP_HINT =
+  "Leave Tapline's own traffic out of the redirection: exempt its user or its computer in the firewall rule, and keep the hosts entry off its computer.";
+
+/** Admits the connections that a hosts file, a router or a firewall sent to the proxy's port, under `--transparent`. */
+export class Redirections {
+  /** The open ones, by their client's address and their target. */
+  readonly #open = new Map<string, Set<LiveConnection>>();
+
+  constructor(private readonly relay: Relay) {}
+
+  /** Where a request in origin form goes, by its Host. Nothing if it asks for the proxy's own page. */
+  targetOf(client: LiveConnection, { authority }: RequestHead): Endpoint | undefined {
+    const target = parseAuthority(authority, 80);
+    if (!target || isOwnSite(client, target)) return undefined;
+    const { host, port } = target;
+    const ownName = isIP(host) ? isOwnAddress(host) : host.toLowerCase() === 'localhost';
+    return ownName && port === client.record.local?.port ? undefined : target;
+  }
+
+  /** Throws an `ExchangeError` if the connection is a loop, or would get round the proxy's password. */
+  admit(client: LiveConnection, target: Endpoint): void {
+    const authority = formatAuthority(target);
+    if (this.relay.devices.admission.needsPassword(client.address)) {
+      throw new ExchangeError('refused', 'tapline', 'A redirected connection cannot give the proxy password.', {
+        hint: "Remove the password on Tapline's Devices page, or set the device's proxy.",
+      });
+    }
+    const key = `${client.address} ${authority}`;
+    const open = this.#open.get(key) ?? new Set();
+    if (open.has(client)) return;
+    const loop = (message: string) => new ExchangeError('loop', 'tapline', message, { hint: LOOP_HINT });
+    if (open.size >= MAX_TO_ONE_HOST)
+      throw loop(
+        `${client.address} has ${open.size} redirected connections open to ${authority}, which is probably a loop.`,
+      );
+    this.#open.set(key, open.add(client));
+    client.onClose(() => open.delete(client) && open.size === 0 && this.#open.delete(key));
+  }
+}
