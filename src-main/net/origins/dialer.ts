@@ -46,6 +46,8 @@ export interface DialOptions extends TlsOptions, Partial<Pick<Network, 'router' 
 export class Dialer {
   /** The ports that the proxy listens on. Dialling one on this computer would be a loop. */
   readonly ownPorts = new Set<number>();
+  /** The origin connections that are open, by which one that is redirected back to the proxy is known. */
+  readonly connections = new Set<LiveConnection>();
   readonly logKeys: (socket: TLSSocket) => void;
   readonly #own: OwnPorts;
   readonly #tcp: TcpOptions;
@@ -72,6 +74,8 @@ export class Dialer {
   begin(destination: Destination): LiveConnection {
     const connection = new LiveConnection(this.recorder, 'origin');
     connection.record.authority = formatAuthority(destination);
+    this.connections.add(connection);
+    connection.onClose(() => this.connections.delete(connection));
     return connection;
   }
 

@@ -40,11 +40,22 @@ export class Redirections {
     const open = this.#open.get(key) ?? new Set();
     if (open.has(client)) return;
     const loop = (message: string) => new ExchangeError('loop', 'tapline', message, { hint: LOOP_HINT });
+    if (this.#isOwnDial(client, authority))
+      throw loop(`Tapline's own connection to ${authority} was redirected back to it.`);
     if (open.size >= MAX_TO_ONE_HOST)
       throw loop(
         `${client.address} has ${open.size} redirected connections open to ${authority}, which is probably a loop.`,
       );
     this.#open.set(key, open.add(client));
     client.onClose(() => open.delete(client) && open.size === 0 && this.#open.delete(key));
+  }
+
+  /** A firewall's redirection keeps the source address and port, so they match those of the connection that we dialled. */
+  #isOwnDial({ record: { remote } }: LiveConnection, authority: string): boolean {
+    for (const { record } of this.relay.dialer.connections) {
+      const { local } = record;
+      if (local?.port === remote?.port && local?.host === remote?.host && record.authority === authority) return true;
+    }
+    return false;
   }
 }
