@@ -46,9 +46,16 @@ mac:
   category: public.app-category.developer-tools
   extendInfo:
     NSLocalNetworkUsageDescription: Tapline relays traffic to and from the devices on your network.
+    # App Nap would slow the proxy while its window is hidden.
+    NSAppSleepDisabled: true
 
 win:
-  target: nsis
+  # libsql has no build for Windows on ARM, which runs this one in emulation.
+  target: { target: nsis, arch: x64 }
+  # libsql needs this, and Windows does not come with it.
+  extraFiles:
+    - from: ${env.SystemRoot}/System32/vcruntime140.dll
+      to: vcruntime140.dll
 
 nsis:
   # electron-builder registers file associations only for all users.

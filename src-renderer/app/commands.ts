@@ -48,7 +48,8 @@ function onKeyDown(event: KeyboardEvent): void {
 export function listenForCommands(): () => void {
   addEventListener('keydown', onKeyDown);
   showInMenus(allCommands());
-  const stopMenus = onMenuCommand(runCommand);
+  // macOS runs a menu's accelerators even while a dialog has the keyboard.
+  const stopMenus = onMenuCommand((id) => void (document.activeElement?.closest(MODAL) ?? runCommand(id)));
   return () => {
     removeEventListener('keydown', onKeyDown);
     stopMenus();

@@ -12,7 +12,7 @@ const BUNDLES = [
   '/etc/ssl/ca-bundle.pem',
   '/etc/ssl/cert.pem',
 ];
-const LIST_WINDOWS_ROOTS = String.raw`Get-ChildItem Cert:\CurrentUser\Root | ForEach-Object { '-----BEGIN CERTIFICATE-----' + [Convert]::ToBase64String($_.RawData) + '-----END CERTIFICATE-----' }`;
+export const LIST_WINDOWS_ROOTS = String.raw`Get-ChildItem Cert:\CurrentUser\Root | ForEach-Object { '-----BEGIN CERTIFICATE-----' + [Convert]::ToBase64String($_.RawData) + '-----END CERTIFICATE-----' }`;
 const LIST_SYSTEM_ROOTS = `require('node:worker_threads').parentPort.postMessage(require('node:tls').getCACertificates('system').join(''))`;
 const CERTIFICATE = /-----BEGIN CERTIFICATE-----([^-]+)-----END CERTIFICATE-----/g;
 

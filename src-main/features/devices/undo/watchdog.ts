@@ -1,13 +1,17 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
+import { existsSync } from 'node:fs';
 import { Socket } from 'node:net';
+import { basename } from 'node:path';
 import { writeAtomically } from '../../../base/files/atomic.ts';
-import { run } from '../programs.ts';
+import { type Command, run } from '../programs.ts';
 import { powerShell, powerShellLine, powerShellString, shLine, shWord } from '../quoting.ts';
 import type { Restoration } from './plan.ts';
 
 /** Waits for its input to end, which it does however Tapline dies, and then runs the script if that is still there. */
 const SH_WATCHDOG = `trap '' HUP INT TERM; read -r _; [ -f "$1" ] && . "$1"`;
+
+const RUN_ONCE = 'HKCU\\Software\\Microsoft\\Windows\\CurrentVersion\\RunOnce';
 
 /** A script that puts everything back and, if all of it worked, removes `files`. */
 function shUndoScript(restore: readonly Restoration[], files: readonly string[]): string {
@@ -41,6 +45,16 @@ export function powerShellWatchdog(script: string, pid: number): string {
   return `Start-Process -WindowStyle Hidden -FilePath ${program} -ArgumentList '${args.join(' ')}'`;
 }
 
+/**
+ * Registers and withdraws an undo script for the next logon, since shutting Windows down ends the watchdog too. Windows
+ * skips a RunOnce line of more than 260 characters, so this one is terse.
+ */
+export function runOnceCommands(script: string): { add: Command; remove: Command } {
+  const value = [RUN_ONCE, '/v', `Tapline ${basename(script, '.ps1')}`, '/f'];
+  const line = `powershell -NoP -W Hidden -C "gc -Raw -Encoding UTF8 -LiteralPath ${powerShellString(script)}|iex"`;
+  return { add: ['reg.exe', 'add', ...value, '/d', line], remove: ['reg.exe', 'delete', ...value] };
+}
+
 export const undoScriptPath = (record: string): string =>
   record.replace(/\.json$/, process.platform === 'win32' ? '.ps1' : '.sh');
 
@@ -53,7 +67,10 @@ export async function startWatchdog(record: string, restore: readonly Restoratio
   if (process.platform === 'win32') {
     writeAtomically(script, powerShellUndoScript(restore, [record, script]));
     await run(powerShell(powerShellWatchdog(script, process.pid)));
-    return () => {};
+    const { add, remove } = runOnceCommands(script);
+    await run(add);
+    // Tapline may be about to exit, which would end a child that it did not wait for.
+    return () => void (existsSync(script) || spawnSync(remove[0], remove.slice(1), { windowsHide: true }));
   }
   writeAtomically(script, shUndoScript(restore, [record, script]));
   const child = spawn('/bin/sh', ['-c', SH_WATCHDOG, 'undo-watchdog', script], {
