@@ -2,8 +2,9 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { CLI, cleanEnv, runCli } from './support/command.ts';
-import { launchDesktop } from './support/desktop.ts';
+import { rootFlags } from '../src-main/hosts/cli/electron-binary.ts';
+import { CLI, cleanEnv, runCli, runProgram } from './support/command.ts';
+import { ELECTRON, launchDesktop } from './support/desktop.ts';
 import { expect, rowFor, test } from './support/fixtures.ts';
 import { testFlags, whenReady } from './support/tapline.ts';
 
@@ -113,6 +114,44 @@ test.describe('the desktop app', { tag: '@desktop-only' }, () => {
     } finally {
       await app.close();
     }
+  });
+
+  test('it checks itself from the Help menu, acts as the command, and quits when a second launch asks', async ({
+    desktop,
+    tapline,
+    display,
+  }) => {
+    const shown = await desktop.app.evaluate(
+      ({ dialog, Menu }) =>
+        new Promise((resolve) => {
+          dialog.showMessageBox = async (_, box) => resolve(box) ?? { response: 1 };
+          Menu.getApplicationMenu().getMenuItemById('doctor').click();
+        }),
+    );
+    expect(shown).toMatchObject({ type: 'info', detail: expect.stringMatching(/on Electron.*ok +HTTPS.*ok +Store/s) });
+
+    const env = cleanEnv({ ...display.env, TAPLINE_DATA_DIR: tapline.dataDir });
+    const launch = (...args) => runProgram(ELECTRON, [...rootFlags(), '.', ...args], { env });
+    const refused = await launch('--command-line', '--', 'list', '--no-such-flag');
+    expect(refused).toMatchObject({ code: 2, stderr: expect.stringContaining("unknown option '--no-such-flag'") });
+
+    const exit = once(tapline.process, 'exit');
+    expect((await launch('--quit-running')).code).toBe(0);
+    expect(await exit).toEqual([0, null]);
+  });
+
+  test('it holds up the end of the user’s session until it has quit in good order', async ({ desktop, tapline }) => {
+    const exit = once(tapline.process, 'exit');
+    const held = await desktop.app.evaluate(({ BrowserWindow }) => {
+      let prevented = false;
+      BrowserWindow.getAllWindows()[0].emit('query-session-end', {
+        preventDefault() {
+          prevented = true;
+        },
+      });
+      return prevented;
+    });
+    expect([held, await exit]).toEqual([true, [0, null]]);
   });
 
   test('the command starts it with its flags, and a signal quits it cleanly', async ({

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { analyzeCommand } from './analyze.ts';
 import { convertCommand } from './convert.ts';
+import { doctorCommand } from './doctor.ts';
 import { listCommand } from './list.ts';
 import { runCommand } from './run.ts';
 import { sendCommand } from './send/command.ts';
@@ -14,4 +15,5 @@ export const COMMANDS: (() => Command)[] = [
   convertCommand,
   listCommand,
   analyzeCommand,
+  doctorCommand,
 ];

@@ -21,3 +21,6 @@ export function hasDisplay(): boolean {
 
 /** Chromium will not start as root with its sandbox on. */
 export const rootFlags = (): string[] => (process.getuid?.() === 0 ? ['--no-sandbox'] : []);
+
+/** Has a second launch of the desktop app tell the first to quit, where no signal can. */
+export const QUIT = '--quit-running';

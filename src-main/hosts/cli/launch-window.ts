@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { findElectron, hasDisplay, rootFlags } from './electron-binary.ts';
+import { findElectron, hasDisplay, QUIT, rootFlags } from './electron-binary.ts';
 import { onStopSignal } from './stop-signals.ts';
 import { MESSAGE_PREFIX } from './terminal.ts';
 
@@ -9,12 +9,17 @@ const PACKAGE_FOLDER = join(__dirname, '../..');
 /** As `[1234:0101/120000.000:ERROR:bus.cc(399)] `. These lines are rarely more than noise. */
 const CHROMIUM_LOG = /^\[[\d:/.]+:[A-Z]+:[^\]]*\] /;
 
+const NO_SANDBOX =
+  'this system lets it make no sandbox. On Ubuntu, give Electron an AppArmor profile that allows `userns`';
+
 /** Either how the desktop app ended, or why it never began. */
 export type Launch = { exitCode: number } | { obstacle: string };
 
 /** Runs the desktop app with these arguments, until it quits. */
 export async function launchWindow(args: string[]): Promise<Launch> {
-  const binary = findElectron(PACKAGE_FOLDER);
+  // The packaged app runs this itself, and needs no folder to be named.
+  const packaged = process.versions.electron !== undefined && PACKAGE_FOLDER.endsWith('.asar');
+  const binary = packaged ? process.execPath : findElectron(PACKAGE_FOLDER);
   if (!hasDisplay()) return { obstacle: 'There is no display' };
   // `npm start` sets this to why its download failed.
   if (!binary) return { obstacle: process.env.TAPLINE_NO_ELECTRON ?? 'Electron is not installed' };
@@ -22,10 +27,8 @@ export async function launchWindow(args: string[]): Promise<Launch> {
   // Editors built on Electron set this for their terminals, and it would turn ours into plain Node.
   const { ELECTRON_RUN_AS_NODE: _, ...env } = process.env;
   // Without `--`, Electron on Windows exits when a URL is followed by another argument.
-  const app = spawn(binary, [...rootFlags(), PACKAGE_FOLDER, '--', ...args], {
-    env,
-    stdio: ['ignore', 'pipe', 'pipe'],
-  });
+  const argv = [...rootFlags(), ...(packaged ? [] : [PACKAGE_FOLDER]), '--', ...args];
+  const app = spawn(binary, argv, { env, stdio: ['ignore', 'pipe', 'pipe'] });
   // Tapline prints its addresses or an error, so silence means that Electron died before our code ran.
   let began = false;
   let lastWords = '';
@@ -40,14 +43,16 @@ export async function launchWindow(args: string[]): Promise<Launch> {
   });
   onStopSignal(() => {
     began = true;
-    // On Windows `kill` allows no saving, and the console tells the app itself.
-    if (process.platform !== 'win32') app.kill('SIGTERM');
+    // On Windows `kill` allows no saving, and an app whose output is piped has no console to hear Ctrl+C from.
+    if (process.platform === 'win32') spawn(binary, [QUIT, ...argv], { env, stdio: 'ignore' }).on('error', () => {});
+    else app.kill('SIGTERM');
   });
   return new Promise((resolve) => {
     const failed = (cause: string) => resolve({ obstacle: `Electron could not start (${cause})` });
     app.on('error', (error) => failed(error.message));
     app.on('close', (code, signal) => {
       if (began || code === 0) resolve({ exitCode: code ?? 1 });
+      else if (/sandbox/i.test(lastWords)) failed(NO_SANDBOX);
       else failed(lastWords || signal || `exit code ${code}`);
     });
   });

@@ -1,18 +1,6 @@
 #!/usr/bin/env node
-import { CommanderError } from 'commander';
-import { createProgram } from './program.ts';
-import { describeError, exitWithReader, warn } from './terminal.ts';
+import { runProgram } from './run-program.ts';
 
-const BAD_USAGE = 2;
-
-exitWithReader();
-createProgram()
-  .parseAsync()
-  .catch((error: unknown) => {
-    if (error instanceof CommanderError) {
-      process.exitCode = error.exitCode === 1 ? BAD_USAGE : error.exitCode;
-    } else {
-      warn(describeError(error));
-      process.stderr.write('', () => process.exit(1));
-    }
-  });
+void runProgram(process.argv.slice(2)).then((code) => {
+  if (code) process.exitCode = code;
+});

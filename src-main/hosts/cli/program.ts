@@ -15,12 +15,17 @@ Examples:
   tapline session.har         open a file in it
   tapline serve --help        show a command's flags`;
 
-async function openWindow(file: string | undefined, flags: EngineFlags, program: Command): Promise<void> {
+async function openWindow(
+  args: string[],
+  file: string | undefined,
+  flags: EngineFlags,
+  program: Command,
+): Promise<void> {
   if (file !== undefined && !existsSync(file)) {
     const names = program.commands.map((command) => command.name()).join(', ');
     throw new UserError(`There is no file or command named ${file}. The commands are ${names}.`);
   }
-  const launch = await launchWindow(process.argv.slice(2));
+  const launch = await launchWindow(args);
   if ('exitCode' in launch) process.exit(launch.exitCode);
   warn(`${launch.obstacle}, so open the inspector in a browser, at the address below.`);
   await serve(flags, file === undefined ? [] : [resolve(file)]);
@@ -39,7 +44,7 @@ function handDownFlags(program: Command, command: Command): void {
   }
 }
 
-export function createProgram(): Command {
+export function createProgram(args: string[]): Command {
   const program = withEngineFlags(new Command('tapline'))
     .description(`${description}. Without a command it opens the desktop window.`)
     .usage('[options] [file]\n       tapline <command> [options]')
@@ -54,7 +59,7 @@ export function createProgram(): Command {
     .showHelpAfterError('Add --help to see how it is used.')
     .addHelpText('after', EXAMPLES)
     .hook('preSubcommand', handDownFlags)
-    .action(openWindow);
+    .action((file: string | undefined, flags: EngineFlags, command: Command) => openWindow(args, file, flags, command));
   for (const create of COMMANDS) program.addCommand(create().copyInheritedSettings(program));
   return program;
 }

@@ -6,15 +6,17 @@ import { messageOf, UserError } from '../../../src-shared/user-error.ts';
 import { makePrivateFolder } from '../../base/files/atomic.ts';
 import { fileError } from '../../base/files/file-error.ts';
 import { dataDirOf } from '../cli/data-dir.ts';
+import { QUIT } from '../cli/electron-binary.ts';
 import { type Host, readyText, startHost } from '../cli/host.ts';
 import { onStopSignal } from '../cli/stop-signals.ts';
 import { describeError, warn } from '../cli/terminal.ts';
 import { parseArguments } from './arguments.ts';
 import { showHost } from './desktop-app.ts';
 import { registerInspectorScheme } from './inspector-origin.ts';
+import { COMMAND_LINE } from './launcher.ts';
 import { systemCipher } from './secrets.ts';
 
-const handover = z.object({ files: z.array(z.string()) });
+const handover = z.object({ files: z.array(z.string()), quit: z.boolean().optional() });
 
 /** Electron allows one instance for each profile, so keeping the profile here allows one for each data folder. */
 function keepProfileIn(dataDir: string): void {
@@ -50,8 +52,12 @@ function closeBeforeQuitting(host: Host): void {
 
 async function main(): Promise<void> {
   const { flags, files } = parseArguments(process.argv, process.defaultApp === true);
-  keepProfileIn(dataDirOf(flags.dataDir));
-  if (!app.requestSingleInstanceLock({ files })) {
+  const dataDir = dataDirOf(flags.dataDir);
+  keepProfileIn(dataDir);
+  const quit = app.commandLine.hasSwitch(QUIT.slice(2));
+  const isFirst = app.requestSingleInstanceLock({ files, quit });
+  if (quit) return app.exit(0);
+  if (!isFirst) {
     const unused = Object.keys(flags).some((flag) => flag !== 'dataDir');
     warn(
       `Tapline is already running, and its window is now in front.${unused ? ' Quit it first for these flags to apply.' : ''}`,
@@ -61,7 +67,7 @@ async function main(): Promise<void> {
   registerInspectorScheme();
 
   const started = app.whenReady().then(async (): Promise<[Host, BrowserWindow]> => {
-    const host = await startHost(flags, { interactive: true, secrets: systemCipher() });
+    const host = await startHost(flags, { interactive: true, secrets: await systemCipher(dataDir) });
     closeBeforeQuitting(host);
     process.stdout.write(readyText(host.addresses, flags.json));
     return [host, showHost(host)];
@@ -76,7 +82,10 @@ async function main(): Promise<void> {
     await host.openFiles(paths);
   }
 
-  app.on('second-instance', (_event, _argv, _folder, data) => bringForward(handover.safeParse(data).data?.files ?? []));
+  app.on('second-instance', (_event, _argv, _folder, data) => {
+    const asked = handover.safeParse(data).data;
+    void (asked?.quit ? started.then(() => app.quit()) : bringForward(asked?.files ?? []));
+  });
   // macOS sends this in place of arguments, and before the app is ready.
   app.on('open-file', (event, path) => {
     event.preventDefault();
@@ -85,7 +94,18 @@ async function main(): Promise<void> {
   await bringForward(files);
 }
 
-main().catch((error: unknown) => {
+/** The packaged app cannot be run as Node, so it runs the command line itself, with no window. */
+async function runCommand(): Promise<void> {
+  app.dock?.hide();
+  app.disableHardwareAcceleration();
+  // Chromium's profile is not to be shared with a window that is open.
+  app.setPath('userData', join(dataDirOf(), 'electron-command'));
+  const { runProgram } = await import('../cli/run-program.ts');
+  const code = await runProgram(process.argv.slice(process.argv.indexOf('--') + 1));
+  process.stdout.write('', () => process.stderr.write('', () => app.exit(code)));
+}
+
+(app.commandLine.hasSwitch(COMMAND_LINE.slice(2)) ? runCommand() : main()).catch((error: unknown) => {
   if (!(error instanceof CommanderError)) fail(error);
   else if (error.exitCode === 0) app.exit(0);
   else fail(new UserError(error.message.replace(/^error: /, '')));

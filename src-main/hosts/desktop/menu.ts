@@ -18,6 +18,9 @@ export interface MenuActions {
   run(id: string): void;
   openInBrowser(): void;
   showDataFolder(): void;
+  checkInstallation(): void;
+  /** Only the packaged app has this: a clone and an npm install bring the command themselves. */
+  installCommand?(): void;
 }
 
 const SEPARATOR: Item = { type: 'separator' };
@@ -75,6 +78,18 @@ export function menuTemplate(commands: MenuCommand[], actions: MenuActions, plat
     ...menu('Traffic'),
     ...menu('Tools'),
     ...onMac({ role: 'windowMenu' }),
-    ...menu('Help', mac ? [] : [{ role: 'about' }]),
+    ...menu(
+      'Help',
+      [
+        { id: 'doctor', label: 'Check this installation…', click: actions.checkInstallation },
+        {
+          id: 'install-command',
+          label: 'Install the tapline command…',
+          click: actions.installCommand,
+          visible: Boolean(actions.installCommand),
+        },
+      ],
+      mac ? [] : [{ role: 'about' }],
+    ),
   ];
 }

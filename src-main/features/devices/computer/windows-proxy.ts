@@ -3,7 +3,7 @@ import { powerShell } from '../quoting.ts';
 import { isOurs, type Plan } from '../undo/plan.ts';
 
 const KEY = 'HKCU\\Software\\Microsoft\\Windows\\CurrentVersion\\Internet Settings';
-const QUERY: Command = ['reg.exe', 'query', KEY];
+export const WINDOWS_PROXY_QUERY: Command = ['reg.exe', 'query', KEY];
 
 /**
  * Running programs see the registry's change at once only after WinINet's SETTINGS_CHANGED (39) and REFRESH (37).
@@ -31,7 +31,7 @@ function namesUs(server: string, ourPort: number): boolean {
 }
 
 export async function planWindowsProxy(run: Run, port: number): Promise<Plan> {
-  const output = await run(QUERY);
+  const output = await run(WINDOWS_PROXY_QUERY);
   const read = (name: string): string =>
     new RegExp(`^ +${name} +REG_\\w+ *(.*)$`, 'mi').exec(output)?.[1]?.trim() ?? '';
   const [server, pac] = [read('ProxyServer'), read('AutoConfigURL')];
@@ -43,7 +43,7 @@ export async function planWindowsProxy(run: Run, port: number): Promise<Plan> {
     apply: [write('ProxyServer', ours), write('ProxyEnable', '1'), ...(pac ? [remove('AutoConfigURL')] : []), ANNOUNCE],
     restore: [
       {
-        ours: { command: QUERY, prints: ours },
+        ours: { command: WINDOWS_PROXY_QUERY, prints: ours },
         commands: [
           write('ProxyEnable', kept && Number(read('ProxyEnable')) ? '1' : '0'),
           ...(pac ? [write('AutoConfigURL', pac)] : []),

@@ -1,0 +1,35 @@
+import { app, type BrowserWindow, clipboard, dialog } from 'electron';
+import { messageOf } from '../../../src-shared/user-error.ts';
+import type { EngineOptions } from '../../base/core/options.ts';
+import { rootFlags } from '../cli/electron-binary.ts';
+import { installLauncher, launcherPath, launcherScript } from './launcher.ts';
+
+/** Runs `tapline doctor`'s checks inside the app, where the keychain and Electron's own TLS are, and shows the report. */
+export async function showDoctor(window: BrowserWindow, options: EngineOptions): Promise<void> {
+  const { examine, reportText } = await import('../doctor/doctor.ts');
+  const report = await examine(options);
+  const detail = reportText(report);
+  const failed = report.checks.some(({ result }) => result === 'fail');
+  const { response } = await dialog.showMessageBox(window, {
+    type: failed ? 'warning' : 'info',
+    message: failed ? 'Something is wrong with this installation.' : 'This installation works.',
+    detail,
+    buttons: ['Copy the report', 'Close'],
+    cancelId: 1,
+  });
+  if (response === 0) clipboard.writeText(detail);
+}
+
+export async function installCommand(window: BrowserWindow, dataDir: string): Promise<void> {
+  // An AppImage runs from a mount whose path changes at each launch.
+  const script = launcherScript([process.env.APPIMAGE ?? app.getPath('exe'), ...rootFlags()], process.platform);
+  await installLauncher(launcherPath(), script, dataDir).then(
+    (detail) => dialog.showMessageBox(window, { message: 'The tapline command is installed.', detail }),
+    (error) =>
+      dialog.showMessageBox(window, {
+        type: 'error',
+        message: 'The command was not installed.',
+        detail: messageOf(error),
+      }),
+  );
+}
