@@ -1,5 +1,5 @@
 import { type ReactNode, useMemo } from 'react';
-import { formFields, hasTooManyFields } from './form-fields.ts';
+import { formFields, hasTooManyFields } from '../../src-shared/form-fields.ts';
 import { Page } from './page.tsx';
 import { Pairs } from './pairs.tsx';
 import type { Viewer, ViewerProps } from './viewer.ts';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { formFields } from './form-fields.ts';
+import { formFields } from '../../src-shared/form-fields.ts';
 import { layOutQuery, operationsOf } from './graphql-operations.ts';
 import { hexRow } from './hex-row.ts';
 import { findJwts } from './jwt-tokens.ts';

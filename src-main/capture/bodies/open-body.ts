@@ -11,9 +11,9 @@ import {
 import { UserError } from '../../../src-shared/user-error.ts';
 import { asBuffer, contentCodings, decodeBody } from '../../wire/content/index.ts';
 import type { CaptureReader } from '../store/capture-reader.ts';
-import { type Body, type BodySource, identify, utf8Of } from './body.ts';
+import { type Body, type BodySource, identify, utf8Of } from '../decode/body.ts';
 import { JsonTree } from './json-tree.ts';
-import { type Multipart, readMultipart } from './multipart.ts';
+import { type Multipart, readMultipart } from '../decode/multipart.ts';
 import { type FormattedText, prettify } from './prettify.ts';
 import type { ProtoFile } from './protobuf/schema.ts';
 import { TextRows } from './text-rows.ts';

@@ -2,7 +2,7 @@ import { runInNewContext } from 'node:vm';
 import type { BodyKind } from '../../../src-shared/api/details.ts';
 import { formatJsonBytes } from '../../../src-shared/json/format.ts';
 import { asBuffer } from '../../wire/content/index.ts';
-import { type Body, utf8Of } from './body.ts';
+import { type Body, utf8Of } from '../decode/body.ts';
 
 /** A body formatted for display, in UTF-8. */
 export interface FormattedText {

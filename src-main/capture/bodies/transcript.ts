@@ -8,7 +8,7 @@ import {
   readable,
 } from '../../../src-shared/model/index.ts';
 import { formatCount } from '../../../src-shared/quantities.ts';
-import { type Body, isText, WHOLE_TEXT_BYTES } from './body.ts';
+import { type Body, isText, WHOLE_TEXT_BYTES } from '../decode/body.ts';
 import { characterStart } from './find.ts';
 import { headOf, type OpenBody, storedPart } from './open-body.ts';
 import type { ProtoFile } from './protobuf/schema.ts';

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { type DraftBody, type DraftPart, draftBody } from '../../../src-shared/draft/draft.ts';
 import { type Header, headerValue, mediaType, readable, withoutHeaders } from '../../../src-shared/model/index.ts';
-import { type Part, parameterOf, readMultipart } from '../../capture/bodies/multipart.ts';
+import { type Part, parameterOf, readMultipart } from '../../capture/decode/multipart.ts';
 import { fingerprint } from '../../traffic/client/upload/drafted.ts';
 import { asBuffer, contentCodings, decodeContent, decodeText } from '../../wire/content/index.ts';
 import type { KeptBodies } from './kept-bodies.ts';

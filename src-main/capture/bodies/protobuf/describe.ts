@@ -3,7 +3,7 @@ import { formatJson } from '../../../../src-shared/json/format.ts';
 import { headerTokens, headerValue, mediaType } from '../../../../src-shared/model/index.ts';
 import { messageOf } from '../../../../src-shared/user-error.ts';
 import { decodeContent, MAX_DECODED_BYTES } from '../../../wire/content/index.ts';
-import type { Body } from '../body.ts';
+import type { Body } from '../../decode/body.ts';
 import type { FormattedText } from '../prettify.ts';
 import { fromWebText, readFrames } from './grpc.ts';
 import { nameOf, type ProtoFile, Schema } from './schema.ts';

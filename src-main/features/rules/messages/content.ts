@@ -1,6 +1,6 @@
 import { type Header, headerValue } from '../../../../src-shared/model/index.ts';
 import type { Content } from '../../../../src-shared/rules/index.ts';
-import { looksLikeText } from '../../../capture/bodies/kind.ts';
+import { looksLikeText } from '../../../capture/decode/kind.ts';
 import { contentCodings, decodeText, detectCharset, encodeContent, encodeText } from '../../../wire/content/index.ts';
 
 /** The charset and byte order mark with which text is turned back into bytes. */

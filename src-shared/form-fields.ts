@@ -1,4 +1,4 @@
-import { bytesOf, readable } from '../../src-shared/model/index.ts';
+import { bytesOf, readable } from './model/index.ts';
 
 function decodeRun(run: string, charset: string | undefined): string {
   const bytes = run.replace(/%(..)/g, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
