@@ -4,7 +4,7 @@ import { Badge, SegmentedControl } from '../ui/index.ts';
 import { Comparison } from '../viewers/comparison.tsx';
 import { Page } from '../viewers/page.tsx';
 import styles from './details.module.css';
-import { revisionOf, type Subject } from './subject.ts';
+import type { Subject } from './subject.ts';
 
 const EDITS = [
   {
@@ -57,7 +57,6 @@ export function ChangesTab({ capture, exchange }: Subject): ReactNode {
           key={edit.value}
           left={{ capture, id, part: edit.before[0], title: edit.before[1] }}
           right={{ capture, id, part: edit.after[0], title: edit.after[1] }}
-          revision={revisionOf(exchange)}
         />
       )}
     </>

@@ -1,5 +1,5 @@
-import { type Header, headerValue, headerValues, readable } from '../../src-shared/model/index.ts';
 import { percentDecode } from '../../src-shared/form-fields.ts';
+import { type Header, headerValue, headerValues, readable } from '../../src-shared/model/index.ts';
 
 type Field = [name: string, value: string, note?: string];
 

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import { type Exchange, type RequestHead, type ResponseHead, readable } from '../../src-shared/model/index.ts';
 import { formFields } from '../../src-shared/form-fields.ts';
+import { type Exchange, type RequestHead, type ResponseHead, readable } from '../../src-shared/model/index.ts';
 import { JwtCard } from '../viewers/jwt.tsx';
 import { findJwts } from '../viewers/jwt-tokens.ts';
 import { Fold, PairsFold } from './fold.tsx';

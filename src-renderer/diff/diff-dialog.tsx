@@ -4,12 +4,13 @@ import { formatDuration, formatTime } from '../../src-shared/quantities.ts';
 import { useRemembered } from '../app/remembered.ts';
 import { useCall } from '../app/use-call.tsx';
 import { Outcome } from '../details/outcome.tsx';
+import { useRefreshed } from '../traffic/use-refreshed.ts';
 import { Button, Dialog, Tabs } from '../ui/index.ts';
 import { Comparison } from '../viewers/comparison.tsx';
 import { compare, type ExchangeRef, useDiff } from './store.ts';
 
 function Title({ of }: { of: ExchangeRef }): ReactNode {
-  const exchange = useCall('traffic.exchange', of).data?.exchange;
+  const exchange = useRefreshed(of.capture, useCall('traffic.exchange', of, { restMs: 200 }))?.exchange;
   if (!exchange) return null;
   return (
     <>

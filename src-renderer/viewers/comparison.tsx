@@ -1,14 +1,16 @@
-import { MergeView } from '@codemirror/merge';
+import { Change, MergeView } from '@codemirror/merge';
 import { EditorView, lineNumbers } from '@codemirror/view';
 import { type ReactNode, useLayoutEffect, useRef } from 'react';
+import type { Compared } from '../../src-shared/api/details.ts';
 import type { BodyPart } from '../../src-shared/model/index.ts';
+import { useEngineEvent } from '../app/use-call.tsx';
 import { COMMON, named, READ_ONLY } from '../editor/extensions.ts';
 import { Banner } from '../ui/index.ts';
 import { CallStatus } from './call-status.tsx';
 import styles from './comparison.module.css';
 import { useLiveCall } from './use-live-call.ts';
 
-export interface Compared {
+interface Side {
   capture: string;
   id: number;
   part: BodyPart;
@@ -25,8 +27,9 @@ const colors = EditorView.theme({
   '&.cm-editor .cm-collapsedLines': { background: 'var(--bg-subtle)', color: 'var(--text-muted)' },
 });
 
-function SideBySide({ left, right }: { left: string; right: string }): ReactNode {
+function SideBySide({ left, right, changes }: Compared): ReactNode {
   const host = useRef<HTMLDivElement>(null);
+  // biome-ignore lint/correctness/useExhaustiveDependencies: the changes follow from the two texts.
   useLayoutEffect(() => {
     const side = (doc: string, label: string) => ({
       doc,
@@ -38,42 +41,31 @@ function SideBySide({ left, right }: { left: string; right: string }): ReactNode
       b: side(right, 'Right side'),
       gutter: false,
       collapseUnchanged: left === right ? undefined : { margin: 12, minSize: 20 },
-      // Past the time limit the rest is compared coarsely, so that two large bodies cannot freeze the window.
-      diffConfig: { scanLimit: 20_000, timeout: 200 },
+      // The merge view's own diff can take minutes, whatever its limits, and would run on the window's thread.
+      diffConfig: { override: () => changes.map((change) => new Change(...change)) },
     });
     return () => view.destroy();
   }, [left, right]);
   return <div ref={host} className={styles.comparison} />;
 }
 
-function useTranscript({ capture, id, part }: Compared, revision?: string) {
-  return useLiveCall('details.transcript', { capture, id, part, form: 'pretty' }, revision);
-}
+const refOf = ({ capture, id, part }: Side) => ({ capture, id, part });
 
-/** Two requests or responses side by side, with their bodies decoded and laid out. */
-export function Comparison({
-  left,
-  right,
-  revision,
-}: {
-  left: Compared;
-  right: Compared;
-  revision?: string;
-}): ReactNode {
-  const a = useTranscript(left, revision);
-  const b = useTranscript(right, revision);
+/** Two requests or responses side by side, with their bodies decoded and laid out. It follows those still under way. */
+export function Comparison({ left, right }: { left: Side; right: Side }): ReactNode {
+  const call = useLiveCall('details.compare', { left: refOf(left), right: refOf(right) }, undefined);
+  useEngineEvent('traffic.changed', ({ capture, ids }) => {
+    if ([left, right].some((side) => side.capture === capture && (ids?.includes(side.id) ?? true))) call.retry();
+  });
+  const compared = call.answer?.value;
   return (
     <div className="pane">
       <div className={styles.titles}>
         <div className="inline">{left.title}</div>
         <div className="inline">{right.title}</div>
       </div>
-      {a.answer && a.answer.value === b.answer?.value && <Banner flush>The two are the same.</Banner>}
-      {a.answer && b.answer ? (
-        <SideBySide left={a.answer.value} right={b.answer.value} />
-      ) : (
-        <CallStatus {...(a.answer ? b : a)} />
-      )}
+      {compared?.note && <Banner flush>{compared.note}</Banner>}
+      {compared ? <SideBySide {...compared} /> : <CallStatus {...call} />}
     </div>
   );
 }

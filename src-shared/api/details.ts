@@ -122,6 +122,18 @@ export interface Protos {
   messageTypes: string[];
 }
 
+/** A stretch of the left text and the stretch of the right one that replaces it. Ends are exclusive. */
+export type Change = [fromA: number, toA: number, fromB: number, toB: number];
+
+export interface Compared {
+  left: string;
+  right: string;
+  changes: Change[];
+  /** What the marks alone do not say, such as that there is no difference, in a sentence. */
+  note?: string;
+}
+
+const side = exchangeRef.extend({ part: z.enum(BODY_PARTS) });
 const rows = { offset: count, limit: count.max(1000) };
 
 export const detailsApi = {
@@ -139,9 +151,9 @@ export const detailsApi = {
   ).returns<Slice<JsonRow> & { fault?: string }>(),
   'details.node': call(z.object({ body: bodyRef, node: count, as: z.enum(['path', 'value']) })).returns<string>(),
   /** A request or response as one text: its head, its body in a form, and its trailers. */
-  'details.transcript': call(
-    exchangeRef.extend({ part: z.enum(BODY_PARTS), form: z.enum(['source', 'pretty']) }),
-  ).returns<string>(),
+  'details.transcript': call(side.extend({ form: z.enum(['source', 'pretty']) })).returns<string>(),
+  /** The laid-out transcripts of two requests or responses, and where they differ. */
+  'details.compare': call(z.object({ left: side, right: side })).returns<Compared>(),
   'details.parts': call(bodyRef).returns<{ parts: PartSummary[]; warning?: string }>(),
   /** Writes a body to a file: decoded or, with `encoded`, as it is stored. */
   'details.save': call(z.object({ body: bodyRef, path: z.string(), encoded: z.boolean().default(false) })).returns<{

@@ -1,8 +1,11 @@
 import { type Exchange, hostOf, readable } from '../model/index.ts';
 import { graphqlOperation } from './graphql.ts';
 
-/** Gives a body as text with its content encoding undone, or nothing if there is none or it is not at hand. */
-export type BodyText = (part: 'request' | 'response') => string | undefined;
+/**
+ * Gives a body as text with its content encoding undone, or nothing if there is none or it is not at hand. In a list,
+ * that text comes first, and is followed by the other ways in which the viewers read it.
+ */
+export type BodyText = (part: 'request' | 'response') => string | readonly string[] | undefined;
 
 /**
  * An exchange as filters see it. What takes work to derive is derived once, so share one among all the filters that
@@ -12,8 +15,8 @@ export class Subject {
   private knownHost?: string;
   private knownPath?: string;
   private knownOperation?: string;
-  private requestText?: string;
-  private responseText?: string;
+  private requestTexts?: readonly string[];
+  private responseTexts?: readonly string[];
 
   constructor(
     readonly exchange: Exchange,
@@ -32,17 +35,22 @@ export class Subject {
   }
 
   get operation(): string | undefined {
-    this.knownOperation ??= graphqlOperation(this.exchange.request, () => this.requestBody);
+    this.knownOperation ??= graphqlOperation(this.exchange.request, () => this.requestBody[0]);
     return this.knownOperation;
   }
 
-  get requestBody(): string | undefined {
-    this.requestText ??= this.bodyText?.('request');
-    return this.requestText;
+  get requestBody(): readonly string[] {
+    this.requestTexts ??= this.textsOf('request');
+    return this.requestTexts ?? [];
   }
 
-  get responseBody(): string | undefined {
-    this.responseText ??= this.bodyText?.('response');
-    return this.responseText;
+  get responseBody(): readonly string[] {
+    this.responseTexts ??= this.textsOf('response');
+    return this.responseTexts ?? [];
+  }
+
+  private textsOf(part: 'request' | 'response'): readonly string[] | undefined {
+    const texts = this.bodyText?.(part);
+    return typeof texts === 'string' ? [texts] : texts;
   }
 }

@@ -42,3 +42,9 @@ export function containing(pattern: string): (text: string) => boolean {
     return true;
   };
 }
+
+/** Text as it was typed and, if it looks copied from laid-out JSON, also without the spaces that the layout added. */
+export function spellingsOf(text: string): string[] {
+  const compact = text.replace(/": /g, '":').replace(/([,[{])\s+(?=["[{])/g, '$1');
+  return compact === text ? [text] : [text, compact];
+}

@@ -1,6 +1,7 @@
 import type { BodyRef } from '../../../src-shared/api/details.ts';
+import { storedPart } from '../decode/stored-body.ts';
 import { withReader } from '../store/capture-reader.ts';
-import { exchangeIn, OpenBody, storedPart } from './open-body.ts';
+import { exchangeIn, OpenBody } from './open-body.ts';
 
 /** Enough for a multipart body, one of its parts and both sides of a comparison. */
 const MOST_BODIES = 4;
@@ -20,7 +21,7 @@ export class BodyCache {
       const revision = `${stored} ${charset}`;
       const kept = this.#open.get(key);
       this.#open.delete(key);
-      const open = kept?.body.revision === revision ? kept : OpenBody.read(reader, exchange, ref, revision);
+      const open = kept?.revision === revision ? kept : OpenBody.read(reader, exchange, ref, revision);
       this.#open.set(key, open);
       this.#trim();
       return open;

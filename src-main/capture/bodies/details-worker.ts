@@ -5,15 +5,17 @@ import { UserError } from '../../../src-shared/user-error.ts';
 import { writeAtomically } from '../../base/files/atomic.ts';
 import { fileError } from '../../base/files/file-error.ts';
 import { serve } from '../../base/workers/serve.ts';
+import { summarize, WHOLE_TEXT_BYTES } from '../decode/body.ts';
+import { looksLikeText } from '../decode/kind.ts';
+import { decodeTransfer, type Part, parameterOf } from '../decode/multipart.ts';
+import { storedPart } from '../decode/stored-body.ts';
 import { withReader } from '../store/capture-reader.ts';
 import { readRows } from '../store/query/rows.ts';
-import { summarize, WHOLE_TEXT_BYTES } from '../decode/body.ts';
 import { BodyCache } from './body-cache.ts';
+import { compareSides, type Side } from './diff/compare.ts';
 import type { TreeState } from './json-tree.ts';
-import { looksLikeText } from '../decode/kind.ts';
 import { MessageLister, type MessageQuery } from './messages.ts';
-import { type Part, parameterOf } from '../decode/multipart.ts';
-import { exchangeIn, storedPart } from './open-body.ts';
+import { exchangeIn } from './open-body.ts';
 import { prettify } from './prettify.ts';
 import { withProtoFile } from './protobuf/proto-files.ts';
 import type { ProtoFile } from './protobuf/schema.ts';
@@ -23,6 +25,7 @@ import { transcriptOf } from './transcript.ts';
 /** `file` is the capture's path. */
 type OfBody<More = unknown> = { file: string; body: BodyRef } & More;
 type OfText<More = unknown> = OfBody<TextRef & { protos: ProtoFile[] } & More>;
+type OfSide = { file: string; id: number; part: BodyPart; protos: ProtoFile[] };
 type Rows = { offset: number; limit: number };
 
 /** More than fills a screen, and the rows stop short of where the bytes were cut. */
@@ -33,7 +36,9 @@ const bodies = new BodyCache();
 const messages = new MessageLister();
 const open = ({ file, body }: OfBody) => bodies.get(file, body);
 
-function summarizePart({ headers, bytes }: Part): PartSummary {
+function summarizePart(part: Part): PartSummary {
+  const { headers } = part;
+  const { bytes } = decodeTransfer(part);
   const start = bytes.toString('utf8', 0, 200);
   return {
     headers,
@@ -47,13 +52,25 @@ function summarizePart({ headers, bytes }: Part): PartSummary {
 
 function bytesToSave(input: OfBody<{ encoded: boolean }>): Buffer {
   const { id, part, section = [] } = input.body;
-  if (!input.encoded || typeof part === 'number' || section.length > 0) return open(input).body.bytes;
+  if (!input.encoded || typeof part === 'number' || section.length > 0) {
+    const { bytes, encoded = bytes } = open(input).body;
+    return input.encoded ? encoded : bytes;
+  }
   return withReader(input.file, (reader) => reader.wholeBody(id, storedPart(exchangeIn(reader, id), part)));
+}
+
+async function readSide({ file, id, part, protos }: OfSide, form: 'source' | 'pretty'): Promise<Side> {
+  const exchange = withReader(file, (reader) => exchangeIn(reader, id));
+  const opened = bodies.get(file, { id, part, section: [] });
+  return { exchange, part, bytes: opened.body.bytes, text: await transcriptOf(exchange, part, opened, form, protos) };
 }
 
 const functions = {
   row: ({ file, id }: { file: string; id: number }) => withReader(file, ({ source }) => readRows(source, [id], [])[0]),
-  body: (input: OfBody) => summarize(open(input).body),
+  body(input: OfBody) {
+    const { body, revision } = open(input);
+    return summarize(body, revision);
+  },
   // A copy, since posting a view would post all of the buffer behind it.
   bytes: (input: OfBody<{ offset: number; length: number }>) =>
     new Uint8Array(open(input).body.bytes.subarray(input.offset, input.offset + input.length)),
@@ -78,11 +95,9 @@ const functions = {
     const { parts, warning } = open(input).multipart;
     return { parts: parts.map(summarizePart), warning };
   },
-  transcript(input: { file: string; id: number; part: BodyPart; form: 'source' | 'pretty'; protos: ProtoFile[] }) {
-    const { file, id, part, form, protos } = input;
-    const exchange = withReader(file, (reader) => exchangeIn(reader, id));
-    return transcriptOf(exchange, part, bodies.get(file, { id, part, section: [] }), form, protos);
-  },
+  transcript: async (input: OfSide & { form: 'source' | 'pretty' }) => (await readSide(input, input.form)).text,
+  compare: async ({ left, right }: { left: OfSide; right: OfSide }) =>
+    compareSides(await readSide(left, 'pretty'), await readSide(right, 'pretty')),
   save(input: OfBody<{ path: string; encoded: boolean }>) {
     if (resolve(input.path) === resolve(input.file))
       throw new UserError(`${input.path} is the capture itself. Choose another name.`);

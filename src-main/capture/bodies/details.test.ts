@@ -3,7 +3,8 @@ import { dirname, join } from 'node:path';
 import { brotliCompressSync, gzipSync } from 'node:zlib';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import type { EngineApi } from '../../../src-shared/api/index.ts';
-import type { Header, Message } from '../../../src-shared/model/index.ts';
+import { filterTerm } from '../../../src-shared/filter/index.ts';
+import { editHead, type Header, type Message } from '../../../src-shared/model/index.ts';
 import { scratchFolder } from '../../base/testing/core.ts';
 import { invokerOf } from '../../engine/calls.ts';
 import { testCaptures } from '../store/testing/rig.ts';
@@ -227,4 +228,102 @@ it('lists and searches messages, and finds those that come later', async () => {
     { preview: '1001 (going away) bye' },
   ]);
   expect((await call('details.body', { id: exchange.id, part: 0 })).text).toBe('Needle');
+});
+
+const MULTIPART = 'multipart/form-data; boundary=b';
+const multipart = (...parts: (string | Buffer)[]) =>
+  Buffer.concat(
+    [...parts.flatMap((part) => ['--b\r\n', part, '\r\n']), '--b--\r\n'].map((piece) => Buffer.from(piece)),
+  );
+
+describe('a part with a transfer encoding', () => {
+  it('is shown decoded, and saved either way', async () => {
+    const { call, response } = await rig();
+    const body = response(
+      MULTIPART,
+      multipart(
+        'Content-Transfer-Encoding: BASE64\r\n\r\naGVs\r\nbG8=',
+        'Content-Transfer-Encoding: quoted-printable\r\n\r\ncaf=C3=A9 =\r\n1=3D1 =x',
+      ),
+    );
+    expect((await call('details.parts', body)).parts.map(({ preview }) => preview)).toEqual(['hello', 'café 1=1 =x']);
+    expect(await call('details.body', { ...body, section: [1] })).toMatchObject({
+      text: 'café 1=1 =x',
+      codings: ['quoted-printable'],
+    });
+    const path = join(scratchFolder(), 'part');
+    for (const [encoded, expected] of [
+      [true, 'aGVs\r\nbG8='],
+      [false, 'hello'],
+    ]) {
+      await call('details.save', { body: { ...body, section: [0] }, path, encoded });
+      expect(readFileSync(path, 'utf8')).toBe(expected);
+    }
+  });
+});
+
+describe('search and the body filters', () => {
+  it.each([
+    ['hello world', 'application/x-www-form-urlencoded', 'm=hello+world'],
+    ['m=hello+world', 'application/x-www-form-urlencoded', 'm=hello+world'],
+    ['a@b.test', 'application/x-www-form-urlencoded', 'to=a%40b.test'],
+    ['café', 'application/json', '["caf\\u00e9"]'],
+    ['a/b 😀', 'text/html', '{"x":"a\\/b \\ud83d\\ude00"}'],
+    ['"id": 7, "name": "Ada"', 'application/json', '{"id":7,"name":"Ada"}'],
+    ['Zoë', MULTIPART, multipart('\r\nZoë', Buffer.from('0d0aff00fe', 'hex'))],
+    ['né.png', MULTIPART, multipart('Content-Disposition: a; filename="né.png"\r\n\r\n', Buffer.from('0d0aff', 'hex'))],
+    ['hello', MULTIPART, multipart('Content-Transfer-Encoding: base64\r\n\r\naGVsbG8=')],
+    ['Zoë', 'application/x-protobuf', Buffer.from('08ff0112045a6fc3ab', 'hex')],
+  ])('find %s in %s', async (text, type, content) => {
+    const { captures, response, ids } = await rig();
+    const { id } = response(type, content);
+    response(type, 'other');
+    expect(await ids({ filter: filterTerm('body', ':', text) })).toEqual([id]);
+    expect(await invokerOf(captures.handlers)('traffic.search', { job: 'a', selection: {}, text })).toMatchObject({
+      hits: 1,
+    });
+  });
+
+  it('agree with the filter of the JSON tree', async () => {
+    const { call, response } = await rig();
+    const body = response('application/json', '{"a":"caf\\u00e9","b":"\\n","caf\\u00e9":{"c":1}}');
+    const { items } = await call('details.tree', { body, depth: 1, toggled: [], filter: 'café', offset: 0, limit: 9 });
+    expect(items.map(({ key }) => key)).toEqual([undefined, 'a', 'café']);
+  });
+});
+
+describe('a comparison', () => {
+  it('calls two the same only if they are', async () => {
+    const { call, response, begin } = await rig();
+    const compare = (left, right) => call('details.compare', { left, right });
+    const json = (text) => response('application/json', text);
+    const pending = () => ({ id: begin({ state: 'pending', status: null }).exchange.id, part: 'response' });
+    expect((await compare(json('[1]'), json('[1]'))).note).toBe('The two are the same.');
+    expect((await compare(json('[1]'), json('[ 1 ]'))).note).toMatch(/differ in white space/);
+    expect((await compare(pending(), pending())).note).toMatch(/^Both are still under way/);
+    const { left, changes, note } = await compare(response('text/plain', 'a\r\nb'), response('text/plain', 'a\nb'));
+    expect([changes.map(([from, to]) => left.slice(from, to)), note]).toEqual([['␍'], undefined]);
+  });
+
+  it('does not show the pseudo-headers of an edited request as removed', async () => {
+    const { call, begin } = await rig();
+    const { exchange, recording } = begin();
+    const { method, target } = exchange.request;
+    Object.assign(exchange.request, {
+      version: 'HTTP/2',
+      raw: undefined,
+      pseudo: [
+        [':method', method],
+        [':path', target],
+      ],
+    });
+    exchange.forwarded = editHead(exchange.request, { headers: [...exchange.request.headers, ['x', '1']] });
+    recording.end();
+    const { id } = exchange;
+    const { right, changes } = await call('details.compare', {
+      left: { id, part: 'request' },
+      right: { id, part: 'forwarded' },
+    });
+    expect(changes.map(([fromA, toA, fromB, toB]) => [toA - fromA, right.slice(fromB, toB)])).toEqual([[0, 'x: 1\n']]);
+  });
 });

@@ -53,6 +53,8 @@ export function createDetails(core: Core, captures: Pick<Captures, 'pathOf' | 'f
       'details.save': (input) => thread.call('save', ofBody(input)),
       // A comparison may be asked for as soon as a send ends, before its exchange has reached the file.
       'details.transcript': (input) => captures.flush().then(() => thread.call('transcript', located(input))),
+      'details.compare': ({ left, right }) =>
+        captures.flush().then(() => thread.call('compare', { left: located(left), right: located(right) })),
       'details.messages': (input) => thread.call('messages', located(input)),
       'details.protos': () => describe(kept.value.files),
       'details.addProto': async ({ path }) => keep(await thread.call('readProto', { protos: kept.value.files, path })),

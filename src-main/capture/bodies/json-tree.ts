@@ -1,4 +1,5 @@
 import type { JsonRow, Slice } from '../../../src-shared/api/details.ts';
+import { literalRegex, spellingsOf } from '../../../src-shared/filter/text-match.ts';
 import { JsonDocument, TOP } from '../../../src-shared/json/document.ts';
 import { formatJson } from '../../../src-shared/json/format.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
@@ -13,6 +14,7 @@ export interface TreeState {
 const PREVIEW_BYTES = 300;
 /** The index can take twelve times the text. */
 const MAX_BYTES = 64 * 1024 * 1024;
+const BACKSLASH = 0x5c;
 const MAX_KEY = 300;
 
 /** The rows that one state of the tree shows. */
@@ -59,10 +61,19 @@ export class JsonTree {
   #search(text: string): Uint8Array {
     const json = this.#json;
     const marks = new Uint8Array(json.size);
-    for (const offset of findText(this.bytes, text)) {
-      const node = json.nodeAt(offset);
+    const mark = (node: number): void => {
       marks[node] ||= 1;
       for (let up = json.parent(node); up !== TOP && marks[up] !== 2; up = json.parent(up)) marks[up] = 2;
+    };
+    for (const spelling of spellingsOf(text))
+      for (const offset of findText(this.bytes, spelling)) mark(json.nodeAt(offset));
+    // A key or string with escapes is also searched as it reads.
+    const pattern = literalRegex(text, 'i');
+    for (let at = this.bytes.indexOf(BACKSLASH); at >= 0; ) {
+      const node = json.nodeAt(at);
+      const value = json.string(node);
+      if (pattern.test(value ?? '') || (at < json.start(node) && pattern.test(String(json.key(node))))) mark(node);
+      at = this.bytes.indexOf(BACKSLASH, Math.max(at + 1, value === undefined ? json.start(node) : json.end(node)));
     }
     return marks;
   }

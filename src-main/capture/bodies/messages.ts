@@ -2,8 +2,8 @@ import type { MessageRow, Slice } from '../../../src-shared/api/details.ts';
 import { literalRegex } from '../../../src-shared/filter/text-match.ts';
 import type { Message } from '../../../src-shared/model/index.ts';
 import { asBuffer } from '../../wire/content/index.ts';
-import type { CaptureReader } from '../store/capture-reader.ts';
 import { looksLikeText } from '../decode/kind.ts';
+import type { CaptureReader } from '../store/capture-reader.ts';
 import { exchangeIn } from './open-body.ts';
 
 export interface MessageQuery {

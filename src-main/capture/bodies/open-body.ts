@@ -1,19 +1,11 @@
 import type { BodyRef, TextRef } from '../../../src-shared/api/details.ts';
-import {
-  type BodyPart,
-  type Exchange,
-  headerValue,
-  mediaType,
-  type RequestHead,
-  type ResponseHead,
-  withHeader,
-} from '../../../src-shared/model/index.ts';
+import type { Exchange } from '../../../src-shared/model/index.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
-import { asBuffer, contentCodings, decodeBody } from '../../wire/content/index.ts';
-import type { CaptureReader } from '../store/capture-reader.ts';
 import { type Body, type BodySource, identify, utf8Of } from '../decode/body.ts';
-import { JsonTree } from './json-tree.ts';
 import { type Multipart, readMultipart } from '../decode/multipart.ts';
+import { bodySource, messageSource, partSource, storedPart } from '../decode/stored-body.ts';
+import type { CaptureReader } from '../store/capture-reader.ts';
+import { JsonTree } from './json-tree.ts';
 import { type FormattedText, prettify } from './prettify.ts';
 import type { ProtoFile } from './protobuf/schema.ts';
 import { TextRows } from './text-rows.ts';
@@ -24,46 +16,14 @@ export function exchangeIn(reader: CaptureReader, id: number): Exchange {
   return exchange;
 }
 
-/** The head that goes with a body. A rule may have replaced one and not the other. */
-export function headOf(exchange: Exchange, part: BodyPart): RequestHead | ResponseHead | undefined {
-  return exchange[part] ?? (part === 'forwarded' ? exchange.request : exchange.response);
-}
-
-/** The part under which a body is stored. If a rule edited only the head, both versions share one body. */
-export function storedPart({ bodies }: Exchange, part: BodyPart): BodyPart {
-  if (bodies[part]) return part;
-  return part === 'forwarded' || part === 'request' ? 'request' : 'response';
-}
-
-function readBody(reader: CaptureReader, exchange: Exchange, part: BodyPart): Omit<BodySource, 'revision'> {
-  const info = exchange.bodies[storedPart(exchange, part)];
-  const sent = headOf(exchange, part)?.headers ?? [];
-  const headers = info?.mediaType && !mediaType(sent) ? withHeader(sent, 'Content-Type', info.mediaType) : sent;
-  const stored = reader.wholeBody(exchange.id, storedPart(exchange, part), info?.stored ?? 0);
-  const { bytes, decoded, problem, warning } = decodeBody(stored, headers, info);
-  const arriving = exchange.state === 'pending';
-  return {
-    bytes,
-    headers,
-    target: exchange.request.target,
-    side: part === 'request' || part === 'forwarded' ? 'request' : 'response',
-    partial: exchange.state !== 'done' || info?.missing !== undefined || problem !== undefined,
-    codings: decoded && !info?.decoded ? contentCodings(headers) : [],
-    warning: arriving && problem === 'cut' ? undefined : warning,
-  };
-}
-
-function readMessage(reader: CaptureReader, exchange: Exchange, index: number): Omit<BodySource, 'revision'> {
-  const [message] = reader.messages(exchange.id, index, 1);
+function readSource(reader: CaptureReader, exchange: Exchange, part: BodyRef['part']): BodySource {
+  if (typeof part !== 'number') {
+    const stored = storedPart(exchange, part);
+    return bodySource(exchange, part, reader.wholeBody(exchange.id, stored, exchange.bodies[stored]?.stored ?? 0));
+  }
+  const [message] = reader.messages(exchange.id, part, 1);
   if (!message) throw new UserError('This message is not in the capture.', 'not-found');
-  const isText = message.type === 'text' || message.type === 'event';
-  return {
-    bytes: asBuffer(message.data),
-    headers: isText ? [['Content-Type', 'text/plain; charset=utf-8']] : [],
-    target: `/message-${index + 1}`,
-    side: message.from === 'client' ? 'request' : 'response',
-    partial: message.data.length < message.size,
-  };
+  return messageSource(message, part);
 }
 
 export type Form = Omit<TextRef, 'body'>;
@@ -74,7 +34,10 @@ export class OpenBody {
   #multipart?: Multipart;
   #text?: { key: string; formatted: Promise<FormattedText>; rows?: TextRows };
 
-  private constructor(readonly body: Body) {}
+  private constructor(
+    readonly body: Body,
+    readonly revision: string,
+  ) {}
 
   static read(
     reader: CaptureReader,
@@ -82,16 +45,13 @@ export class OpenBody {
     { part, section = [], charset }: BodyRef,
     revision: string,
   ): OpenBody {
-    let source = typeof part === 'number' ? readMessage(reader, exchange, part) : readBody(reader, exchange, part);
+    let source = readSource(reader, exchange, part);
     for (const index of section) {
       const inner = readMultipart(source.bytes, source.headers).parts[index];
       if (!inner) throw new UserError(`The body has no part ${index + 1}.`, 'not-found');
-      const isBase64 = headerValue(inner.headers, 'content-transfer-encoding')?.toLowerCase() === 'base64';
-      const bytes = isBase64 ? Buffer.from(inner.bytes.toString('latin1'), 'base64') : inner.bytes;
-      const codings = isBase64 ? ['base64'] : [];
-      source = { ...source, headers: inner.headers, bytes, codings, target: `/part-${index + 1}`, warning: undefined };
+      source = partSource(source, inner, index);
     }
-    return new OpenBody(identify({ ...source, revision }, charset));
+    return new OpenBody(identify(source, charset), revision);
   }
 
   get tree(): JsonTree {

@@ -9,12 +9,23 @@ import {
 } from '../../../src-shared/model/index.ts';
 import { formatCount } from '../../../src-shared/quantities.ts';
 import { type Body, isText, WHOLE_TEXT_BYTES } from '../decode/body.ts';
+import { headOf, storedPart } from '../decode/stored-body.ts';
 import { characterStart } from './find.ts';
-import { headOf, type OpenBody, storedPart } from './open-body.ts';
+import type { OpenBody } from './open-body.ts';
 import type { ProtoFile } from './protobuf/schema.ts';
 
 const fieldLines = (fields: readonly Header[] = []): string =>
   fields.map(([name, value]) => `${readable(name)}: ${readable(value)}\n`).join('');
+
+/** An edited head keeps no pseudo-headers, since they are derived as it is sent. This derives those that it had before. */
+function withPseudo(head: RequestHead | ResponseHead, before?: RequestHead | ResponseHead): RequestHead | ResponseHead {
+  if (head.pseudo || !before?.pseudo || head.version !== before.version) return head;
+  const now: Record<string, string> =
+    'status' in head
+      ? { ':status': String(head.status) }
+      : { ':method': head.method, ':scheme': head.scheme, ':authority': head.authority, ':path': head.target };
+  return { ...head, pseudo: before.pseudo.map(([name, value]) => [name, now[name] ?? value]) };
+}
 
 function headText(head: RequestHead | ResponseHead): string {
   if (head.raw !== undefined) return head.raw.split(/\r?\n/).map(readable).join('\n');
@@ -58,6 +69,8 @@ export async function transcriptOf(
     fieldLines(isRequest ? exchange.requestTrailers : exchange.responseTrailers),
     failure,
   ];
-  const heads = isRequest ? [head] : [...(exchange.interim ?? []), head];
+  const heads = isRequest
+    ? [withPseudo(head, exchange.request)]
+    : [...(exchange.interim ?? []), withPseudo(head, exchange.original)];
   return heads.map(headText).join('') + after.filter(Boolean).join('\n\n');
 }

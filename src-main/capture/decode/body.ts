@@ -16,10 +16,11 @@ export interface BodySource {
   /** The request's target, which names a gRPC method or a file. */
   target: string;
   side: 'request' | 'response';
-  revision: string;
   /** The bytes are only the start of what was sent. */
   partial: boolean;
   codings?: string[];
+  /** For a part of a multipart body: its bytes as they were sent. */
+  encoded?: Buffer;
   warning?: string;
 }
 
@@ -46,8 +47,8 @@ export function utf8Of({ bytes, charset: { charset, bom } }: Body): Buffer {
   return Buffer.from(decodeText(bytes, { override: charset }).text);
 }
 
-export function summarize(body: Body): BodySummary {
-  const { revision, kind, bytes, headers, codings = [], warning } = body;
+export function summarize(body: Body, revision: string): BodySummary {
+  const { kind, bytes, headers, codings = [], warning } = body;
   const type = imageTypeOf(bytes) ?? mediaType(headers);
   return {
     revision,

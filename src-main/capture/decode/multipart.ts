@@ -81,3 +81,16 @@ export function readMultipart(body: Buffer, headers: readonly Header[]): Multipa
   }
   return { parts };
 }
+
+/** Undoes a part's Content-Transfer-Encoding (RFC 2045, section 6), and names the one that was undone. */
+export function decodeTransfer({ headers, bytes }: Part): { bytes: Buffer; codings: string[] } {
+  const coding = headerValue(headers, 'content-transfer-encoding')?.toLowerCase();
+  if (coding === 'base64') return { bytes: Buffer.from(bytes.toString('latin1'), 'base64'), codings: [coding] };
+  if (coding !== 'quoted-printable') return { bytes, codings: [] };
+  const text = bytes
+    .toString('latin1')
+    .replace(/=(?:([\da-f]{2})|[ \t]*(?:\r?\n|$))/gi, (_, hex) =>
+      hex ? String.fromCharCode(Number.parseInt(hex, 16)) : '',
+    );
+  return { bytes: Buffer.from(text, 'latin1'), codings: [coding] };
+}

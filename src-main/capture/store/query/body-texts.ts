@@ -1,23 +1,28 @@
 import type { Exchange } from '../../../../src-shared/model/index.ts';
-import { storedText, textOf } from '../file/body-pieces.ts';
+import { searchTexts } from '../../decode/search-texts.ts';
+import { bodySource } from '../../decode/stored-body.ts';
+import { bodyPieces, joined } from '../file/body-pieces.ts';
 import type { Sqlite } from '../file/sqlite.ts';
 import { parseStored } from './columns.ts';
 
 const SMALL_BYTES = 16 * 1024;
+/** Filters and search look at this much of a body, both as stored and as decoded. */
+const MAX_TEXT_BYTES = 64 * 1024 * 1024;
 
-export type BodyTexts = (exchange: Exchange, part: 'request' | 'response') => string | undefined;
+/** Gives the texts of one body, as `searchTexts` does. */
+export type BodyTexts = (exchange: Exchange, part: 'request' | 'response') => string[];
 
 /** Decodes the bodies of some exchanges. A query costs more than a small body does, so those are fetched together. */
 export function bodyTexts(db: Sqlite, ids: readonly number[]): BodyTexts {
   const small: Partial<Record<'request' | 'response', Map<number, Buffer>>> = {};
   return (exchange, part) => {
     const stored = exchange.bodies[part]?.stored;
-    if (stored && stored <= SMALL_BYTES) {
-      small[part] ??= smallFirstPieces(db, ids, part);
-      const piece = small[part].get(exchange.id);
-      if (piece?.length === stored) return textOf(exchange, part, piece);
-    }
-    return storedText(db, exchange, part);
+    if (!stored) return [];
+    if (stored <= SMALL_BYTES) small[part] ??= smallFirstPieces(db, ids, part);
+    const piece = small[part]?.get(exchange.id);
+    const bytes =
+      piece?.length === stored ? piece : joined(bodyPieces(db, exchange.id, part, Math.min(stored, MAX_TEXT_BYTES)));
+    return searchTexts(bodySource(exchange, part, bytes, MAX_TEXT_BYTES));
   };
 }
 

@@ -1,6 +1,9 @@
 import type { SearchHit } from '../../../../src-shared/api/traffic.ts';
-import { linearRegex, literalRegex } from '../../../../src-shared/filter/text-match.ts';
+import { linearRegex, literalRegex, spellingsOf } from '../../../../src-shared/filter/text-match.ts';
+import { percentDecode } from '../../../../src-shared/form-fields.ts';
 import { type Exchange, type Header, readable } from '../../../../src-shared/model/index.ts';
+import { searchTexts } from '../../decode/search-texts.ts';
+import { messageSource } from '../../decode/stored-body.ts';
 import type { CaptureReader } from '../capture-reader.ts';
 import type { BodyTexts } from './body-texts.ts';
 import type { StoredExchange } from './exchanges.ts';
@@ -21,7 +24,12 @@ const MAX_MATCH = 200;
 export function finderFor({ text, regex, matchCase }: SearchSpec): Finder {
   const flags = matchCase ? '' : 'i';
   if (!regex) {
-    const literal = literalRegex(text, flags);
+    const literal = new RegExp(
+      spellingsOf(text)
+        .map((one) => literalRegex(one, '').source)
+        .join('|'),
+      flags,
+    );
     return (haystack) => {
       const found = literal.exec(haystack);
       return found ? [found.index, found.index + found[0].length] : undefined;
@@ -39,18 +47,23 @@ const lines = (headers: readonly Header[] = [], trailers: readonly Header[] = []
   [...headers, ...trailers].map(([name, value]) => readable(`${name}: ${value}`));
 
 function* messageTexts(reader: CaptureReader, { id, messageCount }: Exchange): Generator<string> {
-  const decoder = new TextDecoder();
-  for (const { data } of reader.messages(id, 0, messageCount ?? 0)) yield decoder.decode(data);
+  for (const message of reader.messages(id, 0, messageCount ?? 0)) yield* searchTexts(messageSource(message, 0));
 }
 
 type Texts = (exchange: Exchange, reader: CaptureReader, bodyText: BodyTexts) => Iterable<string | undefined>;
 
 const PLACES: [SearchHit['where'], Texts][] = [
-  ['url', (e) => [e.url]],
+  [
+    'url',
+    (e) => [
+      e.url,
+      /[%+]/.test(e.url) ? percentDecode(e.url.replace(/\?.*/s, (query) => query.replaceAll('+', ' '))) : undefined,
+    ],
+  ],
   ['req.header', (e) => lines(e.request.headers, e.requestTrailers)],
-  ['req.body', (e, _, bodyText) => [bodyText(e, 'request')]],
+  ['req.body', (e, _, bodyText) => bodyText(e, 'request')],
   ['res.header', (e) => lines(e.response?.headers, e.responseTrailers)],
-  ['res.body', (e, _, bodyText) => [bodyText(e, 'response')]],
+  ['res.body', (e, _, bodyText) => bodyText(e, 'response')],
   ['message', (e, reader) => (e.messageCount ? messageTexts(reader, e) : [])],
 ];
 

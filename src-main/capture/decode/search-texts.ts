@@ -1,0 +1,48 @@
+import { percentDecode } from '../../../src-shared/form-fields.ts';
+import { headerValue, mediaType, readable } from '../../../src-shared/model/index.ts';
+import { decodeText } from '../../wire/content/index.ts';
+import type { BodySource } from './body.ts';
+import { readMultipart } from './multipart.ts';
+import { partSource } from './stored-body.ts';
+
+const MAX_NESTING = 8;
+const JSON_ESCAPE = /\\(?:u[\da-fA-F]{4}|["\\/bfnrt])/g;
+const ESCAPED: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t' };
+
+/** Text with JSON's string escapes undone, so that `caf\u00e9` reads as `café`. */
+export const unescapeJson = (text: string): string =>
+  text.replace(JSON_ESCAPE, (escaped) =>
+    escaped.length > 2
+      ? String.fromCharCode(Number.parseInt(escaped.slice(2), 16))
+      : (ESCAPED[escaped.charAt(1)] ?? escaped.charAt(1)),
+  );
+
+const holdsJson = (type: string, text: string): boolean => /json|event-stream/.test(type) || /^\s*\d*[[{"]/.test(text);
+
+/**
+ * The texts in which search and the body filters look: first the body as it was written, then each other way in which
+ * a viewer reads it. A decoder for a new format adds its text here.
+ */
+export function searchTexts(source: BodySource, depth = 0): string[] {
+  const { bytes, headers, partial } = source;
+  const type = mediaType(headers);
+  const {
+    text,
+    charset,
+    source: chosenBy,
+  } = decodeText(bytes, { contentType: headerValue(headers, 'content-type'), partial });
+  const texts = [text];
+  if (type.startsWith('multipart/') && depth < MAX_NESTING) {
+    for (const [index, part] of readMultipart(bytes, headers).parts.entries()) {
+      texts.push(...part.headers.map(([name, value]) => readable(`${name}: ${value}`)));
+      for (const inner of searchTexts(partSource(source, part, index), depth + 1)) texts.push(inner);
+    }
+  } else if (text.includes('\\') && holdsJson(type, text)) texts.push(unescapeJson(text));
+  else if (type.endsWith('x-www-form-urlencoded') && /[%+]/.test(text)) {
+    texts.push(percentDecode(text.replaceAll('+', ' '), chosenBy === 'guess' ? undefined : charset));
+  } else if (chosenBy === 'guess' && charset !== 'utf-8' && !/^(image|audio|video|font)\//.test(type)) {
+    // Binary formats such as protobuf hold their strings in UTF-8.
+    texts.push(bytes.toString());
+  }
+  return texts;
+}
