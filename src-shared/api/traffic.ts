@@ -42,6 +42,7 @@ export const SORT_KEYS = [
   'protocol',
   'type',
   'client',
+  'app',
   'size',
   'duration',
   'dns',

@@ -3,7 +3,7 @@ import { FILTER_FLAGS, FILTER_KEYS, type Need, type Value } from './keys.ts';
 import { parseFilter } from './parse.ts';
 import type { Subject } from './subject.ts';
 import { type Comparison, type FilterNode, type KeyTerm, type Term, termsOf } from './syntax.ts';
-import { containing, literalRegex } from './text-match.ts';
+import { containing, literalRegex, spellingsOf } from './text-match.ts';
 
 export type Predicate<T> = (input: T) => boolean;
 
@@ -94,8 +94,11 @@ export function compileTerm(term: Term): Predicate<Subject> {
 export function compileTest(term: KeyTerm): Predicate<Value> {
   const { test } = term;
   switch (test.op) {
-    case 'contains':
-      return anyText(containing(test.text));
+    case 'contains': {
+      const spellings = (term.key.endsWith('body') ? spellingsOf(test.text) : [test.text]).map(containing);
+      const [asTyped, compact] = spellings;
+      return anyText(asTyped && !compact ? asTyped : (value) => spellings.some((fits) => fits(value)));
+    }
     case 'equals': {
       const { text } = test;
       if (!FILTER_KEYS[term.key].caseless) return anyText((value) => value === text);

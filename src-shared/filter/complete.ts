@@ -1,3 +1,4 @@
+import { takesList } from './expand.ts';
 import { FILTER_FLAGS, FILTER_KEYS, isKeyName, type KeyName } from './keys.ts';
 import { quoteValue } from './quote.ts';
 
@@ -29,9 +30,10 @@ export function completeFilter(
   known: Partial<Record<KeyName, readonly string[]>> = {},
 ): Completions {
   const last = [...text.slice(0, cursor).matchAll(WORD)].at(-1);
-  const word = last && last.index + last[0].length === cursor ? last[0].replace(/^[-(]+/, '') : '';
+  const word = last && last.index + last[0].length === cursor ? last[0].replace(/^[-!(]+/, '') : '';
   const rest = text.slice(cursor);
-  const [, name, operator, typed = ''] = /^([\w.-]+)(!=|[:=~]|[<>]=?)(.*)$/s.exec(word) ?? [];
+  const [, name, operator, value = ''] = /^([\w.-]+)(!=|[:=~]|[<>]=?)(.*)$/s.exec(word) ?? [];
+  const typed = takesList(name ?? '') ? value.slice(value.lastIndexOf(',') + 1) : value;
   if (name === undefined) {
     const end = cursor + (/^[\w.-]*[:=]?/.exec(rest)?.[0].length ?? 0);
     return { start: cursor - word.length, end, options: ranked(keyOptions(word.toLowerCase()), word) };

@@ -8,10 +8,12 @@ import {
   FILTER_HELP,
   filterError,
   filterTerm,
+  filterWarning,
   graphqlOperation,
   mismatches,
   namesHost,
   parseFilter,
+  quoteOperatorWords,
   resourceType,
   Subject,
 } from './index.ts';
@@ -77,10 +79,29 @@ describe('matching', () => {
     'status=200 method=GET OR method=POST',
     '-(status=200 or status=500) --users',
     '-tls>0 -tls<=0',
+    'method=POST and status>=400 AND users',
+    'not status:2xx not(is:mocked) not orders not pinned',
+    '!pinned !status:2xx !is:mocked !(status=200) !"orders" ! orders',
+    'users && page || orders',
+    'method:POST,PUT method=put|post method: GET, POST status=200,4xx is:mocked,reused status:400-499',
+    'status >= 400 status <500 status == 404 status==404 method = post host: api.test status != 200',
+    'req.header.x-tag = one req.header.x-tag: users',
+    'type=JSON scheme=HTTPS protocol=http/2',
+    'host:api.test:8443 host=API.test:8443 host:*.test:8443 host=a.test:1,api.test port=8443',
   ])('%s holds', (filter) => expect(holds(filter)).toBe(true));
 
   test.each([
-    'host=api.test:8443',
+    'host=api.test:443',
+    'method=POST and status<400',
+    'not status:4xx',
+    '!reused',
+    'method:GET,PUT',
+    'method!=GET,POST',
+    'status >= 500',
+    'path:/users,x',
+    '!users',
+    'not',
+    'users and',
     'host=api',
     'path=/users/f(x)',
     'url=*',
@@ -151,7 +172,19 @@ describe('errors', () => {
   });
 
   test('any text is either read or refused with a place inside it, and can be completed', () => {
-    const unit = fc.constantFrom(...'()"\\/-~:=<>!* \n'.split(''), 'or', 'url', 'size', 'is', '1', 'é');
+    const unit = fc.constantFrom(
+      ...'()"\\/-~:=<>!* \n'.split(''),
+      'or',
+      'and',
+      'not',
+      ',',
+      'host',
+      'url',
+      'size',
+      'is',
+      '1',
+      'é',
+    );
     fc.assert(
       fc.property(fc.string({ unit }), fc.nat(), (text, cursor) => {
         const places = [filterError(text) ?? { start: 0, end: 0 }, completeFilter(text, cursor % (text.length + 1))];
@@ -162,8 +195,38 @@ describe('errors', () => {
   });
 });
 
+test.each([
+  ['type=jsno', 'Did you mean type=json?'],
+  ['-color=rd', 'Did you mean color=red?'],
+  ['method=psot', 'Did you mean method=POST?'],
+  ['protocol=https', 'scheme=https'],
+  ['status=2000', 'three digits'],
+  ['host=https://a.test/', 'url:https://a.test/'],
+  ['host=*.test', 'host:*.test'],
+  ['path=login', 'path=/login'],
+  ['url=a.test/me', 'url:a.test/me'],
+  ['status:404 status:500', 'put "or" between'],
+  ['!cdn', 'write -cdn'],
+  ["path:'/me'", 'double quotes'],
+  ['a&&b', 'put spaces'],
+  ['method=GET and', '"and" needs a term on each side'],
+  ['stauts >= 500', 'Did you mean "status"'],
+])('%s loads, with a warning', (filter, message) => {
+  expect(filterError(filter)).toBeUndefined();
+  expect(filterWarning(filter).message).toContain(message);
+});
+
+test('a filter that stored words which are now operators keeps its meaning', () => {
+  expect(
+    ['not found', 'terms and conditions', 'not status:2xx', 'a and is:pinned', '"'].map(quoteOperatorWords),
+  ).toEqual(['"not" found', 'terms "and" conditions', 'not status:2xx', 'a and is:pinned', '"']);
+  expect(holds(allOf('not', 'status=200'))).toBe(false);
+  expect(parseFilter('host:2001:4860').children[0].test).toEqual({ op: 'contains', text: '2001:4860' });
+  expect(parseFilter(filterTerm('host', '=', 'a,b')).test).toEqual({ op: 'equals', text: 'a,b' });
+});
+
 test('every example in the help is a valid filter', () => {
-  expect(FILTER_HELP.filter(({ example }) => filterError(example))).toEqual([]);
+  expect(FILTER_HELP.filter(({ example }) => filterError(example) ?? filterWarning(example))).toEqual([]);
 });
 
 test('any value survives quoting, also when the term is joined to others', () => {

@@ -9,3 +9,5 @@ export { resourceType } from './resource-type.ts';
 export { Subject } from './subject.ts';
 export { type FilterNode, type Term, termsOf } from './syntax.ts';
 export { linearRegex } from './text-match.ts';
+export { quoteOperatorWords } from './upgrade.ts';
+export { filterWarning } from './warnings.ts';

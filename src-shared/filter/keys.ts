@@ -6,6 +6,7 @@ import {
   MARK_COLORS,
   mediaType,
   type Phase,
+  parseAuthority,
   readable,
 } from '../model/index.ts';
 import { RESOURCE_TYPES, resourceType } from './resource-type.ts';
@@ -21,7 +22,7 @@ export interface FilterKey {
   description: string;
   example: string;
   kind: 'text' | 'status' | 'count' | 'bytes' | 'time';
-  /** `=` ignores letter case too. */
+  /** Its values are names, which hold no comma: `=` ignores letter case too, and `a,b` means either. */
   caseless?: boolean;
   needs?: readonly Need[];
   /** Offered by completion. */
@@ -45,6 +46,7 @@ const key =
     description,
     example,
     read,
+    caseless: extras?.values !== undefined,
     ...extras,
   });
 const text = key('text');
@@ -73,6 +75,11 @@ export function pathForms(path: string): Value {
   return mark < 0 ? path : [path, path.slice(0, mark)];
 }
 
+function portOf({ scheme, authority }: Exchange['request']): number {
+  const usual = scheme === 'https' ? 443 : 80;
+  return parseAuthority(authority, usual)?.port ?? usual;
+}
+
 function query({ path }: Subject): Value {
   const mark = path.indexOf('?');
   return mark < 0 ? undefined : path.slice(mark + 1);
@@ -81,11 +88,11 @@ function query({ path }: Subject): Value {
 /** Every key but `is`. Parsing, matching, help and completion all come from here. */
 export const FILTER_KEYS = {
   method: text('Request method', 'method=POST', (s) => s.exchange.request.method, {
-    caseless: true,
     values: ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS', 'CONNECT'],
   }),
   url: text('Whole URL, without a default port', 'url:/users/*/posts', (s) => s.exchange.url),
-  host: text('Host, without its port', 'host=api.example.com', (s) => s.host, { caseless: true }),
+  host: text('Host, and its port if you give one', 'host=api.example.com', (s) => s.host, { caseless: true }),
+  port: count('Port of the origin', 'port=3000', ({ exchange: { request } }) => portOf(request)),
   path: text('Path, with or without its query', 'path=/login', (s) => pathForms(s.path)),
   query: text('Query, after the question mark', 'query:page=2', query),
   scheme: text('http or https', 'scheme=http', (s) => s.exchange.request.scheme, { values: ['http', 'https'] }),
@@ -104,6 +111,7 @@ export const FILTER_KEYS = {
     values: ['HTTP/1.0', 'HTTP/1.1', 'HTTP/2'],
   }),
   client: text('IP address of the client', 'client=192.168.1.20', (s) => s.exchange.client),
+  app: text('Process that sent it, on this computer', 'app:node', (s) => s.exchange.app),
   source: text('Where the request came from', 'source=composer', (s) => s.exchange.source, {
     values: ['proxy', 'composer', 'replay', 'import'],
   }),
@@ -130,7 +138,7 @@ export const FILTER_KEYS = {
   'res.body': text('Decoded response body', 'res.body:"not found"', (s) => s.responseBody, {
     needs: ['response', 'responseBody'],
   }),
-  body: text('Either decoded body', 'body~/token_\\w+/', (s) => [s.requestBody, s.responseBody], {
+  body: text('Either decoded body', 'body~/token_\\w+/', (s) => [...s.requestBody, ...s.responseBody], {
     needs: ['requestBody', 'response', 'responseBody'],
   }),
   error: text('Code of the failure', 'error:cert', (s) => s.exchange.failure?.code, { ...END, values: FAILURE_CODES }),

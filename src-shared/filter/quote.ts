@@ -1,4 +1,5 @@
-import { filterError, parseFilter } from './parse.ts';
+import { takesList } from './expand.ts';
+import { filterError, readFilter } from './parse.ts';
 
 /** A value as a filter has to spell it: in double quotes if it holds a space, a quote or a parenthesis. */
 export function quoteValue(value: string): string {
@@ -7,18 +8,22 @@ export function quoteValue(value: string): string {
 
 /** `filterTerm('host', '=', 'a.test')` is `host=a.test`. */
 export function filterTerm(key: string, operator: ':' | '=', value: string | number): string {
-  return `${key}${operator}${quoteValue(String(value))}`;
+  const quoted = quoteValue(String(value));
+  const looksLikeList = takesList(key) && /^=|^[^"].*[,|]|^[,|]/.test(quoted);
+  return `${key}${operator}${looksLikeList ? `"${quoted.replaceAll('\\', '\\\\')}"` : quoted}`;
 }
 
 /** Joins filters so that all must match. An invalid one is passed on unchanged, to fail where it is used. */
 export function allOf(...filters: string[]): string {
   const parts = filters.map((filter) => filter.trim()).filter(Boolean);
-  return parts.map((part) => (parts.length > 1 && hasAlternatives(part) ? enclosed(part) : part)).join(' ');
+  return parts.map((part) => (parts.length > 1 && needsParentheses(part) ? enclosed(part) : part)).join(' ');
 }
 
-function hasAlternatives(filter: string): boolean {
+/** A doubtful filter may begin or end with a word such as `not`, which would take its neighbour for an operand. */
+function needsParentheses(filter: string): boolean {
   try {
-    return parseFilter(filter).type === 'or';
+    const { root, doubt } = readFilter(filter);
+    return root.type === 'or' || doubt !== undefined;
   } catch {
     return false;
   }

@@ -42,3 +42,10 @@ export function termsOf(node: FilterNode): Term[] {
   if (node.type === 'key' || node.type === 'flag') return [node];
   return node.type === 'not' ? termsOf(node.child) : node.children.flatMap(termsOf);
 }
+
+/** Joins nodes. A single one stands for itself. */
+export function group(type: 'and' | 'or', children: FilterNode[]): FilterNode {
+  const [first] = children;
+  if (first && children.length === 1) return first;
+  return { type, children, start: first?.start ?? 0, end: children.at(-1)?.end ?? 0 };
+}

@@ -1,13 +1,20 @@
 import type { SORT_KEYS } from '../../../../src-shared/api/traffic.ts';
-import { integer, readColumns, type Scope } from '../query/columns.ts';
+import { type Column, integer, readColumns, type Scope, text } from '../query/columns.ts';
 import { EXCHANGES_AT_ONCE, readExchanges } from '../query/exchanges.ts';
-import { columnOf, isHeaderKey } from '../query/key-columns.ts';
+import { columnOf, isHeaderKey, PORT_SQL } from '../query/key-columns.ts';
 import { headerColumn } from '../query/rows.ts';
 import { ColumnCache } from './column-cache.ts';
 import { lowerBound, withRoom } from './numbers.ts';
 import type { SlotTable } from './slots.ts';
+import { sortableHeader } from './sortable-header.ts';
 
 type ListKey = (typeof SORT_KEYS)[number];
+
+/** The keys that sort by something other than what they filter by. */
+const SORT_COLUMNS: Record<string, Column | undefined> = {
+  startedAt: integer('started_us'),
+  host: text(`host || printf(' %05d', ${PORT_SQL})`),
+};
 
 /** Values that repeat share one string. Past this many, they plainly do not repeat. */
 const MAX_SHARED = 10_000;
@@ -70,8 +77,7 @@ export class Order extends ColumnCache {
 
   private values(scope: Scope): [(number | null)[], (number | string | undefined)[]] {
     const { source } = this.slotTable;
-    const column =
-      this.key === 'startedAt' ? integer('started_us') : columnOf(this.key as Exclude<ListKey, 'startedAt'>);
+    const column = SORT_COLUMNS[this.key] ?? columnOf(this.key as Exclude<ListKey, 'startedAt'>);
     if (column) {
       const [ids, cells] = readColumns(source.db, [integer('id'), column], scope);
       const absent = column.type === 'text' ? '' : -1;
@@ -81,8 +87,7 @@ export class Order extends ColumnCache {
     const found = new Map(
       readExchanges(source, ids).map(({ exchange }) => [exchange.id, headerColumn(exchange, this.key)]),
     );
-    // Zeros in front make numbers, such as lengths and ages, sort as numbers.
-    return [ids, ids.map((id) => found.get(id)?.replace(/^\d+$/, (digits) => digits.padStart(20, '0')))];
+    return [ids, ids.map((id) => sortableHeader(found.get(id) ?? ''))];
   }
 
   private share(value: number | string): number | string {

@@ -3,11 +3,17 @@ import { type FilterNode, termsOf } from '../../../../src-shared/filter/syntax.t
 import type { Source } from '../file/open.ts';
 import { type Column, integer, text } from './columns.ts';
 
+/** Where the host ends in the URL. An IPv6 address has brackets there. */
+const AFTER_HOST = "instr(url, '://') + 3 + length(host) + 2 * (instr(host, ':') > 0)";
+export const PORT_SQL = `iif(substr(url, ${AFTER_HOST}, 2) GLOB ':[0-9]',
+  CAST(substr(url, ${AFTER_HOST} + 1, 5) AS INTEGER), iif(scheme = 'https', 443, 80))`;
+
 /** The list column behind each filter key. The keys with none need the exchange's heads or bodies. */
 const KEY_COLUMNS: Record<KeyName, Column | undefined> = {
   method: text('method'),
   url: text('url'),
   host: text('host'),
+  port: integer(PORT_SQL),
   path: text('path'),
   query: text("iif(instr(path, '?'), substr(path, instr(path, '?') + 1), NULL)"),
   scheme: text('scheme'),
@@ -16,6 +22,7 @@ const KEY_COLUMNS: Record<KeyName, Column | undefined> = {
   mime: text('mime'),
   protocol: text('protocol'),
   client: text('client'),
+  app: text('app'),
   source: text('source'),
   operation: text('operation'),
   size: integer('size'),
