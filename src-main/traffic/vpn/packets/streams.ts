@@ -1,0 +1,72 @@
+import type { TcpConnection, TcpEvents } from '../../../wire/tcp/connection.ts';
+import { asBuffer } from '../../../wire/wireguard/primitives.ts';
+import { CREDIT_STEP, type Ends, movable, type Report, type StreamCommand } from './messages.ts';
+
+/** Offers a connection to the proxy's thread. */
+export interface Offer {
+  peer: string;
+  ends: Ends;
+  connection: TcpConnection;
+  /** Tells the device that the host cannot be reached. */
+  unreachable(): void;
+  /** The proxy's thread has dealt with the SYN, whether or not the device still wants the connection. */
+  decided(): void;
+}
+
+/** The worker's half of the streams: it turns TCP's events into reports, and commands into calls. */
+export class Streams {
+  readonly #connections = new Map<number, TcpConnection>();
+  readonly #undecided = new Map<number, Offer>();
+  /** What has arrived in this turn, to be reported in one piece. */
+  #arrived = new Map<number, Buffer[]>();
+  #lastId = 0;
+
+  constructor(private readonly report: (report: Report) => void) {}
+
+  offer(offer: Offer): TcpEvents {
+    const stream = ++this.#lastId;
+    let room = 0;
+    this.#connections.set(stream, offer.connection);
+    this.#undecided.set(stream, offer);
+    this.report({ type: 'syn', peer: offer.peer, stream, ends: offer.ends });
+    return {
+      open: () => this.report({ type: 'open', stream }),
+      data: (bytes) => void (this.#arrived.get(stream)?.push(bytes) ?? this.#arrived.set(stream, [bytes])),
+      end: () => {
+        this.flush();
+        this.report({ type: 'end', stream });
+      },
+      room: (count) => {
+        room += count;
+        if (room < CREDIT_STEP) return;
+        this.report({ type: 'room', stream, count: room });
+        room = 0;
+      },
+      closed: (fault) => {
+        this.flush();
+        this.#connections.delete(stream);
+        this.report({ type: 'closed', stream, fault });
+      },
+    };
+  }
+
+  run(command: StreamCommand): void {
+    const offer = this.#undecided.get(command.stream);
+    const connection = this.#connections.get(command.stream);
+    if (this.#undecided.delete(command.stream)) offer?.decided();
+    if (!connection) return;
+    if (command.type === 'write') connection.write(asBuffer(command.bytes));
+    else if (command.type === 'consume') connection.consume(command.count);
+    else if (command.type === 'unreachable') {
+      offer?.unreachable();
+      connection.drop();
+    } else if (command.type === 'close' && offer) connection.reset();
+    else connection[command.type]();
+  }
+
+  flush(): void {
+    if (!this.#arrived.size) return;
+    for (const [stream, chunks] of this.#arrived) this.report({ type: 'data', stream, bytes: movable(chunks) });
+    this.#arrived = new Map();
+  }
+}
