@@ -14,6 +14,7 @@ import { createComposer } from '../features/composer/composer.ts';
 import { createDevices } from '../features/devices/devices.ts';
 import { createInsights } from '../features/insights/insights.ts';
 import { createRules, type Rules } from '../features/rules/rules.ts';
+import { createVpn } from '../features/vpn/vpn.ts';
 import { type Ca, createCa } from '../net/ca/ca.ts';
 import { createUpstream, type Upstream } from '../net/upstream.ts';
 import { type ClientStack, createClientStack } from '../traffic/client/client-stack.ts';
@@ -67,6 +68,7 @@ async function assemble(
   const insights = own(await createInsights(composing));
   const relay = { ...sending, authority: ca, rules: rules.tunnels, devices, webSockets, onListening: devices.follow };
   const proxy = own(await createProxy(relay));
+  const vpn = own(await createVpn({ core, relay, addresses: devices.admission.vpnAddresses }));
 
   const handlers = {
     ...core.handlers,
@@ -80,6 +82,7 @@ async function assemble(
     ...composer.handlers,
     ...insights.handlers,
     ...proxy.handlers,
+    ...vpn.handlers,
   } satisfies Handlers<Api>;
   const invoke = invokerOf(handlers);
   const { on, onAny, attend } = core;

@@ -12,6 +12,7 @@ import { type InsightsEvents, insightsApi } from './insights.ts';
 import { type ProxyEvents, proxyApi } from './proxy.ts';
 import { type RulesEvents, rulesApi } from './rules.ts';
 import { type TrafficEvents, trafficApi } from './traffic.ts';
+import { type VpnEvents, vpnApi } from './vpn.ts';
 
 /** Every call of the engine API. Both transports derive from this, and check arguments with it. */
 export const api = {
@@ -27,6 +28,7 @@ export const api = {
   ...proxyApi,
   ...rulesApi,
   ...trafficApi,
+  ...vpnApi,
 };
 
 /** Everything that the engine announces, by name. */
@@ -41,7 +43,8 @@ export type Events = AppEvents &
   InsightsEvents &
   ProxyEvents &
   RulesEvents &
-  TrafficEvents;
+  TrafficEvents &
+  VpnEvents;
 
 export type Api = typeof api;
 export type CallName = keyof Api;

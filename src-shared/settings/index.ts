@@ -4,6 +4,7 @@ import { clientSettings } from './client.ts';
 import { devicesSettings } from './devices.ts';
 import { inspectorSettings } from './inspector.ts';
 import { proxySettings } from './proxy.ts';
+import { vpnSettings } from './vpn.ts';
 
 /** Every field has a default, so a file from before the field was added still opens. */
 export const settingsSchema = z.object({
@@ -12,6 +13,7 @@ export const settingsSchema = z.object({
   client: clientSettings.prefault({}),
   devices: devicesSettings.prefault({}),
   inspector: inspectorSettings.prefault({}),
+  vpn: vpnSettings.prefault({}),
 });
 
 export type Settings = z.output<typeof settingsSchema>;

@@ -23,6 +23,12 @@ export interface EngineOptions {
   identifyApps?: boolean;
   /** Addresses or CIDR ranges that are approved. */
   allow?: readonly string[];
+  /** Runs the WireGuard endpoint, and writes its first profile to a file. */
+  vpn?: boolean;
+  /** Its UDP port. 0 picks a free one. */
+  vpnPort?: number;
+  /** The address that its profiles give devices. */
+  vpnHost?: string;
   /** Hears every notice, as a command prints them on stderr. The text may hold captured characters. */
   log?: (message: string) => void;
   /** Resolves names in place of the system's resolver. */

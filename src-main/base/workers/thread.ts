@@ -1,4 +1,4 @@
-import { type ResourceLimits, Worker } from 'node:worker_threads';
+import { type MessagePort, type ResourceLimits, Worker } from 'node:worker_threads';
 import { codeOf, messageOf, UserError } from '../../../src-shared/user-error.ts';
 import type { FromWorker, Job, Thrown, ToWorker, WorkerFunctions } from './protocol.ts';
 
@@ -13,8 +13,8 @@ export interface CallOptions<Progress> {
   /** Sets `job.cancelled`. The call settles when the function returns or throws. */
   signal?: AbortSignal;
   onProgress?(progress: Progress): void;
-  /** Buffers in the input to move, not copy. */
-  transfer?: ArrayBuffer[];
+  /** Buffers and ports in the input to move, not copy. */
+  transfer?: (ArrayBuffer | MessagePort)[];
 }
 
 type ProgressOf<F> = F extends (input: never, job: Job<infer Progress>) => unknown ? Progress : never;

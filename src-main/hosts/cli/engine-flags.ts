@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import type { EngineOptions } from '../../base/core/options.ts';
@@ -19,6 +20,12 @@ function port(text: string): number {
 function file(text: string): string {
   if (text === '') throw new InvalidArgumentError('It is empty.');
   return resolve(text);
+}
+
+function host(text: string): string {
+  const bare = text.replace(/^\[(.*)\]$/, '$1');
+  if (isIP(bare) || /^(?![\d.]+$)[\w-]+(?:\.[\w-]+)*$/.test(bare)) return bare;
+  throw new InvalidArgumentError('It is an IP address or a host name, with no port.');
 }
 
 const repeated =
@@ -49,7 +56,10 @@ export function withEngineFlags(command: Command, usual = USUAL_PORTS): Command 
     )
     .option('--lan', 'listen on the network as well as on loopback')
     .option('--transparent', "also take redirected connections on the proxy's port, routed by SNI or Host")
-    .option('--allow <address>', 'approve an address or a CIDR range (repeatable)', repeated());
+    .option('--allow <address>', 'approve an address or a CIDR range (repeatable)', repeated())
+    .option('--vpn', 'run a WireGuard endpoint for apps that ignore proxies, and write a profile for it')
+    .option('--vpn-port <n>', "the VPN's UDP port; 0 picks a free one (default: 51820, or the saved one)", port)
+    .option('--vpn-host <address>', 'the address of this computer that VPN profiles give devices', host);
 }
 
 export function engineOptionsOf(flags: EngineFlags): EngineOptions {
@@ -67,6 +77,9 @@ export function engineOptionsOf(flags: EngineFlags): EngineOptions {
     lan,
     allow,
     transparent,
+    vpn: flags.vpn,
+    vpnPort: flags.vpnPort,
+    vpnHost: flags.vpnHost,
     identifyApps: true,
     log: warn,
   };

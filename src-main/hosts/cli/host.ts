@@ -16,6 +16,8 @@ export interface Addresses {
   capture: string | undefined;
   /** The reverse listeners, if there are any. */
   reverse?: { url: string; target: string }[];
+  /** With `--vpn`, the path of a wg-quick file for a device. */
+  vpnProfile?: string;
 }
 
 /** An engine with its API, as `serve`, `run` and the desktop app hold one. */
@@ -70,6 +72,7 @@ export async function startHost(flags: EngineFlags, { interactive, secrets }: Ho
     const reverse = listeners.flatMap(({ url, target }) => (url ? [{ url, target }] : []));
     const addresses: Addresses = { proxy: url, inspector, api, token, ca: caPath, capture: live?.path };
     if (reverse.length > 0) addresses.reverse = reverse;
+    addresses.vpnProfile = (await engine.call('vpn.state')).profilePath;
     return { engine, addresses, openFiles: (paths) => openFiles(engine, paths), close };
   } catch (error) {
     await close();
@@ -80,11 +83,12 @@ export async function startHost(flags: EngineFlags, { interactive, secrets }: Ho
 /** What a host prints on stdout once it is ready. */
 export function readyText(addresses: Addresses, json = false): string {
   if (json) return `${JSON.stringify(addresses)}\n`;
-  const { proxy, inspector, ca, capture, reverse = [] } = addresses;
+  const { proxy, inspector, ca, capture, reverse = [], vpnProfile } = addresses;
   const line = (label: string, value: string) => `${label.padEnd(11)}${printable(value)}\n`;
   return [
     line('Proxy', proxy ?? 'not listening'),
     ...reverse.map(({ url, target }) => line('Reverse', `${url} -> ${target}`)),
+    ...(vpnProfile ? [line('VPN', vpnProfile)] : []),
     line('Inspector', inspector),
     line('CA', ca),
     line('Capture', capture ?? 'none'),
