@@ -7,7 +7,7 @@ import { createCore } from '../../base/core/create-core.ts';
 import type { EngineOptions } from '../../base/core/options.ts';
 import { writeAtomically } from '../../base/files/atomic.ts';
 import { checkCa, checkKeychain, checkPort, checkSystemProxy } from './installation-checks.ts';
-import { TrialRun } from './trial-run.ts';
+import type { TrialRun } from './trial-run.ts';
 
 interface Check {
   name: string;
@@ -52,7 +52,12 @@ export async function examine({ dataDir, port, secrets }: EngineOptions): Promis
   }
 
   const scratch = mkdtempSync(join(tmpdir(), 'tapline-doctor-'));
-  const trial = new TrialRun(scratch);
+  let trial: TrialRun | undefined;
+  /** Loaded here, so that a SQLite binding which this system cannot load is a finding. */
+  const openTrial = async (): Promise<TrialRun> => {
+    trial ??= new (await import('./trial-run.ts')).TrialRun(scratch);
+    return trial;
+  };
   try {
     let opened: ReturnType<typeof createCore> | undefined;
     await check('Data folder', () => {
@@ -65,14 +70,14 @@ export async function examine({ dataDir, port, secrets }: EngineOptions): Promis
     });
     const core = opened;
     const hasCa = await check('CA', core && (() => checkCa(core)));
-    const started = await check('Engine', core && hasCa && (() => trial.start(core)));
-    const relayed = await check('HTTPS', started && (() => trial.request()));
-    await check('Store', relayed && (() => trial.readBack()));
+    const started = await check('Engine', core && hasCa && (async () => (await openTrial()).start(core)));
+    const relayed = await check('HTTPS', started && (async () => (await openTrial()).request()));
+    await check('Store', relayed && (async () => (await openTrial()).readBack()));
     await check('Port', core && (() => checkPort(core)));
     await check('Keychain', () => checkKeychain(secrets));
     await check('System proxy', () => checkSystemProxy(dataDir));
   } finally {
-    await trial.close();
+    await trial?.close();
     rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });
   }
   return { system: describeSystem(), checks };
