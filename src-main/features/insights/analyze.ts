@@ -5,6 +5,7 @@ import {
   type FindingId,
   type Remark,
 } from '../../../src-shared/api/insights.ts';
+import { formatCount, formatDuration } from '../../../src-shared/quantities.ts';
 import { withReader } from '../../capture/store/capture-reader.ts';
 import { readConnectionFacts } from './connection-facts.ts';
 import { DetailReader } from './detail-reader.ts';
@@ -24,13 +25,22 @@ const NO_LIMITS = { findings: Infinity, hosts: Infinity, exchanges: Infinity };
 
 const rounded = (ms: number): number => Math.round(ms * 1000) / 1000;
 
-function findingOf(id: FindingId, { caller, cost, summary, costOf, fix }: Detection): Finding {
+function findingOf(
+  id: FindingId,
+  { caller, cost, summary, costOf, fix }: Detection,
+  ruleTimes: Map<number, number>,
+): Finding {
   const { host, origin, client, userAgent } = caller;
   const exchanges = [...new Set(cost.ids)].sort((a, b) => a - b);
+  const slowed = exchanges.flatMap((exchange) => ruleTimes.get(exchange) ?? []);
+  const added = formatDuration(slowed.reduce((total, ms) => total + ms, 0));
   return {
     id,
     host,
-    summary,
+    summary:
+      slowed.length > 0
+        ? `${summary} Tapline’s rules added ${added}, summed, to ${formatCount(slowed.length)} of these exchanges.`
+        : summary,
     costMs: rounded(cost.ms),
     exchanges,
     count: exchanges.length,
@@ -64,16 +74,20 @@ export function analyze(
       return { id, details, ...detector };
     });
     const overview = new Overview();
+    const ruleTimes = new Map<number, number>();
     let count = 0;
     scan(reader, criteria, checkCancelled, (row) => {
       const { mocked, source } = row.summary;
       count++;
       overview.see(row);
+      if (row.ruleMs > 0 && !mocked) ruleTimes.set(row.summary.id, row.ruleMs);
       // What Tapline sent or answered itself says nothing about the app or its server.
       if (!mocked && (source === 'proxy' || source === 'import')) for (const { see } of detectors) see(row);
     });
 
-    const findings = detectors.flatMap(({ id, finish }) => [...finish()].map((found) => findingOf(id, found)));
+    const findings = detectors.flatMap(({ id, finish }) =>
+      [...finish()].map((found) => findingOf(id, found, ruleTimes)),
+    );
     for (const { id } of detectors.filter(({ details }) => details.exhausted)) {
       const message = `There was too much to examine all of it for “${FINDING_TITLES[id]}”, so there may be more. Narrow the selection with a filter.`;
       remarks.push({ id, message });

@@ -45,7 +45,7 @@ function endpointsIn({ path, criteria }: Scope, checkCancelled: () => void): Map
       if (state === 'failed') samples.statuses.add('failed');
       if (state !== 'done' || status === undefined) return;
       samples.statuses.add(String(status));
-      if (duration !== undefined) samples.durations.push(duration);
+      if (duration !== undefined && !row.summary.mocked) samples.durations.push(duration - row.ruleMs);
       // A 304 has no body to compare.
       if (status !== 304) samples.sizes.push(size);
     }),

@@ -1,6 +1,7 @@
 import { SETUP_PHASES, type Timings, timeBeforeStart } from '../../../src-shared/model/index.ts';
 import type { CaptureReader, Criteria, Summary } from '../../capture/store/capture-reader.ts';
 import { detached } from '../../capture/store/query/columns.ts';
+import { ruleTimeOf } from './rule-time.ts';
 
 /** One program on one device, talking to one origin. */
 export interface Caller {
@@ -20,6 +21,8 @@ export interface Row {
   begin: number;
   /** Infinite when the exchange has not ended, or the file does not say. */
   end: number;
+  /** The part of its duration that Tapline's rules account for, and not the network or the server. */
+  ruleMs: number;
 }
 
 /** A capture file, and which of its exchanges to read. */
@@ -99,7 +102,11 @@ export function scan(
     const { startedAt, timings } = summary;
     const begin = startedAt + Math.min(0, (timings.dns ?? timings.connect)?.[0] ?? 0);
     const end = endOf(summary);
-    if (rows.push({ summary, caller: callers.of(origin, summary), begin, end }) === SORTED_AT_ONCE) drain();
+    if (
+      rows.push({ summary, caller: callers.of(origin, summary), begin, end, ruleMs: ruleTimeOf(reader, summary) }) ===
+      SORTED_AT_ONCE
+    )
+      drain();
   }
   drain();
 }

@@ -107,7 +107,7 @@ export const authRoundTrip: Detector = ({ details }) => {
           yield {
             caller,
             cost: needless,
-            summary: `${formatCount(needless.count, 'request')} went out without credentials that had already been accepted, got a 401 and were sent again. The 401s took ${formatDuration(needless.ms)}.`,
+            summary: `${formatCount(needless.count, 'request')} went out without credentials that had already been accepted, got a 401 and were sent again. The 401s took ${formatDuration(needless.ms)}, summed.`,
             costOf: 'in the 401s',
             fix: fixFor(SEND_AT_ONCE, caller.userAgent),
           };

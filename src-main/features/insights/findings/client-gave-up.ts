@@ -4,7 +4,7 @@ import type { Summary } from '../../../capture/store/capture-reader.ts';
 import { Cost, median } from '../cost.ts';
 import { type Caller, ensure } from '../rows.ts';
 import { type Advice, fixFor } from './advice.ts';
-import { commonest, type Detector, increment } from './detector.ts';
+import { commonest, countWere, type Detector, increment } from './detector.ts';
 
 const DURING: Record<Phase, string> = {
   queued: 'while queued',
@@ -36,12 +36,15 @@ function leftWithItsAnswer({ status, type, mime = '', source }: Summary): boolea
   return type === 'sse' || type === 'media' || type === 'grpc' || /ndjson|jsonl|json-seq|x-mixed-replace/.test(mime);
 }
 
-export const clientGaveUp: Detector = ({ details }) => {
+export const clientGaveUp: Detector = ({ details, remark }) => {
+  /** By host, how many were abandoned with a tenth or more of their time spent in Tapline's rules. */
+  const held = new Map<string, number>();
   const cases = new Map<Caller, { cost: Cost; waits: number[]; phases: Map<Phase, number> }>();
   return {
-    see({ summary, caller }) {
+    see({ summary, caller, ruleMs }) {
       const { id, error, duration } = summary;
       if (error !== 'client-gave-up' || !duration || leftWithItsAnswer(summary)) return;
+      if (ruleMs >= duration / 10) return increment(held, caller.host);
       const { cost, waits, phases } = ensure(cases, caller, () => ({
         cost: new Cost(),
         waits: [],
@@ -53,6 +56,10 @@ export const clientGaveUp: Detector = ({ details }) => {
       if (phase) increment(phases, phase);
     },
     *finish() {
+      for (const [host, count] of held)
+        remark(
+          `${countWere(count, 'request')} abandoned after Tapline’s rules delayed, throttled or paused traffic to ${host}. That time is Tapline’s, not the server’s.`,
+        );
       for (const [caller, { cost, waits, phases }] of cases) {
         const [phase, count = 0] = commonest(phases) ?? [];
         const share = count === cost.count ? '' : `${formatCount(count)} of them `;

@@ -107,7 +107,7 @@ function detect(caller: Caller, usage: Usage, imported: boolean, context: Contex
   return {
     caller,
     cost,
-    summary: `${formatCount(requests, 'request')} opened ${formatCount(dials, 'connection')}, and spent ${formatDuration(cost.ms)} setting up ${formatCount(cost.count)} that an earlier connection could have spared. ${cause.replace('them', 'the earlier ones')}`,
+    summary: `${formatCount(requests, 'request')} opened ${formatCount(dials, 'connection')}, and spent ${formatDuration(cost.ms)}, summed, setting up ${formatCount(cost.count)} that an earlier connection could have spared. ${cause.replace('them', 'the earlier ones')}`,
     costOf: 'of DNS, connect and TLS',
     fix: closedBy === 'origin' ? KEEP_ALIVE : fixFor(SHARE_A_CLIENT, named ?? caller.userAgent),
   };
@@ -133,6 +133,8 @@ export const connectionNotReused: Detector = (context) => {
       }));
       use.lastEnd = state === 'done' && status !== 101 ? Math.max(use.lastEnd, end) : Infinity;
       if (summary.reused !== false || !timings.connect) return;
+      // A file that does not time the wait for a response has not measured its phases: its `connect` is a placeholder.
+      if (summary.source === 'import' && !timings.wait) return;
       usage.dials++;
       use.dial = { id, begin, end, setupMs: setupTime(timings) };
     },

@@ -141,6 +141,14 @@ describe('connection-not-reused, in another tool’s file', () => {
 
   test.each([
     ['there are no set-up times', times(9, (index) => ({ connection: `${index + 1}`, timings: { connect: -1 } }))],
+    [
+      'only connect is timed',
+      times(4, (index) => ({
+        at: index * 1000,
+        time: 300,
+        timings: { blocked: -1, dns: -1, connect: 1, ssl: -1, send: -1, wait: -1, receive: -1 },
+      })),
+    ],
     ['other requests may have held the connections', times(12, (index) => (index % 2 ? {} : dialled))],
     ['the client is Dart behind a proxy', times(5, () => ({ ...dialled, userAgent: DART }))],
     ['the entries have no dates', times(5, () => ({ ...dialled, url: 'https://api.test/', startedDateTime: '' }))],

@@ -178,7 +178,7 @@ export const duplicateRequest: Detector = ({ details }) => {
         yield {
           caller,
           cost,
-          summary: `${what}, and took ${formatDuration(cost.ms)}: ${where}.`,
+          summary: `${what}, and took ${formatDuration(cost.ms)}, summed: ${where}.`,
           costOf: 'in the repeats',
           fix: fixFor(tokens ? REFRESH_ONCE : SHARE_THE_ANSWER, caller.userAgent),
         };

@@ -80,7 +80,7 @@ export const http2NotUsed: Detector = (context) => {
           continue;
         }
         const effect = parallel
-          ? `It opened ${formatCount(parallel, 'more connection')} to run requests side by side, at ${formatDuration(cost.ms)} of set-up; HTTP/2 runs them on one.`
+          ? `It opened ${formatCount(parallel, 'more connection')} to run requests side by side, at ${formatDuration(cost.ms)} of set-up, summed; HTTP/2 runs them on one.`
           : 'None of them ran side by side on a new connection, so little time was lost here.';
         yield {
           caller,

@@ -81,7 +81,7 @@ export const redirectChain: Detector = ({ details }) => {
         yield {
           caller,
           cost,
-          summary: `${formatCount(cost.count, 'redirect')} were followed and took ${formatDuration(cost.ms)}, ${share} like the one from ${describe(example)}.`,
+          summary: `${formatCount(cost.count, 'redirect')} were followed and took ${formatDuration(cost.ms)}, summed, ${share} like the one from ${describe(example)}.`,
           costOf: 'in the redirects',
           fix: {
             text: 'Ask for the final URL in the first place: check the base URL’s scheme, host and trailing slash. Most HTTP libraries do not remember a redirect, even a permanent one.',

@@ -22,8 +22,8 @@ export function together(count: number, answer = answerOk): RequestListener {
 }
 
 /** An engine, an origin, and curl going through the one to the other. Arguments that start with `/` are paths there. */
-export async function insightsRig(handler = answerOk, options?: OriginOptions) {
-  const [proxy, origin] = await Promise.all([testProxy(), startOrigin(handler, options)]);
+export async function insightsRig(handler = answerOk, options?: OriginOptions, engineOptions = {}) {
+  const [proxy, origin] = await Promise.all([testProxy(engineOptions), startOrigin(handler, options)]);
   onTestFinished(origin.close);
   const { engine } = proxy;
   const through = ['-sk', '-x', `http://127.0.0.1:${proxy.port}`, '--noproxy', ''];
