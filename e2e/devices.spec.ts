@@ -54,10 +54,13 @@ test('a phone is let in from the guide, whose steps tick themselves off, and is 
     await showPage(page, 'Network');
     const row = page.getByRole('table', { name: 'Devices' }).getByRole('row').filter({ hasText: PHONE.v4 });
     await row.getByRole('button', { name: 'Rename…' }).click();
+    await page.getByRole('textbox', { name: 'Name' }).fill('x'.repeat(300));
+    await page.keyboard.press('Enter');
+    await expect(page.getByRole('dialog')).toContainText('up to 60 characters');
     await page.getByRole('textbox', { name: 'Name' }).fill('<b>Test phone');
     await page.keyboard.press('Enter');
     await expect(row).toContainText('<b>Test phone');
-    await row.getByRole('button', { name: 'Revoke' }).click();
+    await row.getByRole('button', { name: 'Revoke' }).dblclick();
     await expect(row).toContainText('Refused');
     expect((await safari(LOCAL.http)).stdout).toContain('not approved');
   } finally {
@@ -65,7 +68,7 @@ test('a phone is let in from the guide, whose steps tick themselves off, and is 
   }
 });
 
-test('a pinning app is one row that says so, and one click makes it work @desktop', async ({
+test('a pinning app is one row that allows for pinning, and one click makes it work @desktop', async ({
   inspector,
   tapline,
   origin,
@@ -77,7 +80,7 @@ test('a pinning app is one row that says so, and one click makes it work @deskto
   for (let tries = 0; tries < 3; tries++) expect((await pinned()).code).toBe(60);
 
   await rowFor(inspector, '×3').click();
-  await expect(detailsOf(inspector)).toContainText('probably pins the certificate of localhost');
+  await expect(detailsOf(inspector)).toContainText('If it has the CA already, it may pin certificates');
   await detailsOf(inspector).getByRole('button', { name: 'Stop decrypting this host' }).click();
   await expect(inspector.getByText('passed on unread').first()).toBeVisible();
   expect((await pinned()).code).toBe(0);
@@ -96,9 +99,17 @@ test('a reverse listener in site mode is added, used and removed @desktop', asyn
   await expect(inspector.getByRole('alert')).toContainText('must start with http');
   await target.fill(url);
   await inspector.getByRole('checkbox', { name: 'Site mode' }).check();
-  await target.press('Enter');
+  await inspector.reload();
+  await expect(target).toHaveValue(url);
+  await inspector.getByRole('button', { name: 'Add the listener' }).dblclick();
   const base = await inspector.getByText(/^http:\/\/127.0.0.1:\d+$/).innerText();
   expect(await (await fetch(`${base}/me`)).json()).toMatchObject({ path: '/me' });
+  await expect(fetch(base.replace('http:', 'https:'))).rejects.toThrow();
+  await showScreen(inspector, 'Traffic');
+  await rowFor(inspector, 'CONNECT').click();
+  await expect(detailsOf(inspector).getByRole('button', { name: 'Open the guides' })).toBeVisible();
+  await expect(detailsOf(inspector).getByRole('button', { name: 'Stop decrypting' })).toHaveCount(0);
+  await showScreen(inspector, 'Devices');
   await inspector.getByRole('button', { name: 'Remove the listener' }).click();
   await expect(inspector.getByText('There are none yet.')).toBeVisible();
 });
@@ -106,6 +117,8 @@ test('a reverse listener in site mode is added, used and removed @desktop', asyn
 test("the guides hold this installation's CA and port, and the shell's lines work", async ({ inspector, tapline }) => {
   await showPage(inspector, 'Flutter');
   await inspector.getByRole('radio', { name: 'The Android emulator' }).click();
+  await showPage(inspector, 'iOS');
+  await showPage(inspector, 'Flutter');
   const dart = inspector.getByRole('region', { name: 'lib/tapline.dart' });
   await expect(dart).toContainText(`PROXY 10.0.2.2:${new URL(tapline.proxy).port}'`);
   await expect(dart).toContainText((await tapline.engine.call('ca.info')).pem.split('\n')[3]);
@@ -113,8 +126,10 @@ test("the guides hold this installation's CA and port, and the shell's lines wor
 
   test.skip(process.platform === 'win32', 'It needs sh.');
   await showPage(inspector, 'Terminals');
+  await tapline.curl('https://tapline.test/hello');
+  await expect(doneSteps(inspector)).toHaveCount(0);
   const lines = await inspector.getByText('export http_proxy').innerText();
-  const command = await inspector.getByText(/^curl https/).innerText();
+  const command = await inspector.getByText(/^curl "https/).innerText();
   const { stdout } = await runProgram('sh', ['-c', `${lines}\n${command}`], { env: { no_proxy: '*' } });
   expect(stdout).toContain('"decrypted":true');
   await expect(doneSteps(inspector)).toHaveCount(2);
@@ -140,6 +155,9 @@ test('a browser is launched already trusting the proxy, and adb sets and clears 
     expect(adb.proxy()).toMatch(/^10.0.2.2:/);
     await page.getByRole('button', { name: 'Undo now' }).click();
     await expect.poll(adb.proxy).toBe(':0');
+    await page.getByRole('button', { name: 'Add to the system store' }).click();
+    await expect(page.getByRole('button', { name: 'Remove from the system store' })).toBeVisible();
+    await expect.poll(adb.mounts).toContain('tapline-ca');
   } finally {
     await close();
   }
@@ -161,5 +179,24 @@ test("the set-up page's live test tells a trusted CA from one that is not", asyn
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(viewport.width);
     expect(await violations(page)).toEqual([]);
     await context.close();
+  }
+});
+
+test('a double click on Approve or Revoke decides one device', async ({ page, scratch }) => {
+  test.skip(lacksNamespaces(), 'It needs network namespaces.');
+  const network = await startNetwork(join(scratch, 'data'), ['--lan']);
+  const statuses = async () =>
+    (await network.tapline.engine.call('devices.state')).devices.map(({ status }) => status).sort();
+  try {
+    for (const proxy of [PROXY, `http://[${DESKTOP.v6}]:8888`]) await network.curl('-x', proxy, LOCAL.http);
+    await page.goto(network.tapline.inspector);
+    await page.getByRole('button', { name: 'Approve' }).dblclick({ delay: 100 });
+    await showPage(page, 'Network');
+    expect(await statuses()).toEqual(['approved', 'waiting']);
+    await page.getByRole('button', { name: 'Revoke' }).dblclick({ delay: 100 });
+    await expect(page.getByRole('table', { name: 'Devices' })).toContainText('Refused');
+    expect(await statuses()).toEqual(['refused', 'waiting']);
+  } finally {
+    await network.close();
   }
 });

@@ -21,6 +21,7 @@ test('a slow start-up is explained, and its fix is measured', async ({ inspector
   const finding = page.getByRole('article', { name: 'Connections are not reused' });
   await expect(finding).toContainText('247 requests opened 247 connections');
   await expect(finding).toContainText('http.Client()');
+  await expect(finding.locator('strong + span')).toHaveText('of wall time');
 
   await page.getByRole('button', { name: 'Check for HTTP/2' }).click();
   await expect(page.getByRole('article', { name: 'HTTP/2 is not used' })).toContainText('247 requests over HTTP/1.1');
@@ -41,6 +42,8 @@ test('a slow start-up is explained, and its fix is measured', async ({ inspector
   await send.click();
   await expect(page.getByRole('img', { name: /^Waterfall: / })).toHaveCount(3, { timeout: 60_000 });
   await expect(page.getByRole('region', { name: 'Results' })).toContainText('the median of 3 interleaved runs');
+  await page.getByLabel('Filter', { exact: true }).fill('host:bank');
+  await expect(page.getByText('These results are of an earlier selection: the filter “path~')).toBeVisible();
   await expectAccessible(page);
 });
 

@@ -2,6 +2,7 @@ import { Smartphone } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Device } from '../../src-shared/api/devices.ts';
 import { formatCount } from '../../src-shared/quantities.ts';
+import { deviceNameProblem } from '../../src-shared/settings/devices.ts';
 import { engine } from '../engine/engine.ts';
 import {
   attempt,
@@ -38,8 +39,10 @@ const revoke = (address: string) => attempt(engine.call('devices.revoke', { addr
 
 async function rename({ address, name }: Device): Promise<void> {
   const question = { title: `Name ${address}`, label: 'Name', initial: name, optional: true, action: 'Save' };
-  const answer = await promptText(question);
-  if (answer !== undefined) await approve(address, answer);
+  const answer = await promptText({ ...question, check: deviceNameProblem });
+  // Naming a device approves it, so one that was revoked while the dialog was open is left alone.
+  const approved = useDevices.getState()?.devices.some((one) => one.address === address && one.status === 'approved');
+  if (answer !== undefined && approved) await approve(address, answer);
 }
 
 async function approveByAddress(): Promise<void> {

@@ -3,7 +3,9 @@ import { type ReactNode, useState } from 'react';
 import type { ReverseState } from '../../src-shared/api/proxy.ts';
 import { formatAuthority } from '../../src-shared/model/index.ts';
 import { messageOf } from '../../src-shared/user-error.ts';
+import { useDraft } from '../app/drafts.ts';
 import { useProxyState } from '../app/engine-state.ts';
+import { useAction } from '../app/use-call.tsx';
 import { engine } from '../engine/engine.ts';
 import {
   attempt,
@@ -16,11 +18,19 @@ import {
   DataTable,
   Field,
   IconButton,
+  NumberInput,
   Section,
   TextInput,
+  toast,
 } from '../ui/index.ts';
 import styles from './devices.module.css';
 import { useAddresses } from './store.ts';
+
+async function remove({ saved, ...listener }: ReverseState): Promise<void> {
+  await engine.call('proxy.removeReverse', { port: listener.port });
+  const undo = { title: 'Undo', run: () => engine.call('proxy.addReverse', listener) };
+  toast(`Removed the listener on port ${listener.port}`, { action: saved ? undo : undefined });
+}
 
 function columnsFor(host: string): DataColumn<ReverseState>[] {
   const baseUrl = (port: number): string => `http://${formatAuthority({ host, port })}`;
@@ -42,13 +52,13 @@ function columnsFor(host: string): DataColumn<ReverseState>[] {
       title: 'Actions',
       hideTitle: true,
       align: 'end',
-      cell: ({ port, problem }) => (
+      cell: ({ port, target, site, saved, problem }) => (
         <div className={styles.buttons}>
           {!problem && <CopyButton text={baseUrl(port)} label="Copy the base URL" />}
           <IconButton
             icon={Trash2}
             label={`Remove the listener on port ${port}`}
-            onClick={() => attempt(engine.call('proxy.removeReverse', { port }))}
+            onClick={() => attempt(remove({ port, target, site, saved }))}
           />
         </div>
       ),
@@ -56,12 +66,17 @@ function columnsFor(host: string): DataColumn<ReverseState>[] {
   ];
 }
 
-const BLANK = { port: '', target: '', site: false };
+const BLANK: { port?: number; target: string; site: boolean } = { target: '', site: false };
 
 function AddListener() {
-  const [draft, setDraft] = useState(BLANK);
+  const [draft = BLANK, setDraft] = useDraft<typeof BLANK>('devices.reverse');
   const [error, setError] = useState<string>();
-  const badPort = !/^\d{0,5}$/.test(draft.port) || Number(draft.port) > 65535;
+  const [add, adding] = useAction(() =>
+    engine.call('proxy.addReverse', { ...draft, port: draft.port ?? 0 }).then(
+      () => setDraft(undefined),
+      (refusal) => setError(messageOf(refusal)),
+    ),
+  );
   function edit(fields: Partial<typeof BLANK>): void {
     setDraft({ ...draft, ...fields });
     setError(undefined);
@@ -71,14 +86,18 @@ function AddListener() {
       className={styles.form}
       onSubmit={(event) => {
         event.preventDefault();
-        engine.call('proxy.addReverse', { ...draft, port: Number(draft.port) }).then(
-          () => edit(BLANK),
-          (refusal) => setError(messageOf(refusal)),
-        );
+        setError(undefined);
+        void add();
       }}
     >
-      <Field label="Port" error={badPort ? 'From 1 to 65535' : undefined}>
-        <TextInput value={draft.port} placeholder="Any free" onChange={(port) => edit({ port })} />
+      <Field label="Port">
+        <NumberInput
+          min={1}
+          max={65535}
+          value={draft.port}
+          placeholder="Any free"
+          onChange={(port) => edit({ port })}
+        />
       </Field>
       <Field label="Goes to">
         <TextInput
@@ -96,7 +115,7 @@ function AddListener() {
       />
       {error && <Banner tone="danger">{error}</Banner>}
       <div>
-        <Button type="submit" variant="primary" disabled={badPort || !draft.target.trim()}>
+        <Button type="submit" variant="primary" busy={adding} disabled={!draft.target.trim()}>
           Add the listener
         </Button>
       </div>
@@ -113,7 +132,7 @@ export function ReversePage(): ReactNode {
         label="Reverse listeners"
         columns={columnsFor((proxy?.lan && chosen?.address) || '127.0.0.1')}
         items={proxy?.reverse ?? []}
-        keyOf={(_, index) => index}
+        keyOf={({ port, target, saved }) => `${port} ${target} ${saved}`}
         empty="There are none yet."
       />
       <Section title="New listener">

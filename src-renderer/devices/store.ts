@@ -1,6 +1,6 @@
 import { useEffect } from 'react';
-import { create } from 'zustand';
 import type { Device, GuideId, NetworkAddress, SystemChange } from '../../src-shared/api/devices.ts';
+import { draftStore } from '../app/drafts.ts';
 import { mirror, useProxyState } from '../app/engine-state.ts';
 import { showScreen } from '../app/navigation.ts';
 import { type CallState, useCall } from '../app/use-call.tsx';
@@ -21,7 +21,7 @@ export const useCa = mirror(
 );
 
 /** `address` is the one of this computer's that the user chose for devices. */
-export const useChoices = create<{ page: PageId; address?: string }>(() => ({ page: 'network' }));
+export const useChoices = draftStore<{ page: PageId; address?: string }>('devices', { page: 'network' });
 
 export function showDevicesPage(page: PageId): void {
   useChoices.setState({ page });

@@ -109,8 +109,14 @@ export function ComparisonTab({ selection }: { selection: Selection }): ReactNod
   const others = (useCaptures()?.open ?? []).filter(({ id }) => id !== selection.capture);
   const wanted = useInsights((state) => state.baseline);
   const baseline = (others.find(({ id }) => id === wanted) ?? others.at(-1))?.id;
-  const before = { capture: baseline ?? selection.capture, filter: selection.filter };
-  const call = useCall('insights.compare', { before, after: selection, job: jobFor('compare') }, { skip: !baseline });
+  // A time range or chosen rows belong to one capture, and would make the other's endpoints look gone.
+  const { capture, filter, range, ids } = selection;
+  const [before, after] = [
+    { capture: baseline ?? capture, filter },
+    { capture, filter },
+  ];
+  const ignored = range ? 'The time range' : ids && 'The choice of exchanges';
+  const call = useCall('insights.compare', { before, after, job: jobFor('compare') }, { skip: !baseline });
   const [open, opening] = useAction(openBaseline);
   const opener = (
     <Button icon={FolderOpen} busy={opening} onClick={open}>
@@ -140,7 +146,11 @@ export function ComparisonTab({ selection }: { selection: Selection }): ReactNod
   );
   return (
     <ScreenBody wide>
-      <Section title="Changes by endpoint" description="The filter applies to both captures." actions={actions}>
+      <Section
+        title="Changes by endpoint"
+        description={`The filter applies to both captures.${ignored ? ` ${ignored} does not, so the whole of each is compared.` : ''}`}
+        actions={actions}
+      >
         <Loaded call={call}>
           {(data) => <Changes comparison={data} earlier={baseline} later={selection.capture} />}
         </Loaded>

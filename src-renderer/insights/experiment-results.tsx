@@ -56,7 +56,7 @@ function Verdict({ result, base }: { result: ModeResult; base: ModeResult }): Re
   return <Badge>Within the spread</Badge>;
 }
 
-function WayCard({ result, base, scaleMs }: { result: ModeResult; base: ModeResult; scaleMs: number }): ReactNode {
+function ModeCard({ result, base, scaleMs }: { result: ModeResult; base: ModeResult; scaleMs: number }): ReactNode {
   const { way, wallTimes, median } = result;
   const { wallMs, setupMs, connections, overHttp2, failed, failure, otherStatus, bars } = median;
   const fellBack = way === 'http2' ? bars.length - failed - overHttp2 : 0;
@@ -103,7 +103,7 @@ export function ExperimentResults({ results }: { results: ModeResult[] }): React
     >
       <div className={styles.ways}>
         {results.map((result) => (
-          <WayCard key={result.way} result={result} base={base} scaleMs={scaleMs} />
+          <ModeCard key={result.way} result={result} base={base} scaleMs={scaleMs} />
         ))}
       </div>
     </Section>

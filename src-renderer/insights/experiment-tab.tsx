@@ -33,7 +33,7 @@ function Running({ way, round, done = 0, total = 1 }: Partial<ExperimentProgress
   );
 }
 
-function Proposal({ plan, capture }: { plan: Plan; capture: string }): ReactNode {
+function Proposal({ plan, selection }: { plan: Plan; selection: Selection }): ReactNode {
   const { ids, origins, concurrency, withCredentials, skipped } = plan;
   const [rounds, setRounds] = useState('3');
   const running = useInsights((state) => state.running);
@@ -61,7 +61,7 @@ function Proposal({ plan, capture }: { plan: Plan; capture: string }): ReactNode
         <Running {...running} />
       ) : (
         <div className="inline">
-          <Button variant="primary" icon={Play} onClick={() => runExperiment(capture, ids, Number(rounds))}>
+          <Button variant="primary" icon={Play} onClick={() => runExperiment(selection, ids, Number(rounds))}>
             Send {formatCount(ids.length * times, 'request')}
           </Button>
           <Select aria-label="Rounds" className={styles.choice} value={rounds} onChange={setRounds} options={ROUNDS} />
@@ -71,8 +71,17 @@ function Proposal({ plan, capture }: { plan: Plan; capture: string }): ReactNode
   );
 }
 
+function describe({ capture, filter, range, ids }: Selection, present: Selection): string {
+  const parts = [
+    ids && formatCount(ids.length, 'chosen exchange'),
+    filter && `the filter “${filter}”`,
+    range && 'a time range',
+  ].filter(Boolean);
+  return `${parts.join(' and ') || 'all the traffic'}${capture === present.capture ? '' : ' in another capture'}`;
+}
+
 export function ExperimentTab({ shown }: { shown: Selection }): ReactNode {
-  const { results, error, running, ...state } = useInsights();
+  const { results, error, running, measured, ...state } = useInsights();
   const chosen = state.chosen?.capture === shown.capture ? state.chosen : undefined;
   const selection = chosen ?? shown;
   const plan = useCall('insights.plan', { selection, job: jobFor('plan') });
@@ -81,6 +90,15 @@ export function ExperimentTab({ shown }: { shown: Selection }): ReactNode {
   );
   return (
     <ScreenBody wide>
+      {results && measured && JSON.stringify(measured) !== JSON.stringify(selection) && (
+        <Banner
+          tone="warning"
+          actions={<Button onClick={() => useInsights.setState({ results: undefined })}>Clear them</Button>}
+        >
+          These results are of an earlier selection: {describe(measured, selection)}. Send again to measure the present
+          one.
+        </Banner>
+      )}
       {results && <ExperimentResults results={results} />}
       {error && <Banner tone="danger">{error}</Banner>}
       <Section
@@ -88,7 +106,7 @@ export function ExperimentTab({ shown }: { shown: Selection }): ReactNode {
         description="Sends the same requests three ways and times them: a new connection each, shared HTTP/1.1 connections, and HTTP/2."
         actions={widen}
       >
-        <Loaded call={plan}>{(data) => <Proposal plan={data} capture={selection.capture} />}</Loaded>
+        <Loaded call={plan}>{(data) => <Proposal plan={data} selection={selection} />}</Loaded>
         {running && !plan.data?.ids.length && <Running {...running} />}
       </Section>
     </ScreenBody>

@@ -19,9 +19,11 @@ export function FindingCard({ finding, capture }: { finding: Finding; capture: s
             <p>{summary}</p>
           </div>
           <p className={styles.cost}>
-            <strong>{formatDuration(costMs)}</strong>
-            <span>{costOf}, summed</span>
-            <span>{formatDuration(wallMs)} of wall time</span>
+            <strong>{formatDuration(wallMs)}</strong>
+            <span>of wall time</span>
+            <span>
+              {formatDuration(costMs)} {costOf}, summed
+            </span>
           </p>
         </div>
         <p className={styles.fix}>

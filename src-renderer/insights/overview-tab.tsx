@@ -37,6 +37,8 @@ const FIGURES: DataColumn<HostOverview>[] = [
 
 const totalOf = ({ phases }: HostOverview): number => Object.values(phases).reduce((sum, ms) => sum + ms, 0);
 
+const RULE_TIME = figure('Tapline’s rules, summed', (host) => host.ruleMs, formatDuration);
+
 function PhaseStack({ host }: { host: HostOverview }): ReactNode {
   const parts = PHASES.flatMap((phase) => {
     const ms = host.phases[phase];
@@ -75,6 +77,7 @@ export function OverviewTab({ analysis, selection }: { analysis: Analysis; selec
       </Button>
     ),
   };
+  const ruled = hosts.some(({ ruleMs }) => ruleMs);
   const slowest = hosts
     .filter((host) => totalOf(host) > 0)
     .sort((a, b) => totalOf(b) - totalOf(a))
@@ -94,8 +97,16 @@ export function OverviewTab({ analysis, selection }: { analysis: Analysis; selec
           empty="These exchanges have no timings."
         />
       </Section>
-      <Section title="Hosts" description="A failure is an exchange that broke, or a status of 400 or above.">
-        <DataTable label="Hosts" columns={[name, ...FIGURES]} items={hosts} keyOf={({ host }) => host} />
+      <Section
+        title="Hosts"
+        description={`A failure is an exchange that broke, or a status of 400 or above.${ruled ? ' The time that Tapline’s rules spent delaying, throttling, pausing or answering is in no percentile or phase.' : ''}`}
+      >
+        <DataTable
+          label="Hosts"
+          columns={[name, ...FIGURES, ...(ruled ? [RULE_TIME] : [])]}
+          items={hosts}
+          keyOf={({ host }) => host}
+        />
         {omitted.hosts > 0 && <p className="muted">{formatCount(omitted.hosts, 'quieter host')} not shown.</p>}
       </Section>
     </ScreenBody>

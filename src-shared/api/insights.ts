@@ -58,7 +58,7 @@ export interface HostOverview {
   bytes: number;
   /** Exchanges with a failure, or a status of 400 or above. */
   failures: number;
-  /** Of the durations of those that were answered. */
+  /** Of the durations of those that an origin answered, less the time that rules added. */
   percentiles?: { p50: number; p95: number; p99: number };
   /** Absent, like `reuseRate`, when the file does not say. */
   connections?: number;
@@ -66,6 +66,8 @@ export interface HostOverview {
   protocols: string[];
   /** Summed milliseconds. */
   phases: Partial<Record<Phase, number>>;
+  /** Summed milliseconds that Tapline's rules spent delaying, throttling, pausing or answering. They are in no phase. */
+  ruleMs?: number;
 }
 
 export interface Analysis {

@@ -1,5 +1,11 @@
 import type { ReactNode } from 'react';
-import { type AndroidDevice, androidProxyChange, EMULATOR_HOST, OWN_HOST } from '../../../src-shared/api/devices.ts';
+import {
+  type AndroidDevice,
+  androidProxyChange,
+  androidSystemCaChange,
+  EMULATOR_HOST,
+  OWN_HOST,
+} from '../../../src-shared/api/devices.ts';
 import { updateSettings, useSettings } from '../../app/engine-state.ts';
 import { useCall } from '../../app/use-call.tsx';
 import { engine } from '../../engine/engine.ts';
@@ -17,7 +23,7 @@ import {
 import { ActionButton } from '../action-button.tsx';
 import styles from '../devices.module.css';
 import { showDevicesPage, useChange, usePolled, usePort } from '../store.ts';
-import { MANIFEST_ATTRIBUTE, NETWORK_SECURITY_CONFIG } from './snippets.ts';
+import { DEBUG_MANIFEST, NETWORK_SECURITY_CONFIG } from './snippets.ts';
 import { DecryptedStep, NetworkStep, ProxyDetails, Step, Steps, useReached } from './steps.tsx';
 
 function AdbActions({ serial, state }: AndroidDevice) {
@@ -61,7 +67,7 @@ function AdbDevices({ emulators }: { emulators: boolean }) {
   );
 }
 
-function CertificateStep({ done }: { done: boolean }) {
+function CertificateStep({ done, children }: { done: boolean; children?: ReactNode }) {
   return (
     <Step title="Install the certificate" done={done}>
       <p>
@@ -69,6 +75,7 @@ function CertificateStep({ done }: { done: boolean }) {
         choose it under{' '}
         <strong>Settings › Security › Encryption &amp; credentials › Install a certificate › CA certificate</strong>.
       </p>
+      {children}
     </Step>
   );
 }
@@ -77,15 +84,62 @@ export function SecurityConfig(): ReactNode {
   return (
     <>
       <p>
-        Save this as <span className="mono">app/src/main/res/xml/network_security_config.xml</span>. It affects only
-        debuggable builds.
+        Save this as <span className="mono">app/src/debug/res/xml/network_security_config.xml</span>. Under{' '}
+        <span className="mono">debug</span>, it leaves your release builds as they are.
       </p>
       <CodeBlock code={NETWORK_SECURITY_CONFIG} label="network_security_config.xml" />
       <p>
-        Add this to the <span className="mono">application</span> element of{' '}
-        <span className="mono">AndroidManifest.xml</span>.
+        Save this as <span className="mono">app/src/debug/AndroidManifest.xml</span>, or add its{' '}
+        <span className="mono">application</span> line to the one that is there.
       </p>
-      <CodeBlock code={MANIFEST_ATTRIBUTE} label="the attribute" />
+      <CodeBlock code={DEBUG_MANIFEST} label="the manifest" />
+    </>
+  );
+}
+
+export function LocalNetworkNote(): ReactNode {
+  return (
+    <p className="muted">
+      From Android 17, an app that targets API 37 needs <span className="mono">ACCESS_LOCAL_NETWORK</span> to reach this
+      computer over the network, or its requests time out. Declare it in the debug manifest, and grant “Nearby devices”
+      in the app’s settings.
+    </p>
+  );
+}
+
+function SystemStoreAction({ serial, state }: AndroidDevice) {
+  const id = androidSystemCaChange(serial);
+  const installed = useChange(id) !== undefined;
+  if (state !== 'device') return <Badge tone="warning">{state}</Badge>;
+  return (
+    <ActionButton
+      done={installed ? undefined : 'The emulator trusts the CA. Restart your app if it is running.'}
+      run={() => (installed ? engine.call('devices.undo', { id }) : engine.call('devices.trustInEmulator', { serial }))}
+    >
+      {installed ? 'Remove from the system store' : 'Add to the system store'}
+    </ActionButton>
+  );
+}
+
+function SystemStore() {
+  const { data = [] } = usePolled(useCall('devices.android', undefined));
+  return (
+    <>
+      <p>
+        Or put it among the system’s roots, which apps trust with no change to their builds. That needs an image that
+        allows <span className="mono">adb root</span>, so not a Google Play one. It lasts until Tapline quits or the
+        emulator restarts.
+      </p>
+      {data
+        .filter(({ emulator }) => emulator)
+        .map((device) => (
+          <div key={device.serial} className="inline">
+            <SystemStoreAction {...device} />
+            <span className="muted">
+              {device.model} ({device.serial})
+            </span>
+          </div>
+        ))}
     </>
   );
 }
@@ -115,12 +169,13 @@ export function AndroidGuide(): ReactNode {
         <AdbDevices emulators={false} />
       </Section>
       <Steps>
-        <NetworkStep />
+        <NetworkStep platform="android" />
         <Step title="Set the proxy" done={reached('connected')}>
           <p>
             In the Wi-Fi settings, edit the network, open <strong>Advanced options</strong> and set{' '}
             <strong>Proxy</strong> to <strong>Manual</strong>. Enter <ProxyDetails />
           </p>
+          <LocalNetworkNote />
         </Step>
         <CertificateStep done={reached('certificate')} />
         <DecryptedStep guide="android" />
@@ -152,7 +207,9 @@ export function EmulatorGuide(): ReactNode {
             onChange={(on) => attempt(updateSettings({ devices: { mapEmulatorHost: on } }))}
           />
         </Step>
-        <CertificateStep done={reached('certificate')} />
+        <CertificateStep done={reached('certificate')}>
+          <SystemStore />
+        </CertificateStep>
         <DecryptedStep guide="android-emulator" />
       </Steps>
       <YourApp />

@@ -1,11 +1,12 @@
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import { EMULATOR_HOST } from '../../../src-shared/api/devices.ts';
+import { useDraft } from '../../app/drafts.ts';
 import { useSettings } from '../../app/engine-state.ts';
 import { Checkbox, CodeBlock, Section, SegmentedControl } from '../../ui/index.ts';
 import styles from '../devices.module.css';
 import { LanSwitch } from '../network-access.tsx';
 import { useAddresses, useCa, usePort } from '../store.ts';
-import { SecurityConfig } from './android.tsx';
+import { LocalNetworkNote, SecurityConfig } from './android.tsx';
 import { DART_MAIN, dartOverrides } from './snippets.ts';
 import { DecryptedStep, Step, Steps, useReached } from './steps.tsx';
 
@@ -17,8 +18,8 @@ const PLACES = [
 
 export function FlutterGuide(): ReactNode {
   const reached = useReached('flutter');
-  const [place, setPlace] = useState<(typeof PLACES)[number]['value']>('phone');
-  const [fallback, setFallback] = useState(false);
+  const [place = 'phone', setPlace] = useDraft<(typeof PLACES)[number]['value']>('devices.flutter.place');
+  const [fallback = false, setFallback] = useDraft<boolean>('devices.flutter.fallback');
   const { password } = useSettings('devices');
   const { chosen } = useAddresses();
   const port = usePort();
@@ -39,6 +40,7 @@ export function FlutterGuide(): ReactNode {
         <Step title="Add lib/tapline.dart" done={reached('connected')}>
           <SegmentedControl label="The app runs on" options={PLACES} value={place} onChange={(one) => setPlace(one)} />
           {place === 'phone' && <LanSwitch />}
+          {place !== 'local' && <LocalNetworkNote />}
           {code ? (
             <section className={styles.long} aria-label="lib/tapline.dart">
               <CodeBlock code={code} label="the Dart code" />

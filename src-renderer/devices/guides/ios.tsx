@@ -13,7 +13,7 @@ export function IosGuide(): ReactNode {
   const reached = useReached('ios');
   return (
     <Steps>
-      <NetworkStep />
+      <NetworkStep platform="ios" />
       <Step title="Set the proxy" done={reached('connected')}>
         <p>
           In <strong>Settings › Wi-Fi</strong>, tap the info button beside the network, then{' '}

@@ -1,5 +1,6 @@
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import { guideTestUrl, OWN_HOST, type Shell } from '../../../src-shared/api/devices.ts';
+import { useDraft } from '../../app/drafts.ts';
 import { useAppInfo } from '../../app/engine-state.ts';
 import { Loaded, useCall, useEngineEvent } from '../../app/use-call.tsx';
 import { engine } from '../../engine/engine.ts';
@@ -59,7 +60,7 @@ export function TerminalGuide(): ReactNode {
   const reached = useReached('terminal');
   const windows = useAppInfo((app) => app?.platform === 'win32');
   const testUrl = `"${guideTestUrl('terminal')}"`;
-  const [chosen, setShell] = useState<Shell>();
+  const [chosen, setShell] = useDraft<Shell>('devices.shell');
   const shell = chosen ?? (windows ? 'powershell' : 'sh');
   const variables = useCall('devices.shellVariables', { shell }, { keepPrevious: true });
   useEngineEvent('ca.changed', variables.reload);

@@ -1,7 +1,7 @@
 import { X509Certificate } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { testCa } from '../../../certs/index.ts';
-import { dartOverrides } from './snippets.ts';
+import { dartOverrides, NETWORK_SECURITY_CONFIG } from './snippets.ts';
 
 const proxy = { host: '192.168.1.5', port: 8888 };
 
@@ -18,4 +18,8 @@ test('its fallback accepts any certificate, and both carry the password and an I
   const code = dartOverrides({ proxy: { host: 'fd00::2', port: 1 }, password: 'sesame' });
   expect(code).toContain("'PROXY tapline:sesame@[fd00::2]:1';");
   expect(code).toContain('badCertificateCallback');
+});
+
+test("Android's configuration keeps plain HTTP working", () => {
+  expect(NETWORK_SECURITY_CONFIG).toContain('<base-config cleartextTrafficPermitted="true" />');
 });

@@ -1,7 +1,9 @@
 import { type Endpoint, formatAuthority } from '../../../src-shared/model/index.ts';
 
+/** Any such file overrides `usesCleartextTraffic`, so it permits plain HTTP and belongs in the debug source set. */
 export const NETWORK_SECURITY_CONFIG = `<?xml version="1.0" encoding="utf-8"?>
 <network-security-config>
+    <base-config cleartextTrafficPermitted="true" />
     <debug-overrides>
         <trust-anchors>
             <certificates src="user" />
@@ -9,7 +11,9 @@ export const NETWORK_SECURITY_CONFIG = `<?xml version="1.0" encoding="utf-8"?>
     </debug-overrides>
 </network-security-config>`;
 
-export const MANIFEST_ATTRIBUTE = 'android:networkSecurityConfig="@xml/network_security_config"';
+export const DEBUG_MANIFEST = `<manifest xmlns:android="http://schemas.android.com/apk/res/android">
+    <application android:networkSecurityConfig="@xml/network_security_config" />
+</manifest>`;
 
 export const DART_MAIN = `void main() {
   useTapline();

@@ -1,6 +1,6 @@
 import { Check } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { type GuideId, type Milestone, OWN_HOST } from '../../../src-shared/api/devices.ts';
+import { type DevicePlatform, type GuideId, type Milestone, OWN_HOST } from '../../../src-shared/api/devices.ts';
 import { useProxyState, useSettings } from '../../app/engine-state.ts';
 import { showScreen } from '../../app/navigation.ts';
 import { Button } from '../../ui/index.ts';
@@ -35,12 +35,14 @@ export function Step({ title, done, children }: { title: string; done: boolean; 
   );
 }
 
-/** The first step for a phone on Wi-Fi. */
-export function NetworkStep({ title = 'Open the set-up page on the device' }: { title?: string }): ReactNode {
+/** The first step for a phone on Wi-Fi. It is done once an approved device of this platform has been seen. */
+export function NetworkStep({ platform }: { platform: DevicePlatform }): ReactNode {
   const lan = useProxyState((proxy) => proxy?.lan);
-  const admitted = useDevices()?.devices.some(({ status }) => status === 'approved' || status === 'allowed');
+  const admitted = useDevices()?.devices.some(
+    (one) => one.platform === platform && (one.status === 'approved' || one.status === 'allowed'),
+  );
   return (
-    <Step title={title} done={Boolean(lan && admitted)}>
+    <Step title="Open the set-up page on the device" done={Boolean(lan && admitted)}>
       <LanSwitch />
       <NetworkAccess />
     </Step>
