@@ -9,9 +9,6 @@ const PACKAGE_FOLDER = join(__dirname, '../..');
 /** As `[1234:0101/120000.000:ERROR:bus.cc(399)] `. These lines are rarely more than noise. */
 const CHROMIUM_LOG = /^\[[\d:/.]+:[A-Z]+:[^\]]*\] /;
 
-const NO_SANDBOX =
-  'this system lets it make no sandbox. On Ubuntu, give Electron an AppArmor profile that allows `userns`';
-
 /** Either how the desktop app ended, or why it never began. */
 export type Launch = { exitCode: number } | { obstacle: string };
 
@@ -52,7 +49,6 @@ export async function launchWindow(args: string[]): Promise<Launch> {
     app.on('error', (error) => failed(error.message));
     app.on('close', (code, signal) => {
       if (began || code === 0) resolve({ exitCode: code ?? 1 });
-      else if (/sandbox/i.test(lastWords)) failed(NO_SANDBOX);
       else failed(lastWords || signal || `exit code ${code}`);
     });
   });
