@@ -6,65 +6,127 @@ import { testCa } from '../certs/index.ts';
 import { findBrowser } from '../scripts/find-browser.mjs';
 import { CONCURRENCY, Load, rate } from './relay/load.ts';
 import { startNginx } from './relay/nginx.ts';
-import { peakMemory, scratch } from './relay/processes.ts';
-import { startMitmdump, startMockttp, startTapline, type TaplineProxy } from './relay/proxies.ts';
+import { cpuTime, peakMemory, scratch } from './relay/processes.ts';
+import {
+  startCopyRelay,
+  startDesktop,
+  startMitmdump,
+  startMockttp,
+  startTapline,
+  type TaplineProxy,
+} from './relay/proxies.ts';
 import { printTable } from './table.ts';
 
-const ROUNDS = 3;
-const SECONDS = 3;
-const LATENCY_REQUESTS = 2000;
+/** `BENCH_QUICK=1` only shows that the benchmark runs. `BENCH_ROW` keeps the rows whose name contains it, and stops there. */
+const { BENCH_QUICK, BENCH_ROW } = process.env;
+const ROUNDS = BENCH_QUICK ? 1 : 3;
+const SECONDS = BENCH_QUICK ? 0.3 : 2;
+const LATENCY_REQUESTS = BENCH_QUICK ? 50 : 1000;
 
-type Measure = (load: Load) => Promise<number>;
+/** `warmUp` is set for a first round, whose result is not used. */
+type Measure = (load: Load, warmUp: boolean) => Promise<number>;
 
-const keptAlive: Measure = (load) => rate(load, load.keptAlive, SECONDS);
-const ROWS: { name: string; measure: Measure; needed: number; aim: number }[] = [
-  { name: `HTTP/1.1, ${CONCURRENCY} connections, 1 KB (/s)`, measure: keptAlive, needed: 3, aim: 5 },
+const rateOf =
+  (workload: 'keptAlive' | 'multiplexed' | 'newConnections'): Measure =>
+  (load, warmUp) =>
+    rate(load, load[workload], warmUp ? SECONDS / 2 : SECONDS);
+const keptAlive = rateOf('keptAlive');
+
+const ROWS: { name: string; measure: Measure; needed?: number; aim?: number }[] = [
+  { name: `HTTP/2, ${CONCURRENCY} streams, 1 KB (/s)`, measure: rateOf('multiplexed'), needed: 3, aim: 3.5 },
+  { name: `HTTP/1.1, ${CONCURRENCY} connections, 1 KB (/s)`, measure: keptAlive, needed: 4, aim: 6 },
+  { name: 'A new connection for each request (/s)', measure: rateOf('newConnections'), needed: 1.2, aim: 1.5 },
   {
-    name: `HTTP/2, ${CONCURRENCY} streams, 1 KB (/s)`,
-    measure: (load) => rate(load, load.multiplexed, SECONDS),
-    needed: 1.3,
-    aim: 2,
+    name: 'One 128 MB download (MB/s)',
+    measure: (load, warmUp) => load.download(warmUp ? 'medium' : 'large'),
+    needed: 1.1,
+    aim: 1.4,
   },
   {
-    name: 'A new connection for each request (/s)',
-    measure: (load) => rate(load, load.newConnections, SECONDS),
-    needed: 1,
-    aim: 1.3,
+    name: 'One 128 MB download over HTTP/2 (MB/s)',
+    measure: (load, warmUp) => load.downloadHttp2(warmUp ? 'medium' : 'large'),
   },
-  { name: 'One 128 MB download (MB/s)', measure: (load) => load.download('large'), needed: 1, aim: 1.3 },
 ];
 
 const percentile = (sorted: number[], share: number): number => sorted[Math.floor(sorted.length * share)] ?? Number.NaN;
+const median = (values: number[]): number =>
+  percentile(
+    values.toSorted((a, b) => a - b),
+    0.5,
+  );
 const whole = (value: number): string => Math.round(value).toLocaleString('en');
 
-/** Mockttp now and then takes a reused port number for a loop. A fault of Tapline's is never passed over. */
-async function measureRound(load: Load, measure: Measure, peers: Load[]): Promise<number> {
+/** A load with the process that it goes through. A peer's failed round is run again, and Tapline's ends the run. */
+interface Party {
+  load: Load;
+  pid?: number;
+  peer?: boolean;
+}
+
+interface Result {
+  speed: number;
+  /** The proxy's CPU time for each request, in microseconds. */
+  cpu: number;
+}
+
+async function measureRound(party: Party, measure: Measure, warmUp: boolean): Promise<Result> {
+  const { load, pid, peer } = party;
+  const used = (): number => (pid ? cpuTime(pid) : 0);
+  const before = { cpu: used(), sent: load.sent };
   try {
-    return await measure(load);
+    const speed = await measure(load, warmUp);
+    // What a proxy does after its last reply, such as storing it, counts too.
+    await sleep(200);
+    return { speed, cpu: ((used() - before.cpu) * 1000) / (load.sent - before.sent) };
   } catch (error) {
-    if (!peers.includes(load)) throw error;
+    // Mockttp now and then takes a reused port number for a loop.
+    if (!peer) throw error;
     console.log(`A peer's round is run again. ${String(error).split('\r', 1)[0]}`);
     await sleep(SECONDS * 1000);
-    return measure(load);
+    return measureRound({ load, pid }, measure, warmUp);
   }
 }
 
-/** Each load's median, with the loads taking turns so that a busy moment falls on all of them. A first round warms up. */
-async function compare(loads: Load[], measure: Measure, peers: Load[] = []): Promise<number[]> {
-  const results = loads.map((): number[] => []);
+/** Each party's medians. They take turns, so that a busy moment falls on all of them. */
+async function compare(parties: Party[], measure: Measure): Promise<Result[]> {
+  const results = parties.map((): Result[] => []);
   for (let round = 0; round <= ROUNDS; round++) {
-    for (const [index, load] of loads.entries()) {
-      const result = await measureRound(load, measure, peers);
+    for (const [index, party] of parties.entries()) {
+      const result = await measureRound(party, measure, round === 0);
       if (round > 0) results[index]?.push(result);
-      await sleep(200);
     }
   }
-  return results.map((each) =>
-    percentile(
-      each.sort((a, b) => a - b),
-      0.5,
-    ),
-  );
+  return results.map((each) => ({
+    speed: median(each.map(({ speed }) => speed)),
+    cpu: median(each.map(({ cpu }) => cpu)),
+  }));
+}
+
+/** `parties` begins with the one that has no proxy, and then Tapline. The ceiling comes last. */
+async function compareThroughput(parties: Party[], names: string[]): Promise<void> {
+  const speeds = [
+    ['HTTPS through CONNECT', 'No proxy', ...names, 'Against the fastest peer', 'Needed', 'Aim', 'Ceiling'],
+  ];
+  const costs = [['', ...names]];
+  const downloads: number[] = [];
+  for (const { name, measure, needed, aim } of ROWS.filter((row) => row.name.includes(BENCH_ROW ?? ''))) {
+    const results = await compare(parties, measure);
+    const [ours = 0, ceiling = 0] = [results[1]?.speed, results.at(-1)?.speed];
+    const fastest = Math.max(...results.filter((_, index) => parties[index]?.peer).map(({ speed }) => speed));
+    const ratios = [ours / fastest, needed, aim, ceiling / fastest].map((ratio) =>
+      ratio ? `${ratio.toFixed(2)}×` : '',
+    );
+    speeds.push([name, ...results.map(({ speed }) => whole(speed)), ...ratios]);
+    costs.push([name.replace(/ \(.*/, ''), ...results.slice(1).map(({ cpu }) => whole(cpu))]);
+    if (name.includes('download')) downloads.push(ours);
+  }
+  printTable(`Throughput: the median of ${ROUNDS} rounds`, speeds);
+  const [http1, http2] = downloads;
+  if (http1 && http2)
+    console.log(
+      `\nTapline's HTTP/2 download ran at ${whole((http2 / http1) * 100)}% of its HTTP/1.1 one. It needs 80%.`,
+    );
+  printTable("The proxy's CPU time for each request (µs), without the desktop app's window", costs);
 }
 
 function unmatchedRules(folder: string): string {
@@ -88,7 +150,7 @@ async function withInspector(tapline: TaplineProxy, load: Load): Promise<number 
     const page = await browser.newPage();
     await page.goto(tapline.inspector);
     await page.getByRole('grid', { name: 'Traffic' }).getByText('/small').first().waitFor();
-    return (await compare([load], keptAlive))[0];
+    return (await compare([{ load }], keptAlive))[0]?.speed;
   } finally {
     await browser.close();
   }
@@ -98,19 +160,18 @@ export async function run(): Promise<void> {
   const folder = scratch();
   const nginx = await startNginx(folder);
   const tapline = await startTapline('Tapline', folder);
-  const peers = [await startMockttp(), await startMitmdump(folder)].filter((peer) => peer !== undefined);
-  const proxies = [tapline, ...peers];
-  const ours = new Load(tapline, nginx.port);
-  const loads = [new Load({ ca: testCa().cert }, nginx.port), ours, ...peers.map((peer) => new Load(peer, nginx.port))];
+  const desktop = await startDesktop(folder);
+  const peers = [await startMockttp(folder), await startMitmdump(folder)].filter((peer) => peer !== undefined);
+  const proxies = [tapline, ...(desktop ? [desktop] : []), ...peers, await startCopyRelay()];
+  const parties: Party[] = [
+    { load: new Load({ ca: testCa().cert }, nginx.port) },
+    ...proxies.map((proxy) => ({ load: new Load(proxy, nginx.port), pid: proxy.pid, peer: peers.includes(proxy) })),
+  ];
+  const loads = parties.map(({ load }) => load);
+  const [, ours, second] = loads as [Load, Load, Load];
   const names = proxies.map(({ name }) => name);
-
-  const speeds = [['HTTPS through CONNECT', 'No proxy', ...names, 'Against the fastest peer', 'Needed', 'Aim']];
-  for (const { name, measure, needed, aim } of ROWS) {
-    const results = await compare(loads, measure, loads.slice(2));
-    const ratio = (results[1] ?? 0) / Math.max(...results.slice(2));
-    speeds.push([name, ...results.map(whole), `${ratio.toFixed(1)}×`, `${needed}×`, `${aim}×`]);
-  }
-  printTable(`Throughput: the median of ${ROUNDS} rounds`, speeds);
+  await compareThroughput(parties, names);
+  if (BENCH_ROW) return void (await Promise.all([...proxies, nginx].map((each) => each.stop())));
 
   const times: number[][] = [];
   for (const load of loads) times.push(await load.latencies(LATENCY_REQUESTS));
@@ -123,14 +184,17 @@ export async function run(): Promise<void> {
     ['Added latency, p99 (ms)', ...added(0.99)],
     ['Peak memory (MB)', ...proxies.map(({ pid }) => whole(peakMemory(pid)))],
   ]);
-  await Promise.all(peers.map((peer) => peer.stop()));
+  await Promise.all(proxies.slice(1).map((proxy) => proxy.stop()));
+  desktop?.expectStored(second.sent);
 
   const ruled = await startTapline('Tapline with rules', folder, [`--rules=${unmatchedRules(folder)}`]);
   const ruledLoad = new Load(ruled, nginx.port);
-  const [plain = 0, withRules = 0] = await compare([ours, ruledLoad], keptAlive);
+  const [plain = 0, withRules = 0] = (await compare([{ load: ours }, { load: ruledLoad }], keptAlive)).map(
+    ({ speed }) => speed,
+  );
   const watched = (await withInspector(tapline, ours)) ?? 0;
   const share = (value: number): string => `${Math.round((value / plain) * 100)}%`;
-  printTable('Tapline on the first row', [
+  printTable('Tapline on the HTTP/1.1 row', [
     ['', 'Requests a second', 'Of the usual', 'Needed'],
     ['As usual', whole(plain), '', ''],
     ['With 100 rules that do not match', whole(withRules), share(withRules), '85%'],

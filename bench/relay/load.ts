@@ -1,11 +1,13 @@
 import { once } from 'node:events';
-import { connect as connectHttp2 } from 'node:http2';
+import { type ClientHttp2Session, connect as connectHttp2 } from 'node:http2';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connect as connectTls, createSecureContext, type SecureContext, type TLSSocket } from 'node:tls';
 import { FILES } from './nginx.ts';
 
 export const CONCURRENCY = 32;
+/** Chromium's windows for a stream and for the connection. With the default 64 KB, a download would time only round trips. */
+const WINDOWS = { stream: 6 * 1024 ** 2, connection: 15 * 1024 ** 2 };
 
 /** A way to the origin: through the proxy on `port`, or direct. */
 export interface Route {
@@ -26,7 +28,7 @@ export class Load {
     private readonly route: Route,
     private readonly origin: number,
   ) {
-    this.#context = createSecureContext({ ca: route.ca });
+    this.#context = createSecureContext({ ca: route.ca, ecdhCurve: 'X25519' });
   }
 
   readonly keptAlive: Workload = (more) =>
@@ -46,22 +48,21 @@ export class Load {
     });
 
   readonly multiplexed: Workload = async (more) => {
-    const socket = await this.#open('h2');
-    const session = connectHttp2(`https://localhost:${this.origin}`, { createConnection: () => socket });
+    const session = await this.#session();
     await together(CONCURRENCY, async () => {
-      while (more()) {
-        let size = 0;
-        const stream = session.request({ ':path': '/small', 'user-agent': 'bench', accept: '*/*' });
-        stream.on('data', (bytes: Buffer) => {
-          size += bytes.length;
-        });
-        await new Promise((done, fail) => stream.on('end', done).on('error', fail));
-        if (size !== FILES.small) throw new Error(`A reply had ${size} bytes.`);
-        this.sent++;
-      }
+      while (more()) await this.#stream(session, 'small');
     });
     session.close();
   };
+
+  /** Downloads a file over HTTP/2, and gives the speed in MB/s. */
+  async downloadHttp2(file: keyof typeof FILES): Promise<number> {
+    const session = await this.#session();
+    const began = performance.now();
+    await this.#stream(session, file);
+    session.close();
+    return FILES[file] / 1024 ** 2 / ((performance.now() - began) / 1000);
+  }
 
   /** Downloads a file, and gives the speed in MB/s. A `limit` in MB/s makes it a slow reader. */
   async download(file: keyof typeof FILES, limit?: number): Promise<number> {
@@ -91,6 +92,25 @@ export class Load {
     }
     socket.end();
     return times.sort((a, b) => a - b);
+  }
+
+  async #session(): Promise<ClientHttp2Session> {
+    const socket = await this.#open('h2');
+    const settings = { initialWindowSize: WINDOWS.stream };
+    const session = connectHttp2(`https://localhost:${this.origin}`, { createConnection: () => socket, settings });
+    session.on('error', () => {}).setLocalWindowSize(WINDOWS.connection);
+    return session;
+  }
+
+  async #stream(session: ClientHttp2Session, file: keyof typeof FILES): Promise<void> {
+    let size = 0;
+    const stream = session.request({ ':path': `/${file}`, 'user-agent': 'bench', accept: '*/*' });
+    stream.on('data', (bytes: Buffer) => {
+      size += bytes.length;
+    });
+    await new Promise((done, fail) => stream.on('end', done).on('error', fail));
+    if (size !== FILES[file]) throw new Error(`A reply had ${size} bytes.`);
+    this.sent++;
   }
 
   async #open(protocol: string): Promise<TLSSocket> {

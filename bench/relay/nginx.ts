@@ -5,7 +5,7 @@ import { trusted } from '../../certs/index.ts';
 import { findProgram } from '../../e2e/support/programs.ts';
 import { freePort, type Running, whenListening } from './processes.ts';
 
-export const FILES = { small: 1024, large: 128 * 1024 ** 2, huge: 2 * 1024 ** 3 };
+export const FILES = { small: 1024, medium: 16 * 1024 ** 2, large: 128 * 1024 ** 2, huge: 2 * 1024 ** 3 };
 
 export interface Nginx extends Running {
   /** Speaks HTTP/1.1 and HTTP/2 over TLS, and serves each of `FILES` under its name. */
@@ -33,7 +33,7 @@ export async function startNginx(folder: string): Promise<Nginx> {
       access_log off; keepalive_requests 100000000; open_file_cache max=10; ${temporary.join(' ')}
       server {
         listen 127.0.0.1:${port} ssl http2; root "${folder}";
-        ssl_protocols TLSv1.3; ssl_certificate "${certFile}"; ssl_certificate_key "${keyFile}";
+        ssl_protocols TLSv1.3; ssl_ecdh_curve X25519; ssl_certificate "${certFile}"; ssl_certificate_key "${keyFile}";
       }
     }`,
   );

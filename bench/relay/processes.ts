@@ -1,6 +1,6 @@
 import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { type AddressInfo, connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -39,6 +39,30 @@ export async function whenListening(child: ChildProcess, port: number): Promise<
     await sleep(100);
   }
   throw new Error(`${child.spawnfile} did not start listening.`);
+}
+
+/** The CPU time that a process has used on all its threads, in milliseconds. Only Linux says. */
+export function cpuTime(pid: number): number {
+  if (process.platform !== 'linux') return Number.NaN;
+  const [user, system] = readFileSync(`/proc/${pid}/stat`, 'utf8').replace(/.*\) /s, '').split(' ').slice(11);
+  return (Number(user) + Number(system)) * 10;
+}
+
+/** The environment in which OpenSSL and Node use X25519, whatever group this computer's configuration prefers. */
+export function x25519Env(folder: string): NodeJS.ProcessEnv {
+  const path = join(folder, 'openssl.cnf');
+  const lines = [
+    'openssl_conf = init',
+    'nodejs_conf = init',
+    '[init]',
+    'ssl_conf = ssl',
+    '[ssl]',
+    'system_default = tls',
+    '[tls]',
+    'Groups = X25519',
+  ];
+  writeFileSync(path, `${lines.join('\n')}\n`);
+  return { ...process.env, OPENSSL_CONF: path };
 }
 
 /** The most memory that a process has held, in MB. Only Linux says. */
