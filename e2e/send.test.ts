@@ -161,3 +161,26 @@ describe('tapline send', () => {
     expect(existsSync(dataDir)).toBe(false);
   });
 });
+
+test.skipIf(curl.missing)('--url, --resolve, -D, -w and -v mean what they do in curl', async () => {
+  const { port } = await origin(site);
+  const names =
+    'http_code num_redirects url_effective size_download size_header method remote_ip num_connects exitcode';
+  const format = `${names.replace(/\w+/g, '%{$&}')} %header{content-length} 100%%\\n`;
+  const args = [
+    '-sLv',
+    '--url',
+    `http://a.test:${port}/redirect/302`,
+    '--resolve',
+    `a.test:${port}:127.0.0.1`,
+    '-D',
+    '-',
+    '-w',
+    format,
+  ];
+  const [ours, theirs] = await Promise.all([runCli(['send', ...args]), runProgram(curl.path, ['-q', ...args])]);
+  expect(ours.stdout).toBe(theirs.stdout);
+  const heads = ({ stderr }) => stderr.split(/\r?\n/).filter((line) => /^(?:<|> (?:GET|Host))/.test(line));
+  expect(heads(ours)).toEqual(heads(theirs));
+  expect((await runCli(['send', '--resolve', 'a.test:80', 'a.test'])).code).toBe(49);
+});

@@ -23,5 +23,15 @@ export const cookie = cookieKey.extend({
   httpOnly: z.boolean().default(false),
 });
 
+/** A cookie that a person typed, whose domain must be one that a request could have. Stored ones are not held to that. */
+export const typedCookie = cookie.extend({
+  domain: cookie.shape.domain
+    .refine((domain) => !/^[^:]*:\d*$/.test(domain), 'Leave out the port: a cookie goes to every port of its host')
+    .regex(
+      /^(?:[\w-]+(?:\.[\w-]+)*(?::\d*)?|[\da-f]*:[\da-f]*:[\da-f:.]*)$/,
+      'It must be a host such as example.com, in ASCII, with no wildcard or brackets',
+    ),
+});
+
 export type Cookie = z.output<typeof cookie>;
 export type CookieKey = z.output<typeof cookieKey>;

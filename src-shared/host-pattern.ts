@@ -18,3 +18,9 @@ export function matchesHost(pattern: string, { host, port }: Endpoint): boolean 
   const wanted = parseAuthority(pattern, port) ?? { host: pattern, port };
   return wanted.port === port && matchesWildcards(wanted.host.toLowerCase(), host.toLowerCase().replace(/\.$/, ''));
 }
+
+/** Whether typed text is a pattern that some host could match. */
+export function isHostPattern(text: string): boolean {
+  if (/^[\da-f]*:[\da-f]*:[\da-f:.]*$/i.test(text)) return true;
+  return /^(?:[\w*-]+(?:\.[\w*-]+)*\.?|\[[\da-f:.]+\])(?::\d+)?$/i.test(text) && parseAuthority(text, 1) !== undefined;
+}

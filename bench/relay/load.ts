@@ -34,7 +34,9 @@ export class Load {
   readonly keptAlive: Workload = (more) =>
     together(CONCURRENCY, async () => {
       const socket = await this.#open('http/1.1');
-      while (more()) await this.#get(socket, 'small');
+      // A connection that is closed unused would be recorded as a refused certificate.
+      do await this.#get(socket, 'small');
+      while (more());
       socket.end();
     });
 
@@ -50,7 +52,8 @@ export class Load {
   readonly multiplexed: Workload = async (more) => {
     const session = await this.#session();
     await together(CONCURRENCY, async () => {
-      while (more()) await this.#stream(session, 'small');
+      do await this.#stream(session, 'small');
+      while (more());
     });
     session.close();
   };

@@ -6,6 +6,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
+// Every child and folder has a listener that cleans it up.
+process.setMaxListeners(0);
+
 export interface Running {
   port: number;
   pid: number;

@@ -1,5 +1,5 @@
 import type { Handlers } from '../../src-shared/api/call.ts';
-import type { credentialsApi, promptsApi, trustApi, upstreamApi } from '../../src-shared/api/client.ts';
+import type { credentialsApi, keyLogApi, promptsApi, trustApi, upstreamApi } from '../../src-shared/api/client.ts';
 import { matchesHost } from '../../src-shared/host-pattern.ts';
 import type { RequestSettings } from '../../src-shared/request-options.ts';
 import type { Core } from '../base/core/core.ts';
@@ -12,7 +12,7 @@ import { Dialer, type Network } from './origins/dialer.ts';
 import { EngineRoutes } from './routes/engine-routes.ts';
 import { proxyChallengeStage } from './routes/forward.ts';
 import { proxyOriginOf } from './routes/route.ts';
-import { createKeyLog } from './sockets/key-log.ts';
+import { createKeyLog, keyLogHandlers } from './sockets/key-log.ts';
 import { engineTrust } from './trust/engine-trust.ts';
 import { Intermediates } from './trust/intermediates.ts';
 import { TrustStore } from './trust/store.ts';
@@ -29,7 +29,9 @@ export interface Upstream {
   stages: Stage[];
   /** Answers origins' challenges with stored credentials, or else by asking the user. */
   authenticator: Authenticator;
-  handlers: Handlers<typeof credentialsApi & typeof promptsApi & typeof trustApi & typeof upstreamApi>;
+  handlers: Handlers<
+    typeof credentialsApi & typeof keyLogApi & typeof promptsApi & typeof trustApi & typeof upstreamApi
+  >;
   close(): void;
 }
 
@@ -68,7 +70,13 @@ export async function createUpstream({ core, recorder, download }: UpstreamParts
     dialer: new Dialer(network, recorder),
     stages: [proxyChallengeStage(() => routes.routed)],
     authenticator: credentials.forOrigins,
-    handlers: { ...prompts.handlers, ...credentials.handlers, ...store.handlers, ...routes.handlers },
+    handlers: {
+      ...prompts.handlers,
+      ...credentials.handlers,
+      ...store.handlers,
+      ...routes.handlers,
+      ...keyLogHandlers(core),
+    },
     close() {
       clearTimeout(warmUp);
       prompts.dismissAll();

@@ -16,7 +16,15 @@ export interface CaInfo {
 }
 
 const path = z.string().min(1);
-const identityFiles = z.object({ cert: path, key: path.optional(), password: z.string().optional() });
+/** A file's content, in which case its path only names it. A browser sends keys this way, so that no copy is written. */
+export const fileBytes = z.instanceof(Uint8Array).optional();
+const identityFiles = z.object({
+  cert: path,
+  certBytes: fileBytes,
+  key: path.optional(),
+  keyBytes: fileBytes,
+  password: z.string().optional(),
+});
 
 export const caApi = {
   'ca.info': call(z.void()).returns<CaInfo>(),

@@ -1,7 +1,8 @@
 import { z } from 'zod';
-import { type Cookie, cookie, cookieKey } from '../cookie.ts';
+import { type Cookie, cookieKey, typedCookie } from '../cookie.ts';
 import type { CertificateFacts, Endpoint, FailureCode } from '../model/index.ts';
 import { upstreamSetting } from '../settings/client.ts';
+import { fileBytes } from './ca.ts';
 import { call } from './call.ts';
 
 /** What a server or a proxy wants credentials for. */
@@ -94,7 +95,9 @@ export const credentialsApi = {
 export const trustApi = {
   'trust.list': call(z.void()).returns<{ certificates: CertificateFacts[]; pins: Pin[] }>(),
   /** Trusts every certificate in a PEM, DER or PKCS#12 file, and counts them. Its error's code may be `password`. */
-  'trust.add': call(z.object({ path: z.string().min(1), password: z.string().optional() })).returns<number>(),
+  'trust.add': call(
+    z.object({ path: z.string().min(1), bytes: fileBytes, password: z.string().optional() }),
+  ).returns<number>(),
   'trust.remove': call(z.object({ fingerprint: z.string() })).returns(),
   'trust.unpin': call(z.object({ host: z.string(), port: z.number(), fingerprint: z.string() })).returns(),
 };
@@ -108,14 +111,19 @@ export const upstreamApi = {
   'upstream.routesTo': call(z.object({ url: z.string() })).returns<string[]>(),
 };
 
+export const keyLogApi = {
+  /** Checks that the file can be written, and saves it as the TLS key log. */
+  'keyLog.start': call(z.object({ path: z.string().trim().min(1) })).returns(),
+};
+
 export const cookiesApi = {
   'cookies.list': call(z.void()).returns<Cookie[]>(),
-  'cookies.save': call(z.object({ cookie, replaces: cookieKey.optional() })).returns(),
+  'cookies.save': call(z.object({ cookie: typedCookie, replaces: cookieKey.optional() })).returns(),
   'cookies.remove': call(cookieKey).returns(),
   'cookies.clear': call(z.void()).returns(),
 };
 
-export const clientApi = { ...promptsApi, ...credentialsApi, ...trustApi, ...upstreamApi, ...cookiesApi };
+export const clientApi = { ...promptsApi, ...credentialsApi, ...trustApi, ...upstreamApi, ...keyLogApi, ...cookiesApi };
 
 export interface ClientEvents {
   'prompts.changed': Prompt[];

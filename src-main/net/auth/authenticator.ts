@@ -1,9 +1,10 @@
 import type { AuthScheme, CredentialRequest, CredentialSource, Credentials } from './credentials.ts';
 import { sameCredentials } from './credentials.ts';
 import type { DigestNonce } from './digest.ts';
+import { LoginAttempts } from './login-attempts.ts';
 import type { Offer } from './offers.ts';
-import { SharedQuestions } from './shared-questions.ts';
-import { Spaces } from './spaces.ts';
+import { ProtectionSpaces } from './protection-spaces.ts';
+import { SharedPrompts } from './shared-prompts.ts';
 
 /** Where a request goes, as far as credentials are concerned. */
 export type Target = Pick<CredentialRequest, 'origin' | 'path' | 'proxy' | 'username'>;
@@ -15,22 +16,24 @@ export interface Answer extends Pick<Offer, 'scheme' | 'realm' | 'nonce'> {
 
 /** Finds credentials for challenges, and remembers where they apply. `Negotiation` uses it for one request. */
 export class Authenticator {
-  readonly #spaces = new Spaces();
-  readonly #questions = new SharedQuestions<Credentials | undefined>();
+  /** Used for proxies only. An origin's 401 may concern one path, and is often what the user is debugging. */
+  readonly proxyAttempts = new LoginAttempts();
+  readonly #spaces = new ProtectionSpaces();
+  readonly #prompts = new SharedPrompts<Credentials | undefined>();
   /** Stored credentials that were refused, which then give way to ones that were asked for. */
-  readonly #doubted = new WeakSet<Credentials>();
+  readonly #refused = new WeakSet<Credentials>();
 
   constructor(
     private readonly source: CredentialSource,
     readonly schemes: readonly AuthScheme[] = ['digest', 'basic'],
   ) {}
 
-  /** One that has these credentials and no others. */
+  /** An authenticator with only these credentials. */
   static of(credentials: Credentials, schemes?: readonly AuthScheme[]): Authenticator {
     return new Authenticator({ stored: () => credentials }, schemes);
   }
 
-  /** What a request can say before it is challenged. */
+  /** The answer to send before any challenge, where an earlier one covers the target. */
   upFront(target: Target): Answer | undefined {
     const space = this.#spaces.covering(target.origin, target.path);
     if (!space) return undefined;
@@ -56,11 +59,15 @@ export class Authenticator {
     if (!offer || !ask) return undefined;
     const request = this.#request(target, offer, tried.at(-1));
     const key = JSON.stringify([request.origin, request.realm, request.scheme]);
-    const credentials = await this.#questions.ask(key, signal, (withdrawn) => ask(request, withdrawn));
+    const credentials = await this.#prompts.ask(key, signal, async (withdrawn) => {
+      const given = await ask(request, withdrawn);
+      if (given) this.proxyAttempts.reset(target.origin, given);
+      return given;
+    });
     return credentials && untried(credentials) ? this.learn(target, offer, credentials) : undefined;
   }
 
-  /** Takes it that these credentials answer this offer, here and in the folder of the target's path. */
+  /** Remembers that these credentials answer this offer, for the folder of the target's path. */
   learn({ origin, path }: Target, offer: Offer, credentials: Credentials): Answer {
     const { scheme, realm, domain } = offer;
     const paths = [path.slice(0, path.lastIndexOf('/') + 1) || '/', ...(domain ?? [])];
@@ -69,14 +76,18 @@ export class Authenticator {
     return { scheme, realm, nonce, credentials };
   }
 
-  /** The server has named the nonce to use next. */
+  /** Remembers the `nextnonce` that a server has named. */
   advance({ origin }: Target, { realm, scheme }: Answer, nonce: DigestNonce): void {
     const space = this.#spaces.named(origin, realm, scheme);
     if (space) this.#spaces.learn(space, nonce);
   }
 
+  accept({ credentials }: Answer, status: number): void {
+    this.source.accepted?.(credentials, status);
+  }
+
   refuse({ origin }: Target, { realm, credentials }: Answer): void {
-    this.#doubted.add(credentials);
+    this.#refused.add(credentials);
     // Credentials that were given with no realm are all there is to send, so they stay.
     if (realm === undefined) return;
     this.#spaces.forget(
@@ -92,7 +103,7 @@ export class Authenticator {
   #known(target: Target, offer: Pick<Offer, 'scheme' | 'realm'>): Credentials[] {
     const stored = this.source.stored?.(this.#request(target, offer));
     const learnt = this.#spaces.named(target.origin, offer.realm, offer.scheme)?.credentials;
-    const ordered = stored && this.#doubted.has(stored) ? [learnt, stored] : [stored, learnt];
+    const ordered = stored && this.#refused.has(stored) ? [learnt, stored] : [stored, learnt];
     return ordered.filter((credentials) => credentials !== undefined);
   }
 

@@ -13,6 +13,8 @@ export interface CredentialSource {
   stored?(request: CredentialRequest): Credentials | undefined;
   /** Called once however many requests wait. `signal` is aborted when the last of them has left. */
   ask?(request: CredentialRequest, signal: AbortSignal): Credentials | undefined | Promise<Credentials | undefined>;
+  /** Hears that a request with these credentials got a response other than a challenge. */
+  accepted?(credentials: Credentials, status: number): void;
 }
 
 export const sameCredentials = (a: Credentials, b: Credentials): boolean =>

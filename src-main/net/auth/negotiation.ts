@@ -6,6 +6,7 @@ import { piecesIn, type Upload } from '../../exchange/upload/upload.ts';
 import type { Answer, Authenticator, Target } from './authenticator.ts';
 import { parseParams } from './challenges.ts';
 import { basicAuthorization, type Credentials } from './credentials.ts';
+import type { LoginAttempts } from './login-attempts.ts';
 import { type Offer, offersIn } from './offers.ts';
 
 const MAX_CHALLENGES = 10;
@@ -14,6 +15,7 @@ const MAX_STALE = 3;
 const ORIGIN = { status: 401, challenge: 'www-authenticate', info: 'authentication-info' };
 const PROXY = { status: 407, challenge: 'proxy-authenticate', info: 'proxy-authentication-info' };
 
+/** A destination as `https://host:port`, the form under which credentials are kept. */
 export const originOf = (destination: Destination): string =>
   `${destination.scheme}://${nameOf(destination).toLowerCase()}`;
 
@@ -34,8 +36,11 @@ export class Negotiation {
   constructor(
     private readonly authenticator: Authenticator,
     readonly target: Target,
+    /** For a proxy, the `host:port` that it is asked to reach. */
+    readonly destination = '',
   ) {
-    this.#answer = authenticator.upFront(target);
+    const answer = authenticator.upFront(target);
+    if (answer && this.#attempts?.admit(this, answer.credentials) !== false) this.#answer = answer;
   }
 
   /** The scheme and credentials that the next attempt will use. */
@@ -61,7 +66,7 @@ export class Negotiation {
     );
   }
 
-  /** Hears the response to an attempt. If it is a challenge, gives those of its offers that could be answered. */
+  /** Takes the response to an attempt. If it is a challenge, gives those of its offers that could be answered. */
   offersIn({ status, headers }: ResponseHead): Offer[] | undefined {
     const { authenticator, target } = this;
     const names = target.proxy ? PROXY : ORIGIN;
@@ -69,10 +74,18 @@ export class Negotiation {
       const offers = offersIn(headerValues(headers, names.challenge));
       return offers.filter(({ scheme }) => authenticator.schemes.includes(scheme));
     }
+    this.accepted(status);
     const sent = this.#answer;
     const next = sent?.nonce && parseParams(headerValues(headers, names.info)).get('nextnonce');
     if (sent?.nonce && next) authenticator.advance(target, sent, sent.nonce.followedBy(next));
     return undefined;
+  }
+
+  /** Notes that the last attempt was not challenged. */
+  accepted(status = 200): void {
+    if (!this.#answer) return;
+    this.#attempts?.accepted(this, this.#answer.credentials);
+    this.authenticator.accept(this.#answer, status);
   }
 
   /** Finds an answer to a challenge, and says whether there is one to try. */
@@ -92,9 +105,19 @@ export class Negotiation {
       }
       this.#tried.push(sent.credentials);
       authenticator.refuse(target, sent);
+      this.#attempts?.refused(this, sent.credentials);
     }
-    const answer = await authenticator.answer(target, offers, this.#tried, signal);
-    this.#answer = answer ?? sent;
-    return answer !== undefined;
+    for (;;) {
+      const answer = await authenticator.answer(target, offers, this.#tried, signal);
+      if (!answer) return false;
+      this.#answer = answer;
+      if ((await this.#attempts?.admitInTurn(this, answer.credentials, signal)) !== false) return true;
+      this.#tried.push(answer.credentials);
+      authenticator.refuse(target, answer);
+    }
+  }
+
+  get #attempts(): LoginAttempts | undefined {
+    return this.target.proxy ? this.authenticator.proxyAttempts : undefined;
   }
 }

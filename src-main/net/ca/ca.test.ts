@@ -166,12 +166,14 @@ describe.skipIf(openssl.missing)('with OpenSSL', () => {
     ['RSA', certs.trustedRsa, 'secret', []],
     ['EC', certs.trusted, '', []],
     ['EC', certs.trusted, 'pässwörd', []],
-    ['legacy RSA', certs.trustedRsa, 'pässwörd', ['-legacy']],
+    ['legacy RSA', certs.trustedRsa, 'pässwörd', ['legacy']],
   ])('a PKCS#12 file (%s) is read with its chain', (_, make, password, flags) => {
     const { certFile, keyFile, cert: pem } = make();
     const cert = join(scratchFolder(), 'identity.p12');
     const inputs = ['-in', certFile, '-inkey', keyFile, '-certfile', certs.testCa().certFile];
-    run('pkcs12', '-export', ...flags, ...inputs, '-passout', `pass:${password}`, '-out', cert);
+    // LibreSSL and OpenSSL 1 write the legacy ciphers anyway, and have no flag for them.
+    const legacy = flags.length && /^OpenSSL [3-9]/.test(String(run('version'))) ? ['-legacy'] : [];
+    run('pkcs12', '-export', ...legacy, ...inputs, '-passout', `pass:${password}`, '-out', cert);
     const { certificate, chain } = readIdentity({ cert, password });
     expect([certificate, ...chain].map(String)).toEqual([pem, certs.testCa().cert]);
     expect(() => readIdentity({ cert, password: 'other' })).toThrow(/password of .* is wrong/);

@@ -1,5 +1,6 @@
 import { createHash, createPublicKey, type KeyObject, randomBytes, sign, X509Certificate } from 'node:crypto';
 import { isIP } from 'node:net';
+import { addressBytes } from '../sockets/addresses.ts';
 import {
   type Asn1,
   bits,
@@ -53,15 +54,6 @@ export interface CertificateRequest {
   key: KeyObject;
   validFrom: number;
   validTo: number;
-}
-
-function addressBytes(address: string): Buffer {
-  if (isIP(address) === 4) return Buffer.from(address.split('.').map(Number));
-  // The URL parser rewrites a dotted tail as hex groups.
-  const canonical = new URL(`http://[${address.replace(/%.*/, '')}]`).hostname.slice(1, -1);
-  const [head = [], tail = []] = canonical.split('::').map((half) => half.split(':'));
-  const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill(''), ...tail];
-  return Buffer.from(groups.map((group) => group.padStart(4, '0')).join(''), 'hex');
 }
 
 function extension(id: string, value: Asn1, critical = false): Asn1 {

@@ -14,6 +14,9 @@ export interface IdentityFiles {
   /** PEM or DER, where the key is apart. */
   key?: string;
   password?: string;
+  /** The files' contents, where they are not to be read from disk. */
+  certBytes?: Uint8Array;
+  keyBytes?: Uint8Array;
 }
 
 function readBytes(path: string): Buffer {
@@ -58,8 +61,8 @@ function pemCertificate(block: string, path: string): X509Certificate {
   }
 }
 
-function readContents(path: string, password: string | undefined, withKeys: boolean): Contents {
-  const bytes = readBytes(path);
+function readContents(path: string, password: string | undefined, withKeys: boolean, given?: Uint8Array): Contents {
+  const bytes = given ? Buffer.from(given) : readBytes(path);
   // Windows PowerShell's redirection writes UTF-16.
   const text = bytes.toString(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf16le' : 'latin1');
   const blocks = text
@@ -93,17 +96,17 @@ const noCertificate = (path: string) =>
   new UserError(`${path} holds no certificate in PEM, DER or PKCS#12 form.`, 'damaged');
 
 /** Every certificate in a PEM, DER or PKCS#12 file. `toString()` gives one as PEM. */
-export function readCertificates(path: string, password?: string): X509Certificate[] {
-  const { certificates } = readContents(path, password, false);
+export function readCertificates(path: string, password?: string, bytes?: Uint8Array): X509Certificate[] {
+  const { certificates } = readContents(path, password, false, bytes);
   if (certificates.length === 0) throw noCertificate(path);
   return certificates;
 }
 
 /** A certificate, its key and its issuers. Its errors have the code `file`, `damaged`, `password` or `no-key`. */
-export function readIdentity({ cert, key, password }: IdentityFiles): Identity {
-  const contents = readContents(cert, password, !key);
+export function readIdentity({ cert, key, password, certBytes, keyBytes }: IdentityFiles): Identity {
+  const contents = readContents(cert, password, !key, certBytes);
   if (contents.certificates.length === 0) throw noCertificate(cert);
-  const { keys } = key ? readContents(key, password, true) : contents;
+  const { keys } = key ? readContents(key, password, true, keyBytes) : contents;
   if (keys.length === 0) throw new UserError(`${key || cert} holds no private key.`, 'no-key');
   const identity = findIdentity({ certificates: contents.certificates, keys });
   if (identity) return identity;

@@ -82,12 +82,22 @@ describe('a PAC file', () => {
       'dnsDomainIs(host, ".test") && dnsDomainLevels(host) === 2 && isPlainHostName("a") && localHostOrDomainIs("www", host)',
       'isInNet(host, "127.0.0.0", "255.0.0.0") && !isInNet("200.1.1.1", "200.2.0.0", "255.255.0.0")',
       'dnsResolve("nowhere.test") === null && !isResolvable("nowhere.test") && /^\\d+\\./.test(myIpAddress())',
+      'shExpMatch("10.1.2.3", "10.[0-9]*") && shExpMatch(host, "*.(shop|bank).test") && !shExpMatch("10.a", "10.[0-9]*")',
+      'dnsResolveEx(host) === "127.0.0.1" && dnsResolveEx("nowhere.test") === "" && isResolvableEx(host) && getClientVersion()',
+      'isInNetEx("2001:db8::1", "2001:db8::/32") && !isInNetEx("2001:db9::1", "2001:db8::/32") && isInNetEx(host, "::/0;127.0.0.0/8")',
+      'sortIpAddressList("10.2.3.9;::1;9.0.0.1") === "::1;9.0.0.1;10.2.3.9" && typeof myIpAddressEx() === "string"',
       'weekdayRange("TUE", "GMT") && weekdayRange("SAT", "WED", "GMT") && !weekdayRange("WED", "FRI", "GMT")',
       'timeRange(12, "GMT") && timeRange(12, 0, 12, 45, "GMT") && !timeRange(22, 6, "GMT")',
       'dateRange(15, "GMT") && dateRange("DEC", "FEB", "GMT") && dateRange(15, "JAN", "GMT") && !dateRange(1, "FEB", 2030, 1, "MAR", 2030, "GMT")',
     ];
     const body = `${clock} return [${truths}].map((holds, n) => holds ? "" : "PROXY false:" + (n + 1)).join(";") + ";QUIC a:1; PROXY a:1"`;
     expect(await run(body)).toBe('PROXY a:1');
+  });
+
+  test('may have only the function that Windows calls', async () => {
+    const path = join(scratchFolder(), 'proxy.pac');
+    writeFileSync(path, 'function FindProxyForURLEx() { return "PROXY a:1" }');
+    expect((await new Pac(path, {}).router(to('a.test'))).map(formatRoute)).toEqual(['PROXY a:1']);
   });
 
   test.each([

@@ -2,9 +2,11 @@ import type { Handlers } from '../../../src-shared/api/call.ts';
 import type { upstreamApi } from '../../../src-shared/api/client.ts';
 import { parseRequestUrl } from '../../../src-shared/request-url.ts';
 import type { UpstreamSetting } from '../../../src-shared/settings/client.ts';
+import { UserError } from '../../../src-shared/user-error.ts';
 import type { Core } from '../../base/core/core.ts';
 import { destinationOf } from '../../exchange/request.ts';
 import type { CredentialStore } from '../auth/credential-store.ts';
+import { checkBypass } from './bypass.ts';
 import { type Routing, routingOf, settingOf } from './choice.ts';
 import { PROXY_VARIABLES, variable } from './environment.ts';
 import type { PacAccess } from './pac.ts';
@@ -32,6 +34,9 @@ export class EngineRoutes {
       environment: PROXY_VARIABLES.map((name) => [name, withoutLogins(variable(process.env, name))]),
     }),
     'upstream.set': async (setting) => {
+      if (setting.mode === 'proxy' && !/[^\s;]/.test(setting.value))
+        throw new UserError('Give the address of the proxy, such as http://host:3128.', 'bad-proxy');
+      if (setting.mode !== 'direct') checkBypass(setting.bypass);
       await routingOf(setting, this.access)?.check();
       this.#current = undefined;
       this.core.updateSettings({ client: { upstream: this.#withLoginsStored(setting) } });
@@ -69,7 +74,7 @@ export class EngineRoutes {
     let moved = false;
     for (const route of routes) {
       if (route === 'DIRECT' || !route.login) continue;
-      this.credentials.save({ origin: proxyOrigin(route), path: '/', realm: '', proxy: true, ...route.login });
+      this.credentials.setProxyLogin(proxyOrigin(route), route.login);
       moved = true;
     }
     return moved ? { ...setting, value: routes.map(formatRoute).join('; ') } : setting;

@@ -18,11 +18,14 @@ export function addressTo(proxy: UpstreamProxy, destination: Destination, logins
   const origin = `http://${nameOf(destination)}`;
   return (head: RequestHead, live: LiveExchange): RequestHead => {
     const earlier = forwardings.get(live)?.negotiation;
-    const negotiation = earlier?.target.origin === proxyOrigin(proxy) ? earlier : logins.begin(proxy);
-    forwardings.set(live, { proxy, negotiation });
+    let negotiation: Negotiation | undefined;
+    // A request that brings its own login is left to get the proxy's verdict on it.
+    if (headerValue(head.headers, 'proxy-authorization') === undefined) {
+      negotiation = earlier?.target.origin === proxyOrigin(proxy) ? earlier : logins.begin(proxy, destination);
+      forwardings.set(live, { proxy, negotiation });
+    }
     const target = head.target === '*' ? origin : origin + head.target;
-    const own = headerValue(head.headers, 'proxy-authorization') !== undefined;
-    const authorization = own ? undefined : negotiation.authorization(head.method, target);
+    const authorization = negotiation?.authorization(head.method, target);
     const field = authorization ? `Proxy-Authorization: ${authorization}\r\n` : '';
     const raw = head.raw?.replace(
       /^(\S+[ \t]+)(?:\*|(?:[a-z]+:\/\/[^/?# \t]*)?)([^\n]*\n)/i,

@@ -1,9 +1,12 @@
 import { type Endpoint, formatAuthority } from '../../../src-shared/model/index.ts';
 import { ExchangeError } from '../../exchange/exchange-error.ts';
 import type { Transport } from '../../exchange/transport.ts';
+import { REFUSAL_MINUTES } from '../auth/login-attempts.ts';
 import type { Negotiation } from '../auth/negotiation.ts';
 import type { Offer } from '../auth/offers.ts';
 import type { UpstreamProxy } from './route.ts';
+
+const WITHHELD = ` So that its account is not locked, a wrong password is sent again only after ${REFUSAL_MINUTES} minutes, or when you enter it again.`;
 
 /** Asks a proxy for a tunnel. It resolves with nothing once that is open, or with the ways to log in that it demands. */
 export type Handshake = (
@@ -38,7 +41,9 @@ export function loginRefused(proxy: UpstreamProxy, tried: boolean, answerable = 
     'origin',
     `${proxyName(proxy)} ${tried && answerable ? 'refused the user name and password' : wanted}.`,
     {
-      hint: answerable ? 'Give them as user:password@host:port, or under Credentials in Settings.' : undefined,
+      hint: answerable
+        ? `Give them as user:password@host:port, or under Credentials in Settings.${tried ? WITHHELD : ''}`
+        : undefined,
       phase: 'tunnel',
     },
   );

@@ -5,6 +5,8 @@ import workerPath from './pac-worker.ts?modulePath';
 
 const MAX_LOOKUPS = 16;
 const IDLE_MS = 5 * 60_000;
+/** Where a file has both functions, Windows calls the one that knows IPv6. */
+const ENTRY_POINT = `(typeof FindProxyForURLEx === 'function' ? FindProxyForURLEx : typeof FindProxyForURL === 'function' && FindProxyForURL)`;
 
 /**
  * A PAC file in QuickJS, on a thread of its own, so that a slow one holds up only the traffic that waits for its answer.
@@ -13,10 +15,10 @@ const IDLE_MS = 5 * 60_000;
 export class PacScript {
   readonly #thread: Thread<PacWorker>;
 
-  /** `resolve` gives a name's IPv4 address, or nothing. */
+  /** `resolve` gives a name's addresses, which may be none. */
   constructor(
     readonly source: string,
-    private readonly resolve: (host: string) => Promise<string | undefined>,
+    private readonly resolve: (host: string) => Promise<string[]>,
   ) {
     this.#thread = new Thread(workerPath, { idleMs: IDLE_MS, workerData: source });
   }
@@ -24,7 +26,7 @@ export class PacScript {
   /** Runs the file, and rejects if it cannot be used. */
   async start(): Promise<void> {
     try {
-      const kind = await this.#evaluate('typeof FindProxyForURL');
+      const kind = await this.#evaluate(`typeof ${ENTRY_POINT}`);
       if (kind !== 'function') throw new Error('it has no function FindProxyForURL');
     } catch (error) {
       void this.#thread.terminate();
@@ -34,7 +36,7 @@ export class PacScript {
 
   /** The PAC string for a URL. */
   async find(url: string, host: string): Promise<string> {
-    const call = `FindProxyForURL(${JSON.stringify(url)}, ${JSON.stringify(host)})`;
+    const call = `${ENTRY_POINT}(${JSON.stringify(url)}, ${JSON.stringify(host)})`;
     return String(await this.#evaluate(`String(${call} ?? '').slice(0, 4096)`));
   }
 

@@ -1,4 +1,4 @@
-import { isIPv4 } from 'node:net';
+import { isIP } from 'node:net';
 import { networkInterfaces } from 'node:os';
 import { workerData } from 'node:worker_threads';
 import type { QuickJSContext, QuickJSHandle } from 'quickjs-emscripten';
@@ -7,7 +7,7 @@ import { type Job, serve } from '../../base/workers/serve.ts';
 import { PAC_FUNCTIONS } from './pac-functions.ts';
 
 /** The names that have been looked up so far, with their addresses. */
-export type Addresses = Map<string, string | undefined>;
+export type Addresses = Map<string, string[]>;
 
 /** A script expects `dnsResolve` to block. It is stopped there, as `unresolved`, to be run again once the name is known. */
 type Outcome = { result: unknown } | { unresolved: string };
@@ -16,10 +16,10 @@ const MAX_RUN_MS = 1000;
 const TERMINATE_MS = 10_000;
 const MAX_MEMORY_MB = 64;
 
-const ownAddress = (): string =>
+const ownAddresses = (): string[] =>
   Object.values(networkInterfaces())
     .flat()
-    .find((each) => each && !each.internal && isIPv4(each.address))?.address ?? '127.0.0.1';
+    .flatMap((each) => (each && !each.internal ? each.address : []));
 
 function describe(thrown: unknown): string {
   const message = thrown instanceof Object && 'message' in thrown ? String(thrown.message) : String(thrown);
@@ -32,15 +32,14 @@ async function createSandbox(): Promise<QuickJSContext> {
   const context = newSandbox(await loadQuickJs(MAX_MEMORY_MB), () => performance.now() > run.deadline);
   const offer = (name: string, call: (...args: QuickJSHandle[]) => QuickJSHandle): void =>
     context.newFunction(name, call).consume((handle) => context.setProp(context.global, name, handle));
-  offer('myIpAddress', () => context.newString(ownAddress()));
-  offer('dnsResolve', (argument) => {
+  offer('myIpAddressEx', () => context.newString(ownAddresses().join(';')));
+  offer('dnsResolveEx', (argument) => {
     const host = argument ? context.getString(argument) : '';
-    if (!isIPv4(host) && !run.addresses.has(host)) {
+    if (host && !isIP(host) && !run.addresses.has(host)) {
       run.unresolved ??= host;
       throw new Error('The name has yet to be resolved.');
     }
-    const address = isIPv4(host) ? host : run.addresses.get(host);
-    return address ? context.newString(address) : context.null;
+    return context.newString(run.addresses.get(host)?.join(';') ?? host);
   });
   return context;
 }

@@ -1,5 +1,5 @@
 import { createReadStream } from 'node:fs';
-import { isIPv4, type LookupFunction } from 'node:net';
+import type { LookupFunction } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import { messageOf, UserError } from '../../../src-shared/user-error.ts';
 import { now } from '../../base/clock.ts';
@@ -80,8 +80,7 @@ export class Pac {
     const source = /^https?:\/\//i.test(location)
       ? await textOf(this.access.download(location))
       : await textOf(createReadStream(path)).catch((error) => Promise.reject(fileError('read', path, error)));
-    const resolve = async (name: string): Promise<string | undefined> =>
-      (await resolveHost(name, this.access.lookup).catch(() => [])).find((address) => isIPv4(address));
+    const resolve = (name: string): Promise<string[]> => resolveHost(name, this.access.lookup).catch(() => []);
     const kept = await earlier;
     const script = kept?.source === source ? kept : new PacScript(source, resolve);
     await script.start();

@@ -34,7 +34,7 @@ export interface RouteOptions {
   answerLimit: number;
 }
 
-/** Takes a connection to its destination by one route. If that fails, the connection is free to try another. */
+/** Dials a destination by one route. A failure leaves the connection open, so that another route can be tried. */
 export class RouteDial {
   #attempt: RouteAttempt;
 
@@ -64,7 +64,7 @@ export class RouteDial {
     if (speaksHttp && destination.scheme === 'http' && !options.tunnel) {
       if (proxy.type === 'HTTPS') await connection.time('tunnel', () => this.#secure(proxy));
       connection.addressRequest = addressTo(proxy, destination, options.logins);
-    } else await connection.time('tunnel', () => this.#tunnel(proxy, options.logins.begin(proxy)));
+    } else await connection.time('tunnel', () => this.#tunnel(proxy, options.logins.begin(proxy, destination)));
   }
 
   async #tunnel(proxy: UpstreamProxy, negotiation: Negotiation): Promise<void> {

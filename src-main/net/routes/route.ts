@@ -11,7 +11,7 @@ export interface UpstreamProxy extends Endpoint {
 
 export type Route = UpstreamProxy | 'DIRECT';
 
-/** The routes to try, in order. Nothing means direct, and costs a dial nothing. */
+/** Gives the routes to try for a destination, in order, or nothing for a direct connection. */
 export type Router = (destination: Destination) => Route[] | Promise<Route[] | undefined> | undefined;
 
 const KINDS: { type: UpstreamProxy['type']; port: number; keywords: string[]; schemes: [string, ...string[]] }[] = [
@@ -21,13 +21,13 @@ const KINDS: { type: UpstreamProxy['type']; port: number; keywords: string[]; sc
   { type: 'SOCKS4', port: 1080, keywords: ['SOCKS4', 'SOCKS'], schemes: ['socks4', 'socks4a'] },
 ];
 
-const ENTRY = /^(?:([a-z\d]+)\s+|([a-z\d]+):\/\/)?(?:(.*)@)?([^\s@/]+)\/?$/is;
+const ENTRY = /^(?:([a-z\d]+)\s+|([a-z\d]+):\/\/)?(?:(.*)@)?([^\s@/=,*?#]+)\/?$/is;
 
 const entriesOf = (spec: string): string[] =>
   // A semicolon in a URL's password does not end it.
   /^\w+:\/\/[^\s/]*@[^\s;]*$/.test(spec) ? [spec] : spec.split(';').flatMap((entry) => entry.trim() || []);
 
-/** A PAC string or a URL, fit to be shown. */
+/** A PAC string or a URL with its user names and passwords removed. */
 export const withoutLogins = (spec: string): string =>
   entriesOf(spec)
     .map((entry) => entry.replace(/^(\w+:\/\/|\w+\s+|(?=[^\\/]*:[^\\/])).*@/s, '$1'))
@@ -59,13 +59,18 @@ export function parseRoutes(spec: string, lenient = false): Route[] {
   if (entries.length === 0) return ['DIRECT'];
   if (routes.length === entries.length || (lenient && routes.length)) return routes;
   const bad = withoutLogins(entries.find((entry) => !parseRoute(entry)) ?? '').slice(0, 100);
+  if (/^(?:https?|ftp|socks)=/i.test(bad))
+    throw new UserError(
+      `"${bad}" names a proxy for one scheme, as Windows does. Give one for all, as ${bad.replace(/.*?=/, '')}, or use a PAC file.`,
+      'bad-proxy',
+    );
   throw new UserError(
     `"${bad}" is not a proxy. Write PROXY, HTTPS or SOCKS5 and then host:port, or DIRECT, or a URL such as http://host:3128.`,
     'bad-proxy',
   );
 }
 
-/** As a PAC entry, with no password. */
+/** A route as a PAC entry, with no password. */
 export const formatRoute = (route: Route): string =>
   route === 'DIRECT' ? route : `${route.type} ${formatAuthority(route)}`;
 

@@ -1,5 +1,6 @@
 import { isIP, isIPv4 } from 'node:net';
 import type { Offer } from '../auth/offers.ts';
+import { addressBytes } from '../sockets/addresses.ts';
 import { type Handshake, proxyFault, readReply, tunnelRefused } from './handshake.ts';
 import type { UpstreamProxy } from './route.ts';
 
@@ -20,15 +21,6 @@ const REASONS = [
 ];
 
 const portBytes = (port: number): number[] => [port >> 8, port & 0xff];
-const ipv4Bytes = (address: string): number[] => address.split('.').map(Number);
-
-function ipv6Bytes(address: string): number[] {
-  // `URL` writes an embedded IPv4 address in hex.
-  const canonical = new URL(`http://[${address.replace(/%.*/, '')}]`).hostname.slice(1, -1);
-  const [before = [], after = []] = canonical.split('::').map((half) => (half ? half.split(':') : []));
-  const groups = [...before, ...Array<string>(8 - before.length - after.length).fill('0'), ...after];
-  return groups.flatMap((group) => portBytes(Number.parseInt(group, 16)));
-}
 
 function counted(text: string, what: string, proxy: UpstreamProxy): number[] {
   const bytes = Buffer.from(text);
@@ -59,11 +51,13 @@ export const socks5: Handshake = async (socket, proxy, destination, negotiation)
       ...counted(login.password, 'password', proxy),
     ]);
     if (status !== 0) return LOGIN;
+    negotiation.accepted();
   } else if (method !== NO_LOGIN) throw tunnelRefused(proxy, destination, 'it wants a login other than a password');
 
   const { host, port } = destination;
-  const literal = (): number[] => (isIPv4(host) ? [IPV4, ...ipv4Bytes(host)] : [IPV6, ...ipv6Bytes(host)]);
-  const address = isIP(host) ? literal() : [NAME, ...counted(host, 'host name', proxy)];
+  const address = isIP(host)
+    ? [isIPv4(host) ? IPV4 : IPV6, ...addressBytes(host)]
+    : [NAME, ...counted(host, 'host name', proxy)];
   const [, code] = await ask([5, 1, 0, ...address, ...portBytes(port)], replyLength);
   if (code) throw tunnelRefused(proxy, destination, REASONS[code - 1] ?? `it answered with code ${code}`);
   return undefined;
@@ -73,7 +67,7 @@ export const socks5: Handshake = async (socket, proxy, destination, negotiation)
 export const socks4: Handshake = async (socket, proxy, destination) => {
   const { host, port } = destination;
   const fields = [proxy.login?.username ?? '', ...(isIPv4(host) ? [] : [host])];
-  const address = ipv4Bytes(isIPv4(host) ? host : '0.0.0.1');
+  const address = addressBytes(isIPv4(host) ? host : '0.0.0.1');
   socket.write(Buffer.from([4, 1, ...portBytes(port), ...address, ...Buffer.from(`${fields.join('\0')}\0`)]));
   const [version, code] = await readReply(socket, proxy, ([first]) => (first === 0 ? 8 : 1));
   if (version !== 0) throw proxyFault(proxy, 'did not answer in SOCKS4', 'It may be a SOCKS5 proxy.');

@@ -1,7 +1,7 @@
 import { BlockList, isIP, SocketAddress } from 'node:net';
 import { UserError } from '../../../src-shared/user-error.ts';
+import { familyOf } from './own-addresses.ts';
 
-const familyOf = (address: string): 'ipv4' | 'ipv6' => (address.includes(':') ? 'ipv6' : 'ipv4');
 const withoutZone = (address: string): string => address.replace(/%.*/, '');
 
 /** Whether a client's address, as a socket gives it, is loopback. Every accepted connection is asked this. */

@@ -48,8 +48,8 @@ export class TrustStore {
       certificates: this.#file.value.certificates.map(factsIn),
       pins: this.#file.value.pins.map(({ pem, ...pin }): Pin => ({ ...pin, certificate: factsIn(pem) })),
     }),
-    'trust.add': ({ path, password }) => {
-      const read = readCertificates(path, password).map(String);
+    'trust.add': ({ path, password, bytes }) => {
+      const read = readCertificates(path, password, bytes).map(String);
       this.#save({ certificates: [...new Set([...this.#file.value.certificates, ...read])] });
       return read.length;
     },

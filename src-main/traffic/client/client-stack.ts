@@ -66,7 +66,11 @@ export async function createClientStack({ core, recorder, upstream, pipeline }: 
   });
   // A connection must not outlive the route or the trust that it was opened under.
   const dialledBy = (): string =>
-    JSON.stringify([core.settings.client.upstream, core.settings.proxy.clientCertificates]);
+    JSON.stringify([
+      core.settings.client.upstream,
+      core.settings.proxy.clientCertificates,
+      core.settings.proxy.dnsOverrides,
+    ]);
   let before = dialledBy();
   core.on('trust.changed', () => sender.pools.retire());
   core.on('settings.changed', () => {
@@ -75,9 +79,9 @@ export async function createClientStack({ core, recorder, upstream, pipeline }: 
   });
 
   async function sendPrepared(outgoing: Outgoing, options: SendOptions = {}): Promise<Exchange> {
-    let last: LiveExchange | undefined;
+    const exchanges: LiveExchange[] = [];
     const onBegin = (live: LiveExchange): void => {
-      last = live;
+      exchanges.push(live);
       options.onExchange?.(live.exchange.id);
     };
     try {
@@ -86,8 +90,12 @@ export async function createClientStack({ core, recorder, upstream, pipeline }: 
       await ended;
       return live.exchange;
     } catch (error) {
+      const last = exchanges.at(-1);
       if (last && error instanceof ExchangeError) return withFailure(last, error);
       throw error;
+    } finally {
+      // "Trust once" ends with the request, so its connection is not reused.
+      if (exchanges.some(({ origin }) => origin?.record.tls?.trust === 'accepted')) sender.pools.retire();
     }
   }
 

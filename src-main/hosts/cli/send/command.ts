@@ -14,10 +14,13 @@ export function sendCommand(): Command {
   const command = new Command('send')
     .summary('send a request, as curl does')
     .description('Sends a request through the client stack and prints the body.')
-    .argument('<url>', 'http:// unless it says otherwise')
+    .argument('[url]', 'http:// unless it says otherwise')
     .addHelpText('after', HELP);
   const flags = declareFlags(command);
-  return command.action(async (url: string) => {
+  return command.action(async (argument: string | undefined) => {
+    const [url, ...more] = [argument ?? [], flags().url ?? []].flat();
+    if (url === undefined) return command.error("error: missing required argument 'url'");
+    if (more.length) return command.error('error: tapline send takes one URL');
     const code = await (await import('./send.ts')).send(url, flags());
     // A name that is still being resolved, or standard input, would otherwise hold the process.
     process.stdout.write('', () => process.stderr.write('', () => process.exit(code)));

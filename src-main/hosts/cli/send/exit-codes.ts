@@ -34,6 +34,7 @@ const BY_USER_ERROR: Record<string, number> = {
   status: 22,
   output: 23,
   file: 26,
+  'option-syntax': 49,
   'client-certificate': 58,
   'bad-encoding': 61,
   cacert: 77,

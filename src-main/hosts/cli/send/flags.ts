@@ -6,6 +6,11 @@ import { onWire } from '../../../../src-shared/model/byte-string.ts';
 export interface SendFlags {
   /** Every flag, in the order given. */
   given: CurlOption[];
+  url?: string[];
+  resolve?: string[];
+  verbose?: boolean;
+  writeOut?: string;
+  dumpHeader?: string;
   request?: string;
   uploadFile?: string;
   proxy?: string;
@@ -44,6 +49,7 @@ const whole =
 export function declareFlags(command: Command): () => SendFlags {
   command
     .optionsGroup('Request:')
+    .option('--url <url>', 'the URL, in place of the argument', repeated)
     .option('-X, --request <method>', 'the method')
     .option('-H, --header <line>', '"Name: value"; "Name:" leaves one out; @FILE reads many')
     .option('-A, --user-agent <text>', 'the User-Agent')
@@ -71,6 +77,7 @@ export function declareFlags(command: Command): () => SendFlags {
     .option('-x, --proxy <proxy>', 'a proxy URL or a PAC string; "" for none')
     .option('-U, --proxy-user <user:password>', 'log in to the proxy, with Basic or Digest')
     .option('--noproxy <hosts>', 'reach these directly, in place of no_proxy')
+    .option('--resolve <host:port:address>', 'dial this address for that host and port', repeated)
     .option('-k, --insecure', 'accept any certificate')
     .option('--cacert <file>', 'trust these certificates and no others')
     .option('-E, --cert <file[:password]>', 'a client certificate, as PEM or PKCS#12')
@@ -90,6 +97,9 @@ export function declareFlags(command: Command): () => SendFlags {
     .option('-i, --include', 'print the response heads too')
     .option('-I, --head', 'send HEAD, and print the head')
     .option('-o, --output <file>', 'write to a file')
+    .option('-D, --dump-header <file>', 'write the response heads to a file; - is standard output')
+    .option('-w, --write-out <format>', 'print this at the end, with %{http_code} and the like filled in')
+    .option('-v, --verbose', 'print connections and heads on standard error')
     .option('-f, --fail', 'exit 22, with no body, on a status of 400 or more')
     .option('--fail-with-body', 'the same, with the body')
     .option('-s, --silent', 'print no error message')

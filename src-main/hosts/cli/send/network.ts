@@ -1,4 +1,6 @@
+import { isIP } from 'node:net';
 import { splitLogin } from '../../../../src-shared/curl/settings.ts';
+import { UserError } from '../../../../src-shared/user-error.ts';
 import { readIdentity } from '../../../net/ca/read.ts';
 import type { Network } from '../../../net/origins/dialer.ts';
 import { bypassing } from '../../../net/routes/bypass.ts';
@@ -21,6 +23,20 @@ function routerOf(url: string | undefined, flags: SendFlags): Router {
   return bypassing(noproxy, async (destination) => (await chosen(destination))?.map(withLogin));
 }
 
+/** Reads `--resolve [+]host:port:address[,address]`. The last entry for a host wins, and `*` stands for any other. */
+function fixedAddressesOf(entries: string[] = []): Network['fixedAddresses'] {
+  const fixed = new Map<string, string[]>();
+  for (const entry of entries) {
+    const [, sign, host, port, list = ''] = /^([+-]?)([^:]+):(\d+)(?::(.+))?$/.exec(entry) ?? [];
+    const addresses = list.split(',').map((address) => address.replace(/^\[(.*)\]$/, '$1'));
+    const key = `${host?.toLowerCase()} ${Number(port)}`;
+    if (sign === '-') fixed.delete(key);
+    else if (addresses.every(isIP)) fixed.set(key, addresses);
+    else throw new UserError(`--resolve takes host:port:address, with an IP address, not "${entry}".`, 'option-syntax');
+  }
+  return ({ host, port }) => fixed.get(`${host.toLowerCase()} ${port}`) ?? fixed.get(`* ${port}`);
+}
+
 export function networkOf(
   { proxy, insecure, trust, clientCertificate }: ConnectionSettings,
   flags: SendFlags,
@@ -31,6 +47,7 @@ export function networkOf(
   const onlyAdded = insecure || trust !== undefined;
   return {
     router: routerOf(proxy, flags),
+    fixedAddresses: fixedAddressesOf(flags.resolve),
     trust: new Trust({ added: () => added, onlyAdded, insecure, identity: () => clientCertificate }),
   };
 }

@@ -28,6 +28,9 @@ const CURL_DEFAULTS = {
 /** The only files whose type curl guesses. */
 const KNOWN_TO_CURL = /\.(?:gif|jpe?g|png|svg|txt|html?|pdf|xml)$/i;
 
+/** Flags that this command acts on itself, and that the reader of pasted commands would misread or warn of. */
+const NOT_OF_THE_REQUEST = ['request', 'url', 'resolve', 'verbose', 'write-out', 'dump-header'];
+
 export type ConnectionSettings = Pick<RequestSettings, 'proxy' | 'insecure' | 'trust' | 'clientCertificate'>;
 
 async function filesOf({ given, uploadFile }: SendFlags): Promise<CurlFiles> {
@@ -70,7 +73,7 @@ export async function requestOf(
   const user = login ? [{ name: 'user', value: onWire(`${login.username}:${login.password}`), on: true }] : [];
   const options = [
     ...user,
-    ...given.filter(({ name }) => name !== 'request'),
+    ...given.filter(({ name }) => !NOT_OF_THE_REQUEST.includes(name)),
     { name: 'url', value: onWire(typed.trim()), on: true },
   ];
   const {

@@ -11,7 +11,8 @@ const MAX_PER_DOMAIN = 180;
 const MAX_COOKIES = 3000;
 const LATEST = 8.64e15;
 
-const keyOf = ({ domain, path, name }: CookieKey): string => JSON.stringify([domain, path, name]);
+/** What identifies a cookie in a jar. */
+export const keyOf = ({ domain, path, name }: CookieKey): string => JSON.stringify([domain, path, name]);
 const isLive = ({ expires }: Cookie): boolean => expires === undefined || expires > Date.now();
 
 function placeOf(url: string): { host: string; path: string; secure: boolean } {

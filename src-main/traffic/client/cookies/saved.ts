@@ -47,8 +47,8 @@ export class SavedCookies {
   }
 
   async #load(): Promise<CookieJar> {
-    const { CookieJar } = await import('./jar.ts');
-    const file = new SecretFile(this.core, 'cookies', cookie);
+    const { CookieJar, keyOf } = await import('./jar.ts');
+    const file = new SecretFile(this.core, 'cookies', cookie, [], keyOf);
     const jar: CookieJar = new CookieJar(file.items, () => {
       this.#unsaved ??= { timer: setTimeout(() => this.flush(), SAVE_DELAY_MS), save: () => file.save(jar.list()) };
     });

@@ -4,8 +4,8 @@ interface Question<Answer> {
   waiting: number;
 }
 
-/** Puts a question once, however many wait for its answer. */
-export class SharedQuestions<Answer> {
+/** Runs one prompt for each key, however many requests wait for its answer. */
+export class SharedPrompts<Answer> {
   readonly #open = new Map<string, Question<Answer>>();
 
   /** Rejects with the reason of `signal` if that comes first. `put`'s signal is aborted once nobody waits. */

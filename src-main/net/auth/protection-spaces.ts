@@ -5,7 +5,7 @@ const MAX_SPACES = 200;
 const MAX_PATHS = 50;
 const MAX_NONCES = 64;
 
-/** A protection space: where one realm of one origin has been seen, and what opens it. */
+/** A protection space: where one realm of one origin has been seen, and its credentials. */
 export interface Space {
   origin: string;
   /** Absent where credentials were given before any challenge. */
@@ -19,8 +19,8 @@ export interface Space {
   nonces: DigestNonce[];
 }
 
-/** What earlier challenges have taught, so that later requests authenticate up front. */
-export class Spaces {
+/** The protection spaces seen so far (RFC 9110 section 11.5), so that later requests authenticate up front. */
+export class ProtectionSpaces {
   #spaces: Space[] = [];
 
   /** The space with the longest path that covers this one. */
