@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import AxeBuilder from '@axe-core/playwright';
-import { certificate, selfSigned, unknownIssuer } from '../certs/index.ts';
+import { certificate, selfSigned, trusted, unknownIssuer } from '../certs/index.ts';
 import { checkDigest, LOGIN } from '../src-main/traffic/client/testing/digest-check.ts';
 import { expect, openSettings, rowFor, test } from './support/fixtures.ts';
 
@@ -130,4 +130,31 @@ test('defaults, credentials and cookies are edited in Settings', async ({ taplin
     .toMatchObject([{ name: 'theme', value: 'dark', domain: 'api.test' }]);
   await inspector.getByRole('button', { name: 'Remove the cookie theme' }).click();
   await expect(inspector.getByRole('table', { name: 'Cookies' })).toBeHidden();
+});
+
+test('a DNS override marks its row, which shows both TLS offers', { tag: '@desktop' }, async ({
+  tapline,
+  inspector,
+  origin,
+}) => {
+  const { port } = await origin(undefined, { protocol: 'https', certificate: trusted('staging.test') });
+  await openSettings(inspector, 'Proxy');
+  await inspector.getByRole('button', { name: 'Add an override…' }).click();
+  await inspector.getByLabel('Host', { exact: true }).fill('https://Staging.test/path');
+  await inspector.getByLabel('Address', { exact: true }).fill('127.0.0.1:8443');
+  await inspector.keyboard.press('Enter');
+  await expect(inspector.getByRole('alert')).toContainText('is not an IP address');
+  await inspector.getByLabel('Address', { exact: true }).fill('127.0.0.1');
+  await inspector.getByRole('button', { name: 'Add', exact: true }).dblclick();
+  await expect(inspector.getByRole('table', { name: 'DNS overrides' }).getByRole('row')).toHaveCount(2);
+
+  expect((await tapline.curl('--fail', '--tls-max', '1.2', `https://staging.test:${port}/there`)).code).toBe(0);
+  await inspector.getByRole('navigation').getByText('Traffic').click();
+  await rowFor(inspector, '/there').click();
+  await inspector.getByRole('tab', { name: 'Connection' }).click();
+  await inspector.getByRole('button', { name: /^TLS offers/ }).click();
+  await expect(inspector.getByRole('table', { name: 'Versions offered' }).getByRole('row').last()).toHaveText(
+    'TLS 1.211',
+  );
+  expect(await tapline.har('is:changed')).toHaveLength(1);
 });

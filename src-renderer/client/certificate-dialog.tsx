@@ -40,7 +40,7 @@ export function CertificateDialog({ prompt }: { prompt: CertificatePrompt }): Re
         {replacesPin && (
           <Banner tone="warning">
             This is not the certificate that you pinned for {place}. Either the server has a new one, or something is in
-            between.
+            between. “Trust always” replaces the pin.
           </Banner>
         )}
         <CertificateChain chain={chain} at={shownAt} />

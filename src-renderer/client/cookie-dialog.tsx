@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import { type Cookie, cookie as cookieSchema } from '../../src-shared/cookie.ts';
+import { type Cookie, typedCookie } from '../../src-shared/cookie.ts';
 import { engine } from '../engine/engine.ts';
 import { FormDialog } from '../proxy-settings/form-dialog.tsx';
 import { Checkbox, Field, TextInput } from '../ui/index.ts';
@@ -24,7 +24,7 @@ function localTime(time: number | undefined): string {
 export function CookieDialog({ cookie, onClose }: { cookie: Cookie; onClose(): void }): ReactNode {
   const [draft, setDraft] = useState(cookie);
   const replaces = cookie === NEW_COOKIE ? undefined : cookie;
-  const issues = cookieSchema.safeParse(draft).error?.issues ?? [];
+  const issues = typedCookie.safeParse(draft).error?.issues ?? [];
   const edit = (change: Partial<Cookie>): void => setDraft({ ...draft, ...change });
   const text = (key: 'name' | 'value' | 'domain' | 'path', label: string) => (
     <Field label={label} error={draft[key] && issues.find(({ path }) => path[0] === key)?.message}>

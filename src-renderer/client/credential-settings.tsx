@@ -27,7 +27,7 @@ function CredentialsDialog({ entry, onClose }: { entry: ListedCredentials; onClo
       }
       onClose={onClose}
     >
-      <Field label="Origin">
+      <Field label="Origin" hint={!draft.proxy && 'Without a scheme it is http://. A path in it becomes the Path.'}>
         <TextInput
           mono
           value={draft.origin}

@@ -32,18 +32,19 @@ export function DefaultSettings(): ReactNode {
   const time = (key: KeysOf<number>, label: string, hint: string) => (
     <Field row label={label} hint={hint}>
       <NumberInput
+        lazy
         unit="s"
         min={0}
         max={A_DAY}
         step="any"
         value={now[key] / 1000}
-        onChange={(value) => change({ [key]: value && value * 1000 })}
+        onChange={(value) => change({ [key]: value && Math.max(Math.round(value * 1000), 1) })}
       />
     </Field>
   );
   const count = (key: KeysOf<number>, label: string, hint?: string) => (
     <Field row label={label} hint={hint}>
-      <NumberInput min={0} max={100} value={now[key]} onChange={(value) => change({ [key]: value })} />
+      <NumberInput lazy min={0} max={100} value={now[key]} onChange={(value) => change({ [key]: value })} />
     </Field>
   );
   const toggle = (key: KeysOf<boolean>, label: string) => (
@@ -63,7 +64,7 @@ export function DefaultSettings(): ReactNode {
         <Field row label="User agent" hint="Empty sends none.">
           <TextInput mono value={now.userAgent} onChange={(userAgent) => change({ userAgent })} />
         </Field>
-        {count('retries', 'Retries', 'After a passing fault, and only where repeating the request is safe.')}
+        {count('retries', 'Retries', 'After a temporary failure, and only where repeating the request is safe.')}
         {count('maxRedirects', 'Redirect limit')}
         {toggle('followRedirects', 'Follow redirects')}
         {toggle('decompress', 'Ask for compression, and undo it')}

@@ -44,7 +44,7 @@ export function LoginDialog({ prompt }: { prompt: CredentialsPrompt }): ReactNod
         </Field>
         <Checkbox
           label="Save these credentials"
-          hint="Otherwise they last until Tapline quits."
+          hint="They are saved once they are accepted. Otherwise they last until Tapline quits."
           checked={save}
           onChange={setSave}
         />

@@ -8,8 +8,8 @@ import { updateSettings, useSettings } from '../app/engine-state.ts';
 import { Loaded, useAction, useCall, useEngineEvent } from '../app/use-call.tsx';
 import { CertificateChain } from '../details/certificates.tsx';
 import { engine } from '../engine/engine.ts';
-import { type PickedFile, pickFile } from '../engine/files.ts';
 import { FormDialog } from '../proxy-settings/form-dialog.tsx';
+import { type KeyFile, pickKeyFile } from '../proxy-settings/key-file.ts';
 import { attempt, Button, DataTable, Dialog, Field, Section, Switch, TextInput, toast } from '../ui/index.ts';
 import { rowButtons } from './row-buttons.tsx';
 
@@ -18,12 +18,12 @@ const FILTERS = [
   { name: 'All files', extensions: ['*'] },
 ];
 
-async function add({ path }: PickedFile, password?: string): Promise<void> {
-  const count = await engine.call('trust.add', { path, password });
+async function add({ path, bytes }: KeyFile, password?: string): Promise<void> {
+  const count = await engine.call('trust.add', { path, bytes, password });
   toast(`Trusting ${formatCount(count, 'certificate')}.`, { tone: 'success' });
 }
 
-function PasswordDialog({ file, onClose }: { file: PickedFile; onClose(): void }) {
+function PasswordDialog({ file, onClose }: { file: KeyFile; onClose(): void }) {
   const [password, setPassword] = useState('');
   return (
     <FormDialog
@@ -47,9 +47,9 @@ interface ListProps<Item> {
 }
 
 function Added({ items, view }: ListProps<CertificateFacts>) {
-  const [locked, setLocked] = useState<PickedFile>();
+  const [locked, setLocked] = useState<KeyFile>();
   const [choose] = useAction(async () => {
-    const file = await pickFile({ filters: FILTERS });
+    const file = await pickKeyFile({ filters: FILTERS });
     if (file)
       await add(file).catch((error) => (codeOf(error) === 'password' ? setLocked(file) : Promise.reject(error)));
   });

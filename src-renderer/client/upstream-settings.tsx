@@ -1,8 +1,9 @@
 import { type FormEvent, type ReactNode, useState } from 'react';
 import type { UpstreamSetting } from '../../src-shared/settings/client.ts';
-import { messageOf } from '../../src-shared/user-error.ts';
+import { codeOf, messageOf } from '../../src-shared/user-error.ts';
+import { useDraft } from '../app/drafts.ts';
 import { useSettings } from '../app/engine-state.ts';
-import { useCall } from '../app/use-call.tsx';
+import { useAction, useCall } from '../app/use-call.tsx';
 import { engine } from '../engine/engine.ts';
 import { isDesktop, pickPath } from '../engine/files.ts';
 import { attempt, Banner, Button, Facts, Field, Section, SegmentedControl, TextInput, toast } from '../ui/index.ts';
@@ -28,34 +29,47 @@ const VALUES = {
 };
 
 function RouteForm({ saved, environment }: { saved: UpstreamSetting; environment: [string, string][] }) {
-  const [draft, setDraft] = useState<UpstreamSetting>();
-  const [error, setError] = useState<string>();
+  const [kept, keep] = useDraft<UpstreamSetting>('upstream');
+  const [draft, setDraft] = useState(kept);
+  /** What was typed for the other modes, so that a look at one loses nothing. */
+  const [values, setValues] = useState<Partial<Record<UpstreamSetting['mode'], string>>>({});
+  const [failure, setFailure] = useState<unknown>();
   const setting = draft ?? saved;
   const { mode, value, bypass } = setting;
   const words = mode === 'proxy' || mode === 'pac' ? VALUES[mode] : undefined;
-  const edit = (change: Partial<UpstreamSetting>): void => {
-    setDraft({ ...setting, ...change });
-    setError(undefined);
-  };
-  async function apply(event: FormEvent): Promise<void> {
-    event.preventDefault();
+  const message = failure ? messageOf(failure) : undefined;
+  const [error, bypassError] = codeOf(failure) === 'bad-bypass' ? [undefined, message] : [message, undefined];
+  function edit(change: Partial<UpstreamSetting>): void {
+    const next = { ...setting, ...change };
+    setDraft(next);
+    // A password must not reach the browser's storage.
+    keep(next.value.includes('@') ? undefined : next);
+    setFailure(undefined);
+  }
+  function choose(next: UpstreamSetting['mode']): void {
+    setValues({ ...values, [mode]: value });
+    edit({ mode: next, value: values[next] ?? (next === saved.mode ? saved.value : '') });
+  }
+  const [apply, applying] = useAction(async () => {
     try {
       await engine.call('upstream.set', setting);
-      setDraft(undefined);
+      setDraft((latest) => (latest === draft ? undefined : latest));
+      keep(undefined);
       toast('New connections take this route.', { tone: 'success' });
-    } catch (failure) {
-      setError(messageOf(failure));
+    } catch (refusal) {
+      setFailure(refusal);
     }
-  }
+  });
   return (
-    <form className="stack" onSubmit={apply}>
+    <form
+      className="stack"
+      onSubmit={(event) => {
+        event.preventDefault();
+        void apply();
+      }}
+    >
       <div>
-        <SegmentedControl
-          label="Route"
-          options={MODES}
-          value={mode}
-          onChange={(next) => edit({ mode: next, value: next === saved.mode ? saved.value : '' })}
-        />
+        <SegmentedControl label="Route" options={MODES} value={mode} onChange={choose} />
       </div>
       {words && (
         <Field label={words.label} hint={words.hint} error={error}>
@@ -78,6 +92,7 @@ function RouteForm({ saved, environment }: { saved: UpstreamSetting; environment
       {mode !== 'direct' && (
         <Field
           label="Reach directly"
+          error={bypassError}
           hint="Domains with their subdomains, addresses and CIDR ranges, separated by commas."
         >
           <TextInput
@@ -89,7 +104,7 @@ function RouteForm({ saved, environment }: { saved: UpstreamSetting; environment
         </Field>
       )}
       <div className="inline">
-        <Button type="submit" variant="primary" disabled={!draft}>
+        <Button type="submit" variant="primary" disabled={!draft} busy={applying}>
           Apply
         </Button>
         {draft && <span className="muted">Not applied yet.</span>}
@@ -98,20 +113,26 @@ function RouteForm({ saved, environment }: { saved: UpstreamSetting; environment
   );
 }
 
-function RouteCheck() {
+function RouteCheck({ saved }: { saved: UpstreamSetting }) {
   const [url, setUrl] = useState('');
-  const [outcome, setOutcome] = useState<{ routes?: string[]; error?: string }>({});
+  const [last, setLast] = useState<{ asked: string; routes?: string[]; error?: string }>();
+  // An answer shows only while the URL and the route are the ones that it is for.
+  const asked = JSON.stringify([url, saved]);
+  const outcome = last?.asked === asked ? last : undefined;
   function check(event: FormEvent): void {
     event.preventDefault();
     engine.call('upstream.routesTo', { url }).then(
-      (routes) => setOutcome({ routes }),
-      (failure) => setOutcome({ error: messageOf(failure) }),
+      (routes) => setLast({ asked, routes }),
+      (failure) => setLast({ asked, error: messageOf(failure) }),
     );
   }
   return (
-    <Section title="Check a route" description="Shows which way a URL would go. No request is sent to it.">
+    <Section
+      title="Check a route"
+      description="Shows which way a URL would go by the route that is applied. No request is sent to it."
+    >
       <form className="stack" onSubmit={check}>
-        <Field label="URL" error={outcome.error}>
+        <Field label="URL" error={outcome?.error}>
           <div className="inline">
             <TextInput mono className="grow" value={url} onChange={setUrl} placeholder="https://api.example.com" />
             <Button type="submit" disabled={!url.trim()}>
@@ -119,7 +140,7 @@ function RouteCheck() {
             </Button>
           </div>
         </Field>
-        <output className="mono">{outcome.routes?.join(', then ')}</output>
+        <output className="mono">{outcome?.routes?.join(', then ')}</output>
       </form>
     </Section>
   );
@@ -138,7 +159,7 @@ export function UpstreamSettings(): ReactNode {
       <Section title="Route" description="How Tapline reaches origins, for proxied traffic and for its own requests.">
         <RouteForm saved={upstream} environment={environment} />
       </Section>
-      <RouteCheck />
+      <RouteCheck saved={upstream} />
     </>
   );
 }

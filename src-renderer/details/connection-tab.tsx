@@ -8,6 +8,7 @@ import { CertificateChain } from './certificates.tsx';
 import styles from './details.module.css';
 import { Fold } from './fold.tsx';
 import type { Subject } from './subject.ts';
+import { TlsOffers } from './tls-offers.tsx';
 
 const MOST_SIBLINGS = 50;
 const SIDES: Record<Side, string> = { client: 'the client', origin: 'the origin', tapline: 'Tapline' };
@@ -107,6 +108,7 @@ export function ConnectionTab(subject: Subject): ReactNode {
     <div>
       <ConnectionFold title="Tapline to origin" connection={originConnection} />
       <ConnectionFold title="Client to Tapline" connection={clientConnection} />
+      <TlsOffers client={clientConnection?.tls} origin={originConnection?.tls} />
       <Siblings {...subject} />
       {originConnection && chain.length > 0 && (
         <Fold id="connection.chain" title="Certificate chain" detail={chain.length}>

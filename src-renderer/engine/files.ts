@@ -18,7 +18,8 @@ async function post<Reply>(route: string, name: string, body?: File): Promise<Re
   return reply.json();
 }
 
-function chooseInBrowser({ filters = [] }: OpenDialog): Promise<File | undefined> {
+/** Shows the browser's file chooser. */
+export function chooseInBrowser({ filters = [] }: OpenDialog): Promise<File | undefined> {
   const extensions = filters.flatMap((filter) => filter.extensions);
   const input = Object.assign(document.createElement('input'), { type: 'file' });
   if (!extensions.includes('*')) input.accept = extensions.map((extension) => `.${extension}`).join();

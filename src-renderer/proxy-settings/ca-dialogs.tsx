@@ -1,10 +1,10 @@
 import { type ReactNode, useState } from 'react';
 import { engine } from '../engine/engine.ts';
-import { pickFile } from '../engine/files.ts';
 import { Field, TextInput, toast } from '../ui/index.ts';
 import { exportCertificate, REPLACEMENT_WARNING } from './ca-actions.ts';
 import { FormDialog } from './form-dialog.tsx';
 import { EMPTY_IDENTITY, IdentityFields, identityFilesOf } from './identity-fields.tsx';
+import { pickKeyFile } from './key-file.ts';
 
 export function ImportDialog({ onClose }: { onClose(): void }): ReactNode {
   const [draft, setDraft] = useState(EMPTY_IDENTITY);
@@ -21,7 +21,7 @@ export function ImportDialog({ onClose }: { onClose(): void }): ReactNode {
       submit={submit}
       onClose={onClose}
     >
-      <IdentityFields value={draft} onChange={setDraft} choose={async () => (await pickFile())?.path} />
+      <IdentityFields value={draft} onChange={setDraft} choose={pickKeyFile} />
     </FormDialog>
   );
 }

@@ -2,11 +2,12 @@ import { Plus, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { currentSettings, updateSettings, useSettings } from '../app/engine-state.ts';
 import { engine } from '../engine/engine.ts';
-import { isDesktop, pickPath } from '../engine/files.ts';
+import { isDesktop } from '../engine/files.ts';
 import { attempt, Button, DataTable, Field, IconButton, Section, TextInput } from '../ui/index.ts';
 import { FormDialog } from './form-dialog.tsx';
-import { hostPatternOf } from './host-list.tsx';
+import { hostPatternOf, hostProblem } from './host-list.tsx';
 import { EMPTY_IDENTITY, IdentityFields, identityFilesOf } from './identity-fields.tsx';
+import { pickKeyFile } from './key-file.ts';
 
 const otherThan = (host: string) => currentSettings().proxy.clientCertificates.filter((entry) => entry.host !== host);
 
@@ -15,6 +16,7 @@ function AddDialog({ onClose }: { onClose(): void }) {
   const [draft, setDraft] = useState(EMPTY_IDENTITY);
   const host = hostPatternOf(typed);
   const files = identityFilesOf(draft);
+  const replaces = useSettings('proxy').clientCertificates.some((entry) => entry.host === host);
   async function submit(): Promise<void> {
     await engine.call('ca.checkIdentity', files);
     await updateSettings({ proxy: { clientCertificates: [...otherThan(host), { host, ...files }] } });
@@ -24,14 +26,18 @@ function AddDialog({ onClose }: { onClose(): void }) {
       title="Add a client certificate"
       description="The files stay where they are. The password is saved in Tapline’s settings file, which only you can read."
       action="Add"
-      complete={Boolean(host && files.cert)}
+      complete={Boolean(host && files.cert && !hostProblem(host))}
       submit={submit}
       onClose={onClose}
     >
-      <Field label="Host">
+      <Field
+        label="Host"
+        error={host && hostProblem(host)}
+        hint={replaces && 'This replaces the certificate that the host has now.'}
+      >
         <TextInput mono value={typed} onChange={setTyped} placeholder="api.example.com" />
       </Field>
-      <IdentityFields value={draft} onChange={setDraft} choose={isDesktop ? pickPath : undefined} />
+      <IdentityFields value={draft} onChange={setDraft} choose={isDesktop ? pickKeyFile : undefined} />
     </FormDialog>
   );
 }

@@ -16,9 +16,9 @@ interface FormDialogProps {
 /** A dialog that stays open, and says why, when the engine refuses what it holds. */
 export function FormDialog({ action, complete, submit, children, ...dialog }: FormDialogProps): ReactNode {
   const [state, setState] = useState<{ busy?: boolean; error?: string }>({});
-  function onSubmit(): void {
+  function onSubmit(): Promise<void> {
     setState({ busy: true });
-    submit().then(dialog.onClose, (error) => setState({ error: messageOf(error) }));
+    return submit().then(dialog.onClose, (error) => setState({ error: messageOf(error) }));
   }
   const footer = (
     <>

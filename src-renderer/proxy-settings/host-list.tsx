@@ -1,5 +1,6 @@
 import { X } from 'lucide-react';
 import { type FormEvent, type ReactNode, useState } from 'react';
+import { isHostPattern } from '../../src-shared/host-pattern.ts';
 import { messageOf } from '../../src-shared/user-error.ts';
 import { attempt, Button, Field, IconButton, TextInput } from '../ui/index.ts';
 import styles from './host-list.module.css';
@@ -10,7 +11,15 @@ export const hostPatternOf = (text: string): string =>
     .trim()
     .replace(/^[a-z]+:\/\//i, '')
     .replace(/[/?#].*/, '')
+    .replace(/^\./, '*.')
+    .replace(/\.(?=$|:)/, '')
     .toLowerCase();
+
+/** Why no host could match a pattern, if none could. */
+export const hostProblem = (pattern: string): string | undefined =>
+  isHostPattern(pattern)
+    ? undefined
+    : `“${pattern.slice(0, 80)}” is not a host such as *.example.com or 10.0.0.7:8443.`;
 
 interface HostListProps {
   label: string;
@@ -24,16 +33,14 @@ export function HostList({ label, hosts, onChange }: HostListProps): ReactNode {
 
   async function add(event: FormEvent): Promise<void> {
     event.preventDefault();
+    const added = text
+      .split(/[\s,;]+/)
+      .filter(Boolean)
+      .map(hostPatternOf);
+    const problem = added.map(hostProblem).find(Boolean);
+    if (problem) return setError(problem);
     try {
-      await onChange([
-        ...new Set([
-          ...hosts,
-          ...text
-            .split(/[\s,]+/)
-            .filter(Boolean)
-            .map(hostPatternOf),
-        ]),
-      ]);
+      await onChange([...new Set([...hosts, ...added])]);
       setText('');
       setError(undefined);
     } catch (refusal) {
@@ -49,7 +56,10 @@ export function HostList({ label, hosts, onChange }: HostListProps): ReactNode {
             mono
             className="grow"
             value={text}
-            onChange={setText}
+            onChange={(next) => {
+              setText(next);
+              setError(undefined);
+            }}
             placeholder="*.example.com or 10.0.0.7:8443"
           />
           <Button type="submit" disabled={!text.trim()}>

@@ -1,32 +1,38 @@
 import type { ReactNode } from 'react';
 import { attempt, Button, Field, TextInput } from '../ui/index.ts';
+import type { KeyFile } from './key-file.ts';
 
 export interface IdentityDraft {
   cert: string;
   key: string;
   password: string;
+  certBytes?: KeyFile['bytes'];
+  keyBytes?: KeyFile['bytes'];
 }
 
 export const EMPTY_IDENTITY: IdentityDraft = { cert: '', key: '', password: '' };
 
-export function identityFilesOf({ cert, key, password }: IdentityDraft): {
-  cert: string;
-  key?: string;
-  password?: string;
-} {
-  return { cert: cert.trim(), key: key.trim() || undefined, password: password || undefined };
+/** A draft as the engine's calls take it. */
+export function identityFilesOf({
+  cert,
+  key,
+  password,
+  ...bytes
+}: IdentityDraft): Partial<IdentityDraft> & { cert: string } {
+  return { cert: cert.trim(), key: key.trim() || undefined, password: password || undefined, ...bytes };
 }
 
 interface IdentityFieldsProps {
   value: IdentityDraft;
   onChange(value: IdentityDraft): void;
   /** Asks for a file. Without it, paths are typed. */
-  choose?(): Promise<string | undefined>;
+  choose?(): Promise<Omit<KeyFile, 'name'> | undefined>;
 }
 
 export function IdentityFields({ value, onChange, choose }: IdentityFieldsProps): ReactNode {
   function pathField(field: 'cert' | 'key', label: string, hint: string): ReactNode {
-    const set = (path?: string) => path !== undefined && onChange({ ...value, [field]: path });
+    const set = (file?: Omit<KeyFile, 'name'>) =>
+      file && onChange({ ...value, [field]: file.path, [`${field}Bytes`]: file.bytes });
     return (
       <Field label={label} hint={hint}>
         <div className="inline">
@@ -34,7 +40,7 @@ export function IdentityFields({ value, onChange, choose }: IdentityFieldsProps)
             mono
             className="grow"
             value={value[field]}
-            onChange={set}
+            onChange={(path) => set({ path })}
             placeholder="Path on the computer that runs Tapline"
           />
           {choose && (

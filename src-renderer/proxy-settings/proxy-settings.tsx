@@ -1,8 +1,11 @@
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
 import { updateSettings, useAppInfo, useProxyState, useSettings } from '../app/engine-state.ts';
 import { askForPort } from '../app/proxy-status.tsx';
-import { attempt, Button, promptText, Section, SegmentedControl } from '../ui/index.ts';
+import { engine } from '../engine/engine.ts';
+import { attempt, Button, Field, Section, SegmentedControl, TextInput } from '../ui/index.ts';
 import { ClientCertificates } from './client-certificates.tsx';
+import { DnsOverrides } from './dns-overrides.tsx';
+import { FormDialog } from './form-dialog.tsx';
 import { HostList } from './host-list.tsx';
 
 const DECRYPT_MODES = [
@@ -22,37 +25,48 @@ function Port() {
   );
 }
 
+function KeyLogDialog({ onClose }: { onClose(): void }) {
+  const app = useAppInfo();
+  const [typed, setTyped] = useState<string>();
+  const path = typed ?? (app ? [app.dataDir, 'tls-keys.log'].join(app.platform === 'win32' ? '\\' : '/') : '');
+  return (
+    <FormDialog
+      title="Log TLS secrets"
+      description="Whoever has this file and a packet capture can read the traffic."
+      action="Start logging"
+      complete={path.trim() !== ''}
+      submit={() => engine.call('keyLog.start', { path })}
+      onClose={onClose}
+    >
+      <Field label="File">
+        <TextInput mono value={path} onChange={setTyped} />
+      </Field>
+    </FormDialog>
+  );
+}
+
 function KeyLog() {
   const { keyLogFile } = useSettings('proxy');
-  const app = useAppInfo();
-  async function start(): Promise<void> {
-    const path = await promptText({
-      title: 'Log TLS secrets',
-      message: 'Whoever has this file and a packet capture can read the traffic.',
-      label: 'File',
-      initial: app && [app.dataDir, 'tls-keys.log'].join(app.platform === 'win32' ? '\\' : '/'),
-      action: 'Start logging',
-    });
-    if (path) await updateSettings({ proxy: { keyLogFile: path } });
-  }
+  const [choosing, setChoosing] = useState(false);
   const stop = () => updateSettings({ proxy: { keyLogFile: '' } });
   return (
     <Section
       title="Key log"
       description="Appends the TLS secrets of both sides to a file, so that Wireshark can decrypt their packets."
       actions={
-        <Button onClick={() => attempt(keyLogFile ? stop : start)}>
+        <Button onClick={() => (keyLogFile ? attempt(stop) : setChoosing(true))}>
           {keyLogFile ? 'Stop logging' : 'Log to a file…'}
         </Button>
       }
     >
       {keyLogFile && <span className="mono">{keyLogFile}</span>}
+      {choosing && <KeyLogDialog onClose={() => setChoosing(false)} />}
     </Section>
   );
 }
 
 export function ProxySettings(): ReactNode {
-  const { decrypt, decryptHosts, legacyTlsHosts } = useSettings('proxy');
+  const { decrypt, decryptHosts, legacyTlsHosts, unmirroredTlsHosts } = useSettings('proxy');
   return (
     <>
       <Port />
@@ -70,6 +84,17 @@ export function ProxySettings(): ReactNode {
           label={decrypt === 'only' ? 'Hosts to decrypt' : 'Hosts to leave encrypted'}
           hosts={decryptHosts}
           onChange={(hosts) => updateSettings({ proxy: { decryptHosts: hosts } })}
+        />
+      </Section>
+      <DnsOverrides />
+      <Section
+        title="TLS offer"
+        description="An origin is offered the TLS versions, cipher suites and groups that the client offered, so it refuses what it would refuse without Tapline."
+      >
+        <HostList
+          label="Hosts that get Tapline’s own offer instead"
+          hosts={unmirroredTlsHosts}
+          onChange={(hosts) => updateSettings({ proxy: { unmirroredTlsHosts: hosts } })}
         />
       </Section>
       <Section
