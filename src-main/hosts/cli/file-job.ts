@@ -33,6 +33,8 @@ export async function withFileJobs(
     eraseProgress();
     if (!stop.signal.aborted || !['cancelled', 'ABORT_ERR'].includes(codeOf(error) ?? '')) throw error;
   }
+  // Output that nobody reads would otherwise keep the process waiting.
+  if (stop.signal.aborted) process.exit();
 }
 
 export function eraseProgress(): void {
