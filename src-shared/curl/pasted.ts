@@ -51,14 +51,13 @@ function notHonoured({ name, value, on }: CurlOption): string {
   return `--${on ? '' : 'no-'}${name}${value && ` ${readable(value)}`} is not applied.`;
 }
 
-function checkCount(requests: number): void {
-  if (requests > MAX_REQUESTS)
-    throw new UserError(`That text holds more than ${MAX_REQUESTS} requests. Paste fewer at a time.`);
+function checkCount(requests: number, most: number): void {
+  if (requests > most) throw new UserError(`That text holds more than ${most} requests. Paste fewer at a time.`);
 }
 
-function requestsOf(args: string[], input: ShellCommand['input'], files: CurlFiles): Required<Opened>[] {
+function requestsOf(args: string[], input: ShellCommand['input'], files: CurlFiles, most: number): Required<Opened>[] {
   return parseArguments(args).flatMap((options) => {
-    checkCount(options.filter(({ name }) => name === 'url').length);
+    checkCount(options.filter(({ name }) => name === 'url').length, most);
     const own = new Set<string>();
     const lacking = () => own.add('The command reads its standard input, which a paste lacks, so that part is empty.');
     const { requests, notes, unused } = curlRequests(options, withInput(files, input, lacking));
@@ -69,7 +68,7 @@ function requestsOf(args: string[], input: ShellCommand['input'], files: CurlFil
 }
 
 /** The requests of every curl command in a pasted script for bash or cmd. Nothing in it is run. */
-export function readPasted(text: string, files: CurlFiles): Required<Opened>[] {
+export function readPasted(text: string, files: CurlFiles, most = MAX_REQUESTS): Required<Opened>[] {
   if (text.length > MAX_CHARACTERS) throw new UserError('That text is over 2 MB. Send so large a body from a file.');
   const script = onWire(text.replace(/^\s*(?:[$%>]|[A-Z]:\\[^>\n]*>) *(?=curl)/, ''));
   const { commands, unexpanded } = isForCmd(text) ? readCmd(script) : readBash(script);
@@ -79,13 +78,13 @@ export function readPasted(text: string, files: CurlFiles): Required<Opened>[] {
     const before = commands[index - 1];
     if (isCurl(command)) {
       const input = command.input ?? (command.piped && before ? printedBy(before) : undefined);
-      return requestsOf(command.words.slice(1), input, files);
+      return requestsOf(command.words.slice(1), input, files, most);
     }
     const feedsCurl = commands[index + 1]?.piped && isCurl(commands[index + 1]) && printedBy(command);
     if (!feedsCurl) notes.push(`"${readable(command.words.join(' ')).slice(0, 60)}" is not curl, and was not run.`);
     return [];
   });
   if (found.length === 0) throw new UserError('There is no curl command with a URL or an option in that text.');
-  checkCount(found.length);
+  checkCount(found.length, most);
   return found.map((request) => ({ ...request, notes: [...new Set([...request.notes, ...notes])] }));
 }

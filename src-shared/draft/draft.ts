@@ -77,6 +77,12 @@ export const draft = z.object({
   auth: auth.default({ type: 'auto' }),
   settings: requestSettings.default({}),
   original: original.optional(),
+  /** Makes each `{{name}}` a variable, except those listed here. A draft without it has no variables at all. */
+  literal: z.array(z.string()).optional(),
+  /** The `.http` file that gives it variables, and the folder for its relative paths. */
+  collection: z.string().optional(),
+  /** The name by which other requests refer to its response, as in `{{login.response.body.$.token}}`. */
+  reference: z.string().optional(),
 });
 
 export type Draft = z.output<typeof draft>;

@@ -5,6 +5,8 @@ import { fileError } from '../../base/files/file-error.ts';
 import { FileJobs, type Imported, type JobOptions } from './file-jobs.ts';
 
 export interface TemporaryCapture extends Imported {
+  /** A temporary folder that `remove` deletes, with whatever the caller has put in it. */
+  folder: string;
   /** Removes the converted copy, if there is one. Close any reader first. It also happens when the process exits. */
   remove(): void;
 }
@@ -34,7 +36,7 @@ export async function asCapture(
   process.on('exit', remove);
   const jobs = given ?? new FileJobs();
   try {
-    return { ...(await jobs.import(path, join(scratch, 'import.tapline'), options)), remove };
+    return { ...(await jobs.import(path, join(scratch, 'import.tapline'), options)), folder: scratch, remove };
   } catch (error) {
     remove();
     throw error;

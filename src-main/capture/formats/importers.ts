@@ -1,12 +1,18 @@
 import { charlesArchiveImporter } from './charles/archive.ts';
 import { charlesJsonImporter } from './charles/json.ts';
 import { charlesXmlImporter } from './charles/xml.ts';
+import { collectionImporter } from './collections/entries.ts';
 import { fiddlerImporter } from './fiddler/importer.ts';
 import { harImporter } from './har/importer.ts';
 import type { ArchiveImporter, TextImporter } from './importer.ts';
 
 /** In each list, the first that recognises a file reads it. */
-export const TEXT_IMPORTERS: TextImporter[] = [charlesJsonImporter, charlesXmlImporter, harImporter];
+export const TEXT_IMPORTERS: TextImporter[] = [
+  charlesJsonImporter,
+  charlesXmlImporter,
+  collectionImporter,
+  harImporter,
+];
 export const ARCHIVE_IMPORTERS: ArchiveImporter[] = [fiddlerImporter, charlesArchiveImporter];
 
 /** Formats that cannot be read, by how they start as Latin-1, each with the way round it. */

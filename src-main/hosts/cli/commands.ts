@@ -3,6 +3,7 @@ import { analyzeCommand } from './analyze.ts';
 import { convertCommand } from './convert.ts';
 import { doctorCommand } from './doctor.ts';
 import { listCommand } from './list.ts';
+import { replayCommand } from './replay/command.ts';
 import { runCommand } from './run.ts';
 import { sendCommand } from './send/command.ts';
 import { serveCommand } from './serve.ts';
@@ -12,6 +13,7 @@ export const COMMANDS: (() => Command)[] = [
   serveCommand,
   runCommand,
   sendCommand,
+  replayCommand,
   convertCommand,
   listCommand,
   analyzeCommand,
