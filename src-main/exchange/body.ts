@@ -26,6 +26,8 @@ export interface BodySource {
   resume(): void;
   /** The rest is not wanted. */
   cancel(error: ExchangeError): void;
+  /** The sink has asked for more, or what was unread has been dropped. It is for a source that gives credit. */
+  consumed?(): void;
 }
 
 interface Piece {
@@ -33,6 +35,8 @@ interface Piece {
   opens: ChunkStart | undefined;
 }
 
+/** A piece costs memory beyond its bytes, which bounds a body that comes a byte at a time. */
+const PIECE_OVERHEAD = 256;
 const HIGH_WATER = 64 * 1024;
 const DISCARD: BodySink = { write: () => true, end() {}, abort() {} };
 
@@ -72,10 +76,21 @@ export class Body {
     return this.#queuedBytes;
   }
 
+  /** About how much memory the unread bytes take. */
+  get memory(): number {
+    return this.#queuedBytes + this.#queue.length * PIECE_OVERHEAD;
+  }
+
+  get sink(): BodySink | undefined {
+    return this.#sink;
+  }
+
   /** Answers false when the producer should wait for its `resume`. */
   write(bytes: Buffer, opens?: ChunkStart): boolean {
     if (this.#outcome || bytes.length === 0) return true;
     for (const observer of this.#observers) observer.write(bytes);
+    // An observer may have cancelled it.
+    if (this.#outcome) return true;
     this.#queue.push({ bytes, opens });
     this.#queuedBytes += bytes.length;
     this.#deliver();
@@ -119,6 +134,7 @@ export class Body {
       this.#sourcePaused = false;
       this.source?.resume();
     }
+    this.source?.consumed?.();
   }
 
   /** Whether the body has a sink. */
@@ -140,6 +156,7 @@ export class Body {
     this.#outcome = { error };
     this.#deliver();
     if (running) this.source?.cancel(error);
+    this.source?.consumed?.();
   }
 
   /** Keeps what is read from now on, up to `limit` bytes, for `rewind`. */
@@ -164,8 +181,7 @@ export class Body {
       if (!piece) break;
       this.#queuedBytes -= piece.bytes.length;
       if (this.#kept) {
-        // A piece costs memory beyond its bytes, which bounds a body that comes a byte at a time.
-        this.#kept.room -= Math.max(piece.bytes.length, 256);
+        this.#kept.room -= Math.max(piece.bytes.length, PIECE_OVERHEAD);
         if (this.#kept.room < 0) this.#kept.pieces.length = 0;
         else this.#kept.pieces.push(piece);
       }

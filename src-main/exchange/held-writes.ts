@@ -1,7 +1,7 @@
 import type { Transport } from './transport.ts';
 
 /** How much may wait on a socket before its source is paused. Node's own 16 KB would pause at every TLS record. */
-const ROOM = 512 * 1024;
+export const WRITE_ROOM = 512 * 1024;
 
 let held = new Map<Transport, (() => void) | undefined>();
 
@@ -39,4 +39,4 @@ export function whenReleased(socket: Transport, then: () => void): void {
 }
 
 /** Whether more may be written. If not, `drain` will follow. */
-export const hasRoom = (socket: Transport): boolean => socket.writableLength < ROOM;
+export const hasRoom = (socket: Transport): boolean => socket.writableLength < WRITE_ROOM;

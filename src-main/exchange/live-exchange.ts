@@ -16,6 +16,7 @@ import {
 import { now, round, wallTime } from '../base/clock.ts';
 import type { Body } from './body.ts';
 import type { ExchangeError } from './exchange-error.ts';
+import type { ClientStream } from './http2/client-stream.ts';
 import type { LiveConnection } from './live-connection.ts';
 import type { Recorder, Recording } from './recorder.ts';
 
@@ -40,6 +41,8 @@ export class LiveExchange {
   readonly began = now();
   /** The phase that is under way, for a failure to name. */
   phase: Phase | undefined;
+  /** Present where the client speaks HTTP/2. */
+  clientStream: ClientStream | undefined;
   /** The origin connection that it was given. */
   origin: LiveConnection | undefined;
   /** The connection whose set-up it is waiting for. */

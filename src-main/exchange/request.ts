@@ -12,6 +12,8 @@ import { excerpt } from '../wire/http1/fields.ts';
 import type { Body } from './body.ts';
 import { type Buffered, peek } from './body-streams.ts';
 import { ExchangeError } from './exchange-error.ts';
+import type { MirroredClient } from './http2/client-stream.ts';
+import type { Http2Connection } from './http2/connection.ts';
 import type { LiveExchange } from './live-exchange.ts';
 
 /** Where a request is sent, which inside a tunnel need not be the host that it names. */
@@ -25,6 +27,8 @@ export interface Destination extends Endpoint {
 /** The origin connections that a request may use: those of its client's connection, or of the client stack. */
 export interface Origins {
   send(request: Request): Promise<Response>;
+  /** Has HTTP/2 origins told this client's SETTINGS, and the client told theirs. */
+  mirror?(client: Http2Connection & MirroredClient): void;
 }
 
 /** A request as the pipeline carries it. Its head is never changed in place: `editHead` gives an edited copy. */

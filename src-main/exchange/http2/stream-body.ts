@@ -1,108 +1,106 @@
-import { constants, type Http2Stream } from 'node:http2';
-import { type Header, headerValue } from '../../../src-shared/model/index.ts';
-import { Body, type Trailers } from '../body.ts';
+import { type Goaway, HTTP2_ERROR, http2ErrorName, type Note } from '../../../src-shared/model/index.ts';
+import { noteOddFields } from '../../wire/http2/heads.ts';
+import type { Stream } from '../../wire/http2/stream.ts';
+import { Body, type BodySink, type BodySource, type Trailers } from '../body.ts';
 import type { ExchangeError } from '../exchange-error.ts';
-import { addFields, splitRawHeaders } from './headers.ts';
+import type { LiveExchange } from '../live-exchange.ts';
+import type { Http2Connection } from './connection.ts';
+import { toHttp2Fields } from './translate.ts';
 
-const ERROR_NAMES = `NO_ERROR PROTOCOL_ERROR INTERNAL_ERROR FLOW_CONTROL_ERROR SETTINGS_TIMEOUT STREAM_CLOSED
-  FRAME_SIZE_ERROR REFUSED_STREAM CANCEL COMPRESSION_ERROR CONNECT_ERROR ENHANCE_YOUR_CALM INADEQUATE_SECURITY
-  HTTP_1_1_REQUIRED`.split(/\s+/);
+const MB = 1024 * 1024;
+/** How far a connection's senders together may run ahead of their receivers' windows, to make up for the extra hop. */
+const SLACK = MB;
+/** Where the receiver has no window to go by: a stream's window, what a connection's streams share, and the least. */
+const [STREAM_WINDOW, SHARED_WINDOW, LEAST_WINDOW] = [MB, 8 * MB, 16 * 1024];
 
-export const errorName = (code: number): string => ERROR_NAMES[code] ?? `code ${code}`;
-
-/** Resets a stream, with the code that the other side used if there was one. */
-export function resetStream(stream: Http2Stream, error: ExchangeError): void {
-  const fallback =
-    error.side === 'origin' || error.code === 'rule-failed'
-      ? constants.NGHTTP2_INTERNAL_ERROR
-      : constants.NGHTTP2_CANCEL;
-  const { h2Code } = error.details;
-  const code = error.side === 'origin' ? (h2Code ?? fallback) : h2Code || fallback;
-  if (!stream.closed && !stream.destroyed) stream.close(code);
-  // A stream whose data is unread would wait for a reader before it let go.
-  stream.resume();
+/** The code to reset a stream with: the one that the other side used, if there was one. */
+export function resetCode({ side, code, details }: ExchangeError): number {
+  return (
+    details.h2Code ?? (side === 'origin' || code === 'rule-failed' ? HTTP2_ERROR.INTERNAL_ERROR : HTTP2_ERROR.CANCEL)
+  );
 }
 
-/**
- * Tells whether the peer has sent END_STREAM. Node has no event for that: it ends the readable side of a stream that
- * was reset too, but only after marking it closed.
- */
-function watchForEnd(stream: Http2Stream): () => boolean {
-  const { _readableState } = stream as Http2Stream & { _readableState?: { ended: boolean } };
-  let ended = Boolean(_readableState?.ended) && !stream.rstCode;
-  const push = stream.push.bind(stream);
-  const watchedPush: typeof push = (bytes) => {
-    ended ||= bytes === null && !stream.closed && !stream.destroyed;
-    return push(bytes);
-  };
-  // Assigned as a literal, V8 would put it in its old generation.
-  stream.push = watchedPush;
-  return () => ended;
+/** A GOAWAY's code and debug text, for a message. */
+export function describeGoaway({ code, debug }: Goaway): string {
+  const text = debug.replace(/[^ -~]+/g, ' ').trim();
+  return `GOAWAY (${http2ErrorName(code)})${text && `: "${text}"`}`;
 }
 
-/**
- * What a stream receives after `headers`. The body ends only if the peer ended it: when the stream closes without
- * that, its owner aborts the body.
- */
-export function readStream(
-  stream: Http2Stream,
-  headers: readonly Header[],
-  cancel: (error: ExchangeError) => void,
-): Body {
-  const body = new Body({ resume: () => stream.resume(), cancel });
-  const stated = headerValue(headers, 'content-length');
-  let due = Number(stated ?? 0);
-  let trailers: Trailers;
-  stream.on('trailers', (_: unknown, _flags: number, raw: string[] = []) => {
-    trailers = splitRawHeaders(raw).headers;
-  });
-  const peerEnded = watchForEnd(stream);
-  const take = (bytes: Buffer): void => {
-    due -= bytes.length;
-    if (!body.write(bytes)) stream.pause();
-  };
-  const endIfWhole = (): void => {
-    if (stated === undefined ? peerEnded() : due <= 0) body.end(trailers);
-  };
-  stream.on('data', take).on('end', endIfWhole);
-  // A paused stream holds up to a window of data, which Node would drop when the connection closes.
-  stream.prependListener('close', () => {
-    stream.off('data', take);
-    for (let bytes = stream.read(); bytes; bytes = stream.read()) take(bytes);
-    if (peerEnded()) endIfWhole();
-  });
-  return body;
+/** Makes a body of the data that a stream receives, and opens the stream's window as the body is consumed. */
+export class StreamReader implements BodySource {
+  readonly body = new Body(this);
+  #held = 0;
+  #size = 0;
+  #cancelled = false;
+
+  /** `stated` is the message's `content-length`. */
+  constructor(
+    private readonly from: Http2Connection,
+    private readonly stream: Stream,
+    private readonly live: LiveExchange,
+    private readonly stated: string | undefined,
+    private readonly owner?: { fail(error: ExchangeError): void },
+  ) {}
+
+  data(bytes: Buffer): void {
+    const { body } = this;
+    this.#size += bytes.length;
+    if (!body.write(bytes) && body.sink instanceof StreamWriter && body.sink.to.congested())
+      this.from.waitFor(body.sink.to);
+    this.consumed();
+  }
+
+  end(trailers?: Trailers): void {
+    const { stated, live } = this;
+    const notes: Note[] = [];
+    if (trailers) noteOddFields(trailers, notes);
+    if (stated !== undefined && Number(stated) !== this.#size)
+      notes.push({ code: 'bad-length', message: `A body of ${this.#size} bytes has another content-length.` });
+    for (const note of notes) live.note(note);
+    this.body.end(trailers);
+  }
+
+  resume(): void {}
+
+  cancel(error: ExchangeError): void {
+    this.#cancelled = true;
+    this.owner?.fail(error);
+  }
+
+  consumed(): void {
+    const { body, from, stream } = this;
+    const change = body.memory - this.#held;
+    this.#held += change;
+    if (change) from.hold(change);
+    if (stream.remoteEnded || !(body.piped || this.#cancelled)) return;
+    const { sink } = body;
+    const streams = from.session.streams.open.size;
+    const window =
+      sink instanceof StreamWriter && !sink.stream.closed
+        ? sink.stream.sendWindow - sink.stream.queuedBytes + SLACK / streams
+        : Math.max(LEAST_WINDOW, Math.min(STREAM_WINDOW, SHARED_WINDOW / streams));
+    from.session.openStreamWindow(stream, window - body.unread);
+  }
 }
 
-/**
- * Whether a body's stream must be opened with `waitForTrailers`. One that may yet be cut needs it too: without it,
- * Node marks the stream as ended before it sends the reset, and the cut body looks whole.
- */
-export const mayHaveTrailers = (body: Body): boolean => body.whole === undefined || body.whole.trailers !== undefined;
+/** Sends a body on a stream. `owner.fail` is told if the body is cut, and resets the stream. */
+export class StreamWriter implements BodySink {
+  constructor(
+    readonly to: Http2Connection,
+    readonly stream: Stream,
+    private readonly live: LiveExchange,
+    private readonly owner: { fail(error: ExchangeError): void },
+  ) {}
 
-/** Sends a body on a stream that was opened as `mayHaveTrailers` says. */
-export function writeStream(
-  stream: Http2Stream,
-  body: Body,
-  changed: (message: string) => void,
-  done: (error?: ExchangeError) => void,
-): void {
-  const waits = mayHaveTrailers(body);
-  stream.on('drain', () => body.resume());
-  body.pipe({
-    write: (bytes) => !stream.writable || stream.write(bytes),
-    end(trailers) {
-      if (waits)
-        stream.once('wantTrailers', () => stream.closed || stream.sendTrailers(addFields({}, trailers ?? [], changed)));
-      stream.end();
-      done();
-    },
-    abort(error) {
-      // A reset from inside a write's callback re-enters nghttp2, which aborts the process.
-      if (stream.writable && stream.writableLength && error.side !== 'client')
-        stream.write('', () => setImmediate(resetStream, stream, error));
-      else resetStream(stream, error);
-      done(error);
-    },
-  });
+  write(bytes: Buffer): boolean {
+    return this.to.session.sendData(this.stream, bytes);
+  }
+
+  end(trailers: Trailers): void {
+    this.to.session.end(this.stream, { trailers: trailers && toHttp2Fields(trailers, [], this.live) });
+  }
+
+  abort(error: ExchangeError): void {
+    this.owner.fail(error);
+  }
 }

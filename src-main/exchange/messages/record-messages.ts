@@ -54,7 +54,7 @@ export function recordMessages(core: Core, webSockets: WebSockets): Stage {
       if (mediaType(response.head.headers) === 'text/event-stream') recordEvents(live, response, body, maxBodyBytes);
       return response;
     }
-    if (isWebSocket(response)) return webSockets.tap(live, { ...response, body }, maxBodyBytes);
+    if (isWebSocket(request.head, response)) return webSockets.tap(live, { ...response, body }, maxBodyBytes);
     live.recordBody('response', body);
     return {
       ...response,

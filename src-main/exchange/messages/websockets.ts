@@ -1,4 +1,4 @@
-import { headerTokens } from '../../../src-shared/model/index.ts';
+import { connectProtocol, headerTokens, type RequestHead } from '../../../src-shared/model/index.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import type { Body } from '../body.ts';
 import type { LiveExchange } from '../live-exchange.ts';
@@ -7,8 +7,9 @@ import { Direction } from './websocket-direction.ts';
 
 type Receiver = 'client' | 'origin';
 
-export const isWebSocket = ({ head }: Response): boolean =>
-  head.status === 101 && headerTokens(head.headers, 'upgrade').includes('websocket');
+export const isWebSocket = (asked: RequestHead, { head }: Response): boolean =>
+  connectProtocol(asked) === 'websocket' ||
+  (head.status === 101 && headerTokens(head.headers, 'upgrade').includes('websocket'));
 
 /** The WebSockets that are open: it records their messages, and sends the user's into them. */
 export class WebSockets {

@@ -1,4 +1,4 @@
-import { headerTokens, mediaType } from '../../../src-shared/model/index.ts';
+import { connectProtocol, headerTokens, mediaType } from '../../../src-shared/model/index.ts';
 import type { Request } from '../../exchange/request.ts';
 import type { DialOptions } from './dialer.ts';
 
@@ -21,9 +21,10 @@ export function connectionKindOf(
   const grpc = cleartext && head.version === 'HTTP/2' && mediaType(head.headers).startsWith('application/grpc');
   if (cleartext && (priorKnowledge || grpc)) return { kind: 'cleartext-http2', options: { ...options, tunnel: true } };
 
-  const upgrades = headerTokens(head.headers, 'upgrade');
+  // On HTTP/2 that field asks for nothing, and passes like any other.
+  const upgrades = head.pseudo ? [] : headerTokens(head.headers, 'upgrade');
   const apart = cleartext
-    ? !options.tunnel && upgrades.includes('websocket')
+    ? !options.tunnel && (upgrades.includes('websocket') || connectProtocol(head) !== undefined)
     : options.alpn.includes('h2') && upgrades.length > 0;
   return apart
     ? { kind: 'upgrade', options: { ...options, alpn: ['http/1.1'], tunnel: true } }

@@ -3,6 +3,7 @@ import { now } from '../../base/clock.ts';
 import { Body } from '../../exchange/body.ts';
 import { clientGaveUp, ExchangeError } from '../../exchange/exchange-error.ts';
 import { whenReleased } from '../../exchange/held-writes.ts';
+import { asUpgrade, holdToLength, unsafeRequest } from '../../exchange/http1/from-http2.ts';
 import { requestToHttp1 } from '../../exchange/http1/translate.ts';
 import { type Written, writeMessage } from '../../exchange/http1/write-message.ts';
 import type { LiveConnection } from '../../exchange/live-connection.ts';
@@ -72,11 +73,20 @@ export class Http1Origin implements Origin {
     else if (!this.#switched) this.connection.close(by);
   }
 
-  send(request: Request, waited: boolean): Promise<Response> {
+  send(given: Request, waited: boolean): Promise<Response> {
     return new Promise((resolve, reject) => {
       const { connection } = this;
-      const { live, body } = request;
+      const { live, body } = given;
+      const request = live.clientStream ? { ...given, head: asUpgrade(given.head) } : given;
       const { head, framing } = requestToHttp1(request.head, body);
+      const unsafe =
+        live.clientStream &&
+        (unsafeRequest(request.head) ?? (!body && framing !== 0 && 'it states a length and has no body'));
+      if (unsafe) {
+        const message = `The request cannot be translated to HTTP/1.1 for the origin, since ${unsafe}.`;
+        throw new ExchangeError('bad-request', 'client', message);
+      }
+      if (body && live.clientStream && typeof framing === 'number') holdToLength(body, framing, 'client');
       if (request.head.version === 'HTTP/2')
         live.change('The request was translated from HTTP/2 to HTTP/1.1 for the origin.');
       const lastFor = isPersistent(head) ? undefined : 'client';

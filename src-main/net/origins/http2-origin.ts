@@ -1,191 +1,172 @@
 import {
-  type ClientHttp2Session,
-  type ClientHttp2Stream,
-  connect,
-  constants,
-  type OutgoingHttpHeaders,
-} from 'node:http2';
-import {
-  headerValue,
-  type RequestHead,
-  type ResponseHead,
+  type Goaway,
+  HTTP2_ERROR,
+  http2ErrorName,
+  SETTING,
+  type Setting,
   type Side,
-  withoutHeaders,
 } from '../../../src-shared/model/index.ts';
-import { codeOf } from '../../../src-shared/user-error.ts';
-import { now } from '../../base/clock.ts';
-import type { Body } from '../../exchange/body.ts';
 import { ExchangeError } from '../../exchange/exchange-error.ts';
-import { addFields, splitRawHeaders } from '../../exchange/http2/headers.ts';
-import { SESSION_OPTIONS, widenWindow } from '../../exchange/http2/session-options.ts';
-import { errorName, mayHaveTrailers, readStream, resetStream, writeStream } from '../../exchange/http2/stream-body.ts';
+import type { MirroredClient, PriorityFrame } from '../../exchange/http2/client-stream.ts';
+import { Http2Connection } from '../../exchange/http2/connection.ts';
+import { describeGoaway } from '../../exchange/http2/stream-body.ts';
 import type { LiveConnection } from '../../exchange/live-connection.ts';
 import type { Request, Response } from '../../exchange/request.ts';
-import { lossOf } from '../../exchange/socket-body.ts';
-import { isBodiless } from '../../wire/http1/framing.ts';
-import { PhaseTimer } from '../sockets/phase-timer.ts';
-import { type Origin, unanswered } from './origin.ts';
+import { type ConnectionError, DEFAULT_WINDOW } from '../../wire/http2/frames.ts';
+import { LIMITS } from '../../wire/http2/limits.ts';
+import { readOnAfterWriteErrors } from '../sockets/write-errors.ts';
+import { Http2Request } from './http2-request.ts';
+import type { Origin } from './origin.ts';
 
-function requestBlock(head: RequestHead, changed: (message: string) => void): OutgoingHttpHeaders {
-  if (head.pseudo) return addFields(Object.fromEntries(head.pseudo), head.headers, changed);
-  const block = {
-    ':method': head.method,
-    ':authority': headerValue(head.headers, 'host') ?? head.authority,
-    ':scheme': head.scheme,
-    ':path': head.target.replaceAll(' ', '%20'),
-  };
-  return addFields(block, withoutHeaders(head.headers, 'host'), changed);
-}
+/** For a connection with no client to mirror. With the default windows, the round trip would set a download's speed. */
+const OWN_SETTINGS: Setting[] = [
+  [SETTING.ENABLE_PUSH, 0],
+  [SETTING.INITIAL_WINDOW_SIZE, 1024 * 1024],
+  [SETTING.MAX_HEADER_LIST_SIZE, LIMITS.headBytes],
+];
+const OWN_WINDOW = 16 * 1024 * 1024;
 
-function responseHeadOf(raw: readonly string[]): ResponseHead {
-  const { pseudo, headers } = splitRawHeaders(raw);
-  return { version: 'HTTP/2', status: Number(pseudo[0]?.[1]), reason: '', headers, pseudo };
-}
-
-/** An origin connection that carries HTTP/2 streams. */
-export class Http2Origin implements Origin {
-  readonly #session: ClientHttp2Session;
-  #streams = 0;
-  #goaway: { code: number; lastStreamId: number } | undefined;
-  #error: Error | undefined;
+/** An origin connection that carries HTTP/2 streams. With a `client`, it presents itself as that client did. */
+export class Http2Origin extends Http2Connection implements Origin {
+  /** The requests that wait for the origin's limit on concurrent streams. */
+  readonly #queue = new Set<Http2Request>();
+  /** Whether every stream has had the id of the client's, so that priorities, which name streams, keep their meaning. */
+  #sameIds = true;
+  #busy = false;
 
   constructor(
-    private readonly connection: LiveConnection,
+    connection: LiveConnection,
     private readonly onIdle: () => void,
+    private readonly client?: Http2Connection & MirroredClient,
   ) {
-    const { socket, record } = connection;
-    record.protocol = 'HTTP/2';
-    const session = connect('http://origin', { ...SESSION_OPTIONS, createConnection: () => socket });
-    this.#session = session;
-    widenWindow(session);
-    session.on('error', (error) => {
-      this.#error = error;
-    });
-    session.on('goaway', (code, lastStreamId) => {
-      this.#goaway = { code, lastStreamId };
-      record.closedBy ??= 'origin';
-    });
-    session.on('close', () => connection.destroy('origin'));
-    socket.on('end', () => connection.destroy('origin'));
+    super(connection, 'client');
+    this.limitsMemory = client !== undefined;
+    readOnAfterWriteErrors(connection);
+    this.announce(client?.session.peer.list() ?? OWN_SETTINGS);
+    this.session.growWindow(client?.firstWindowUpdate ?? OWN_WINDOW - DEFAULT_WINDOW);
+    if (client) {
+      for (const frame of client.firstPriorities) this.passPriority(frame);
+      client.mirrors.add(this);
+      this.mirrors.add(client);
+    }
+    this.listen();
   }
 
   get idle(): boolean {
-    return this.#streams === 0;
+    return this.session.streams.open.size === 0 && this.#queue.size === 0;
   }
 
   get available(): boolean {
-    return this.connection.open && !this.#session.closed && !this.#session.destroyed;
+    return this.connection.open && this.session.accepting;
   }
 
   close(by: Side): void {
-    this.connection.record.closedBy ??= by;
-    // This sends GOAWAY, which the socket needs a turn of the loop to write.
-    this.#session.destroy();
-    setImmediate(() => this.connection.destroy(by));
+    if (!this.session.ownGoaway) this.sendGoaway();
+    this.finishWriting();
+    this.connection.close(by);
+    this.lost();
   }
 
-  send({ head, body: upload, live }: Request, waited: boolean): Promise<Response> {
+  send(request: Request, waited: boolean): Promise<Response> {
     return new Promise((resolve, reject) => {
-      const changed = (message: string): void => live.change(message);
-      if (head.version.startsWith('HTTP/1') && live.client)
-        changed(`The request was translated from ${head.version} to HTTP/2 for the origin.`);
-      const timer = new PhaseTimer(live);
-      const stream = this.#session.request(requestBlock(head, changed), {
-        endStream: !upload,
-        waitForTrailers: upload && mayHaveTrailers(upload),
-      });
-      let answered = false;
-      let body: Body | undefined;
-      let uploaded = !upload;
-      let streamError: Error | undefined;
-      const fail = (error: ExchangeError): void => {
-        if (!answered || (body && !body.whole)) timer.stopped();
-        reject(error);
-        body?.abort(error);
-        resetStream(stream, error);
-      };
-      this.#streams++;
-
-      stream.on('headers', (_: unknown, _flags: number, raw: string[] = []) => live.interim(responseHeadOf(raw)));
-      stream.on('response', (_: unknown, flags: number, raw: string[] = []) => {
-        const response = responseHeadOf(raw);
-        if (response.status < 100) {
-          const message = `The origin's reply cannot be read: its status is ${response.status}.`;
-          fail(new ExchangeError('bad-response', 'origin', message));
-          return;
-        }
-        answered = true;
-        timer.answered(now());
-        if (flags & constants.NGHTTP2_FLAG_END_STREAM || isBodiless(head.method, response.status)) {
-          timer.stopped();
-          stream.resume();
-        } else {
-          body = readStream(stream, response.headers, fail);
-          body.observe({ write() {}, end: () => timer.stopped() });
-        }
-        resolve({ head: response, body });
-      });
-      stream.on('error', (error) => {
-        streamError = error;
-      });
-      // An origin that has answered in full may reset the stream to stop the upload (RFC 9113 section 8.1).
-      stream.on('aborted', () => upload?.discard());
-      stream.on('close', () => {
-        if (!uploaded) upload?.discard();
-        // An origin that has answered in full need not wait for the rest.
-        if (answered) timer.sent();
-        if (!answered || (body && !body.whole))
-          fail(live.aborted ?? this.#whyClosed(stream, answered, waited, streamError));
-        if (--this.#streams === 0) this.onIdle();
-      });
-
-      if (!upload) timer.sent();
+      const sent = new Http2Request(this, request, waited, resolve, reject);
+      const { live } = request;
+      this.#busy = true;
+      if (!this.connection.open) sent.lose();
+      else if (this.#queue.size === 0 && this.session.hasRoom) this.#start(sent);
       else {
-        writeStream(stream, upload, changed, (error) => {
-          uploaded = true;
-          if (error) fail(error);
-          else stream.once('finish', () => timer.sent());
-        });
+        this.#queue.add(sent.queued());
+        live.onAbort(() => this.#queue.delete(sent) && this.streamClosed());
       }
-      live.onAbort(fail);
+      live.onAbort(sent.fail.bind(sent));
     });
   }
 
-  #whyClosed(stream: ClientHttp2Stream, answered: boolean, waited: boolean, error?: Error): ExchangeError {
-    const { connection } = this;
-    const h2Code = stream.rstCode;
-    const goaway = this.#goaway;
-    const unprocessed =
-      h2Code === constants.NGHTTP2_REFUSED_STREAM ||
-      (goaway && (stream.id ?? Number.POSITIVE_INFINITY) > goaway.lastStreamId);
-    if (unprocessed && !answered) {
-      const details = { abort: 'reset', h2Code: constants.NGHTTP2_REFUSED_STREAM, retry: 'always' } as const;
-      return new ExchangeError(
-        'origin-reset',
-        'origin',
-        'The origin refused the stream without acting on it.',
-        details,
-      );
+  passPriority([type, streamId, payload]: PriorityFrame): void {
+    if (this.#sameIds) this.session.writer.frame(type, 0, streamId, payload);
+  }
+
+  request(): void {}
+  refused(): void {}
+  priority(): void {}
+
+  override settings(settings: Setting[]): void {
+    super.settings(settings);
+    this.#startQueued();
+  }
+
+  streamClosed(): void {
+    this.#startQueued();
+    if (!this.idle || !this.#busy) return;
+    this.#busy = false;
+    this.onIdle();
+    if (!this.session.accepting) setImmediate(() => this.close(this.session.peerGoaway ? 'origin' : 'client'));
+  }
+
+  /** Replies that came just before it are still in the pipeline, and it must not overtake them. */
+  goaway(goaway: Goaway): void {
+    this.record();
+    this.connection.record.closedBy ??= 'origin';
+    const unprocessed = [...this.#queue, ...this.#requests.filter(({ id }) => id > goaway.lastStreamId)];
+    setImmediate(() => {
+      this.client?.originGoaway(goaway, new Set(unprocessed.map(({ clientId }) => clientId)));
+      const said = `The origin ended the connection with ${describeGoaway(goaway)}`;
+      for (const request of unprocessed) {
+        this.#queue.delete(request);
+        request.refuse(`${said}, without acting on the request.`);
+      }
+      if (goaway.code !== HTTP2_ERROR.NO_ERROR)
+        this.#failAll(new ExchangeError('origin-reset', 'origin', `${said}.`, { abort: 'reset', h2Code: goaway.code }));
+      if (this.idle) this.close('origin');
+    });
+  }
+
+  error({ code, message, headTooLarge }: ConnectionError): void {
+    const said = `The origin broke the rules of HTTP/2 (${http2ErrorName(code)}): ${message}.`;
+    this.connection.record.closedBy ??= 'tapline';
+    this.#failAll(
+      new ExchangeError(headTooLarge ? 'head-too-large' : 'bad-response', 'origin', said, { h2Code: code }),
+    );
+    this.close('tapline');
+  }
+
+  protected lost(): void {
+    const lose = (): void => {
+      for (const request of this.#takeAll()) request.lose();
+      this.client?.originClosed();
+    };
+    if (this.session.peerGoaway) setImmediate(lose);
+    else lose();
+  }
+
+  get #requests(): Http2Request[] {
+    return [...this.session.streams.open.values()].flatMap(({ handler }) =>
+      handler instanceof Http2Request ? handler : [],
+    );
+  }
+
+  #takeAll(): Http2Request[] {
+    const all = [...this.#requests, ...this.#queue];
+    this.#queue.clear();
+    return all;
+  }
+
+  #failAll(error: ExchangeError): void {
+    for (const request of this.#takeAll()) request.fail(error);
+  }
+
+  #start(request: Http2Request): void {
+    const stream = this.session.open(request, request.clientId);
+    this.#sameIds &&= stream.id === request.clientId;
+    request.start(stream, this.#sameIds);
+  }
+
+  #startQueued(): void {
+    if (this.#queue.size === 0) return;
+    for (const request of this.#queue) {
+      if (!this.session.hasRoom || this.session.peerGoaway || this.session.failed) return;
+      this.#queue.delete(request);
+      this.#start(request);
     }
-    if (goaway?.code) {
-      const message = `The origin ended the connection with GOAWAY (${errorName(goaway.code)}).`;
-      return new ExchangeError('origin-reset', 'origin', message, { abort: 'reset', h2Code: goaway.code });
-    }
-    if (codeOf(this.#error ?? error) === 'ERR_HTTP2_ERROR') {
-      return new ExchangeError(
-        'bad-response',
-        'origin',
-        `The origin's reply is not valid HTTP/2 (${(this.#error ?? error)?.message}).`,
-      );
-    }
-    if (connection.closed || connection.error) {
-      return answered ? lossOf(connection, " in the middle of the reply's body") : unanswered(connection, waited);
-    }
-    // nghttp2 resets a stream whose reply is malformed, and Node does not say which side sent a reset.
-    const message =
-      h2Code === constants.NGHTTP2_PROTOCOL_ERROR
-        ? "The stream was reset (PROTOCOL_ERROR): the origin's reply is not valid HTTP/2, or it took the request to be invalid."
-        : `The origin reset the stream (${errorName(h2Code)}).`;
-    return new ExchangeError('origin-reset', 'origin', message, { abort: 'reset', h2Code });
   }
 }

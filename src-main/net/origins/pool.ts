@@ -1,6 +1,8 @@
 import type { Side } from '../../../src-shared/model/index.ts';
 import { now } from '../../base/clock.ts';
 import { ExchangeError, interrupted } from '../../exchange/exchange-error.ts';
+import type { MirroredClient } from '../../exchange/http2/client-stream.ts';
+import type { Http2Connection } from '../../exchange/http2/connection.ts';
 import { MAX_RETRY_BYTES } from '../../exchange/limits.ts';
 import type { Destination, Origins, Request, Response } from '../../exchange/request.ts';
 import { type ConnectionKind, connectionKindOf } from './connection-kind.ts';
@@ -28,6 +30,8 @@ interface Slot {
   /** Whether a request has made it its own. An early dial has none at first. */
   claimed: boolean;
   settledAt?: number;
+  /** It speaks HTTP/2. Its session begins once the client's SETTINGS are known, or a request needs it. */
+  http2?: boolean;
   origin?: Origin;
   idleTimer?: NodeJS.Timeout;
 }
@@ -47,6 +51,7 @@ interface HostPool {
 export class OriginPool implements Origins {
   readonly #hosts = new Map<string, HostPool>();
   #closed = false;
+  #client: (Http2Connection & MirroredClient) | undefined;
 
   constructor(
     private readonly dialer: Dialer,
@@ -57,6 +62,12 @@ export class OriginPool implements Origins {
   offer(destination: Destination, dial: Dial): void {
     const http2 = destination.scheme === 'http' && Boolean(this.options.cleartextHttp2);
     this.#add(this.#hostPool(destination, http2 ? 'cleartext-http2' : 'usual'), dial, http2, false);
+  }
+
+  mirror(client: Http2Connection & MirroredClient): void {
+    this.#client = client;
+    for (const hostPool of this.#hosts.values())
+      for (const slot of hostPool.slots) if (slot.http2) this.#originOf(hostPool, slot);
   }
 
   async send(request: Request): Promise<Response> {
@@ -158,8 +169,15 @@ export class OriginPool implements Origins {
       throw dial.error;
     }
     if (live.exchange.kind === 'tunnel') return handOver(connection, request);
-    slot.origin ??= new Http1Origin(connection, () => this.#onIdle(hostPool, slot));
-    return slot.origin.send(request, waited);
+    return this.#originOf(hostPool, slot).send(request, waited);
+  }
+
+  #originOf(hostPool: HostPool, slot: Slot): Origin {
+    if (slot.origin) return slot.origin;
+    const { connection } = slot.dial;
+    const onIdle = (): void => this.#onIdle(hostPool, slot);
+    slot.origin = slot.http2 ? new Http2Origin(connection, onIdle, this.#client) : new Http1Origin(connection, onIdle);
+    return slot.origin;
   }
 
   #hostPool({ scheme, host, port, servername }: Destination, kind: ConnectionKind['kind']): HostPool {
@@ -181,9 +199,9 @@ export class OriginPool implements Origins {
     const settle = (): void => {
       slot.settledAt = now();
       if (dial.error) return;
-      if (connection.open && (cleartextHttp2 || connection.record.tls?.alpn === 'h2')) {
-        slot.origin = new Http2Origin(connection, () => this.#onIdle(hostPool, slot));
-      } else hostPool.http1 = true;
+      slot.http2 = cleartextHttp2 || connection.record.tls?.alpn === 'h2';
+      if (!slot.http2) hostPool.http1 = true;
+      else if (this.#client || slot.claimed) this.#originOf(hostPool, slot);
       connection.onClose(() => this.#drop(hostPool, slot));
       // The request that dialled goes first, as it paid for the connection.
       if (hostPool.waiting.length) setImmediate(() => this.#wake(hostPool));

@@ -1,5 +1,7 @@
 import type { RequestHead, Side } from '../../../src-shared/model/index.ts';
 import { now } from '../../base/clock.ts';
+import { ExchangeError } from '../../exchange/exchange-error.ts';
+import { holdToLength, unsafeField } from '../../exchange/http1/from-http2.ts';
 import { responseToHttp1 } from '../../exchange/http1/translate.ts';
 import { writeMessage } from '../../exchange/http1/write-message.ts';
 import type { LiveConnection } from '../../exchange/live-connection.ts';
@@ -15,6 +17,16 @@ const RESET_WAIT_MS = 50;
 /** The text of a head that no body follows: an interim reply, or a protocol switch. */
 export const bareHead = ({ head }: Pick<Response, 'head'>): string =>
   serializeResponseHead(responseToHttp1(head, undefined, true, true).head);
+
+/** Throws for an HTTP/2 response that would be split or reframed if it were written as HTTP/1. */
+export function checkTranslation({ head, body }: Response): void {
+  const unsafe = unsafeField(head.headers);
+  if (!unsafe) return;
+  const message = `The origin's reply cannot be translated to HTTP/1.1 for the client, since ${unsafe}.`;
+  const error = new ExchangeError('bad-response', 'origin', message);
+  body?.cancel(error);
+  throw error;
+}
 
 /**
  * Delivers a response to an HTTP/1 client and ends its exchange. `done` is told who, if anyone, will not have the
@@ -34,6 +46,7 @@ export function reply(
   const { head, framing } = responseToHttp1(response.head, body, bodiless, asked.version !== 'HTTP/1.0');
   if (response.head.version === 'HTTP/2' && !live.exchange.mocked)
     live.change('The response was translated from HTTP/2 to HTTP/1.1 for the client.');
+  if (body && head.pseudo && typeof framing === 'number') holdToLength(body, framing, 'origin');
   if (body && !live.aborted) live.onAbort((error) => body.cancel(error));
 
   writeMessage(socket, serializeResponseHead(head), body, framing, ({ error, mustClose, lostTrailers }) => {

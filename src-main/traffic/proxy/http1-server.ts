@@ -11,7 +11,7 @@ import { type Framing, isPersistent } from '../../wire/http1/framing.ts';
 import { type ParsedRequest, parseRequestHead } from '../../wire/http1/parse-head.ts';
 import { MessageParser } from '../../wire/http1/parser.ts';
 import { errorPage } from './error-page.ts';
-import { bareHead, reply } from './http1-reply.ts';
+import { bareHead, checkTranslation, reply } from './http1-reply.ts';
 import type { Ingress, Takeover } from './ingress.ts';
 import type { Relay } from './relay.ts';
 import { splice } from './splice.ts';
@@ -148,6 +148,7 @@ export class Http1Server {
       if (change) live.change(change);
       if (settled || change) live.exchange.forwarded = head;
       const response = await this.relay.pipeline({ head, body, destination, origins: this.ingress.origins, live });
+      if (response.head.pseudo) checkTranslation(response);
       if (response.upgrade && response.body) this.#switch(current, { ...response, body: response.body });
       else this.#reply(current, response);
     } catch (error) {

@@ -1,137 +1,167 @@
-import { constants, createServer, type ServerHttp2Session, type ServerHttp2Stream } from 'node:http2';
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import { headerValue, type RequestHead } from '../../../src-shared/model/index.ts';
+import {
+  type Goaway,
+  HTTP2_ERROR,
+  http2ErrorName,
+  type RequestHead,
+  type Side,
+} from '../../../src-shared/model/index.ts';
 import { clientGaveUp, ExchangeError } from '../../exchange/exchange-error.ts';
-import { splitRawHeaders } from '../../exchange/http2/headers.ts';
-import { SESSION_OPTIONS, widenWindow } from '../../exchange/http2/session-options.ts';
-import { errorName, readStream, resetStream } from '../../exchange/http2/stream-body.ts';
+import type { MirroredClient, PriorityFrame } from '../../exchange/http2/client-stream.ts';
+import { Http2Connection } from '../../exchange/http2/connection.ts';
+import { describeGoaway } from '../../exchange/http2/stream-body.ts';
 import { WAITS } from '../../exchange/limits.ts';
 import type { LiveConnection } from '../../exchange/live-connection.ts';
 import { LiveExchange } from '../../exchange/live-exchange.ts';
 import { lossOf } from '../../exchange/socket-body.ts';
-import { errorPage } from './error-page.ts';
-import { replyOnStream, responseBlock } from './http2-reply.ts';
+import { Http2Origin } from '../../net/origins/http2-origin.ts';
+import type { FieldBlock } from '../../wire/http2/frame-reader.ts';
+import { type ConnectionError, MAX_STREAM_ID } from '../../wire/http2/frames.ts';
+import { requestHeadOf } from '../../wire/http2/heads.ts';
+import type { Stream } from '../../wire/http2/stream.ts';
+import { Http2Exchange } from './http2-exchange.ts';
 import type { Ingress } from './ingress.ts';
 import type { Relay } from './relay.ts';
 
-const SMALL_UPLOAD = { bytes: 16 * 1024, waitMs: 100 };
+const MAX_FIRST_PRIORITIES = 32;
 
-/** It never listens: Node 18 has no other way to run a server session over a socket. */
-const sessions = createServer(SESSION_OPTIONS);
+/** Serves the streams of one HTTP/2 client connection, and presents itself to the client as the origin does. */
+class Http2Server extends Http2Connection implements MirroredClient {
+  readonly firstPriorities: PriorityFrame[] = [];
+  /** What one read has brought, in order. It waits for the read's end, by when a small request is whole. */
+  #due: (Http2Exchange | PriorityFrame)[] = [];
+  #mirrored = false;
+  #settingsWait: NodeJS.Timeout | undefined;
+  /** Who has ended the connection, which closes after its last stream. */
+  #endedBy: Side | undefined;
 
-function openSession({ socket }: LiveConnection): ServerHttp2Session | undefined {
-  let session: ServerHttp2Session | undefined;
-  const take = (opened: ServerHttp2Session): void => {
-    session = opened;
-  };
-  sessions.on('session', take).emit('connection', socket);
-  sessions.off('session', take);
-  return session;
-}
-
-function requestHeadOf(raw: readonly string[], ingress: Ingress): RequestHead {
-  const { pseudo, headers } = splitRawHeaders(raw);
-  const scheme = headerValue(pseudo, ':scheme');
-  return {
-    method: headerValue(pseudo, ':method') ?? '',
-    scheme: scheme === 'https' || scheme === 'http' ? scheme : ingress.scheme,
-    authority: headerValue(pseudo, ':authority') ?? headerValue(headers, 'host') ?? ingress.authority,
-    target: headerValue(pseudo, ':path') ?? '',
-    version: 'HTTP/2',
-    headers,
-    pseudo,
-  };
-}
-
-/** curl 7.88 hangs if a reply comes between its request's head and body, which over a real network none can. */
-function restOfSmallUpload(stream: ServerHttp2Stream, { headers }: RequestHead): Promise<void> | undefined {
-  const small = Number(headerValue(headers, 'content-length')) <= SMALL_UPLOAD.bytes;
-  if (!small || headerValue(headers, 'expect') !== undefined) return undefined;
-  return new Promise((resolve) => {
-    const timer = setTimeout(resolve, SMALL_UPLOAD.waitMs);
-    stream.once('end', () => resolve(clearTimeout(timer)));
-  });
-}
-
-async function serveStream(
-  relay: Relay,
-  client: LiveConnection,
-  ingress: Ingress,
-  stream: ServerHttp2Stream,
-  sent: RequestHead,
-  ended: boolean,
-): Promise<void> {
-  const live = new LiveExchange(relay.recorder, { request: sent, source: 'proxy', client });
-  const body = ended ? undefined : readStream(stream, sent.headers, () => stream.resume());
-  const gone = (): boolean => stream.closed || stream.destroyed;
-  live.onInterim((head) => gone() || stream.headersSent || stream.additionalHeaders(responseBlock(head, live)));
-  stream.on('error', () => {});
-  const onGone = (): void => {
-    stopWatching();
-    if (live.exchange.state !== 'pending' && (!body || body.whole)) return;
-    const { rstCode } = stream;
-    const error = client.open
-      ? clientGaveUp(
-          rstCode === constants.NGHTTP2_CANCEL ? 'cancelled the request' : `reset the stream (${errorName(rstCode)})`,
-          'reset',
-          rstCode,
-        )
-      : lossOf(client, ' before the reply was complete');
-    live.abort(error);
-    body?.abort(error);
-  };
-  let stopWatching = (): void => {};
-  // The stream closes later than its connection, by when the origin's is gone too and would take the blame.
-  stopWatching = client.onClose(onGone);
-  stream.on('close', onGone);
-
-  try {
-    const { head, destination, change } = ingress.route({ head: sent, absolute: true });
-    if (change) live.change(change);
-    const response = await relay.pipeline({ head, body, destination, origins: ingress.origins, live });
-    if (response.body) live.onAbort((error) => response.body?.cancel(error));
-    if (body && !body.whole) await restOfSmallUpload(stream, sent);
-    // The rest of a small response has usually arrived with its head, and can then go out with it.
-    if (response.body && !response.body.whole) await nextTurn();
-    if (!gone()) replyOnStream(stream, live, response);
-  } catch (thrown) {
-    const error = ExchangeError.from(thrown);
-    live.abort(error);
-    if (gone() || error.details.abort || stream.headersSent) resetStream(stream, error);
-    else replyOnStream(stream, live, errorPage(error));
+  constructor(
+    private readonly relay: Relay,
+    client: LiveConnection,
+    private readonly ingress: Ingress,
+  ) {
+    super(client, 'server');
   }
-  if (body && !body.piped) body.discard();
+
+  serve(taken: Buffer): void {
+    const { connection } = this;
+    connection.socket.setTimeout(WAITS.idle).on('timeout', () => {
+      if (this.session.streams.open.size > 0) return;
+      this.sendGoaway();
+      this.#close('tapline');
+    });
+    this.listen(taken);
+    if (connection.peerEnded) connection.destroy('client');
+  }
+
+  request(stream: Stream, { fields, priority }: FieldBlock): void {
+    const live = this.#begin(requestHeadOf(fields, this.ingress), stream.id);
+    this.#due.push(new Http2Exchange(this, stream, priority, live));
+  }
+
+  refused({ fields, streamId }: FieldBlock, cause: string): void {
+    const side = this.#endedBy ?? 'client';
+    const error = new ExchangeError(
+      side === 'origin' ? 'origin-reset' : 'bad-request',
+      side,
+      `The stream was refused, since ${cause}.`,
+    );
+    this.#begin(requestHeadOf(fields, this.ingress), streamId).fail(error);
+  }
+
+  streamClosed(): void {
+    const by = this.#endedBy;
+    if (by && this.session.streams.open.size === 0) setImmediate(() => this.#close(by));
+  }
+
+  priority(type: number, streamId: number, payload: Buffer): void {
+    const frame = [type, streamId, Buffer.from(payload)] as const;
+    const first = this.session.lastPeerId === 0 && this.firstPriorities.length < MAX_FIRST_PRIORITIES;
+    if (first) this.firstPriorities.push(frame);
+    if (this.#mirrored || !first) this.#due.push(frame);
+  }
+
+  goaway(goaway: Goaway): void {
+    this.record();
+    // Requests that came just before it are still in the pipeline, and it must not overtake them.
+    setImmediate(() => {
+      for (const origin of this.mirrors) origin.sendGoaway(goaway.code, goaway.debug);
+    });
+    if (goaway.code === HTTP2_ERROR.NO_ERROR) return;
+    this.#abortAll(clientGaveUp(`ended the connection with ${describeGoaway(goaway)}`, 'reset'));
+    this.#endedBy ??= 'client';
+    this.streamClosed();
+  }
+
+  error({ code, message, headTooLarge }: ConnectionError): void {
+    const said = `The client broke the rules of HTTP/2 (${http2ErrorName(code)}): ${message}.`;
+    const error = new ExchangeError(headTooLarge ? 'head-too-large' : 'bad-request', 'client', said);
+    if (headTooLarge || this.session.streams.open.size === 0) this.#begin(requestHeadOf([], this.ingress)).fail(error);
+    this.#abortAll(error);
+    for (const origin of this.mirrors) if (origin instanceof Http2Origin) origin.close('client');
+    this.#close('tapline');
+  }
+
+  originGoaway({ code, debug, lastStreamId }: Goaway, unprocessed: ReadonlySet<number>): void {
+    // The highest id only gives notice, and a final GOAWAY follows (RFC 9113 section 6.8).
+    const notice = lastStreamId === MAX_STREAM_ID;
+    let last = this.session.lastPeerId;
+    while (last > 0 && unprocessed.has(last)) last = Math.max(last - 2, 0);
+    this.sendGoaway(code, debug, notice ? MAX_STREAM_ID : last);
+    if (!notice) this.originClosed();
+  }
+
+  originClosed(): void {
+    if (!this.session.started) this.announce([]);
+    const { ownGoaway, lastPeerId } = this.session;
+    if (!ownGoaway) return;
+    if (ownGoaway.lastStreamId > lastPeerId) this.sendGoaway(ownGoaway.code, ownGoaway.debug);
+    this.#endedBy ??= 'origin';
+    this.streamClosed();
+  }
+
+  protected override read(bytes: Buffer): void {
+    super.read(bytes);
+    if (!this.#mirrored && this.session.peerStarted && !this.session.failed) this.#mirror();
+    if (this.#due.length === 0) return;
+    const due = this.#due;
+    this.#due = [];
+    for (const next of due) {
+      if (next instanceof Http2Exchange) void next.run(this.relay.pipeline, this.ingress);
+      else for (const origin of this.mirrors) if (origin instanceof Http2Origin) origin.passPriority(next);
+    }
+  }
+
+  protected lost(): void {
+    clearTimeout(this.#settingsWait);
+    this.#abortAll(lossOf(this.connection, ' before the reply was complete'));
+  }
+
+  /** Our SETTINGS wait for those of an origin that is already connected. With none, the defaults stand until one is. */
+  #mirror(): void {
+    this.#mirrored = true;
+    this.ingress.origins.mirror?.(this);
+    if (this.mirrors.size === 0) this.announce([]);
+    else this.#settingsWait = setTimeout(() => this.session.started || this.announce([]), WAITS.silence);
+  }
+
+  #begin(request: RequestHead, clientId?: number): LiveExchange {
+    const live = new LiveExchange(this.relay.recorder, { request, source: 'proxy', client: this.connection });
+    live.exchange.stream = { clientId };
+    return live;
+  }
+
+  #abortAll(error: ExchangeError): void {
+    for (const { handler } of [...this.session.streams.open.values()])
+      if (handler instanceof Http2Exchange) handler.abandon(error);
+  }
+
+  #close(by: Side): void {
+    this.finishWriting();
+    this.connection.close(by);
+  }
 }
 
-/** Serves the streams of one HTTP/2 client connection. `taken` is what has already been read from it. */
+/** Serves an HTTP/2 client's connection. `taken` is what has already been read from it. */
 export function serveHttp2(relay: Relay, client: LiveConnection, ingress: Ingress, taken: Buffer): void {
-  const { socket, record } = client;
-  record.protocol = 'HTTP/2';
-  if (client.peerEnded) {
-    client.destroy('client');
-    return;
-  }
-  socket.unshift(taken);
-  const session = openSession(client);
-  if (!session) {
-    client.destroy('tapline');
-    return;
-  }
-  let streams = 0;
-  widenWindow(session);
-  session.on('stream', (stream: ServerHttp2Stream, _: unknown, flags: number, raw: string[] = []) => {
-    streams++;
-    stream.on('close', () => streams--);
-    const ended = (flags & constants.NGHTTP2_FLAG_END_STREAM) !== 0;
-    void serveStream(relay, client, ingress, stream, requestHeadOf(raw, ingress), ended);
-  });
-  session.setTimeout(WAITS.idle);
-  // The server's own listener would end a quiet session that still has streams open.
-  session.removeAllListeners('timeout').on('timeout', () => {
-    if (streams > 0) return;
-    record.closedBy ??= 'tapline';
-    session.close();
-  });
-  session.on('close', () => client.destroy('client'));
-  socket.on('end', () => client.destroy('client'));
+  new Http2Server(relay, client, ingress).serve(taken);
 }

@@ -1,0 +1,193 @@
+import type { Goaway, Setting } from '../../../src-shared/model/index.ts';
+import { now } from '../../base/clock.ts';
+import type { FieldBlock } from '../../wire/http2/frame-reader.ts';
+import { type ConnectionError, DEFAULT_WINDOW } from '../../wire/http2/frames.ts';
+import { Http2Session } from '../../wire/http2/session.ts';
+import type { SessionEvents } from '../../wire/http2/session-state.ts';
+import type { Stream } from '../../wire/http2/stream.ts';
+import { WRITE_ROOM } from '../held-writes.ts';
+import type { LiveConnection } from '../live-connection.ts';
+
+const MB = 1024 * 1024;
+/** The window that a connection is kept at, once its first one has been drawn on. */
+const CONNECTION_WINDOW = 16 * MB;
+/** With this much received and not passed on, the peer gets no more credit; with the second, it is no longer read. */
+const [MAX_HELD_BYTES, MAX_HELD_BYTES_UNASKED] = [24 * MB, 32 * MB];
+/** Only DATA waits for the socket. A client that lets this much else pile up is not read until it reads. */
+const MAX_UNSENT_BYTES = 4 * MB;
+
+/** Runs an HTTP/2 session over a connection on either side: it writes in batches, bounds memory, and keeps the record. */
+export abstract class Http2Connection implements SessionEvents {
+  readonly session: Http2Session;
+  /** The connections on the other side, which are told this peer's SETTINGS and first window. */
+  readonly mirrors = new Set<Http2Connection>();
+  /** What the peer added to the connection's window before it was sent any data. */
+  firstWindowUpdate = 0;
+  /** Whether `hold` counts. The client stack's caller may leave bodies unread for good. */
+  protected limitsMemory = true;
+  #held = 0;
+  #flushDue = false;
+  #wasCongested = false;
+  #closing = false;
+  #paused = false;
+  /** The connections that must drain before this one is read again, and the reverse. */
+  readonly #awaited = new Set<Http2Connection>();
+  readonly #awaiting = new Set<Http2Connection>();
+  readonly #flushLater = (): void => {
+    this.#flushDue = false;
+    this.#flush();
+    this.#afterWrite();
+  };
+
+  constructor(
+    readonly connection: LiveConnection,
+    role: 'client' | 'server',
+  ) {
+    this.session = new Http2Session(role, this);
+    connection.record.protocol = 'HTTP/2';
+  }
+
+  abstract request(stream: Stream, block: FieldBlock): void;
+  abstract refused(block: FieldBlock, cause: string): void;
+  abstract streamClosed(): void;
+  abstract priority(type: number, streamId: number, payload: Buffer): void;
+  abstract goaway(goaway: Goaway): void;
+  abstract error(error: ConnectionError): void;
+  /** The connection has closed. */
+  protected abstract lost(): void;
+
+  clock(): number {
+    return now();
+  }
+
+  congested(): boolean {
+    const congested = this.session.writer.size + this.connection.socket.writableLength >= WRITE_ROOM;
+    this.#wasCongested ||= congested;
+    return congested;
+  }
+
+  /** All that one turn of the event loop produces leaves in one write. */
+  output(): void {
+    if (this.#flushDue) return;
+    this.#flushDue = true;
+    setImmediate(this.#flushLater);
+  }
+
+  settings(settings: Setting[]): void {
+    this.record();
+    for (const mirror of this.mirrors) mirror.announce(settings);
+  }
+
+  windowUpdate(increment: number): void {
+    if (this.firstWindowUpdate || this.session.sender.window !== DEFAULT_WINDOW + increment) return;
+    this.firstWindowUpdate = increment;
+    for (const { session } of this.mirrors) if (session.receiveWindow === DEFAULT_WINDOW) session.growWindow(increment);
+  }
+
+  announce(settings: readonly Setting[]): void {
+    if (this.#closing) return;
+    this.session.announce(settings);
+    this.output();
+    this.record();
+  }
+
+  sendGoaway(code?: number, debug?: string, lastStreamId?: number): void {
+    if (this.#closing) return;
+    this.session.goaway(code, debug, lastStreamId);
+    this.record();
+  }
+
+  /** Counts a change in the bytes that came from this connection and wait to be passed on. */
+  hold(change: number): void {
+    if (!this.limitsMemory) return;
+    this.#held += change;
+    if (change < 0) this.#adjust();
+  }
+
+  /** Stops reading until `other` can be written to again, as the peer behind `other` would have. */
+  waitFor(other: Http2Connection): void {
+    if (other.#closing) return;
+    this.#awaited.add(other);
+    other.#awaiting.add(this);
+  }
+
+  /** Begins to read. `taken` is what has already been read. */
+  protected listen(taken?: Buffer): void {
+    const { connection } = this;
+    connection.socket
+      .on('data', (bytes: Buffer) => this.read(bytes))
+      .on('drain', () => this.#afterWrite())
+      .on('end', () => connection.destroy(connection.record.side))
+      .resume();
+    if (taken) this.read(taken);
+    connection.onClose(() => {
+      this.#stop();
+      for (const mirror of this.mirrors) mirror.mirrors.delete(this);
+      this.lost();
+    });
+  }
+
+  protected read(bytes: Buffer): void {
+    this.session.receive(bytes);
+    this.#adjust();
+  }
+
+  /** Writes what is left. The connection can then be closed. */
+  protected finishWriting(): void {
+    this.record();
+    this.#flush();
+    this.#stop();
+  }
+
+  protected record(): void {
+    const { session, connection } = this;
+    const { peer, own, peerGoaway, ownGoaway } = session;
+    connection.record.http2 = { peerSettings: peer.list(), ownSettings: own.sent.list(), peerGoaway, ownGoaway };
+    connection.touch();
+  }
+
+  #flush(): void {
+    const { session, connection } = this;
+    if (!session.started) return;
+    const { socket } = connection;
+    const pieces = session.writer.take();
+    if (this.#closing || !connection.writable) return;
+    socket.cork();
+    for (const piece of pieces) socket.write(piece);
+    socket.uncork();
+  }
+
+  #afterWrite(): void {
+    if (!this.#wasCongested || this.congested()) return;
+    this.#wasCongested = false;
+    this.session.sender.resumeAll();
+    if (!this.congested()) this.#release();
+    this.#adjust();
+  }
+
+  #stop(): void {
+    this.#closing = true;
+    this.#release();
+  }
+
+  #release(): void {
+    for (const other of this.#awaiting) {
+      other.#awaited.delete(this);
+      other.#adjust();
+    }
+    this.#awaiting.clear();
+  }
+
+  /** Gives the peer credit, and pauses or resumes reading. */
+  #adjust(): void {
+    if (this.#closing) return;
+    const { socket } = this.connection;
+    this.session.openWindow(Math.min(CONNECTION_WINDOW, MAX_HELD_BYTES - this.#held));
+    const unread = this.session.role === 'server' && socket.writableLength > MAX_UNSENT_BYTES && this.congested();
+    const pause = unread || this.#awaited.size > 0 || this.#held > MAX_HELD_BYTES_UNASKED;
+    if (pause === this.#paused) return;
+    this.#paused = pause;
+    if (pause) socket.pause();
+    else socket.resume();
+  }
+}
