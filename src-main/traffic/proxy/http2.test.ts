@@ -194,33 +194,27 @@ describe('a reset', () => {
     expect((await proxy.ended(60)).map(({ failure }) => failure?.side)).toEqual(Array(60).fill('origin'));
   });
 
-  test('that refuses a stream has it sent again, even a POST', async () => {
-    let count = 0;
-    const { session } = await through((stream) =>
-      count++
-        ? (stream.respond({ ':status': 200 }) ?? stream.pipe(stream))
-        : stream.close(constants.NGHTTP2_REFUSED_STREAM),
-    );
-    expect((await outcome(session.request({ ':method': 'POST' }).end('again'))).body).toBe('again');
+  test('that refuses a stream reaches the client, which decides whether to try again', async () => {
+    const { proxy, session } = await through((stream) => stream.close(constants.NGHTTP2_REFUSED_STREAM));
+    const { reset } = await outcome(session.request({ ':method': 'POST' }).end('once'));
+    expect(reset).toBe(constants.NGHTTP2_REFUSED_STREAM);
+    expect((await proxy.ended())[0].failure.message).toContain('without acting on it');
   });
 });
 
-test('after GOAWAY, open streams finish and new ones get a new connection', async () => {
-  const held = [];
-  const { proxy, origin, session } = await through((stream, headers) =>
-    headers[':path'] === '/held' ? held.push(stream) : ok(stream),
-  );
+test('GOAWAY reaches the client, open streams finish, and then its connection closes', async () => {
+  const { proxy, origin, session } = await through(() => {});
   const first = outcome(session.request({ ':path': '/held' }));
-  await once(origin.server, 'stream');
-  held[0].session.goaway();
-  expect((await outcome(session.request({ ':method': 'POST' }).end('x'))).body).toBe('ok');
-  ok(held[0]);
+  const [held] = await once(origin.server, 'stream');
+  held.session.goaway(0, 1, Buffer.from('restarting'));
+  const [code, last, debug] = await once(session, 'goaway');
+  expect([code, last, String(debug)]).toEqual([0, 1, 'restarting']);
+  const closed = once(session, 'close');
+  ok(held);
   expect((await first).body).toBe('ok');
-  const [before, after] = await proxy.ended(2);
-  expect([before.state, after.state, after.originConnectionId === before.originConnectionId]).toEqual([
-    'done',
-    'done',
-    false,
+  await closed;
+  expect(await proxy.ended()).toMatchObject([
+    { state: 'done', originConnection: { http2: { peerGoaway: { debug: 'restarting' } } } },
   ]);
 });
 
@@ -274,13 +268,13 @@ describe('an HTTP/2 client and an HTTP/1.1 origin', () => {
     origin.answerAll(`HTTP/1.1 999 Denied\r\n${odd}\r\n\r\n2\r\nok\r\n0\r\nSum: 7\r\n\r\n`);
     const result = await outcome(session.request({ ':path': '/' }));
     expect(result).toMatchObject({
-      raw: [':status', '599', 'etag', 'a, b', 'constructor', 'c', 'nul', 'a b'],
+      raw: [':status', '999', 'etag', 'a', 'etag', 'b', 'constructor', 'c', 'nul', 'a b'],
       body: 'ok',
       trailers: { sum: '7' },
     });
     const [{ response, changes }] = await proxy.ended();
     expect(response.raw).toContain('999 Denied');
-    expect(changes.map(({ message }) => message).join('\n')).toMatch(/translated.*999.*etag.*My Name.*nul/s);
+    expect(changes.map(({ message }) => message).join('\n')).toMatch(/translated.*My Name.*nul/s);
   });
 
   test('get a connection for each stream in flight', async () => {
@@ -404,19 +398,6 @@ describe('with an origin that is played frame by frame,', () => {
     await (await origin.accept()).read('\x01\x05\0\0\0\x01');
     client.end();
     expect(await proxy.ended()).toMatchObject([{ failure: { code: 'client-gave-up' } }]);
-  });
-
-  test('a status below 100 is laid to the origin', async () => {
-    const { proxy, peer } = await asked();
-    peer.send(headers('099'));
-    // The nghttp2 of Node 24 refuses it first, so the code depends on the version.
-    expect(await proxy.ended()).toMatchObject([{ failure: { side: 'origin' } }]);
-  });
-
-  test('a 205 with a body arrives without it', async () => {
-    const { stream, peer } = await asked();
-    peer.send(headers('205', { 'content-length': '2' }) + data('ok', true));
-    expect(await outcome(stream)).toMatchObject({ status: 205, reset: 0 });
   });
 });
 

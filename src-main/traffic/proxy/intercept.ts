@@ -57,8 +57,7 @@ export function acceptTls(client: LiveConnection, { context, protocol, prepare }
         socket.once('secure', () => {
           clearTimeout(timer);
           stopWatching();
-          // Nor does anything clear this flag, on which `node:http2` would wait for ever.
-          Object.assign(socket.off('end', closed), { secureConnecting: false });
+          socket.off('end', closed);
           client.record.tls = { ...client.record.tls, ...negotiated(socket) };
           resolve();
         });

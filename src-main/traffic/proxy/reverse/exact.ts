@@ -1,41 +1,16 @@
-import { formatAuthority, urlOf } from '../../../../src-shared/model/index.ts';
+import { urlOf } from '../../../../src-shared/model/index.ts';
 import { ExchangeError } from '../../../exchange/exchange-error.ts';
 import type { LiveConnection } from '../../../exchange/live-connection.ts';
+import type { Origins } from '../../../exchange/request.ts';
+import { tlsReason } from '../../../net/sockets/tls-failures.ts';
 import { excerpt } from '../../../wire/http1/fields.ts';
 import { toOriginForm } from '../../../wire/http1/origin-form.ts';
-import { handshakeFailed, standInConnect } from '../handshake-failure.ts';
 import { Http1Server } from '../http1-server.ts';
 import { serveHttp2 } from '../http2-server.ts';
 import type { Ingress } from '../ingress.ts';
-import { acceptTls } from '../intercept.ts';
-import { LOOPBACK } from '../listener.ts';
 import { poolFor, type Relay } from '../relay.ts';
-import { type Opening, sniff } from '../sniff.ts';
+import type { ReverseOpening } from './opening.ts';
 import { readdress, type Target } from './target.ts';
-
-/** Finds a reverse listener's client's protocol. One that was given an `https` base URL is first shown a certificate from the CA. */
-export async function openingOf(relay: Relay, client: LiveConnection): Promise<Opening> {
-  const opening = await sniff(client, []);
-  if (opening.protocol.name !== 'tls') return opening;
-  const { servername, alpn } = opening.protocol.hello;
-  const host = servername ?? client.record.local?.host ?? LOOPBACK;
-  const protocol = ['http/1.1', 'h2'].find((name) => alpn.includes(name));
-  client.record.tls = { servername, alpnOffered: alpn };
-  client.socket.unshift(opening.taken);
-  try {
-    await acceptTls(client, { context: relay.authority.contextFor(host), protocol, prepare: relay.dialer.logKeys });
-  } catch (error) {
-    if (client.record.closedBy !== 'tapline')
-      handshakeFailed(
-        relay,
-        client,
-        standInConnect(formatAuthority({ host, port: client.record.local?.port ?? 443 })),
-        error,
-      );
-    throw error;
-  }
-  return sniff(client, []);
-}
 
 /** Has each request recorded as it went to the target, so that filters, rules and replays see the real server. */
 export function recordingAsSent(relay: Relay): Relay {
@@ -48,8 +23,40 @@ export function recordingAsSent(relay: Relay): Relay {
   };
 }
 
+/** The target is offered the client's protocol. If it refuses HTTP/1.1 in its handshake, requests are translated. */
+function originsFor(relay: Relay, client: LiveConnection, target: Target, opening: ReverseOpening): Origins {
+  const { hello, dial } = opening;
+  const http2 = opening.protocol.name === 'http2';
+  const pool = poolFor(relay, client, {
+    alpn: http2 ? ['h2', 'http/1.1'] : ['http/1.1'],
+    cleartextHttp2: http2,
+    hello,
+  });
+  if (dial) pool.offer(target.destination, dial);
+  if (http2) return pool;
+  let translating: Origins | undefined;
+  return {
+    async send(request) {
+      if (translating) return translating.send(request);
+      try {
+        return await pool.send(request);
+      } catch (error) {
+        if (!tlsReason(ExchangeError.from(error).cause).includes('no application protocol')) throw error;
+        translating = poolFor(relay, client, { alpn: ['h2'], hello });
+        return translating.send(request);
+      }
+    },
+  };
+}
+
 /** Relays every request of a connection to the target, whatever host it names. `more` tells of other changes. */
-export function serveExact(relay: Relay, client: LiveConnection, target: Target, opening: Opening, more = ''): void {
+export function serveExact(
+  relay: Relay,
+  client: LiveConnection,
+  target: Target,
+  opening: ReverseOpening,
+  more = '',
+): void {
   const { protocol, taken } = opening;
   if (protocol.name === 'none') {
     client.close('client');
@@ -60,7 +67,7 @@ export function serveExact(relay: Relay, client: LiveConnection, target: Target,
   const ingress: Ingress = {
     scheme: destination.scheme,
     authority: '',
-    origins: poolFor(relay, client, { alpn: http2 ? ['h2', 'http/1.1'] : ['http/1.1'], cleartextHttp2: http2 }),
+    origins: originsFor(relay, client, target, opening),
     route({ head, absolute }) {
       if (head.method === 'CONNECT')
         throw new ExchangeError('bad-request', 'client', `This port leads only to ${authority}, and is not a proxy.`);

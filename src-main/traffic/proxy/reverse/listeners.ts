@@ -5,7 +5,8 @@ import type { Core } from '../../../base/core/core.ts';
 import type { Clients, Serve } from '../clients.ts';
 import { Listener } from '../listener.ts';
 import type { Relay } from '../relay.ts';
-import { openingOf, recordingAsSent, serveExact } from './exact.ts';
+import { recordingAsSent, serveExact } from './exact.ts';
+import { openingOf } from './opening.ts';
 import type { SiteMode } from './site-mode.ts';
 import { readReverseFlag, readTarget } from './target.ts';
 
@@ -79,7 +80,7 @@ export class ReverseListeners {
       ? await new (await import('./site-mode.ts')).SiteMode(relay, clients, target).open()
       : undefined;
     const serve: Serve = async (client) => {
-      const opening = await openingOf(relay, client);
+      const opening = await openingOf(relay, client, site ? undefined : target);
       if (site && opening.protocol.name === 'http1' && !client.peerEnded) site.serve(client, opening.taken);
       else serveExact(relay, client, target, opening);
     };

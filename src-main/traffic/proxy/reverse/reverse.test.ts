@@ -43,6 +43,23 @@ describe('an exact listener', () => {
     expect(await ask('CONNECT nowhere.test:443 HTTP/1.1\r\n\r\n')).toMatch(/^HTTP\/1.1 400.*not a proxy/s);
   });
 
+  test.each([
+    ['h2', () => http2Origin((stream) => stream.respond() ?? stream.end('ok'))],
+    ['http/1.1', async () => (await rawOrigin({ tls: true })).answerAll()],
+  ])('gives a TLS client the protocol that its target chose: %s', async (chosen, start) => {
+    const { url } = await reverseTo(`https://localhost:${(await start()).port}`);
+    const options = { rejectUnauthorized: false, ALPNProtocols: ['h2', 'http/1.1'] };
+    const socket = owned(connectTls(Number(new URL(url).port), '127.0.0.1', options));
+    await once(socket, 'secureConnect');
+    expect(socket.alpnProtocol).toBe(chosen);
+  });
+
+  test('translates for an HTTP/1.1 client whose target speaks only HTTP/2', async () => {
+    const origin = await http2Origin((stream) => stream.respond() ?? stream.pipe(stream));
+    const { url } = await reverseTo(`https://localhost:${origin.port}`);
+    for (const body of ['one', 'two']) expect(await (await fetch(url, { method: 'POST', body })).text()).toBe(body);
+  });
+
   test.each(['http', 'https'])('carries cleartext HTTP/2 to an %s origin', async (scheme) => {
     const origin = await http2Origin(
       (stream, headers) => stream.end(`${headers[':scheme']}://${headers[':authority']}${headers[':path']}`),
