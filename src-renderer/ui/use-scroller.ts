@@ -31,6 +31,8 @@ export function useScroller(ref: RefObject<HTMLElement | null>, geometry: Geomet
     const element = ref.current;
     // The user has scrolled up, and its event is still to come. Following now would undo that.
     if (!element || (element.scrollTop < agreed.current - 2 && !isAtEnd(element))) return;
+    // This position came from the element, which may be further along a smooth scroll by now. Setting it would end that.
+    if (Math.abs(agreed.current - top / scale) < 1) return;
     if (Math.abs(element.scrollTop - top / scale) >= 1) element.scrollTop = top / scale;
     agreed.current = element.scrollTop;
   }, [ref, top, scale, count, height]);
