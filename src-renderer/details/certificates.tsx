@@ -1,11 +1,9 @@
 import type { ReactNode } from 'react';
+import { commonName, displayName } from '../../src-shared/distinguished-name.ts';
 import type { CertificateFacts } from '../../src-shared/model/index.ts';
 import { formatDateTime } from '../../src-shared/quantities.ts';
 import { Badge, CopyButton, Facts } from '../ui/index.ts';
 import styles from './details.module.css';
-
-const commonName = (name: string): string => /(?:^|[\n,]\s*)CN=([^\n,]+)/.exec(name)?.[1] ?? name;
-const oneLine = (name: string): string => name.replaceAll('\n', ', ');
 
 /** A chain, leaf first. Its dates are judged as they stood `at` the handshake. */
 export function CertificateChain({ chain, at }: { chain: readonly CertificateFacts[]; at: number }): ReactNode {
@@ -21,9 +19,9 @@ export function CertificateChain({ chain, at }: { chain: readonly CertificateFac
       </div>
       <Facts
         facts={[
-          ['Subject', oneLine(subject)],
+          ['Subject', displayName(subject)],
           ['Names', altNames.join(', ')],
-          ['Issuer', oneLine(issuer)],
+          ['Issuer', displayName(issuer)],
           ['Valid', `${formatDateTime(validFrom)} to ${formatDateTime(validTo)}`],
           ['Serial', <code key="serial">{serial}</code>],
           ['SHA-256', <code key="fingerprint">{fingerprint}</code>],

@@ -36,11 +36,14 @@ function FailureNotice({ exchange, failure }: { exchange: Exchange; failure: Fai
 /** Banners for an exchange's failure, protocol notes and comment, shown above every tab. */
 export function Notices({ exchange }: { exchange: Exchange }): ReactNode {
   const { failure, notes = [], comment, state } = exchange;
+  // A gRPC status has its badge in the summary.
+  const reportedError = exchange.reportedError?.startsWith('gRPC') ? undefined : exchange.reportedError;
   const interrupted = state === 'interrupted' && !failure;
-  if (!failure && notes.length === 0 && !comment && !interrupted) return null;
+  if (!failure && notes.length === 0 && !comment && !reportedError && !interrupted) return null;
   return (
     <Page label="Notices" className={styles.notices}>
       {failure && <FailureNotice exchange={exchange} failure={failure} />}
+      {reportedError && <Banner tone="danger">{reportedError}</Banner>}
       {interrupted && <Banner tone="warning">Recording stopped before this exchange ended.</Banner>}
       {notes.length > 0 && (
         <Banner tone="warning">

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { view } from '../../src-shared/api/traffic.ts';
+import { quoteOperatorWords } from '../../src-shared/filter/index.ts';
 import { choice } from '../app/remembered.ts';
 
 /** The window width from which the sidebar and the details both fit beside the list. */
@@ -16,8 +17,13 @@ export type Sort = z.output<typeof view>['sort'];
 export const ARRIVAL_ORDER: Sort = { key: 'id', descending: false };
 export const sortOrder = choice<Sort>('traffic.sort', ARRIVAL_ORDER, view.shape.sort);
 
-export const savedFilters = choice(
-  'traffic.savedFilters',
-  [],
-  z.array(z.object({ name: z.string(), filter: z.string() })),
-);
+/** `version` is absent from a filter that was saved when `not` and `and` were plain words. */
+const savedFilter = z
+  .object({ name: z.string(), filter: z.string(), version: z.literal(2).optional() })
+  .transform(({ name, filter, version }) => ({
+    name,
+    filter: version ? filter : quoteOperatorWords(filter),
+    version: 2,
+  }));
+
+export const savedFilters = choice('traffic.savedFilters', [], z.array(savedFilter));

@@ -3,6 +3,7 @@ import { formatCount } from '../../src-shared/quantities.ts';
 import { useCaptures } from '../app/engine-state.ts';
 import { engine } from '../engine/engine.ts';
 import { confirm, toast } from '../ui/index.ts';
+import { refreshSearch } from './search/search-state.ts';
 import { forgetRows, useTraffic } from './store.ts';
 
 interface Deletion {
@@ -23,15 +24,19 @@ export async function undoDeletion(deletion = lastDeletion()): Promise<void> {
   deletions = deletions.filter((other) => other !== deletion);
   deletion.dismiss();
   await engine.call('traffic.undoDelete', { capture: deletion.capture, undo: deletion.undo });
+  refreshSearch();
 }
 
-export async function deleteExchanges(selection: Selection): Promise<void> {
+/** Deletes exchanges, offers Undo, and says how many went. */
+export async function deleteExchanges(selection: Selection): Promise<number> {
   const { count, undo } = await engine.call('traffic.delete', selection);
-  if (count === 0) return;
+  if (count === 0) return 0;
+  refreshSearch();
   const action = { title: 'Undo', run: () => undoDeletion(deletion) };
   const dismiss = toast(`Deleted ${formatCount(count, 'exchange')}`, { action });
   const deletion: Deletion = { capture: selection.capture, undo, dismiss };
   deletions.push(deletion);
+  return count;
 }
 
 /** What would be missed if a capture were cleared by a slip of the hand. */
@@ -54,6 +59,7 @@ export async function clearCapture(): Promise<void> {
   for (const deletion of deletions) if (deletion.capture === capture) deletion.dismiss();
   deletions = deletions.filter((deletion) => deletion.capture !== capture);
   forgetRows();
+  refreshSearch();
 }
 
 export async function deleteUnpinned(): Promise<void> {

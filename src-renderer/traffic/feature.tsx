@@ -6,13 +6,20 @@ import { savedFilterCommands } from './filter/saved-filters.ts';
 import { LIST_KEYS } from './list/list-keys.ts';
 import { rowCommands } from './list/row-menu.ts';
 import { ROW_ACTIONS } from './row-actions.ts';
+import { refreshSearch } from './search/search-state.ts';
 import { forgetRows, useTraffic } from './store.ts';
 import { TrafficScreen } from './traffic-screen.tsx';
 import { TrafficStatus } from './traffic-status.tsx';
 
-// Ids and times mean nothing once recording has moved to another file.
-useCaptures.subscribe((now, before) => {
-  if (before && now?.open[0]?.path !== before.open[0]?.path && useTraffic.getState().capture === 'live') forgetRows();
+// Ids and times mean nothing once recording has moved to another file, even if the page was reloaded in between.
+useCaptures.subscribe((captures) => {
+  const livePath = captures?.open[0]?.path;
+  const before = useTraffic.getState();
+  if (livePath === before.livePath) return;
+  useTraffic.setState({ livePath });
+  if (before.livePath === undefined || before.capture !== 'live') return;
+  forgetRows();
+  refreshSearch();
 });
 
 export default {

@@ -8,8 +8,8 @@ import type { RowAction, RowTarget } from '../app/feature.ts';
 import { engine } from '../engine/engine.ts';
 import { copyText, promptText } from '../ui/index.ts';
 import { deleteExchanges } from './deleting.ts';
-import { nextRemainingRow } from './list/selecting.ts';
-import { clearSelection, setFilter, useTraffic } from './store.ts';
+import { currentTarget, nextRemainingRow } from './list/selecting.ts';
+import { clearSelection, setFilter, shownSelection, useTraffic } from './store.ts';
 
 const PAGE = 1000;
 
@@ -31,21 +31,35 @@ async function copyUrls({ capture, ids }: RowTarget): Promise<void> {
   await copyText(urls.join('\n'), urls.length === 1 ? 'the URL' : formatCount(urls.length, 'URL'));
 }
 
+const MAX_COMMENT = 10_000;
+
 async function comment(target: RowTarget): Promise<void> {
-  const { ids, row } = target;
+  const { capture, ids, row } = target;
+  const several = ids.length > 1;
+  const view = { capture, ids, filter: 'comment:*' };
+  const replaced = several ? (await engine.call('traffic.rows', { view, offset: 0, limit: 0 })).shown.count : 0;
   const text = await promptText({
-    title: ids.length > 1 ? `Comment on ${formatCount(ids.length, 'exchange')}` : 'Comment on this exchange',
+    title: several ? `Comment on ${formatCount(ids.length, 'exchange')}` : 'Comment on this exchange',
+    message:
+      replaced > 0
+        ? `This replaces ${formatCount(replaced, 'existing comment')}. Left empty, it erases ${replaced > 1 ? 'them' : 'it'}.`
+        : undefined,
     label: 'Comment',
     initial: row.comment,
     optional: true,
-    action: 'Save',
+    action: replaced > 0 ? 'Replace' : 'Save',
+    danger: replaced > 0,
+    check: ({ length }) =>
+      length > MAX_COMMENT ? `A comment holds at most ${formatCount(MAX_COMMENT, 'character')}.` : undefined,
   });
   if (text !== undefined) await mark(target, { comment: text || null });
 }
 
 async function remove({ capture, ids }: RowTarget): Promise<void> {
   const next = nextRemainingRow(ids);
-  await deleteExchanges({ capture, filter: '', ids });
+  // A selected row may have left the list a moment ago, so the list's own conditions are checked as well.
+  const shown = ids === currentTarget()?.ids ? shownSelection() : { capture, filter: '' };
+  if ((await deleteExchanges({ ...shown, ids })) === 0) return;
   if (next === undefined) clearSelection();
   else useTraffic.setState({ selected: new Set([next]), currentId: next, reveal: next });
 }

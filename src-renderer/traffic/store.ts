@@ -1,9 +1,18 @@
 import { create } from 'zustand';
 import { createJSONStorage, persist } from 'zustand/middleware';
 import type { Selection } from '../../src-shared/api/traffic.ts';
-import { allOf, filterError, filterTerm } from '../../src-shared/filter/index.ts';
+import { allOf, filterError, filterTerm, underPath } from '../../src-shared/filter/index.ts';
 import { showScreen } from '../app/navigation.ts';
 import { chipFilters } from './filter/chips.ts';
+
+/** A node of the sidebar's tree. `path` stands for itself and everything under it. */
+export interface Source {
+  client?: string;
+  app?: string;
+  host?: string;
+  path?: string;
+  pinned?: boolean;
+}
 
 /** Everything that narrows the list. */
 interface Narrowing {
@@ -13,7 +22,7 @@ interface Narrowing {
   filter: string;
   chips: string[];
   /** The node chosen in the tree. */
-  source?: { client?: string; host?: string; pinned?: boolean };
+  source?: Source;
   range?: [number, number];
   /** Only these exchanges, as another screen asked. */
   ids?: number[];
@@ -27,6 +36,8 @@ export interface TrafficState extends Narrowing {
   detailsOpen: boolean;
   /** An exchange for the list to scroll to. The list takes this back once it has. */
   reveal?: number;
+  /** The file that the live capture was last seen in, to which the ids and times here belong. */
+  livePath?: string;
 }
 
 const EVERYTHING: Narrowing = { text: '', filter: '', chips: [], source: undefined, range: undefined, ids: undefined };
@@ -52,17 +63,18 @@ useTraffic.subscribe((now, before) => {
   }
 });
 
+/** The filter that selects a node of the sidebar's tree. */
+export function filterOfSource({ client, app, host, path, pinned }: Source = {}): string {
+  const equal = Object.entries({ client, app, host }).map(([key, value]) =>
+    value === undefined ? '' : filterTerm(key, '=', value),
+  );
+  return allOf(...equal, path ? underPath(path) : '', pinned ? 'is:pinned' : '');
+}
+
 /** What the list shows, as the engine's calls take it. */
 export function shownSelection(state: TrafficState = useTraffic.getState()): Selection {
-  const { capture, filter, chips, source = {}, range, ids } = state;
-  const parts = [
-    filter,
-    ...chipFilters(chips),
-    source.client === undefined ? '' : filterTerm('client', '=', source.client),
-    source.host === undefined ? '' : filterTerm('host', '=', source.host),
-    source.pinned ? 'is:pinned' : '',
-  ];
-  return { capture, filter: allOf(...parts), range, ids };
+  const { capture, filter, chips, source, range, ids } = state;
+  return { capture, filter: allOf(filter, ...chipFilters(chips), filterOfSource(source)), range, ids };
 }
 
 export function isNarrowed({ filter, chips, source, range, ids }: TrafficState): boolean {

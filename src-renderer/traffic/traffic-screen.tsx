@@ -66,7 +66,8 @@ export function TrafficScreen(): ReactNode {
   const searching = useSearch((search) => search.open);
   const treeShown = sourcesShown.use() && !searching;
   const sources =
-    useRefreshed(capture, useCall('traffic.sources', { capture }, { restMs: SUMMARY_REST_MS })) ?? NO_SOURCES;
+    useRefreshed(capture, useCall('traffic.sources', { capture, byApp: true }, { restMs: SUMMARY_REST_MS })) ??
+    NO_SOURCES;
   return (
     <div className="pane">
       <h1 className="visually-hidden">Traffic</h1>
@@ -83,7 +84,9 @@ export function TrafficScreen(): ReactNode {
         defaultSize={searching ? 300 : 216}
         min={searching ? 220 : 140}
         minRest={560}
-        first={searching ? <SearchPanel /> : treeShown && <SourceTree counts={sources} />}
+        first={
+          searching ? <SearchPanel /> : treeShown && <SourceTree key={capture} capture={capture} counts={sources} />
+        }
         second={
           <>
             <div className={styles.narrowing}>

@@ -17,9 +17,9 @@ export function useLiveCall<Name extends CallName>(
   name: Name,
   input: Input<Name>,
   revision: string | number | undefined,
-  { skip = false } = {},
+  { skip = false, restMs = REST_MS } = {},
 ): LiveCall<Name> {
-  const { data, error, loading, reload } = useCall(name, input, { skip, keepPrevious: true, restMs: REST_MS });
+  const { data, error, loading, reload } = useCall(name, input, { skip, keepPrevious: true, restMs });
   const question = useRef(input);
   if (!loading) question.current = input;
   const seen = useRef(revision);

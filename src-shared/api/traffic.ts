@@ -98,9 +98,26 @@ export interface RowWindow {
 
 export interface SourceCount {
   client: string;
+  /** Only if `byApp` was asked for, and the process is known. */
+  app?: string;
   host: string;
   count: number;
   failed: number;
+}
+
+/** The exchanges at or under one path, such as `/v1/users`. */
+export interface PathCount {
+  path: string;
+  count: number;
+  failed: number;
+  /** Whether any of them has a longer path. */
+  hasChildren: boolean;
+}
+
+/** The busiest paths one segment below a parent, and how many others there are. */
+export interface PathLevel {
+  paths: PathCount[];
+  more: number;
 }
 
 /** Exchanges begun in equal slices of time, for the strip above the list. */
@@ -135,7 +152,11 @@ export const trafficApi = {
   >(),
   /** An exchange's position in a view, or -1. */
   'traffic.locate': call(z.object({ view, id: exchangeId })).returns<number>(),
-  'traffic.sources': call(z.object({ capture: captureId })).returns<SourceCount[]>(),
+  'traffic.sources': call(z.object({ capture: captureId, byApp: z.boolean().default(false) })).returns<SourceCount[]>(),
+  /** For each branch, the paths just below `parent` among the exchanges that match `filter`. The top's `parent` is empty. */
+  'traffic.paths': call(
+    z.object({ capture: captureId, branches: z.array(z.object({ filter: z.string(), parent: z.string() })).max(200) }),
+  ).returns<PathLevel[]>(),
   'traffic.overview': call(z.object({ selection, slices: z.number().int().min(1).max(1000) })).returns<
     Overview | undefined
   >(),

@@ -81,7 +81,7 @@ describe('matching', () => {
     '-tls>0 -tls<=0',
     'method=POST and status>=400 AND users',
     'not status:2xx not(is:mocked) not orders not pinned',
-    '!pinned !status:2xx !is:mocked !(status=200) !"orders" ! orders',
+    '!pinned !status:2xx !is:mocked !(status=200) !"orders"',
     'users && page || orders',
     'method:POST,PUT method=put|post method: GET, POST status=200,4xx is:mocked,reused status:400-499',
     'status >= 400 status <500 status == 404 status==404 method = post host: api.test status != 200',
@@ -286,6 +286,14 @@ test.each([
   const request = { ...exchange.request, target, headers: [] };
   const response = { ...exchange.response, headers: [['Content-Type', type]] };
   expect(resourceType({ ...exchange, request, response })).toBe(expected);
+});
+
+test('a response with no type is not given that of the request', () => {
+  const request = { ...exchange.request, target: '/a.json' };
+  expect(resourceType({ ...exchange, response: { status: 200, headers: [] } })).toBe('other');
+  expect(resourceType({ ...exchange, request, response: { status: 204, headers: [] } })).toBe('other');
+  expect(resourceType({ ...exchange, request, response: { status: 304, headers: [] } })).toBe('json');
+  expect(resourceType({ ...exchange, response: undefined })).toBe('json');
 });
 
 test.each([

@@ -4,7 +4,7 @@ export { type Mismatch, mismatches, namesHost } from './explain.ts';
 export { graphqlOperation } from './graphql.ts';
 export { FILTER_FLAGS, FILTER_HELP, FILTER_KEYS, type KeyName, type Need } from './keys.ts';
 export { filterError, parseFilter } from './parse.ts';
-export { allOf, filterTerm, quoteValue } from './quote.ts';
+export { allOf, filterTerm, quoteValue, underPath } from './quote.ts';
 export { resourceType } from './resource-type.ts';
 export { Subject } from './subject.ts';
 export { type FilterNode, type Term, termsOf } from './syntax.ts';

@@ -12,7 +12,7 @@ const KEY = /[a-z][\w.-]*(?=[:=~<>]|!=)/iy;
 const ADDRESS = /(?:https?|wss?):\/\/|(?!re[qs]\w*\.|client\.conn)(?:localhost|[\w-]+\.[\w.-]+):\d+(?![^\s/)])/iy;
 const OR = /(?:or|\|\|)(?![^\s()])/iy;
 const AND = /(?:and|&&)(?![^\s()])/iy;
-const NOT = /(?:not|!)(?=[\s(]|$)\s*|!(?="|[a-z][\w.-]*(?:[:=~<>]|!=|\s+[<>=]))/iy;
+const NOT = /(?<!-)not(?=[\s(]|$)\s*|!(?=["(]|[a-z][\w.-]*(?:[:=~<>]|!=|\s+[<>=]))/iy;
 const NOT_FLAG = /![a-z]+(?![^\s)])/iy;
 /** `status >= 500`. Before a word that begins with ":", "=" or "~", a key's name is a word too. */
 const SPACED_KEY = /[a-z][\w.-]*(?=\s+(?:[<>]|!=|(?:==?|[:~])\s))/iy;

@@ -1,5 +1,6 @@
 import { takesList } from './expand.ts';
 import { filterError, readFilter } from './parse.ts';
+import { literalRegex } from './text-match.ts';
 
 /** A value as a filter has to spell it: in double quotes if it holds a space, a quote or a parenthesis. */
 export function quoteValue(value: string): string {
@@ -31,3 +32,7 @@ function needsParentheses(filter: string): boolean {
 
 /** A value with an unclosed "(" would take the closing parenthesis for its own, unless a space ends it first. */
 const enclosed = (filter: string): string => (filterError(`(${filter})`) ? `(${filter} )` : `(${filter})`);
+
+/** A filter for a path and everything under it. */
+export const underPath = (path: string): string =>
+  `${filterTerm('path', '=', path)} or path~/^${literalRegex(`${path}/`, '').source}/`;

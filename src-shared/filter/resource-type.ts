@@ -49,14 +49,14 @@ const BY_EXTENSION: [RegExp, ResourceType][] = [
 const lookUp = (table: [RegExp, ResourceType][], text: string): ResourceType | undefined =>
   text ? table.find(([pattern]) => pattern.test(text))?.[1] : undefined;
 
-/** Classifies an exchange by its response's media type; failing that, by the path's extension, then the request's type. */
+/** Classifies an exchange by its response's media type, else its path's extension, else, with no response, its request's. */
 export function resourceType({ kind, request, response }: Exchange): ResourceType {
   if (kind === 'websocket') return 'websocket';
   if (kind !== 'http') return 'tunnel';
   return (
     lookUp(BY_MEDIA_TYPE, response ? mediaType(response.headers) : '') ??
-    lookUp(BY_EXTENSION, request.target.split('?', 1)[0] ?? '') ??
-    lookUp(BY_MEDIA_TYPE, mediaType(request.headers)) ??
+    lookUp(BY_EXTENSION, response?.status === 204 ? '' : (request.target.split('?', 1)[0] ?? '')) ??
+    lookUp(BY_MEDIA_TYPE, response ? '' : mediaType(request.headers)) ??
     'other'
   );
 }

@@ -9,7 +9,7 @@ const SINGLE_VALUED = new Set(['method', 'host', 'port', 'status', 'type', 'sche
 
 function aboutWord(word: string): string | undefined {
   const literal = `This looks for ${word} in the URL.`;
-  if (/^!./.test(word)) return `${literal} To leave something out, write -${word.slice(1)}.`;
+  if (word.startsWith('!')) return `${literal} To leave something out, write -${word.slice(1) || 'word'}.`;
   if (/^['‘’“”]|['‘’“”]$/.test(word)) return `${literal} Only straight double quotes group words.`;
   if (word === '|' || word === '&') return `${literal} To join terms, write ${word === '|' ? 'or' : 'and'}.`;
   if (/^\/.*[\\^$|].*\/i?$/.test(word)) return `${literal} For a regex, write url~${word}.`;

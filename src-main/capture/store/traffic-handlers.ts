@@ -65,7 +65,10 @@ export function trafficHandlers(core: Core, captures: OpenCaptures): Handlers<ty
       const { thread, request } = route(selection);
       return thread.call('overview', { ...request, slices }, readers.cancellable);
     },
-    'traffic.sources': ({ capture }) => readers.quick.call('sources', captures.pathOf(capture), readers.cancellable),
+    'traffic.sources': ({ capture, byApp }) =>
+      readers.quick.call('sources', { path: captures.pathOf(capture), byApp }, readers.cancellable),
+    'traffic.paths': ({ capture, branches }) =>
+      readers.deep.call('paths', { path: captures.pathOf(capture), branches }, readers.cancellable),
     async 'traffic.exchange'({ capture, id }) {
       const read = () => readers.quick.call('exchange', { path: captures.pathOf(capture), id });
       const found = await read();

@@ -21,12 +21,14 @@ Examples:
   tapline list login.tapline --filter 'status>=400 or is:failed' --json`;
 
 async function list(file: string, { filter = '', json }: ListFlags): Promise<void> {
-  const [{ parseFilter }, { asCapture }, { CaptureReader }] = await Promise.all([
+  const [{ filterWarning, parseFilter }, { asCapture }, { CaptureReader }] = await Promise.all([
     import('../../../src-shared/filter/index.ts'),
     import('../../capture/formats/as-capture.ts'),
     import('../../capture/store/capture-reader.ts'),
   ]);
   parseFilter(filter);
+  const warning = filterWarning(filter);
+  if (warning) process.stderr.write(`tapline: ${warning.message}\n`);
   const { stdout } = process;
   await withFileJobs(async (step, signal) => {
     const { capture, report } = await asCapture(file, step('Reading'));

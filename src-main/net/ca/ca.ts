@@ -1,6 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { CaInfo, caApi } from '../../../src-shared/api/ca.ts';
+import { commonName } from '../../../src-shared/distinguished-name.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import type { Core, Feature } from '../../base/core/core.ts';
 import { writeAtomically } from '../../base/files/atomic.ts';
@@ -23,9 +24,8 @@ export interface Ca extends Authority, Feature<typeof caApi> {
 
 function describe({ certificate, key }: Identity, path: string): CaInfo {
   const { modulusLength, namedCurve } = key.asymmetricKeyDetails ?? {};
-  const subject = certificate.subject ?? '';
   return {
-    name: /^CN=(.*)$/m.exec(subject)?.[1] ?? subject.replaceAll('\n', ', '),
+    name: commonName(certificate.subject ?? ''),
     fingerprint: certificate.fingerprint256,
     keyType: namedCurve ? `EC ${namedCurve}` : `RSA ${modulusLength}`,
     validFrom: Date.parse(certificate.validFrom),

@@ -48,6 +48,7 @@ export const COLUMNS: readonly Column[] = [
   },
   { id: 'path', title: 'Path', width: 124, share: 0.29, cell: (row) => <PathCell row={row} /> },
   { id: 'client', title: 'Client', width: 108, muted: true, cell: (row) => row.client },
+  { id: 'app', title: 'App', width: 96, muted: true, cell: (row) => oneLine(row.app ?? '') },
   { id: 'type', title: 'Type', width: 76, muted: true, cell: (row) => row.type },
   { id: 'protocol', title: 'Protocol', width: 72, muted: true, yields: 1, cell: (row) => row.protocol },
   {

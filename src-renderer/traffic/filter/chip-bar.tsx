@@ -43,7 +43,13 @@ export function ChipBar({ treeShown }: { treeShown: boolean }): ReactNode {
       ))}
       {source && !treeShown && (
         <Applied
-          text={source.pinned ? 'Pinned' : source.host || source.client || 'No address'}
+          text={
+            source.pinned
+              ? 'Pinned'
+              : [source.app, `${source.host ?? ''}${source.path ?? ''}`].filter(Boolean).join(': ') ||
+                source.client ||
+                'No address'
+          }
           lift={{ source: undefined }}
         />
       )}

@@ -17,7 +17,11 @@ export function FilterBox({ sources }: { sources: readonly SourceCount[] }): Rea
   const text = useTraffic((traffic) => traffic.text);
   const saved = savedFilters.use();
   const known = useMemo(
-    () => ({ host: sources.map(({ host }) => host), client: sources.map(({ client }) => client).filter(Boolean) }),
+    () => ({
+      host: sources.map(({ host }) => host),
+      client: sources.map(({ client }) => client).filter(Boolean),
+      app: sources.flatMap(({ app }) => app ?? []),
+    }),
     [sources],
   );
 

@@ -1,6 +1,6 @@
 import { Popover } from 'radix-ui';
 import { type KeyboardEvent, type ReactNode, useId, useLayoutEffect, useMemo, useRef, useState } from 'react';
-import { type Completion, completeFilter, filterError } from '../../../src-shared/filter/index.ts';
+import { type Completion, completeFilter, filterError, filterWarning } from '../../../src-shared/filter/index.ts';
 import { cx, useFieldControl } from '../../ui/index.ts';
 import styles from './filter-input.module.css';
 
@@ -37,7 +37,9 @@ export function FilterInput(props: FilterInputProps): ReactNode {
   const [caret, setCaret] = useState<number>();
   const [active, setActive] = useState(-1);
 
-  const error = useMemo(() => filterError(value), [value]);
+  const refusal = useMemo(() => filterError(value), [value]);
+  const warning = useMemo(() => filterWarning(value), [value]);
+  const error = refusal ?? warning;
   const completions = caret === undefined ? undefined : completeFilter(value, caret, known);
   const options = completions?.options.slice(0, MOST_OPTIONS) ?? [];
   const open = options.length > 0;
@@ -80,7 +82,7 @@ export function FilterInput(props: FilterInputProps): ReactNode {
   }
 
   return (
-    <div className={styles.filter}>
+    <div className={styles.filter} data-tone={warning ? 'warning' : 'danger'}>
       <Popover.Root open={open}>
         <Popover.Anchor className={styles.frame} data-invalid={(error && !open) || undefined}>
           {props.before}
@@ -96,7 +98,7 @@ export function FilterInput(props: FilterInputProps): ReactNode {
               ref={input}
               id={props.id ?? field.id}
               aria-label={props.label}
-              aria-invalid={Boolean(error)}
+              aria-invalid={Boolean(refusal)}
               aria-describedby={error && !open ? `${id}-error` : field['aria-describedby']}
               aria-autocomplete="list"
               aria-controls={open ? `${id}-options` : undefined}

@@ -20,7 +20,7 @@ export async function saveFilter(filter: string): Promise<void> {
     action: 'Save',
     check: (text) => (savedFilters.get().some((saved) => saved.name === text) ? 'That name is taken.' : undefined),
   });
-  if (name) store({ name, filter });
+  if (name) store({ name, filter, version: 2 });
 }
 
 function remove(saved: Saved): void {

@@ -1,5 +1,6 @@
 import { Inbox, Pause, Radio, SearchX, Unplug } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { filterWarning } from '../../../src-shared/filter/index.ts';
 import { formatCount } from '../../../src-shared/quantities.ts';
 import { useAppInfo, useCaptures, useProxyState } from '../../app/engine-state.ts';
 import { showScreen } from '../../app/navigation.ts';
@@ -42,12 +43,13 @@ function NothingYet() {
 
 function NoRows({ total }: { total: number }) {
   const live = useTraffic((traffic) => traffic.capture === 'live');
+  const filter = useTraffic((traffic) => traffic.filter);
   if (total === 0) return live ? <NothingYet /> : <EmptyState icon={Inbox} title="This capture is empty" />;
   return (
     <EmptyState
       icon={SearchX}
       title="No exchange matches"
-      description={`The capture holds ${formatCount(total, 'exchange')}.`}
+      description={filterWarning(filter)?.message ?? `The capture holds ${formatCount(total, 'exchange')}.`}
     >
       <Button onClick={showEverything}>Show everything</Button>
     </EmptyState>

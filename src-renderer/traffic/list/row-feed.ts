@@ -6,6 +6,7 @@ import { engine } from '../../engine/engine.ts';
 import { maxTop, rowsOnScreen, topShowing } from '../../ui/scroll-geometry.ts';
 import { clearSelection, isNarrowed, showEverything, useTraffic } from '../store.ts';
 import { growsDownwards, indexIn, isOnScreen, type ListState, rowAt, scrolledTo, useList } from './list-state.ts';
+import { pruneSelection } from './prune-selection.ts';
 
 /** Rows fetched on each side of the screen, and how near their edge the screen comes before the next fetch. */
 const MARGIN = 80;
@@ -110,6 +111,7 @@ export function feedRows(view: View, headers: string[]): RowFeed {
 
   const stops = [
     engine.on('traffic.changed', ({ capture }) => capture === view.capture && reloadSoon()),
+    pruneSelection(view),
     onReconnect(reload),
     useList.subscribe((list) => list.error || isCovered(list) || reload()),
     useTraffic.subscribe((now, earlier) => now.reveal !== undefined && now.reveal !== earlier.reveal && reload()),

@@ -11,6 +11,8 @@ export type SelectMode = 'only' | 'toggle' | 'range' | 'keep';
 
 /** Where the last range began. */
 let anchorId: number | undefined;
+/** A row that is selected, for actions to use while the current row is not. */
+let selectedRow: Row | undefined;
 let queue: Promise<unknown> = Promise.resolve();
 
 /** Rows outside the window are looked up in the engine, and keys can repeat faster than that. */
@@ -41,8 +43,20 @@ async function selectionAfter(id: number, index: number, mode: SelectMode): Prom
   return toggled;
 }
 
+async function someRowOf(selected: ReadonlySet<number>): Promise<Row | undefined> {
+  const [id] = selected;
+  const known = [selectedRow, ...(useList.getState().window?.rows ?? [])].findLast(
+    (row) => row && selected.has(row.id),
+  );
+  return (
+    known ?? (id === undefined ? undefined : engine.call('details.row', { capture: useTraffic.getState().capture, id }))
+  );
+}
+
 async function pick(id: number, index: number, mode: SelectMode): Promise<void> {
-  useTraffic.setState({ selected: await selectionAfter(id, index, mode), currentId: id, reveal: undefined });
+  const selected = await selectionAfter(id, index, mode);
+  if (!selected.has(id)) selectedRow = await someRowOf(selected);
+  useTraffic.setState({ selected, currentId: id, reveal: undefined });
   useList.setState((list) => ({
     ...scrolledTo(list, topShowing(list, index)),
     heldId: id,
@@ -53,6 +67,13 @@ async function pick(id: number, index: number, mode: SelectMode): Promise<void> 
 export function selectRow(row: Row, index: number, mode: SelectMode, openDetails = false): void {
   inTurn(async () => {
     await pick(row.id, index, mode);
+    // The details follow the current row, and their buttons must not act on one that was just deselected.
+    const { selected } = useTraffic.getState();
+    if (mode === 'toggle' && selectedRow && !selected.has(row.id) && selected.has(selectedRow.id)) {
+      anchorId = selectedRow.id;
+      useTraffic.setState({ currentId: selectedRow.id });
+      useList.setState({ currentRow: selectedRow });
+    }
     if (openDetails) useTraffic.setState({ detailsOpen: true });
   });
 }
@@ -101,8 +122,12 @@ let listed: { of: ReadonlySet<number>; ids: number[] } | undefined;
 /** What a row action would act on now. */
 export function currentTarget(): RowTarget | undefined {
   const { capture, selected, currentId } = useTraffic.getState();
-  const row = useList.getState().currentRow;
-  if (!row || row.id !== currentId || selected.size === 0) return undefined;
+  const { currentRow, window } = useList.getState();
+  if (currentId === undefined || selected.size === 0) return undefined;
+  const row = selected.has(currentId)
+    ? currentRow?.id === currentId && currentRow
+    : [...(window?.rows ?? []), selectedRow].find((one) => one && selected.has(one.id));
+  if (!row) return undefined;
   // This is asked at every key press, and a million rows can be selected.
   if (listed?.of !== selected) listed = { of: selected, ids: [...selected] };
   return { capture, row, ids: listed.ids };

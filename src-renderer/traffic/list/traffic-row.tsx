@@ -33,7 +33,8 @@ export const TrafficRow = memo(function TrafficRow({ row, index, top, columns, p
   function onMouseDown(event: MouseEvent): void {
     // On macOS a click with Control opens the context menu.
     if (event.button === 2 || (event.ctrlKey && !holdsMod(event))) selectRow(row, index, selected ? 'keep' : 'only');
-    else if (event.button !== 0) return;
+    // The second press of a double click may land on a row that has moved there since the first.
+    else if (event.button !== 0 || event.detail === 2) return;
     else if (event.shiftKey) selectRow(row, index, 'range');
     else if (holdsMod(event)) selectRow(row, index, 'toggle');
     else selectRow(row, index, 'only', true);

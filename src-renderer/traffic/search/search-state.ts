@@ -1,4 +1,5 @@
 import { create } from 'zustand';
+import { shallow } from 'zustand/shallow';
 import type { SearchHit } from '../../../src-shared/api/traffic.ts';
 import { messageOf } from '../../../src-shared/user-error.ts';
 import { engine } from '../../engine/engine.ts';
@@ -42,9 +43,8 @@ export function cancelSearch(): void {
 }
 
 /** Searches the exchanges that the list shows. */
-export async function startSearch(): Promise<void> {
+export async function startSearch(query = useSearch.getState().query): Promise<void> {
   cancelSearch();
-  const { query } = useSearch.getState();
   if (!query.text) return useSearch.setState({ run: undefined, opened: undefined });
   const job = crypto.randomUUID();
   const selection = shownSelection();
@@ -73,4 +73,13 @@ export function closeSearch(): void {
   useSearch.setState({ open: false, run: undefined, opened: undefined });
 }
 
-useTraffic.subscribe((now, before) => now.capture !== before.capture && closeSearch());
+/** Runs the last search again, for when the list no longer shows the exchanges that it looked through. */
+export function refreshSearch(): void {
+  const { run } = useSearch.getState();
+  if (run) startSearch({ text: run.text, regex: run.regex, matchCase: run.matchCase });
+}
+
+useTraffic.subscribe((now, before) => {
+  if (now.capture !== before.capture) closeSearch();
+  else if (useSearch.getState().run && !shallow(shownSelection(now), shownSelection(before))) refreshSearch();
+});

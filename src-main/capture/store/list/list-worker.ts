@@ -6,6 +6,7 @@ import { readRows } from '../query/rows.ts';
 import { CaptureIndex, type ViewSpec } from './capture-index.ts';
 import type { ColumnCache } from './column-cache.ts';
 import { cachesOf, type Listing } from './listing.ts';
+import { paths } from './paths.ts';
 import { search, select } from './scans.ts';
 import { TimeSlice } from './time-slice.ts';
 
@@ -113,8 +114,8 @@ const functions = {
     listed(request, job, ({ slots }, { slotTable }) => slots.indexOf(slotTable.slotOf(request.id))),
   overview: (request: ViewRequest & { slices: number }, job: Job) =>
     listed(request, job, (listing) => listing.overview(request.slices)),
-  sources: (path: string, job: Job) =>
-    upToDate(path, job, undefined, ({ sources }) => [[sources], () => sources.counts]),
+  sources: ({ path, byApp }: { path: string; byApp: boolean }, job: Job) =>
+    upToDate(path, job, undefined, ({ sources }) => [[sources], () => sources.counts(byApp)]),
   exchange,
   whole(request: { path: string; id: number }): WholeExchange | undefined {
     const found = exchange(request);
@@ -126,6 +127,7 @@ const functions = {
     }
     return { ...found, bodies };
   },
+  paths,
   select,
   search,
   /** Without `ids`, anything may have changed. */

@@ -22,7 +22,11 @@ interface Scan {
   criteria: Criteria;
 }
 
-async function scanning<T>(path: string, work: (reader: CaptureReader, slice: TimeSlice) => Promise<T>): Promise<T> {
+/** Runs work that reads through a capture, on a reader of its own. */
+export async function scanning<T>(
+  path: string,
+  work: (reader: CaptureReader, slice: TimeSlice) => Promise<T>,
+): Promise<T> {
   const reader = CaptureReader.open(path);
   const slice = new TimeSlice();
   try {

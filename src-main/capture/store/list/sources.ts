@@ -1,4 +1,5 @@
 import type { SourceCount } from '../../../../src-shared/api/traffic.ts';
+import { withoutApps } from '../../../../src-shared/source-counts.ts';
 import { detached, integer, readColumns, type Scope, text } from '../query/columns.ts';
 import { ColumnCache } from './column-cache.ts';
 import { withRoom } from './numbers.ts';
@@ -7,18 +8,20 @@ const COLUMNS = [
   integer('id'),
   text('client'),
   text('host'),
+  text('app'),
   integer("iif(deleted IS NULL, state = 'failed', NULL)"),
 ] as const;
 
-/** Counts exchanges by client and host. */
+/** Counts exchanges by client, app and host. */
 export class Sources extends ColumnCache {
   private readonly all: SourceCount[] = [];
   private readonly numbers = new Map<string, Map<string, number>>();
   /** What each slot was counted as: 0 for nothing, or twice its source's number from 1, plus 1 if it failed. */
   private counted = new Uint32Array(0);
 
-  get counts(): SourceCount[] {
-    return this.all.filter(({ count }) => count > 0);
+  counts(byApp: boolean): SourceCount[] {
+    const counts = this.all.filter(({ count }) => count > 0);
+    return byApp ? counts : withoutApps(counts);
   }
 
   protected grow(count: number): void {
@@ -26,22 +29,32 @@ export class Sources extends ColumnCache {
   }
 
   protected read(scope: Scope): void {
-    const [ids, clients, hosts, failures] = readColumns(this.slotTable.source.db, COLUMNS, scope);
+    const [ids, clients, hosts, apps, failures] = readColumns(this.slotTable.source.db, COLUMNS, scope);
     this.each(ids, (slot, row) => {
       const failed = failures[row] ?? undefined;
       this.tally(slot, -1);
-      this.counted[slot] = failed === undefined ? 0 : 2 * this.numberOf(clients[row] ?? '', hosts[row] ?? '') + failed;
+      this.counted[slot] =
+        failed === undefined
+          ? 0
+          : 2 * this.numberOf(clients[row] ?? '', hosts[row] ?? '', apps[row] ?? undefined) + failed;
       this.tally(slot, 1);
     });
   }
 
-  private numberOf(client: string, host: string): number {
-    const hosts = this.numbers.get(client) ?? new Map<string, number>();
+  private numberOf(client: string, host: string, app: string | undefined): number {
+    const sender = app ? `${client} ${app}` : client;
+    const hosts = this.numbers.get(sender) ?? new Map<string, number>();
     let number = hosts.get(host);
     if (number === undefined) {
-      const source = { client: detached(client), host: detached(host), count: 0, failed: 0 };
+      const source = {
+        client: detached(client),
+        host: detached(host),
+        ...(app && { app: detached(app) }),
+        count: 0,
+        failed: 0,
+      };
       number = this.all.push(source);
-      this.numbers.set(source.client, hosts.set(source.host, number));
+      this.numbers.set(detached(sender), hosts.set(source.host, number));
     }
     return number;
   }

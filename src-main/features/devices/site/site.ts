@@ -1,5 +1,6 @@
 import { X509Certificate } from 'node:crypto';
 import { OWN_HOST } from '../../../../src-shared/api/devices.ts';
+import { commonName } from '../../../../src-shared/distinguished-name.ts';
 import {
   type Endpoint,
   formatAuthority,
@@ -25,7 +26,7 @@ interface Site {
 const json = (value: object, headers?: Header[]): Response =>
   answer(200, 'application/json', `${JSON.stringify(value)}\n`, headers);
 
-const nameOf = ({ pem }: Ca): string => /^CN=(.*)$/m.exec(new X509Certificate(pem).subject)?.[1] ?? 'Tapline CA';
+const nameOf = ({ pem }: Ca): string => commonName(new X509Certificate(pem).subject ?? '') || 'Tapline CA';
 
 const isPlatform = (text: string | null): text is PagePlatform => Object.hasOwn(STEPS, text ?? '');
 

@@ -1,0 +1,91 @@
+import { expect, test } from './support/traffic.ts';
+
+test('a double click or a held key acts once, and a toggle takes both clicks', async ({
+  inspector,
+  traffic,
+  send,
+  tapline,
+}) => {
+  await send('/a', '/b', '/c', '/d');
+  await traffic.row('/a').click();
+  await inspector.keyboard.down('Delete');
+  await traffic.shows('/b', '/c', '/d');
+  await expect(traffic.selected).toContainText('/b');
+  await inspector.keyboard.down('Delete');
+  await inspector.keyboard.up('Delete');
+  await traffic.row('/c').click({ modifiers: ['Shift'] });
+  await expect(traffic.selected).toHaveCount(2);
+  await inspector.keyboard.press('Delete');
+  await traffic.shows('/d');
+  await inspector.getByRole('button', { name: 'Undo' }).last().dblclick({ delay: 60 });
+  await traffic.shows('/b', '/c', '/d');
+
+  await traffic.row('/b').click();
+  await traffic.details.getByRole('button', { name: /^Replay/ }).dblclick({ delay: 60 });
+  await expect.poll(() => tapline.har('source=replay')).toHaveLength(1);
+
+  const chip = inspector.getByRole('button', { name: 'CSS', exact: true });
+  await chip.dblclick();
+  await expect(chip).toHaveAttribute('aria-pressed', 'false');
+  await inspector.getByRole('button', { name: 'Command palette' }).dblclick({ delay: 60 });
+  await expect(inspector.getByRole('dialog', { name: 'Commands' })).toBeVisible();
+  expect(await tapline.har('source=replay')).toHaveLength(1);
+});
+
+test('actions reach only rows that are selected and shown', async ({ inspector, traffic, send, tapline }) => {
+  await send('/a', '/b');
+  const toggle = (path: string) => traffic.row(path).click({ modifiers: ['ControlOrMeta'] });
+  await traffic.row('/a').click();
+  await toggle('/b');
+  await toggle('/b');
+  await expect(traffic.details.getByRole('heading', { level: 2 })).toContainText('/a');
+  await inspector.keyboard.press('m');
+  await traffic.answer('Comment', 'mine');
+  await expect(traffic.row('/a')).toContainText('mine');
+  await toggle('/b');
+  await inspector.keyboard.press('m');
+  await expect(inspector.getByRole('dialog')).toContainText('This replaces 1 existing comment.');
+  await traffic.button('Cancel');
+
+  await traffic.grid.press('p');
+  await traffic.filter.fill('is:pinned');
+  await expect.poll(() => tapline.har('is:pinned')).toHaveLength(2);
+  await traffic.rowMenu('/a', 'Unpin');
+  await traffic.shows('/b');
+  await traffic.grid.press('Delete');
+  await traffic.filter.fill('');
+  await traffic.shows('/a', '/b');
+});
+
+test('search results, the comparison mark and the path tree follow the list', async ({ inspector, traffic, send }) => {
+  await send('/v1/users/1', '/v1/users/2', '/v1/cart', '/v2');
+  const node = (name: string) => inspector.getByRole('treeitem', { name });
+  await node('localhost').dblclick();
+  await node('/v1 3').click();
+  await inspector.keyboard.press('ArrowRight');
+  await node('/users 2').click();
+  await traffic.shows('/v1/users/1', '/v1/users/2');
+  await node('All traffic').click();
+
+  await inspector.keyboard.press('ControlOrMeta+Shift+f');
+  await traffic.page.getByLabel('Search headers and bodies').fill('curl/');
+  await inspector.keyboard.press('Enter');
+  const outcome = inspector.getByRole('region', { name: 'Search results' }).getByRole('status');
+  await expect(outcome).toContainText('in 4 exchanges');
+  await traffic.filter.fill('not path:users and status >= 200');
+  await expect(outcome).toContainText('in 2 exchanges');
+  await traffic.filter.fill('type=jsno');
+  await expect(inspector.getByRole('alert')).toContainText('Did you mean type=json?');
+  await traffic.filter.fill('');
+
+  await traffic.rowMenu('/v2', 'Mark for comparison');
+  await traffic.rowMenu('/v2', 'Delete');
+  await expect(traffic.row('/v2')).toBeHidden();
+  await expect(async () => {
+    await inspector.keyboard.press('Escape');
+    await traffic.row('/v1/cart').click({ button: 'right' });
+    await expect(inspector.getByRole('menuitem', { name: /^Compare with|^Mark for/ })).toHaveCount(1, {
+      timeout: 1000,
+    });
+  }).toPass();
+});
