@@ -1,6 +1,6 @@
 import type { Call } from '../../src-shared/api/call.ts';
 import { api } from '../../src-shared/api/index.ts';
-import { describeIssues } from '../../src-shared/schema-issues.ts';
+import { describeInput, describeIssues } from '../../src-shared/schema-issues.ts';
 import { UserError } from '../../src-shared/user-error.ts';
 
 export type Invoke = (name: string, input?: unknown) => Promise<unknown>;
@@ -14,7 +14,9 @@ export function invokerOf(handlers: object): Invoke {
     const handle = implementations.get(name);
     if (!call || !handle) throw new UserError(`The engine has no call named "${name}".`, 'unknown-call');
     const checked = call.input.safeParse(input);
-    if (!checked.success) throw new UserError(`Bad argument for ${name}: ${describeIssues(checked.error)}.`);
-    return handle(checked.data);
+    if (checked.success) return handle(checked.data);
+    // A bad field may be what a user typed. An argument that is wrong as a whole is the caller's fault.
+    if (checked.error.issues.every(({ path }) => path.length > 0)) throw new UserError(describeInput(checked.error));
+    throw new UserError(`Bad argument for ${name}: ${describeIssues(checked.error)}.`);
   };
 }

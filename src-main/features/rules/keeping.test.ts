@@ -12,7 +12,7 @@ const answering = (body: string, match = '') => rule(match, { type: 'respond', b
 test.each([
   [rule('', { type: 'respnd' }), 'actions[0].type: There is no action "respnd". The nearest is "respond".'],
   [rule('', { type: 'respond', status: '200' }), 'actions[0].status: A status is a whole number'],
-  [rule('', { type: 'respond', stauts: 200 }), 'actions[0]: Unrecognized key: "stauts"'],
+  [rule('', { type: 'respond', stauts: 200 }), 'actions[0]: it has no field named "stauts"'],
   [rule('', { type: 'respond', headers: { a: 'b' } }), 'actions[0].headers: Headers are a list of pairs'],
   [rule('', { type: 'respond', headers: [['a', 'b\r\nc: d']] }), 'actions[0].headers[0][1]: It cannot hold a line'],
   [rule('', { type: 'mapRemote', to: 'localhost:3000' }), 'actions[0].to: It needs a whole URL'],
