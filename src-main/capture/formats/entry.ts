@@ -12,7 +12,8 @@ export interface Entry {
   exchange: Exchange;
   /** The bytes that `exchange.bodies` describes. */
   bytes: Partial<Record<BodyPart, Buffer>>;
-  messages: Message[];
+  /** It can be read more than once. From a capture it is read as it is needed, while the capture is open. */
+  messages: Iterable<Message>;
   client?: Link;
   origin?: Link;
 }

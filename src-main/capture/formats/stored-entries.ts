@@ -34,7 +34,7 @@ export function* storedEntries(reader: CaptureReader, criteria: Criteria): Gener
     yield {
       exchange,
       bytes,
-      messages: messageCount ? [...reader.messages(id, 0, messageCount)] : [],
+      messages: messageCount ? { [Symbol.iterator]: () => reader.messages(id, 0, messageCount) } : [],
       client: linkTo(exchange.clientConnectionId),
       origin: linkTo(exchange.originConnectionId),
     };

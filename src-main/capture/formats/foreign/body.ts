@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { type BodyInfo, type Header, headerValue, mediaType } from '../../../../src-shared/model/index.ts';
-import { contentCodings, decodeText, detectCharset, encodeText } from '../../../wire/content/index.ts';
+import { contentCodings, decodeContent, decodeText, detectCharset, encodeText } from '../../../wire/content/index.ts';
+import { isBinary } from '../input/binary.ts';
 import { countOf } from '../input/loose.ts';
 
 /** A body as an importer found it. With no `bytes`, the file lacks it. */
@@ -34,15 +35,26 @@ export function bytesOfText(text: string, contentType: string | undefined, size?
 }
 
 const MAGIC: Partial<Record<string, string>> = { gzip: '1f8b08', 'x-gzip': '1f8b08', zstd: '28b52f' };
+/** Enough output to tell a compressed stream from other bytes. */
+const TRIAL_BYTES = 1024 * 1024;
 
-/** Tools undo `Content-Encoding` and keep the header, except for a body that they could not decode. */
+/** Whether a body is still in its `Content-Encoding`. Brotli and deflate have no signature, so they are tried. */
+function isEncoded(bytes: Buffer, headers: readonly Header[]): boolean {
+  const outer = contentCodings(headers).at(-1);
+  if (!outer) return false;
+  if (Object.hasOwn(MAGIC, outer)) return bytes.toString('hex', 0, 3) === MAGIC[outer];
+  if (!isBinary(bytes) && isUtf8(bytes)) return false;
+  const { decoded, problem, bytes: output } = decodeContent(bytes, [outer], TRIAL_BYTES);
+  if (problem === 'too-large' || (decoded && output.length > 0 && (!problem || !isBinary(output)))) return true;
+  return bytes.length === contentLength(headers) && !isUtf8(bytes);
+}
+
+/** Tools undo `Content-Encoding` and keep the header, but not always, so the bytes decide. */
 export function foreignBody(bytes: Buffer, headers: readonly Header[], wireSize?: number): ImportedBody {
   const stored = bytes.length;
-  const outer = contentCodings(headers).at(-1);
+  const decoded = contentCodings(headers).length > 0 && !isEncoded(bytes, headers);
   const size = contentLength(headers) || wireSize || stored;
-  const magic = outer && Object.hasOwn(MAGIC, outer) ? MAGIC[outer] : undefined;
-  const asSent = magic ? bytes.toString('hex', 0, 3) === magic : stored === contentLength(headers) && !isUtf8(bytes);
-  return { bytes, info: !outer || asSent ? { size: stored, stored } : { size, stored, decoded: true } };
+  return { bytes, info: decoded ? { size, stored, decoded } : { size: stored, stored } };
 }
 
 /** Keeps the type that a file gives beside the headers, where they name none. */

@@ -1,10 +1,12 @@
 import { isUtf8 } from 'node:buffer';
 import type { Message } from '../../../../src-shared/model/index.ts';
 import { asBuffer } from '../../../wire/content/index.ts';
+import type { Entry } from '../entry.ts';
 import { fromBase64 } from '../foreign/body.ts';
 import { amountOf, countOf, type Fields, fieldsOf, instantOf, listOf, textOf } from '../input/loose.ts';
 
 const OPCODES = { text: 1, binary: 2, close: 8, ping: 9, pong: 10 } as const;
+const CONTROL_FRAMES = '_webSocketControlFrames';
 const FRAME_TYPES = ['text', 'binary', 'close', 'ping', 'pong'] as const;
 
 /** In Chrome's shape: text as it is, anything else in base64, and `time` in epoch seconds. */
@@ -26,21 +28,29 @@ function writeMessage(message: Message): Fields {
   };
 }
 
-/** Readers of `_webSocketMessages` expect only data, so control frames go apart, each with its place among all. */
-export function writeMessages(messages: Message[]): Fields {
-  const data: Fields[] = [];
-  const events: Fields[] = [];
-  const control: Fields[] = [];
-  messages.forEach((message, index) => {
-    if (message.type === 'event') events.push(writeMessage(message));
-    else if (message.type === 'text' || message.type === 'binary') data.push(writeMessage(message));
-    else control.push({ ...writeMessage(message), index });
-  });
-  return {
-    ...(data.length > 0 && { _webSocketMessages: data }),
-    ...(control.length > 0 && { _webSocketControlFrames: control }),
-    ...(events.length > 0 && { _eventSourceMessages: events }),
-  };
+/**
+ * An entry's lists of messages as pieces of JSON, each list after a comma. The main list is never held whole.
+ * Readers of `_webSocketMessages` expect only data, so control frames go apart, each with its place among all.
+ */
+export function* messageLists({ exchange, messages }: Entry): Generator<string> {
+  const main = exchange.kind === 'websocket' ? '_webSocketMessages' : '_eventSourceMessages';
+  const others: Record<string, Fields[]> = {};
+  let written = 0;
+  let index = 0;
+  for (const message of messages) {
+    const isData = message.type === 'text' || message.type === 'binary';
+    const list = isData ? '_webSocketMessages' : message.type === 'event' ? '_eventSourceMessages' : CONTROL_FRAMES;
+    const fields = writeMessage(message);
+    if (list === main) yield (written++ ? ',' : `,"${main}":[`) + JSON.stringify(fields);
+    else {
+      others[list] ??= [];
+      others[list].push(list === CONTROL_FRAMES ? { ...fields, index } : fields);
+    }
+    index++;
+  }
+  if (written > 0) yield ']';
+  else if (exchange.kind === 'websocket') others[main] = [];
+  for (const [name, list] of Object.entries(others)) yield `,"${name}":${JSON.stringify(list)}`;
 }
 
 function timeOf(value: unknown): number | undefined {

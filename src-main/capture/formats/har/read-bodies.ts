@@ -6,7 +6,7 @@ import {
   type RequestHead,
   type ResponseHead,
 } from '../../../../src-shared/model/index.ts';
-import { contentCodings } from '../../../wire/content/index.ts';
+import { contentCodings, decodeContent } from '../../../wire/content/index.ts';
 import { isBodiless, switchesProtocol } from '../../../wire/http1/framing.ts';
 import {
   absentBody,
@@ -17,18 +17,43 @@ import {
   type ImportedBody,
   withMediaType,
 } from '../foreign/body.ts';
+import { isBinary } from '../input/binary.ts';
 import { countOf, type Fields, fieldsOf, isFields, listOf, textOf } from '../input/loose.ts';
 
 const typeOf = (headers: readonly Header[], content: Fields): string | undefined =>
   headerValue(headers, 'content-type') ?? textOf(content.mimeType);
+
+/** Text that is marked as base64, but has spaces between words, or the stated size as it stands and is no base64. */
+function isPlainAfterAll(text: string, unpacked: Buffer, size?: number): boolean {
+  if (size === unpacked.length) return false;
+  return (
+    /\w \w/.test(text) || (size === text.length && unpacked.toString('base64') !== text.trim() && isBinary(unpacked))
+  );
+}
+
+const isUnmarkedBase64 = (text: string, unpacked: Buffer, size?: number): boolean =>
+  size === unpacked.length && isBinary(unpacked) && unpacked.toString('base64') === text;
+
+function decodesWhole(bytes: Buffer, headers: readonly Header[]): boolean {
+  const { problem, bytes: output } = decodeContent(bytes, contentCodings(headers));
+  return !problem && output.length > 0;
+}
 
 function bytesIn(content: Fields, headers: readonly Header[], size: number | undefined): Buffer | undefined {
   const text =
     isFields(content.text) || Array.isArray(content.text) ? JSON.stringify(content.text) : textOf(content.text);
   if (!text) return undefined;
   const marked = /^base64$/i.test(textOf(content.encoding ?? content._encoding) ?? '');
-  const sizeAsText = contentCodings(headers).length > 0 ? undefined : size;
-  return (marked ? fromBase64(text) : undefined) ?? bytesOfText(text, typeOf(headers, content), sizeAsText);
+  const coded = contentCodings(headers).length > 0;
+  const stated = countOf(content.size);
+  const unpacked = marked || stated !== text.length ? fromBase64(text) : undefined;
+  if (unpacked && (marked ? !isPlainAfterAll(text, unpacked, stated) : isUnmarkedBase64(text, unpacked, stated))) {
+    return unpacked;
+  }
+  // A compressed body that a tool kept as text has a character for each byte, or is in base64.
+  const asBytes = coded && !/[\u0100-\uffff]/.test(text) ? [Buffer.from(text, 'latin1'), unpacked] : [];
+  const compressed = asBytes.find((bytes) => bytes && isBinary(bytes) && decodesWhole(bytes, headers));
+  return compressed ?? bytesOfText(text, typeOf(headers, content), coded ? undefined : size);
 }
 
 /** Chrome leaves parameters encoded and Charles decodes them; the size tells which, where there is one. */

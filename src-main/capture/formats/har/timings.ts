@@ -4,6 +4,8 @@ import { amountOf, type Fields } from '../input/loose.ts';
 
 type HarTimings = Record<'blocked' | 'dns' | 'connect' | 'ssl' | 'send' | 'wait' | 'receive', number>;
 
+const MIN_GAP_MS = 1;
+
 const toMicroseconds = (ms: number): number => Math.round(ms * 1000) / 1000;
 
 /** HAR's `time` is the sum of its phases, and its `connect` covers the proxy tunnel and TLS. */
@@ -15,8 +17,11 @@ export function writeTimings({ timings, duration, failure }: Exchange): { time: 
     measured += spent[phase] ?? 0;
   }
   // A phase that never ended has no span, yet the rest of the time went there.
-  const unfinished = failure?.phase ?? (measured === 0 ? 'wait' : undefined);
-  if (unfinished && duration !== undefined && duration > measured) spent[unfinished] ??= duration - measured;
+  const unfinished = failure?.phase ?? 'wait';
+  const rest = (duration ?? 0) - measured;
+  if (rest > 0 && spent[unfinished] === undefined) spent[unfinished] = rest;
+  // Time between the phases, as in a rule's delay or a file that does not add up, still belongs in `time`.
+  else if (rest >= MIN_GAP_MS) spent.queued = (spent.queued ?? 0) + rest;
   const sum = (...parts: (number | undefined)[]): number =>
     parts.every((part) => part === undefined)
       ? -1

@@ -12,7 +12,6 @@ import type { Entry, Link } from '../entry.ts';
 import { locate } from '../foreign/heads.ts';
 import type { Fields } from '../input/loose.ts';
 import { EXTENSION_VERSION, type Extension } from './extension.ts';
-import { writeMessages } from './messages.ts';
 import { packRaw } from './raw-head.ts';
 import { writeTimings } from './timings.ts';
 import { requestCookies, responseCookies, writeHeaders, writeQuery, writeUrl } from './write-fields.ts';
@@ -114,7 +113,7 @@ function writeExtension(entry: Entry, harUrl: string, context: HarContext): Exte
   };
 }
 
-/** One of HAR 1.2's `log.entries`, from an entry whose bodies are already decoded. */
+/** One of HAR 1.2's `log.entries` without its messages, from an entry whose bodies are already decoded. */
 export function writeEntry(entry: Entry, context: HarContext): Fields {
   const { exchange, origin } = entry;
   const url = writeUrl(exchange.url || 'about:blank');
@@ -128,8 +127,7 @@ export function writeEntry(entry: Entry, context: HarContext): Fields {
     serverIPAddress: address && isIP(address) ? address : undefined,
     connection: origin?.key,
     comment: exchange.comment,
-    ...(exchange.kind === 'websocket' && { _resourceType: 'websocket', _webSocketMessages: [] }),
-    ...writeMessages(entry.messages),
+    ...(exchange.kind === 'websocket' && { _resourceType: 'websocket' }),
     _tapline: writeExtension(entry, url, context),
   };
 }

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { StringDecoder } from 'node:string_decoder';
 import { version } from '../../../../package.json';
 import type { Entry } from '../entry.ts';
+import { messageLists } from './messages.ts';
 import { type HarContext, writeEntry } from './write-entry.ts';
 
 /** A multiple of three, so that slices of base64 join up. */
@@ -28,7 +29,7 @@ export function* harText(entries: Iterable<Entry>): Generator<string> {
   yield `{"log":{"version":"1.2","creator":${JSON.stringify({ name: 'Tapline', version })},"entries":[`;
   let separator = '\n';
   for (const entry of entries) {
-    const json = separator + JSON.stringify(writeEntry(entry, context));
+    const json = separator + JSON.stringify(writeEntry(entry, context)).slice(0, -1);
     separator = ',\n';
     if (large.length === 0) yield json;
     else {
@@ -36,6 +37,8 @@ export function* harText(entries: Iterable<Entry>): Generator<string> {
         yield* index % 2 ? (large[Number(piece)] ?? []) : [piece];
       large.length = 0;
     }
+    yield* messageLists(entry);
+    yield '}';
   }
   yield '\n]}}\n';
 }

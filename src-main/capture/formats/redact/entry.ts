@@ -1,9 +1,11 @@
 import {
   BODY_PARTS,
+  type BodyInfo,
   type BodyPart,
   editHead,
   type Header,
   headerValue,
+  type Message,
   mediaType,
   onWire,
   type RequestHead,
@@ -12,6 +14,7 @@ import {
 } from '../../../../src-shared/model/index.ts';
 import { asBuffer, contentCodings, decodeText, detectCharset, encodeText } from '../../../wire/content/index.ts';
 import { type Entry, headersOf } from '../entry.ts';
+import { isBinary } from '../input/binary.ts';
 import { redactHeaders } from './headers.ts';
 import { Secrets } from './secrets.ts';
 import { redactBodyText, redactParameters } from './text.ts';
@@ -23,12 +26,23 @@ interface Pass {
   body(text: string, type: string): string;
 }
 
+const LEFT_OUT = {
+  code: 'redacted-unreadable',
+  message: 'Redaction left out a body or messages that could not be searched for secrets.',
+};
+const IMAGE_SIGNATURE = /^(\x89PNG|\xff\xd8\xff|GIF8)/;
 const MEDIA = /^(image\/(?!svg)|audio\/|video\/|font\/)/;
 
-function editBytes(bytes: Buffer, edit: (text: string) => string, contentType?: string): Buffer {
+/** A body with a character for each byte of its text, as UTF-8 if it came as UTF-16 or UTF-32. */
+function textOf(bytes: Buffer, contentType?: string): { text: string; wide: boolean; charset: string; bom: boolean } {
   const { charset, bom } = detectCharset(bytes.subarray(0, 4), { contentType });
   const wide = /^(utf-?(16|32)|ucs)/.test(charset);
   const text = wide ? onWire(decodeText(bytes, { contentType }).text) : bytes.toString('latin1');
+  return { text, wide, charset, bom };
+}
+
+function editBytes(bytes: Buffer, edit: (text: string) => string, contentType?: string): Buffer {
+  const { text, wide, charset, bom } = textOf(bytes, contentType);
   const edited = edit(text);
   if (edited === text) return bytes;
   return wide ? encodeText(readable(edited), charset, bom) : Buffer.from(edited, 'latin1');
@@ -39,7 +53,7 @@ function editBody({ exchange, bytes }: Entry, part: BodyPart, pass: Pass): void 
   const info = exchange.bodies[part];
   const headers = headersOf(exchange, part);
   const type = mediaType(headers) || (info?.mediaType ?? '');
-  if (!before || !info || MEDIA.test(type)) return;
+  if (!before || !info || (MEDIA.test(type) && isBinary(before))) return;
   const after = editBytes(before, (text) => pass.body(text, type), headerValue(headers, 'content-type'));
   bytes[part] = after;
   exchange.bodies[part] = {
@@ -75,20 +89,35 @@ function apply(entry: Entry, pass: Pass): void {
   exchange.changes &&= exchange.changes.map(sentence);
   exchange.comment &&= prose(exchange.comment);
   for (const part of BODY_PARTS) editBody(entry, part, pass);
-  for (const message of entry.messages) {
-    const data = editBytes(asBuffer(message.data), (text) => pass.body(text, ''));
-    message.size += data.length - message.data.length;
-    message.data = data;
-  }
 }
 
-/** A body that is still compressed cannot be searched, so it goes whole. */
+/** A message that cannot be read keeps its size and loses its payload. */
+function editMessage(message: Message, pass: Pass): Message {
+  const before = asBuffer(message.data);
+  if (isUnreadable(message)) return { ...message, data: Buffer.alloc(0) };
+  const data = editBytes(before, (text) => pass.body(text, ''));
+  return { ...message, data, size: message.size + data.length - before.length };
+}
+
+const isUnreadable = ({ type, data }: Message): boolean => type === 'binary' && isBinary(asBuffer(data));
+
+/** Whether a body is text that can be searched, or a picture, sound or font, which holds no fields. */
+function isReadable(bytes: Buffer, info: BodyInfo, headers: readonly Header[]): boolean {
+  if (!info.decoded && contentCodings(headers).length > 0) return false;
+  const type = mediaType(headers) || (info.mediaType ?? '');
+  if (MEDIA.test(type) || IMAGE_SIGNATURE.test(bytes.toString('latin1', 0, 4))) return true;
+  if (type.startsWith('multipart/') && bytes.subarray(0, 1024).includes('--')) return true;
+  const { text } = textOf(bytes, headerValue(headers, 'content-type'));
+  return !isBinary(text) && !type.startsWith('application/grpc-web-text');
+}
+
+/** Leaves out the bodies that cannot be searched for secrets: those that are binary or still compressed. */
 function dropUnreadable({ exchange, bytes }: Entry): number {
   let dropped = 0;
   for (const part of BODY_PARTS) {
     const info = exchange.bodies[part];
-    if (!info || info.decoded || !bytes[part]?.length || contentCodings(headersOf(exchange, part)).length === 0)
-      continue;
+    const body = bytes[part];
+    if (!info || !body?.length || isReadable(body, info, headersOf(exchange, part))) continue;
     bytes[part] = undefined;
     exchange.bodies[part] = { size: info.size, stored: 0, missing: 'absent' };
     dropped++;
@@ -99,19 +128,31 @@ function dropUnreadable({ exchange, bytes }: Entry): number {
 /** Takes the secrets out of an entry whose bodies are decoded, in place, and says how many there were. */
 export function redactEntry(entry: Entry): number {
   const secrets = new Secrets();
-  const dropped = dropUnreadable(entry);
-  apply(entry, {
+  const byName: Pass = {
     headers: (headers) => redactHeaders(headers, secrets),
     url: (url) => redactParameters(url, secrets),
     body: (text, type) => redactBodyText(text, type, secrets),
-  });
+  };
   const withoutEchoes = (text: string): string => secrets.withoutEchoes(text);
-  if (secrets.count > 0) {
-    apply(entry, {
-      headers: (headers) => headers.map(([name, value]) => [name, withoutEchoes(value)]),
-      url: withoutEchoes,
-      body: withoutEchoes,
-    });
+  const echoes: Pass = {
+    headers: (headers) => headers.map(([name, value]) => [name, withoutEchoes(value)]),
+    url: withoutEchoes,
+    body: withoutEchoes,
+  };
+  let dropped = dropUnreadable(entry);
+  apply(entry, byName);
+  // Messages may not fit in memory, so they are read once to find their secrets and edited as they are read again.
+  const { messages } = entry;
+  for (const message of messages) {
+    if (isUnreadable(message)) dropped++;
+    else editMessage(message, byName);
   }
+  entry.messages = {
+    *[Symbol.iterator]() {
+      for (const message of messages) yield editMessage(editMessage(message, byName), echoes);
+    },
+  };
+  if (secrets.count > 0) apply(entry, echoes);
+  if (dropped > 0) entry.exchange.notes = [...(entry.exchange.notes ?? []), LEFT_OUT];
   return secrets.count + dropped;
 }

@@ -1,5 +1,5 @@
 import type { Header } from '../../../../src-shared/model/index.ts';
-import { isSecretName } from './names.ts';
+import { isSecretName, isVendorKey } from './names.ts';
 import type { Secrets } from './secrets.ts';
 import { redactParameters, redactText } from './text.ts';
 
@@ -35,7 +35,8 @@ function redactValue(name: string, value: string, secrets: Secrets): string {
   if (/^set-cookie2?$/.test(lower)) return value.replace(SET_COOKIE, (pair) => redactCookie(pair, secrets));
   if (lower === 'sec-websocket-protocol') return redactSubprotocols(redactText(value, secrets), secrets);
   if (HOLDS_URL.test(lower)) return redactParameters(value, secrets);
-  if (lower.startsWith('access-control-') || !isSecretName(name)) return redactText(value, secrets);
+  if (lower.startsWith('access-control-') || !(isSecretName(name) || isVendorKey(name)))
+    return redactText(value, secrets);
   const scheme = SCHEME.exec(value)?.[0] ?? '';
   return scheme + secrets.remove(value.slice(scheme.length));
 }

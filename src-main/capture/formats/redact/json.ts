@@ -14,6 +14,11 @@ const COUNTS = /tokens$/i;
 /** What is merely inside a secret may be a user's name, which must not be hunted elsewhere. */
 const MIN_INNER_ECHO = 20;
 
+/** Members beside which `code` is OAuth's authorization code. */
+const OAUTH = /"(grant_?type|state|redirect_?uri|code_?verifier)\\{0,7}"\s{0,100}:/i;
+/** The start of a string that could be such a code, and is not a constant such as `NOT_FOUND` or `CA`. */
+const OPAQUE = /^"(?![A-Z_]*")[^"]{3}/;
+
 const unescaped = (key: string): string =>
   key.replace(/\\u([\da-f]{4})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
 
@@ -58,17 +63,19 @@ function redactValue(text: string, from: number, key: string, secrets: Secrets):
 export function redactJson(text: string, secrets: Secrets): string {
   let result = '';
   let copied = 0;
+  const oauth = OAUTH.test(text);
+  const isCode = (key: string, value: string): boolean => key === 'code' && oauth && OPAQUE.test(value);
   KEY.lastIndex = 0;
   for (let match = KEY.exec(text); match; match = KEY.exec(text)) {
     const own = unescaped(match[1] ?? '');
     const before = /^value$/i.test(own) ? text.slice(Math.max(0, match.index - MAX_PAIRED), match.index) : '';
     const key = PAIRED.exec(before)?.[1] ?? own;
-    if (!isSecretName(key)) continue;
+    if (!isSecretName(key) && !isCode(key, text.slice(KEY.lastIndex, KEY.lastIndex + 100))) continue;
     const { value, end } = redactValue(text, KEY.lastIndex, key, secrets);
     result += text.slice(copied, KEY.lastIndex) + value;
     copied = KEY.lastIndex = end;
   }
   return (result + text.slice(copied)).replace(NESTED, (whole, lead: string, _, key: string, value: string) =>
-    isSecretName(key) ? lead + secrets.remove(value) : whole,
+    isSecretName(key) || isCode(key, `"${value}"`) ? lead + secrets.remove(value) : whole,
   );
 }

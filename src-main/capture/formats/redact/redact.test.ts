@@ -1,7 +1,7 @@
-import { gzipSync } from 'node:zlib';
+import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
 import { sampleExchange } from '../../store/testing/samples.ts';
-import { captureOf, harOf } from '../testing/convert.ts';
+import { captureOf, fields, harEntry, harFile, harOf, imported } from '../testing/convert.ts';
 import { redactEntry } from './entry.ts';
 
 const JWT = 'eyJhbGciOiJIUzI1NiJ9.eyJzdWIiOiIxIn0.c2ln';
@@ -31,6 +31,10 @@ it.each([
   ['Sec-WebSocket-Protocol', `chat, ${JWT}`, 'chat, REDACTED'],
   ['Sec-WebSocket-Protocol', 'v12.stomp, access_token, k3y, chat', 'v12.stomp, access_token, REDACTED, chat'],
   ['Sec-WebSocket-Protocol', 'realtime, insecure-api-key.k3y.x', 'realtime, insecure-api-key.REDACTED'],
+  ['X-Parse-Master-Key', 'k', 'REDACTED'],
+  ['DD-APPLICATION-KEY', 'k', 'REDACTED'],
+  ['X-RapidShop-Key', 'k', 'REDACTED'],
+  ['Idempotency-Key', 'abc', 'abc'],
   ['Sec-WebSocket-Key', 'abc', 'abc'],
   ['Access-Control-Allow-Credentials', 'true', 'true'],
 ])('rewrites %s: %s', (name, value, expected) => {
@@ -95,6 +99,22 @@ it.each([
   ['text/plain', 'GET /a\r\nAuthorization: Basic YTpi\r\n\r\n', 'GET /a\r\nAuthorization: Basic REDACTED\r\n\r\n'],
   ['text/plain', 'Errors\npassword: too short\n', 'Errors\npassword: too short\n'],
   ['text/javascript', 'a&&b;token=next()', 'a&&b;token=next()'],
+  ...[
+    ['application/x-www-form-urlencoded', 'password_new=«a»&password_repeat=«b»&pw=«c»&password_length=8'],
+    ['application/json', '{"passwordNew":"«a»","pw":"«b»","new_pw2":"«c»","token_type":"x","sortKey":"y"}'],
+    ['application/json', '{"grant_type":"authorization_code","code":"«Splx10»"}'],
+    ['application/json', '{"code":"«4/0Ab»","state":"xyz"}'],
+    ['application/json', '{"code":"CA","state":"California"}'],
+    ['text/javascript', 'const token = "«a\\"b»", apiKey  =  `«k»`; h["secret"] = \'«it"s»\'; token = `$' + '{x}`'],
+    ['text/javascript', "xhr.setRequestHeader('X-Api-Key', '«k»'); go({ 'password': '«p»' })"],
+    ['text/plain', 'db:\n  user: ann\n  password: «two words»\r\n  - token: «t»\n'],
+    ['application/yaml', 'password: «two words»\nprivate_key: |\n  «one\n  two»\nnext: 1\n'],
+    ['text/plain', 'HOST=a\nAPI_TOKEN=«a b»\nexport STRIPE_KEY=«k»\ndb.password = «p»\nPORT=1'],
+    ['application/x-www-form-urlencoded', 'HOST=a\nAPI_TOKEN=«t»\nPORT=1\n'],
+    ['application/json', '{"env":"HOST=a\\nAPI_TOKEN=«t»\\nPORT=1"}'],
+    ['text/plain', '-----BEGIN EC PRIVATE KEY-----«\nMHc\n»-----END EC PRIVATE KEY-----'],
+    ['image/png', '{"token":"«mislabelled»"}'],
+  ].map(([type, text]) => [type, text.replace(/[«»]/g, ''), text.replace(/«.*?»/gs, 'REDACTED')]),
 ])('changes only the secrets in %s: %s', (type, body, expected) => {
   expect(redacted({ requestHeaders: [['Content-Type', type]] }, body).body).toBe(expected);
 });
@@ -126,4 +146,41 @@ it('leaves no copy anywhere in the HAR', () => {
   ]);
   expect(harOf(capture)).toContain('hunter');
   expect(harOf(capture, true)).not.toMatch(/hunter|base64/);
+});
+
+const SECRET_JSON = '{"name":"visible","token":"hunter2"}';
+
+async function redactedHar(headers, bytes, as = 'base64', encoding = 'base64') {
+  const content = { text: bytes.toString(as), encoding };
+  const { capture } = await imported(harFile(harEntry({ response: { headers: fields(headers), content } })));
+  return JSON.parse(harOf(capture, true)).log.entries[0].response.content.text;
+}
+
+it.each([
+  ['br', brotliCompressSync],
+  ['deflate', deflateSync],
+  ['deflate', deflateRawSync],
+  ['gzip', gzipSync],
+])('decodes and redacts a body that a HAR left in %s, however it is written', async (coding, compress) => {
+  for (const written of [[], ['latin1', null], ['base64', null]]) {
+    const text = await redactedHar({ 'Content-Encoding': coding }, compress(SECRET_JSON), ...written);
+    expect(text).toBe('{"name":"visible","token":"REDACTED"}');
+  }
+});
+
+it.each([
+  ['compressed with no header', {}, gzipSync(SECRET_JSON)],
+  ['in an unknown coding', { 'Content-Encoding': 'dcb' }, brotliCompressSync(SECRET_JSON.repeat(9))],
+  ['protobuf', { 'Content-Type': 'application/x-protobuf' }, Buffer.from('\x08\x01\x12\x07hunter2')],
+])('leaves out a body that is %s', async (_, headers, bytes) => {
+  expect(await redactedHar(headers, bytes)).toBeUndefined();
+});
+
+it('keeps a picture, and leaves out a binary message', async () => {
+  const png = Buffer.from('89504e470d0a1a0a0000', 'hex');
+  expect(await redactedHar({ 'Content-Type': 'image/png' }, png)).toBe(png.toString('base64'));
+  const data = Buffer.from('\x08\x01hunter2');
+  const messages = [{ from: 'client', at: 1, type: 'binary', data, size: 9 }];
+  const capture = captureOf([{ exchange: sampleExchange(1, { kind: 'websocket' }), bytes: {}, messages }]);
+  expect(JSON.parse(harOf(capture, true)).log.entries[0]._webSocketMessages).toMatchObject([{ data: '', _size: 9 }]);
 });

@@ -1,9 +1,11 @@
 import { readable } from '../../../../src-shared/model/index.ts';
+import { redactLines, redactLiterals } from './assignments.ts';
 import { redactJson } from './json.ts';
 import { isSecretName, isSecretParameter } from './names.ts';
 import type { Secrets } from './secrets.ts';
 
 const JWT = /(?<![\w-])eyJ[\w-]{8,}\.[\w-]{2,}(?:\.[\w-]*){1,3}/g;
+const PRIVATE_KEY = /(-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----)((?:(?!-----)[^"]){1,20000})/g;
 const BEARER = /(\bBearer )([\w.~+/=-]{16,})/g;
 const URL_PASSWORD = /(\b(?:https?|wss?|ftp):\/\/[^\s/:@"']{0,200}:)([^\s/@"']{1,200})(?=@)/gi;
 /** In running text a value ends where its URL would. In a query or a form, only at the next parameter. */
@@ -11,16 +13,9 @@ const PARAMETER_IN_TEXT = /((?:[?&#;]|\\u0026)([\w.%[\]-]{1,100})=)([^?&#\s"'<>\
 const PARAMETER = /((?:^|[?&#])([^=&?#]{1,200})=)([^&#]*)/g;
 /** The first field of a form that begins a text or a string. */
 const FIRST_PARAMETER = /((?:^|["'])([\w.%[\]-]{1,100})=)([^?&#\s"'<>\\]*)/g;
-/**
- * An attribute, a GraphQL argument or a member in a page's script, also inside a JSON string. A quote with punctuation
- * after it closes a string instead, as in `"Password:",`.
- */
-const QUOTED = /((?<![\w-])([\w-]{1,100}) ?[:=] ?(\\?"|'))(?![\s.,:;+)\]}<>])([^"'\\\n]{1,8192})(?=\3)/g;
-/** What `fetch` takes as its `credentials`. */
-const FETCH_MODE = /^(include|same-origin|omit)$/;
 /** A header line in a STOMP frame or a batch of requests, also inside a JSON string, as SockJS sends it. */
 const HEADER_LINE =
-  /((?:^|\\n)([\w-]{1,100}): ?(?:(?:Basic|Bearer) )?)((?<=:)[^\s"'\\][^\r\n"\\]{0,8192}|[^\s"'\\]{1,8192})(?=$|\\[rn])/gm;
+  /((?:^|\\n)([\w-]{1,100}): ?(?:(?:Basic|Bearer) )?)(?![|>][+-]?$)((?<=:)[^\s"'\\][^\r\n"\\]{0,8192}|[^\s"'\\]{1,8192})(?=$|\\[rn])/gm;
 const XML_ELEMENT = /(<(?:[\w-]{1,50}:)?([\w.-]{1,100})(?:\s[^<>]{0,500})?>)(<!\[CDATA\[.{0,8192}?\]\]>|[^<]+)(?=<\/)/g;
 const HTML_FIELD = /<(?:input|meta)\s[^<>]{1,8192}/gi;
 const FORM_PART =
@@ -42,6 +37,7 @@ function redactShapes(text: string, secrets: Secrets): string {
   const afterLead = (_: string, lead: string, value: string): string => lead + secrets.remove(value);
   return text
     .replace(JWT, (token) => secrets.remove(token))
+    .replace(PRIVATE_KEY, afterLead)
     .replace(BEARER, afterLead)
     .replace(URL_PASSWORD, afterLead);
 }
@@ -70,27 +66,25 @@ function redactHtmlField(tag: string, secrets: Secrets): string {
   );
 }
 
-function redactQuoted(text: string, secrets: Secrets): string {
-  return text.replace(QUOTED, (whole, lead: string, name: string, _, value: string) =>
-    isSecretName(name) && !FETCH_MODE.test(value) ? lead + secrets.remove(value) : whole,
-  );
-}
-
-/** Text of any kind: JSON members, URLs, XML elements, quoted values and the hidden fields of a page. */
-export function redactText(text: string, secrets: Secrets): string {
+/** Text of any kind: JSON members, URLs, XML elements, quoted values, configuration and the hidden fields of a page. */
+export function redactText(text: string, secrets: Secrets, yaml = false): string {
   let result = redactNamed(redactJson(text, secrets), PARAMETER_IN_TEXT, isSecretParameter, secrets);
+  if (/\n|\\n|^[\w.-]{1,100}(: | =)|^export /.test(result)) result = redactLines(result, secrets, yaml);
   result = redactNamed(result, FIRST_PARAMETER, isSecretName, secrets);
   result = redactNamed(result, HEADER_LINE, isSecretName, secrets);
-  result = redactQuoted(redactNamed(result, XML_ELEMENT, isSecretName, secrets), secrets);
+  result = redactLiterals(redactNamed(result, XML_ELEMENT, isSecretName, secrets), secrets);
   result = result.replace(HTML_FIELD, (tag) => redactHtmlField(tag, secrets));
   return redactShapes(result, secrets);
 }
 
 export function redactBodyText(text: string, type: string, secrets: Secrets): string {
   // Code is full of `a&&token=b`, and would no longer run.
-  if (/javascript|ecmascript|css/.test(type)) return redactShapes(redactJson(text, secrets), secrets);
+  if (/javascript|ecmascript|css/.test(type))
+    return redactShapes(redactLiterals(redactJson(text, secrets), secrets), secrets);
   if (type.startsWith('multipart/'))
     return redactText(redactNamed(text, FORM_PART, isSecretParameter, secrets), secrets);
   const isForm = FORM_SHAPE.test(text) || (type.includes('urlencoded') && !/^\s*[[{<]/.test(text));
-  return isForm ? redactParameters(text, secrets) : redactText(text, secrets);
+  if (isForm && !/\n./.test(text)) return redactParameters(text, secrets);
+  const result = redactText(text, secrets, type.includes('yaml'));
+  return isForm ? result.replace(/.+/g, (line) => redactParameters(line, secrets)) : result;
 }

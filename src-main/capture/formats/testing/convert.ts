@@ -14,7 +14,10 @@ export const hasSamples = existsSync(SAMPLES);
 
 const job = { cancelled: false, throwIfCancelled() {}, report() {}, transfer() {} };
 
-export const entriesOf = (capture: string): Entry[] => withReader(capture, (reader) => [...storedEntries(reader, {})]);
+export const entriesOf = (capture: string): Entry[] =>
+  withReader(capture, (reader) =>
+    [...storedEntries(reader, {})].map((entry) => ({ ...entry, messages: [...entry.messages] })),
+  );
 
 export const harOf = (capture: string, redact = false): string =>
   [...harChunks({ capture, criteria: {}, redact })].join('');
