@@ -16,6 +16,8 @@ export interface RecentCapture {
   name: string;
   path: string;
   saved: boolean;
+  /** Why it is not pruned even if unsaved: the user marked something in it, or its recording ended in a crash. */
+  kept?: 'annotated' | 'crashed';
   bytes: number;
   modifiedAt: number;
 }
@@ -35,6 +37,8 @@ const capture = z.object({ capture: captureId });
 export const capturesApi = {
   'captures.state': call(z.void()).returns<CapturesState>(),
   'captures.pause': call(z.object({ paused: z.boolean() })).returns(),
+  /** How many exchanges the never-record list has kept out in this run. */
+  'captures.excludedCount': call(z.void()).returns<number>(),
   /** Erases every exchange. */
   'captures.clear': call(capture).returns(),
   /** Goes on recording into a new file. */
@@ -53,4 +57,5 @@ export const capturesApi = {
 
 export interface CapturesEvents {
   'captures.changed': CapturesState;
+  'captures.excluded': { count: number };
 }

@@ -16,6 +16,8 @@ export const capturesSettings = z.object({
     .int()
     .min(0)
     .default(2048 * MB),
+  /** Filters. A proxied request that matches one passes without being recorded. */
+  neverRecord: z.array(z.string()).default([]),
   /** Deletes every unsaved capture on quitting. */
   keepNothing: z.boolean().default(false),
 });

@@ -8,6 +8,7 @@ import { type Settings, type SettingsPatch, settingsSchema } from '../../../src-
 import { UserError } from '../../../src-shared/user-error.ts';
 import { makePrivateFolder } from '../files/atomic.ts';
 import { fileError } from '../files/file-error.ts';
+import { withoutTemporaryPaths } from '../files/temporary-folder.ts';
 import { type Format, VersionedFile } from '../files/versioned-file.ts';
 import type { Core, Feature } from './core.ts';
 import type { EngineOptions } from './options.ts';
@@ -52,7 +53,8 @@ export function createCore(options: EngineOptions): HostedCore {
     emitter.emit(name, event);
     emitter.emit('*', name, event);
   };
-  const notify: Core['notify'] = (level, message) => {
+  const notify: Core['notify'] = (level, text) => {
+    const message = withoutTemporaryPaths(text);
     options.log?.(message);
     if (inspectors.size === 0 && waiting.push({ level, message }) > MAX_WAITING_NOTICES) waiting.shift();
     emit('app.notice', { level, message });

@@ -1,9 +1,11 @@
 import { once } from 'node:events';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { expect, it, onTestFinished } from 'vitest';
+import { makePrivateFolder } from '../../base/files/atomic.ts';
+import { TEMPORARY_FOLDER } from '../../base/files/temporary-folder.ts';
 import { scratchFolder } from '../../base/testing/core.ts';
 import { invokerOf } from '../../engine/calls.ts';
 import { testCaptures } from '../store/testing/rig.ts';
@@ -93,4 +95,21 @@ it('leaves nothing behind a cancelled import or export', async () => {
     ['old.har'],
     harFile(harEntry()),
   ]);
+});
+
+it('keeps a capture that a browser passed in the data folder, where a comment in it lasts', async () => {
+  const { files, call, record, captures, core } = await start();
+  record();
+  makePrivateFolder(TEMPORARY_FOLDER);
+  onTestFinished(() => rmSync(TEMPORARY_FOLDER, { recursive: true }));
+  const path = join(TEMPORARY_FOLDER, 'passed.tapline');
+  await call('captures.saveAs', { path });
+  const { capture } = await files.open(path);
+  expect(capture).toMatchObject({ name: 'passed.tapline', saved: false });
+  await call('traffic.mark', { selection: { capture: capture.id }, comment: 'Mine' });
+  await captures.close();
+  const next = await testCaptures({ dataDir: core.options.dataDir });
+  expect(await next.call('captures.recent')).toContainEqual(
+    expect.objectContaining({ path: capture.path, kept: 'annotated' }),
+  );
 });

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { rmSync } from 'node:fs';
+import { copyFile } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type { Readable } from 'node:stream';
 import type { filesApi, OpenedFile } from '../../../src-shared/api/files.ts';
@@ -8,6 +9,8 @@ import type { Selection } from '../../../src-shared/api/traffic.ts';
 import { parseFilter } from '../../../src-shared/filter/index.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import type { Core, Feature } from '../../base/core/core.ts';
+import { fileError } from '../../base/files/file-error.ts';
+import { isTemporary } from '../../base/files/temporary-folder.ts';
 import { Jobs } from '../../base/jobs.ts';
 import type { Captures } from '../store/captures.ts';
 import { canonical } from '../store/catalog/catalog.ts';
@@ -55,7 +58,10 @@ export function createFiles(core: Core, captures: Captures): Files {
     const to = captures.newPath(basename(path));
     const { capture, report } = await jobs.import(path, to, options);
     try {
-      return { capture: await captures.open(capture), report };
+      if (capture !== path || !isTemporary(path)) return { capture: await captures.open(capture), report };
+      // What a browser passed is deleted on quitting, and marks made in it would go too. So it becomes an import.
+      await copyFile(path, to).catch((error) => Promise.reject(fileError('copy', path, error)));
+      return { capture: await captures.open(to) };
     } catch (error) {
       rmSync(to, { force: true });
       throw error;

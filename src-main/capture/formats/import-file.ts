@@ -2,6 +2,7 @@ import type { ImportReport, JobProgress } from '../../../src-shared/api/files.ts
 import { codeOf, messageOf, UserError } from '../../../src-shared/user-error.ts';
 import { fileError } from '../../base/files/file-error.ts';
 import type { Job } from '../../base/workers/serve.ts';
+import { openAsStored } from '../store/file/open.ts';
 import type { Entry, PendingEntry } from './entry.ts';
 import { EntryWriter } from './entry-writer.ts';
 import { pacedProgress } from './progress.ts';
@@ -66,6 +67,20 @@ async function* goodEntries(
   }
 }
 
+/** A capture that was unpacked is checked here, where its fault can be told under the name that the user knows. */
+function checkedCapture(capture: string, path: string): { capture: string } {
+  try {
+    openAsStored(capture).db.close();
+    return { capture };
+  } catch (error) {
+    throw new UserError(
+      messageOf(error).replace(capture, () => path),
+      codeOf(error),
+      { cause: error },
+    );
+  }
+}
+
 /** Gives the path of a capture with what the file holds, and a report if it had to be converted. */
 export async function importFile(
   { path, to, spare }: ImportRequest,
@@ -75,7 +90,7 @@ export async function importFile(
   const reading = await readFile(path, spare, (message) => warnings.add(message)).catch((error: unknown) => {
     throw cannotOpen(path, error);
   });
-  if ('capture' in reading) return reading;
+  if ('capture' in reading) return checkedCapture(reading.capture, path);
   const report: ImportReport = { format: reading.format, count: 0, skipped: 0, problems: [] };
   let writer: EntryWriter | undefined;
   try {

@@ -6,6 +6,8 @@ import { expect, onTestFinished, test } from 'vitest';
 import { scratchFolder } from '../../base/testing/core.ts';
 import { withReader } from './capture-reader.ts';
 import { CaptureWriter } from './capture-writer.ts';
+import { setMeta } from './file/maintenance.ts';
+import { withEditable } from './record/editable-file.ts';
 import { testCaptures } from './testing/rig.ts';
 import { START, sampleExchange } from './testing/samples.ts';
 
@@ -196,4 +198,59 @@ test('with no usable captures folder, recording goes to a temporary file and the
   expect((await call('captures.state')).problem).toMatch(/a file is in the way.*temporary file/);
   await captures.close();
   expect(existsSync(captures.livePath)).toBe(false);
+});
+
+test.each([{ pinned: true }, { comment: 'Look' }, { color: 'red' }])(
+  'a capture with %j is not pruned',
+  async (marks) => {
+    const { core, captures, call, record } = await testCaptures();
+    core.updateSettings({ captures: { keepCount: 1 } });
+    const paths = [];
+    for (let round = 0; round < 3; round++) {
+      paths.push(captures.livePath);
+      record();
+      if (round === 0) await call('traffic.mark', { selection: {}, ...marks });
+      await call('captures.new');
+    }
+    expect(paths.map(existsSync)).toEqual([true, false, true]);
+    expect((await call('captures.recent')).map(({ kept }) => kept)).toEqual([undefined, 'annotated']);
+  },
+);
+
+test('neither a crashed capture nor the last recording is pruned for a newer import', async () => {
+  const dataDir = scratchFolder();
+  const crashed = await finishedRun(dataDir);
+  withEditable(crashed, ({ db }) => setMeta(db, 'unfinished', '1'));
+  const { core, captures, record } = await testCaptures({ dataDir });
+  core.updateSettings({ captures: { keepCount: 1 } });
+  record();
+  await captures.close();
+  const writer = CaptureWriter.create(captures.newPath('newer.har'));
+  writer.add(sampleExchange(1));
+  writer.finish();
+  const { call } = await testCaptures({ dataDir });
+  expect((await call('captures.state')).last.path).toBe(captures.livePath);
+  expect(existsSync(crashed)).toBe(true);
+});
+
+test('soon after traffic stops, the file holds it without its log', async () => {
+  const { captures, record } = await testCaptures();
+  record({ url: 'https://a.test/in-the-file' });
+  const name = basename(captures.livePath);
+  await expect.poll(() => holding(dirname(captures.livePath), 'in-the-file'), { timeout: 20_000 }).toContain(name);
+});
+
+test('what the never-record list matches is counted and not stored, unless the user sent it', async () => {
+  const warnings = [];
+  const { core, call, record, ids } = await testCaptures({ log: (message) => warnings.push(message) });
+  core.updateSettings({ captures: { neverRecord: ['host:noise.test', 'method=PUT path:/log', ' ', 'status=200'] } });
+  record({ url: 'https://a.noise.test/' }, { response: 'noise' });
+  record({ url: 'https://a.test/log', method: 'PUT' });
+  record({ url: 'https://a.test/log' });
+  record({ url: 'https://a.noise.test/', source: 'composer' });
+  expect([await ids(), await call('captures.excludedCount')]).toEqual([[3, 4], 2]);
+  expect(warnings).toEqual([expect.stringContaining('empty filter'), expect.stringContaining('"status" is not known')]);
+  core.updateSettings({ captures: { neverRecord: [] } });
+  record({ url: 'https://a.noise.test/' });
+  expect(await ids()).toEqual([3, 4, 5]);
 });

@@ -5,6 +5,7 @@ import type { CaptureInfo, CapturesState, capturesApi } from '../../../src-share
 import type { Selection, trafficApi } from '../../../src-shared/api/traffic.ts';
 import { messageOf, UserError } from '../../../src-shared/user-error.ts';
 import type { Core, Feature } from '../../base/core/core.ts';
+import { removeAbandonedFolders } from '../../base/files/temporary-folder.ts';
 import type { Recorder } from '../../exchange/recorder.ts';
 import { canonical } from './catalog/catalog.ts';
 import { automaticPath, defaultName, isAutomatic } from './catalog/names.ts';
@@ -112,6 +113,7 @@ export async function createCaptures(core: Core): Promise<Captures> {
     if (problemTimer) announce();
   }
 
+  void removeAbandonedFolders();
   const chosen = core.options.capture && canonical(core.options.capture);
   try {
     await (chosen ? record(chosen) : recordAnywhere());
@@ -151,6 +153,7 @@ export async function createCaptures(core: Core): Promise<Captures> {
     handlers: {
       ...trafficHandlers(core, captures),
       'captures.state': () => changes.then(state),
+      'captures.excludedCount': () => captures.neverRecord.count,
       'captures.pause': ({ paused }) => {
         live.paused = paused;
         announce();

@@ -3,10 +3,11 @@ import { UserError } from '../../../src-shared/user-error.ts';
 import type { Core } from '../../base/core/core.ts';
 import { Catalog, canonical } from './catalog/catalog.ts';
 import { inUse } from './file/errors.ts';
-import { removeMigratedCopies } from './file/migrated-copy.ts';
+import './file/main-thread.ts';
 import { Readers } from './list/readers.ts';
 import type { Edit } from './record/editable-file.ts';
 import { LiveCapture } from './record/live-capture.ts';
+import { NeverRecordList } from './record/never-record.ts';
 
 export const LIVE = 'live';
 
@@ -15,6 +16,7 @@ export class OpenCaptures {
   readonly readers = new Readers();
   readonly catalog: Catalog;
   readonly live: LiveCapture;
+  readonly neverRecord: NeverRecordList;
   private readonly infos = new Map<string, CaptureInfo>();
   /** Opened files with deleted exchanges, which are erased when the file is closed. */
   private readonly withTrash = new Set<string>();
@@ -27,6 +29,7 @@ export class OpenCaptures {
     problemChanged: () => void,
   ) {
     this.catalog = new Catalog(core);
+    this.neverRecord = new NeverRecordList(core);
     this.live = new LiveCapture({
       get maxBodyBytes() {
         return core.settings.captures.maxBodyBytes;
@@ -34,6 +37,7 @@ export class OpenCaptures {
       written: (ids) => this.changed(LIVE, ids),
       release: (path) => this.readers.release(path),
       warn: (message) => core.notify('warning', message),
+      excludes: (exchange) => this.neverRecord.excludes(exchange),
       problemChanged,
     });
   }
@@ -96,7 +100,7 @@ export class OpenCaptures {
 
   private async release(path: string): Promise<void> {
     await this.readers.release(path);
-    if (this.outdated.delete(path)) removeMigratedCopies(path);
+    if (this.outdated.delete(path)) await this.catalog.thread.call('removeMigratedCopies', path);
   }
 
   /** Tells the readers, and then the inspector. Without `ids`, anything may have changed. */

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { decodeFrame, type EngineFrame, encodeFrame } from '../../../src-shared/transport/frames.ts';
 import { codeOf, messageOf, UserError } from '../../../src-shared/user-error.ts';
+import { withoutTemporaryPaths } from '../../base/files/temporary-folder.ts';
 import type { Engine } from '../../engine/engine.ts';
 
 const callFrame = z.object({ id: z.number(), name: z.string(), input: z.unknown().optional() });
@@ -32,7 +33,7 @@ export function openSession(
       if (open && error instanceof Error && !(error instanceof UserError)) {
         engine.core.options.log?.(`${name} failed: ${error.stack}`);
       }
-      post({ type: 'error', id, message: messageOf(error), code: codeOf(error) ?? 'internal' });
+      post({ type: 'error', id, message: withoutTemporaryPaths(messageOf(error)), code: codeOf(error) ?? 'internal' });
     }
   }
 

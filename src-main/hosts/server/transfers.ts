@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import { createWriteStream, mkdtempSync } from 'node:fs';
+import { createWriteStream } from 'node:fs';
 import { mkdir, open, rm } from 'node:fs/promises';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { finished, pipeline } from 'node:stream/promises';
 import { fileError } from '../../base/files/file-error.ts';
+import { TEMPORARY_FOLDER } from '../../base/files/temporary-folder.ts';
 import { Refusal } from './guard.ts';
 
 const MAX_NAME_CHARACTERS = 60;
@@ -21,7 +22,7 @@ const remove = (folder: string) => rm(folder, { recursive: true, force: true, ma
 
 /** Engine calls take paths and a browser has none, so its files pass through a private temporary folder. */
 export class Transfers {
-  #folder: string | undefined;
+  readonly #folder = join(TEMPORARY_FOLDER, randomBytes(4).toString('hex'));
   readonly #downloads = new Map<string, string>();
 
   async upload(name: string, request: IncomingMessage): Promise<{ path: string }> {
@@ -61,13 +62,12 @@ export class Transfers {
   }
 
   async close(): Promise<void> {
-    if (this.#folder) await remove(this.#folder);
+    await remove(this.#folder);
   }
 
   async #place(name: string): Promise<{ id: string; path: string }> {
     const id = randomBytes(16).toString('hex');
     try {
-      this.#folder ??= mkdtempSync(join(tmpdir(), 'tapline-'));
       await mkdir(join(this.#folder, id), { recursive: true, mode: 0o700 });
       return { id, path: join(this.#folder, id, plainName(name)) };
     } catch (error) {

@@ -1,4 +1,5 @@
 import { serve } from '../../../base/workers/serve.ts';
+import { removeMigratedCopies } from '../file/migrated-copy.ts';
 import { openForReading } from '../file/open.ts';
 import { type Edit, withEditable } from '../record/editable-file.ts';
 import { describe, finalize, remove, saveCopy } from './files.ts';
@@ -14,6 +15,7 @@ const functions = {
   edit: ({ path, edit }: { path: string; edit: Edit }) => withEditable(path, (file) => file.edit(edit)),
   /** Makes the migrated copy of an older capture once, before several threads ask for it. */
   migrateCopy: (path: string): void => openForReading(path).db.close(),
+  removeMigratedCopies,
   finalize,
   remove,
 };

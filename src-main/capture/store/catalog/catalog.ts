@@ -25,7 +25,8 @@ const recentFormat: Format<{ paths: string[]; recorded?: string }> = {
 export function canonical(path: string): string {
   const absolute = resolve(path);
   try {
-    return realpathSync(absolute);
+    // Only the native call gives the letter case that is on disk, where a file system ignores case.
+    return realpathSync.native(absolute);
   } catch {
     const parent = dirname(absolute);
     return parent === absolute ? absolute : join(canonical(parent), basename(absolute));
@@ -76,7 +77,7 @@ export class Catalog {
     const files = await this.thread.call('listCaptures', { folder: this.folder, others: this.remembered.value.paths });
     return files
       .filter(({ inUse, empty, saved }) => !inUse && (saved || !empty))
-      .map(({ name, path, saved, bytes, modifiedAt }) => ({ name, path, saved, bytes, modifiedAt }));
+      .map(({ name, path, saved, kept, bytes, modifiedAt }) => ({ name, path, saved, kept, bytes, modifiedAt }));
   }
 
   /** Clears up after earlier runs, and finds the last one's capture. `chosen` is the file that `--capture` named. */

@@ -5,7 +5,7 @@ import { fileError } from '../../../base/files/file-error.ts';
 import { withReader } from '../capture-reader.ts';
 import { AtomicFile, removeWithJournals } from '../file/atomic-file.ts';
 import { withLock } from '../file/lock.ts';
-import { emptyTrash, getMeta, markInterrupted, setMeta } from '../file/maintenance.ts';
+import { emptyTrash, getMeta, hasMarks, markInterrupted, setMeta } from '../file/maintenance.ts';
 import { isWritable, openAsStored, openForWriting } from '../file/open.ts';
 import { withEditable } from '../record/editable-file.ts';
 import { defaultName, isAutomatic } from './names.ts';
@@ -28,7 +28,10 @@ export function describe(folder: string, path: string): CaptureFile {
     const name = getMeta(db, 'name');
     const file = statSync(path);
     const log = statSync(`${path}-wal`, { throwIfNoEntry: false });
+    const unfinished = getMeta(db, 'unfinished') !== undefined;
+    const annotated = (outdated || getMeta(db, 'marked') !== undefined) && hasMarks(db);
     return {
+      kept: annotated ? 'annotated' : unfinished ? 'crashed' : undefined,
       name: name ?? defaultName(path),
       path,
       saved: name !== undefined || !isAutomatic(folder, path),
@@ -38,7 +41,7 @@ export function describe(folder: string, path: string): CaptureFile {
       inUse: recording,
       outdated,
       empty: db.integer('id', 'FROM exchanges LIMIT 1') === undefined,
-      unfinished: getMeta(db, 'unfinished') !== undefined,
+      unfinished,
     };
   } finally {
     db.close();

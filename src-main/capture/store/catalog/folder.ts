@@ -34,17 +34,21 @@ export function listCaptures(folder: string, others: readonly string[] = []): Ca
 
 /**
  * Deletes the unsaved captures past the limits, oldest first, and the empty ones. With no limits it deletes them all.
- * It spares what is open, in use or unreadable, and the newest, however large.
+ * It spares what is open, in use or unreadable. With limits it also spares what is annotated or ended in a crash, the
+ * newest capture and the newest recording, however large.
  */
 export function prune(folder: string, open: readonly string[], limits?: Limits): void {
   let count = 0;
   let bytes = 0;
+  let recordings = 0;
   for (const file of listCaptures(folder)) {
     if (file.saved || file.inUse || open.includes(file.path)) continue;
-    if (!file.empty) {
+    if (limits && !file.empty) {
+      if (file.kept) continue;
+      const newestRecording = !isImport(file.path) && ++recordings === 1;
       count++;
       bytes += file.bytes;
-      if (limits && (count === 1 || (count <= limits.keepCount && bytes <= limits.keepBytes))) continue;
+      if (count === 1 || newestRecording || (count <= limits.keepCount && bytes <= limits.keepBytes)) continue;
     }
     attempt(() => remove(file.path));
   }

@@ -7,7 +7,7 @@ import { Sqlite } from './sqlite.ts';
 /** Long enough to outlast another process's `isLocked`. */
 const PATIENCE_MS = 300;
 
-const lockFileOf = (path: string): string => `${existsSync(path) ? realpathSync(path) : path}-lock`;
+const lockFileOf = (path: string): string => `${existsSync(path) ? realpathSync.native(path) : path}-lock`;
 
 /**
  * Makes an empty file that only the user can read, unless one is there. It never opens an existing file, because

@@ -1,7 +1,10 @@
 import type { Sqlite } from './sqlite.ts';
 
-/** `unfinished` is set while a recording runs, and `trash` while deleted exchanges can still be restored. */
-type MetaKey = 'name' | 'unfinished' | 'trash';
+/**
+ * `unfinished` is set while a recording runs, `trash` while deleted exchanges can still be restored, and `marked` once
+ * the user has marked an exchange.
+ */
+type MetaKey = 'name' | 'unfinished' | 'trash' | 'marked';
 
 /** Whether a capture is at most 256 MB, and so can be checked or rewritten without a noticeable wait. */
 export const isSmall = (db: Sqlite): boolean => db.pragma('page_count') <= 16_384;
@@ -36,4 +39,11 @@ export function emptyTrash(db: Sqlite): void {
 
 export function markInterrupted(db: Sqlite): void {
   db.run("UPDATE exchanges SET state = 'interrupted' WHERE state = 'pending'");
+}
+
+/** Whether any exchange has a pin, a colour or a comment. */
+export function hasMarks(db: Sqlite): boolean {
+  const marked =
+    'FROM exchanges WHERE deleted IS NULL AND (pinned OR color IS NOT NULL OR comment IS NOT NULL) LIMIT 1';
+  return db.integer('id', marked) !== undefined;
 }

@@ -8,7 +8,12 @@ export type Bindable = string | number | Uint8Array | null | undefined;
 /** `immutable` reads a file in a folder where SQLite cannot make its shared-memory file. */
 export type Access = 'read' | 'immutable' | 'write';
 
+/** `TRUNCATE` also empties the log. */
+type Checkpoint = 'FULL' | 'TRUNCATE';
+
 const QUERY: Record<Access, string> = { read: 'mode=ro', immutable: 'mode=ro&immutable=1', write: 'mode=rw' };
+/** How long a statement waits for another connection's lock. */
+export const BUSY_MS = 5000;
 const MAX_STATEMENTS = 200;
 
 /**
@@ -29,7 +34,7 @@ export class Sqlite {
   constructor(
     path: string,
     private readonly access: Access,
-    { busyMs = 5000, name = path } = {},
+    { busyMs = BUSY_MS, name = path } = {},
   ) {
     this.path = name;
     try {
@@ -70,14 +75,14 @@ export class Sqlite {
   }
 
   /** Runs a pragma of the file whose first value is a number. */
-  pragma(name: 'application_id' | 'user_version' | 'page_count' | 'wal_checkpoint(TRUNCATE)'): number {
+  pragma(name: 'application_id' | 'user_version' | 'page_count' | `wal_checkpoint(${Checkpoint})`): number {
     return this.guard(() => Number((this.prepared(`PRAGMA capture.${name}`, true).get([]) as unknown[])[0]));
   }
 
-  /** Moves the write-ahead log into the file and empties it. A long read or a full disk can prevent that. */
-  tryCheckpoint(): boolean {
+  /** Moves the write-ahead log into the file. A long read or a full disk can prevent that. */
+  tryCheckpoint(mode: Checkpoint = 'TRUNCATE'): boolean {
     try {
-      return this.pragma('wal_checkpoint(TRUNCATE)') === 0;
+      return this.pragma(`wal_checkpoint(${mode})`) === 0;
     } catch {
       return false;
     }

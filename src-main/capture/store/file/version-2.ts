@@ -1,5 +1,6 @@
 import { bodyPieces, joined } from './body-pieces.ts';
 import { toListText } from './list-text.ts';
+import { hasMarks, setMeta } from './maintenance.ts';
 import { restoreExchange } from './packing.ts';
 import { reportedError } from './reported-error.ts';
 import type { Sqlite } from './sqlite.ts';
@@ -24,6 +25,7 @@ function errorOf(db: Sqlite, id: number, json: string): string | undefined {
 /** Adds the client's process and the error inside a 2xx response to the list columns, and finds those errors. */
 export function toVersion2(db: Sqlite): void {
   db.exec('ALTER TABLE capture.exchanges ADD reported_error TEXT; ALTER TABLE capture.exchanges ADD app TEXT');
+  if (hasMarks(db)) setMeta(db, 'marked', '1');
   for (let last = 0; ; ) {
     const [digits, json] = db.row(['id', 'json'], CANDIDATES, [last]);
     if (!digits || Number(digits) <= last) return;

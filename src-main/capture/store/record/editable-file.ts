@@ -46,6 +46,7 @@ export class EditableFile {
         };
         const given = Object.entries(marks).filter(([, value]) => value !== undefined);
         if (given.length === 0) return 0;
+        setMeta(db, 'marked', '1');
         const sql = `UPDATE exchanges SET ${given.map(([name]) => `${name} = ?`)} WHERE ${AMONG}`;
         return db.run(sql, [...given.map(([, value]) => value), JSON.stringify(edit.ids)]);
       }

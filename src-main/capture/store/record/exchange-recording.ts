@@ -1,6 +1,15 @@
-import type { BodyInfo, BodyPart, Connection, Exchange, Message } from '../../../../src-shared/model/index.ts';
+import {
+  type BodyInfo,
+  type BodyPart,
+  type Connection,
+  type Exchange,
+  type Header,
+  headerValue,
+  type Message,
+} from '../../../../src-shared/model/index.ts';
 import type { Recording } from '../../../exchange/recorder.ts';
 import type { Piece, Unsent } from './batch.ts';
+import type { OpenBody } from './body-backlog.ts';
 
 /** The part of `Queue` that an `ExchangeRecording` uses. */
 export interface RecordingQueue {
@@ -10,7 +19,7 @@ export interface RecordingQueue {
   add(entry: ExchangeRecording): void;
   use(connection: Connection): void;
   /** Asks for room in the next batch. */
-  reserve(bytes: number): boolean;
+  reserve(bytes: number, body?: OpenBody): boolean;
   countCut(count: number): void;
 }
 
@@ -20,6 +29,8 @@ export const MESSAGE_OVERHEAD = 200;
 /** One exchange being recorded. With no queue it only keeps the exchange's sizes and counts up to date. */
 export class ExchangeRecording implements Recording {
   queued = false;
+  ended = false;
+  private readonly openBodies: Partial<Record<BodyPart, OpenBody>> = {};
   private pieces: Piece[] = [];
   private messages: Message[] = [];
 
@@ -33,6 +44,7 @@ export class ExchangeRecording implements Recording {
   }
 
   end(): void {
+    this.ended = true;
     this.touch();
   }
 
@@ -88,9 +100,8 @@ export class ExchangeRecording implements Recording {
   private store(part: BodyPart, info: BodyInfo, bytes: Uint8Array): void {
     const { queue } = this;
     const length = Math.max(0, Math.min(bytes.length, (queue?.maxBodyBytes ?? 0) - info.stored));
-    if (!queue?.open || (length > 0 && !queue.reserve(length))) {
-      info.missing = 'dropped';
-      queue?.countCut(1);
+    if (!queue?.open || (length > 0 && !queue.reserve(length, this.openBody(part, info)))) {
+      this.cut(info);
       return;
     }
     if (length < bytes.length) info.missing = 'cap';
@@ -105,6 +116,18 @@ export class ExchangeRecording implements Recording {
     info.stored += length;
   }
 
+  private openBody(part: BodyPart, info: BodyInfo): OpenBody {
+    this.openBodies[part] ??= new RecordedBody(this, info, this.exchange[part]?.headers);
+    return this.openBodies[part];
+  }
+
+  /** Stops storing a body. */
+  cut(info: BodyInfo): void {
+    info.missing = 'dropped';
+    this.queue?.countCut(1);
+    this.touch();
+  }
+
   private loseMessages(count: number): void {
     const { notes = [] } = this.exchange;
     const code = 'messages-dropped';
@@ -112,5 +135,29 @@ export class ExchangeRecording implements Recording {
     if (notes.some((note) => note.code === code)) return;
     const message = 'Some messages passed without being recorded, because the disk was full or too slow.';
     this.exchange.notes = [...notes, { code, message }];
+  }
+}
+
+class RecordedBody implements OpenBody {
+  private readonly declared: number;
+
+  constructor(
+    private readonly recording: ExchangeRecording,
+    private readonly info: BodyInfo,
+    headers: readonly Header[] = [],
+  ) {
+    this.declared = Number(headerValue(headers, 'content-length')) || 0;
+  }
+
+  get size(): number {
+    return Math.max(this.declared, this.info.size);
+  }
+
+  get ended(): boolean {
+    return this.recording.ended || this.info.missing !== undefined || this.info.stored === this.declared;
+  }
+
+  cut(): void {
+    this.recording.cut(this.info);
   }
 }

@@ -12,6 +12,8 @@ export interface LiveHost extends Omit<QueueHost, 'write'> {
   /** Closes what reads a file, which SQLite needs before it can fold the file's log into it. */
   release(path: string): Promise<void>;
   warn(message: string): void;
+  /** Whether the never-record list keeps an exchange out. */
+  excludes(exchange: Exchange): boolean;
 }
 
 /** The recorder, and the thread that writes what it records. */
@@ -40,7 +42,7 @@ export class LiveCapture implements Recorder {
 
   begin(exchange: Exchange): Recording {
     // A request that the user sends by hand is recorded even so, since its response is shown from the capture.
-    return this.queue && !(this.paused && exchange.source === 'proxy')
+    return this.queue && !(exchange.source === 'proxy' && (this.paused || this.host.excludes(exchange)))
       ? this.queue.begin(exchange)
       : new ExchangeRecording(exchange);
   }

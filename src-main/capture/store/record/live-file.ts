@@ -4,9 +4,10 @@ import { damaged } from '../file/errors.ts';
 import { createPrivately } from '../file/lock.ts';
 import { emptyTrash, getMeta, isSmall, markInterrupted, setMeta } from '../file/maintenance.ts';
 import { restoreExchange } from '../file/packing.ts';
+import { BUSY_MS } from '../file/sqlite.ts';
 import { type FirstPieces, Tables } from '../file/tables.ts';
 import type { Batch } from './batch.ts';
-import { EditableFile } from './editable-file.ts';
+import { type Edit, EditableFile } from './editable-file.ts';
 
 /** The last ids and the name in a capture, which recording into it continues from. */
 export interface Contents {
@@ -15,9 +16,13 @@ export interface Contents {
   name?: string;
 }
 
+/** How long a commit stays in the write-ahead log alone, where a copy of the file by itself would lack it. */
+const CHECKPOINT_MS = 2000;
+
 /** The capture being recorded. A commit survives the process being killed, and a power cut loses only the newest ones. */
 export class LiveFile extends EditableFile {
   private readonly tables = new Tables(this.db);
+  private checkpointTimer?: NodeJS.Timeout;
 
   constructor(path: string) {
     super(path, () => {
@@ -43,12 +48,23 @@ export class LiveFile extends EditableFile {
   write(batch: Batch): void {
     try {
       this.db.transaction(() => this.put(batch));
+      this.checkpointSoon();
     } catch (error) {
       this.tables.abandon();
       // On a full disk, the room that the log holds may be enough for the next batch.
       this.db.tryCheckpoint();
       throw error;
     }
+  }
+
+  override edit(edit: Edit): number {
+    this.checkpointSoon();
+    return super.edit(edit);
+  }
+
+  override close(): void {
+    clearTimeout(this.checkpointTimer);
+    super.close();
   }
 
   finish(): void {
@@ -60,6 +76,16 @@ export class LiveFile extends EditableFile {
     } finally {
       this.close();
     }
+  }
+
+  private checkpointSoon(): void {
+    this.checkpointTimer ??= setTimeout(() => {
+      this.checkpointTimer = undefined;
+      // Recording must not wait for a long read.
+      this.db.exec('PRAGMA busy_timeout = 20');
+      if (!this.db.tryCheckpoint('FULL')) this.checkpointSoon();
+      this.db.exec(`PRAGMA busy_timeout = ${BUSY_MS}`);
+    }, CHECKPOINT_MS).unref();
   }
 
   private start(): void {

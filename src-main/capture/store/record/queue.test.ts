@@ -57,3 +57,22 @@ test('after a full disk, heads are written again and say truly what was lost', a
   });
   expect(queue.problem).toMatch(/the disk is full. Not recorded in full: 2 bodies or messages/);
 });
+
+test('a backlog cuts the largest body first, as few as it must, and never a small one', () => {
+  const queue = queueOn(() => new Promise(() => {}));
+  const downloads = [30, 20, 100, 0.003].map((megabytes, index) => {
+    const size = Math.round(megabytes * MB);
+    const exchange = sampleExchange(index + 1, { responseHeaders: [['Content-Length', String(size)]] });
+    return { exchange, size, recording: queue.begin(exchange) };
+  });
+  const send = ({ recording, size }, share) => recording.write('response', Buffer.alloc(Math.floor(size * share)));
+  const [first, second, largest, small] = downloads;
+  for (let step = 0; step < 10; step++) send(largest, 0.018);
+  for (let step = 0; step < 100; step++) for (const download of [first, second, small]) send(download, 0.01);
+  expect(downloads.map(({ exchange }) => exchange.bodies.response.missing)).toEqual([
+    undefined,
+    undefined,
+    'dropped',
+    undefined,
+  ]);
+});

@@ -1,6 +1,7 @@
 import type { Connection, Exchange } from '../../../../src-shared/model/index.ts';
 import { codeOf, messageOf } from '../../../../src-shared/user-error.ts';
 import { type Batch, makeBatch, type Unsent } from './batch.ts';
+import { BodyBacklog, type OpenBody } from './body-backlog.ts';
 import { ExchangeRecording, MESSAGE_OVERHEAD, type RecordingQueue } from './exchange-recording.ts';
 
 const MB = 1024 * 1024;
@@ -8,8 +9,7 @@ const BATCH_MS = 50;
 const RETRY_MS = 1000;
 /** A batch leaves early at this size, so that the writer works on a download while it arrives. */
 const BATCH_BYTES = MB;
-/** Past these, bodies and then whole exchanges pass without being recorded. */
-const MAX_BODY_BACKLOG = 64 * MB;
+/** Past these, whole exchanges pass without being recorded. */
 const MAX_HEAD_BACKLOG = 24 * MB;
 const MAX_WAITING = 10_000;
 
@@ -30,7 +30,7 @@ export class Queue implements RecordingQueue {
   private connections = new Set<Connection>();
   private readonly used = new WeakSet<Connection>();
   private reserved = 0;
-  private bodyBacklog = 0;
+  private readonly bodyBacklog = new BodyBacklog();
   private headBacklog = 0;
   private timer?: NodeJS.Timeout;
   private hurried = false;
@@ -92,8 +92,8 @@ export class Queue implements RecordingQueue {
     this.schedule();
   }
 
-  reserve(bytes: number): boolean {
-    if (this.failing || this.bodyBacklog + this.reserved > MAX_BODY_BACKLOG) return false;
+  reserve(bytes: number, body?: OpenBody): boolean {
+    if (this.failing || !this.bodyBacklog.add(bytes, body)) return false;
     this.reserved += bytes;
     if (this.reserved >= BATCH_BYTES && !this.hurried) {
       this.hurried = true;
@@ -142,7 +142,6 @@ export class Queue implements RecordingQueue {
   private async write(entries: ExchangeRecording[], connections: Set<Connection>, reserved: number): Promise<void> {
     const unsent = entries.map((entry) => entry.take());
     let heads = 0;
-    this.bodyBacklog += reserved;
     try {
       const overhead = MESSAGE_OVERHEAD * unsent.reduce((sum, { messages }) => sum + messages.length, 0);
       const { written, size } = this.dispatch(makeBatch(unsent, connections, reserved - overhead));
@@ -155,7 +154,7 @@ export class Queue implements RecordingQueue {
     } catch (error) {
       if (this.open) this.recover(error, entries, unsent, connections);
     } finally {
-      this.bodyBacklog -= reserved;
+      this.bodyBacklog.remove(reserved);
       this.headBacklog -= heads;
     }
   }
