@@ -9,7 +9,7 @@ import { useFiles } from './store.ts';
 
 /** A capture's name as a file's, without what Windows forbids in one. */
 export const fileNameFor = ({ name }: CaptureInfo, extension: string): string =>
-  `${name.replace(/\.(tapline|har|saz|chls[jx]|chlz)$/i, '').replace(/[\\/:*?"<>|]/g, '-')}.${extension}`;
+  `${name.replace(/\.(tapline|har|saz|chls[jx]|chlz|mitm|flows?)$/i, '').replace(/[\\/:*?"<>|]/g, '-')}.${extension}`;
 
 export async function newCapture(): Promise<void> {
   await engine.call('captures.new');

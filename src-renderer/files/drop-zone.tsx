@@ -40,7 +40,7 @@ export function DropZone(): ReactNode {
           icon={FileDown}
           tone="info"
           title="Drop to open"
-          description="A Tapline capture, a HAR, or a Fiddler or Charles session. Recording goes on."
+          description="A Tapline capture, a HAR, a mitmproxy dump, or a Fiddler or Charles session. Recording goes on."
         />
       </div>
     )

@@ -105,7 +105,7 @@ function ExportForm({ capture, selected, onlySelected }: ExportFormProps): React
       </Field>
       <Checkbox
         label="Redact secrets"
-        hint="Replaces authorization, cookies, and the passwords and tokens in queries, forms and JSON. Look the file over before you share it."
+        hint="Replaces authorization, cookies, passwords and tokens, and leaves out bodies that cannot be searched. Look the file over before you share it."
         checked={redact}
         onChange={setRedact}
         disabled={busy}

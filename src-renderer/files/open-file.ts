@@ -9,7 +9,10 @@ import { toast } from '../ui/index.ts';
 import { forgetJob, newJobName, trackJob, useFiles } from './store.ts';
 
 const FILTERS = [
-  { name: 'Recorded traffic', extensions: ['tapline', 'har', 'saz', 'chlsj', 'chlsx', 'chlz', 'gz', 'zip'] },
+  {
+    name: 'Recorded traffic',
+    extensions: ['tapline', 'har', 'saz', 'chlsj', 'chlsx', 'chlz', 'mitm', 'flow', 'flows', 'gz', 'zip'],
+  },
   { name: 'All files', extensions: ['*'] },
 ];
 

@@ -16,6 +16,7 @@ import {
   Switch,
 } from '../ui/index.ts';
 import { deleteCapture } from './capture-actions.ts';
+import { NeverRecordSettings } from './never-record.tsx';
 import { openFile } from './open-file.ts';
 
 const MB = 1024 * 1024;
@@ -33,7 +34,7 @@ const LIMITS = [
     label: 'Unsaved captures to keep',
     unit: undefined,
     min: 1,
-    hint: 'Older ones are deleted. A capture that you named or saved never is.',
+    hint: 'Older ones are deleted. One that you named, saved or annotated never is, nor one that a crash ended.',
   },
   {
     key: 'keepBytes',
@@ -47,12 +48,12 @@ const LIMITS = [
 const COLUMNS: DataColumn<RecentCapture>[] = [
   {
     title: 'Name',
-    cell: ({ name, path, saved }) => (
+    cell: ({ name, path, saved, kept }) => (
       <span className="inline">
         <span className="truncate" title={path}>
           {name}
         </span>
-        {saved && <Badge>Saved</Badge>}
+        {(saved || kept) && <Badge>{saved ? 'Saved' : kept === 'annotated' ? 'Annotated' : 'Recovered'}</Badge>}
       </span>
     ),
   },
@@ -88,22 +89,26 @@ export function CaptureSettings(): ReactNode {
           return (
             <Field key={key} row label={label} hint={hint}>
               <NumberInput
-                value={Math.round(settings[key] / scale)}
+                lazy
+                required
+                step={unit ? 'any' : undefined}
+                value={Number((settings[key] / scale).toFixed(6))}
                 min={min}
                 max={1_000_000}
                 unit={unit}
-                onChange={(value) => value !== undefined && change({ [key]: value * scale })}
+                onChange={(value) => value !== undefined && change({ [key]: Math.round(value * scale) })}
               />
             </Field>
           );
         })}
         <Switch
           label="Keep nothing after quitting"
-          hint="Deletes every unsaved capture when Tapline quits."
+          hint="Deletes every unsaved capture when Tapline quits, even an annotated one."
           checked={settings.keepNothing}
           onChange={(keepNothing) => change({ keepNothing })}
         />
       </Section>
+      <NeverRecordSettings />
       <Section title="Recent captures">
         <Loaded call={recent}>
           {(items) => (

@@ -13,6 +13,13 @@ export interface TextImporter {
   read(chunks: AsyncIterable<Buffer>, warn: Warn, archive?: Archive): AsyncIterable<PendingEntry>;
 }
 
+/** A format that is one stream of bytes. */
+export interface BinaryImporter {
+  name: string;
+  recognises(start: Buffer): boolean;
+  read(chunks: AsyncIterable<Buffer>, warn: Warn): AsyncIterable<PendingEntry>;
+}
+
 /** A format that is a ZIP archive. */
 export interface ArchiveImporter {
   name: string;

@@ -3,7 +3,7 @@ import { pipeline } from 'node:stream/promises';
 import { UserError } from '../../../src-shared/user-error.ts';
 import type { PendingEntry } from './entry.ts';
 import type { Warn } from './importer.ts';
-import { ARCHIVE_IMPORTERS, TEXT_IMPORTERS, UNREADABLE } from './importers.ts';
+import { ARCHIVE_IMPORTERS, BINARY_IMPORTERS, TEXT_IMPORTERS, UNREADABLE } from './importers.ts';
 import { Archive } from './input/archive.ts';
 import { asUtf8, openSource, type Peeked, peek } from './input/source.ts';
 
@@ -16,14 +16,17 @@ export interface Reading {
   close(): void;
 }
 
-const DOCUMENT_NAME = /\.(har|harp|chlsj|chlsx)$/i;
-const NOT_KNOWN = 'it is not a Tapline capture, a HAR, a Fiddler .saz, or a Charles .chlsj, .chlsx or .chlz';
+const DOCUMENT_NAME = /\.(har|harp|chlsj|chlsx|mitm|flows?)$/i;
+const NOT_KNOWN =
+  'it is not a Tapline capture, a HAR, a mitmproxy dump, a Fiddler .saz, or a Charles .chlsj, .chlsx or .chlz';
 
 async function readDocument(
   content: Peeked,
   warn: Warn,
   archive?: Archive,
 ): Promise<Pick<Reading, 'format' | 'entries'>> {
+  const binary = BINARY_IMPORTERS.find(({ recognises }) => recognises(content.start));
+  if (binary) return { format: binary.name, entries: binary.read(content.chunks, warn) };
   const { start, chunks } = await asUtf8(content);
   const opening = start.toString().trimStart();
   const importer = TEXT_IMPORTERS.find(({ recognises }) => recognises(opening));

@@ -43,7 +43,7 @@ describe.skipIf(!hasSamples)('the files in ../shared/samples', () => {
     });
   });
 
-  it.each(['har', 'saz', 'charles'].flatMap(inFolder))(
+  it.each(['har', 'saz', 'charles', 'mitm'].flatMap(inFolder))(
     '%s exports as a valid HAR that comes back the same',
     async (name) => {
       const text = harOf((await importedSample(name)).capture);
