@@ -51,6 +51,10 @@ describe('tapline run captures and decrypts', { timeout: 90_000 }, () => {
       expectCaptured((urls) => [currentNode, '-e', `for (const url of process.argv.slice(1)) ${call}`, ...urls]),
   );
 
+  test.each(Object.entries(NODE_CLIENTS))("this Node's %s, whatever its version", (_, call) =>
+    expectCaptured((urls) => [process.execPath, '-e', `for (const url of process.argv.slice(1)) ${call}`, ...urls]),
+  );
+
   test.skipIf(java.missing).each(Object.entries(JAVA_CLIENTS))("Java's %s", (_, call) =>
     expectCaptured((urls, folder) => {
       const source = join(folder, 'Get.java');

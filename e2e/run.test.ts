@@ -45,6 +45,14 @@ describe('tapline run', () => {
     expect((await runCli(['run', '--rules', 'mocks.json', ...args], project())).code).toBe(code);
   });
 
+  test('says when nothing was captured, and why that may be', async () => {
+    expect(await runCli(['run', '--', ...node('')], project())).toMatchObject({
+      code: 0,
+      stdout: '',
+      stderr: expect.stringMatching(/Nothing was captured: node.*NODE_OPTIONS.*--reverse/s),
+    });
+  });
+
   test('does not start the command when the rules are bad', async () => {
     const rules = writeRules([rule('', { type: 'respond', status: 42 })]);
     expect(await runCli(['run', '--rules', rules, '--', ...node('console.log(1)')], project())).toMatchObject({
