@@ -23,6 +23,8 @@ const RELAY = `
 const api = require('net').connect(process.argv[1], '127.0.0.1');
 process.stdin.pipe(api).on('close', process.exit).pipe(process.stdout);`;
 
+export const SERVE = [process.execPath, CLI, 'serve'];
+
 const IP = findProgram('ip') ?? 'ip';
 
 export const lacksNamespaces = (): boolean =>
@@ -33,16 +35,25 @@ export interface Network {
   tapline: Tapline;
   /** What Tapline has printed on stderr. */
   log(): string;
+  /** What to put before a command to run it on either side. */
+  onDesktop: string[];
+  onPhone: string[];
+  /** Stops Tapline, and starts it again as before. */
+  restart(): Promise<void>;
   /** Runs curl on the phone. */
   curl(...args: string[]): Promise<Outcome>;
   close(): Promise<void>;
 }
 
-/** Two network namespaces joined by a cable, a desktop and a phone, with no way to any real network. */
+/**
+ * Two network namespaces joined by a cable, a desktop and a phone, with no way to any real network.
+ * `command` is what runs Tapline there.
+ */
 export async function startNetwork(
   dataDir: string,
   flags: string[] = [],
   env: NodeJS.ProcessEnv = {},
+  command = SERVE,
 ): Promise<Network> {
   const children: ChildProcess[] = [];
   const inside = ({ pid }: ChildProcess): string[] => ['-t', String(pid), '-U', '-n', '--preserve-credentials'];
@@ -83,15 +94,26 @@ export async function startNetwork(
   await once(bridge.listen(0, '127.0.0.1'), 'listening');
   const apiPort = String((bridge.address() as AddressInfo).port);
 
-  const args = [CLI, 'serve', '--json', ...testFlags(dataDir), '--port=8888', `--ui-port=${apiPort}`, ...flags];
-  const child = spawn('nsenter', [...node, ...args], { env: cleanEnv(env) });
+  const args = [...command, '--json', ...testFlags(dataDir), '--port=8888', `--ui-port=${apiPort}`, ...flags];
   let log = '';
-  child.stderr.on('data', (text) => {
-    log += text;
-  });
-  const tapline = await whenReady(child, dataDir);
+  function launch(): Promise<Tapline> {
+    const child = spawn('nsenter', [...inside(desktop), ...args], { env: cleanEnv(env) });
+    child.stderr.on('data', (text) => {
+      log += text;
+    });
+    return whenReady(child, dataDir);
+  }
+  let tapline = await launch();
   return {
-    tapline,
+    get tapline() {
+      return tapline;
+    },
+    onDesktop: ['nsenter', ...inside(desktop)],
+    onPhone: ['nsenter', ...inside(phone)],
+    async restart() {
+      await tapline.stop();
+      tapline = await launch();
+    },
     log: () => log,
     curl: (...words) => runProgram('nsenter', [...inside(phone), 'curl', '-q', '-sS', '--max-time', '25', ...words]),
     async close() {

@@ -9,6 +9,7 @@ import { DevicesScreen } from './devices-screen.tsx';
 import { setLan } from './network-access.tsx';
 import { GUIDES } from './pages.ts';
 import { showDevicesPage, useDevices, useWaiting } from './store.ts';
+import { RETRY_ACTION } from './vpn/retry-action.ts';
 
 const group = 'Devices';
 
@@ -47,10 +48,11 @@ export default {
       group,
       run: () => showDevicesPage(id),
     })),
+    { id: 'devices.vpn', title: 'Capture a phone through the VPN…', group, run: () => showDevicesPage('vpn') },
     { id: 'devices.reverse', title: 'Add a reverse listener…', group, run: () => showDevicesPage('reverse') },
   ],
   commandsNow: switches,
-  rowActions: DECRYPTION_ACTIONS,
+  rowActions: [...DECRYPTION_ACTIONS, RETRY_ACTION],
   Banner: WaitingBanner,
   FailureActions: HandshakeActions,
 } satisfies InspectorFeature;

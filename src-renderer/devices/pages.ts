@@ -5,6 +5,7 @@ import {
   Laptop,
   type LucideIcon,
   MonitorSmartphone,
+  Shield,
   Smartphone,
   SquareTerminal,
   Wifi,
@@ -19,6 +20,7 @@ import { BrowserGuide, TerminalGuide } from './guides/local.tsx';
 import { NetworkPage } from './network-page.tsx';
 import { ReversePage } from './reverse-page.tsx';
 import type { PageId } from './store.ts';
+import { VpnPage } from './vpn/vpn-page.tsx';
 
 export interface Page<Id extends PageId = PageId> {
   id: Id;
@@ -37,6 +39,14 @@ export const CONNECTION_PAGES: [Page, ...Page[]] = [
     icon: Wifi,
     summary: 'Let phones and other computers use the proxy, over HTTP or SOCKS5 on the same port.',
     Component: NetworkPage,
+  },
+  {
+    id: 'vpn',
+    title: 'VPN',
+    icon: Shield,
+    summary:
+      'Capture apps that ignore proxies. A phone scans a code with the WireGuard app, and all its traffic comes here.',
+    Component: VpnPage,
   },
   {
     id: 'computer',

@@ -8,7 +8,7 @@ import { engine } from '../engine/engine.ts';
 
 const POLL_MS = 4000;
 
-export type PageId = GuideId | 'network' | 'computer' | 'reverse';
+export type PageId = GuideId | 'network' | 'vpn' | 'computer' | 'reverse';
 
 export const useDevices = mirror(
   () => engine.call('devices.state'),

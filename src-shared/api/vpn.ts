@@ -101,6 +101,8 @@ export const vpnApi = {
   /** Deletes a profile's keys, and resets its device's connections. */
   'vpn.revoke': call(z.object({ id })).returns(),
   'vpn.profile': call(z.object({ id })).returns<VpnProfile>(),
+  /** Writes the wg-quick file, which only the user can read. */
+  'vpn.saveProfile': call(z.object({ id, path: z.string().min(1) })).returns(),
   'vpn.activity': call(z.object({ id })).returns<VpnActivity>(),
   /** Decrypts a passed host again, or all of them. */
   'vpn.retry': call(z.object({ id, host: z.string().optional() })).returns(),

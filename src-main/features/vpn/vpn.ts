@@ -117,6 +117,15 @@ class Vpn {
     return wgQuick(profile, { host, port });
   }
 
+  save(profile: Profile, path: string): void {
+    const text = this.textOf(profile);
+    try {
+      writeAtomically(path, text);
+    } catch (error) {
+      throw fileError('write', path, error);
+    }
+  }
+
   /** Brings the listener and the profile's file in line with the profiles and the settings. */
   apply(): void {
     const { all } = this.profiles;
@@ -127,14 +136,7 @@ class Vpn {
     this.#listener?.setPeers(all.map(peerOf));
     const exported = all.find(({ id }) => id === this.#exported?.id);
     if (!exported) this.#removeExport();
-    else if (this.#exported) {
-      const { path } = this.#exported;
-      try {
-        writeAtomically(path, this.textOf(exported));
-      } catch (error) {
-        throw fileError('write', path, error);
-      }
-    }
+    else if (this.#exported && this.state.host) this.save(exported, this.#exported.path);
     core.emit('vpn.changed', this.state);
   }
 
@@ -238,6 +240,7 @@ export async function createVpn(parts: VpnParts): Promise<Feature<typeof vpnApi>
         const text = vpn.textOf(profile);
         return { text, fileName: fileNameOf(profile), qr: await qrCodeOf(text) };
       },
+      'vpn.saveProfile': ({ id, path }) => vpn.save(profiles.get(id), path),
       'vpn.activity': ({ id }) => vpn.device(id).activity,
       'vpn.retry': ({ id, host }) => vpn.device(id).passThrough.retry(host),
     },
