@@ -1,4 +1,4 @@
-import { expect, test } from './support/traffic.ts';
+import { expect, TrafficScreen, test } from './support/traffic.ts';
 
 test('a double click or a held key acts once, and a toggle takes both clicks', async ({
   inspector,
@@ -88,4 +88,35 @@ test('search results, the comparison mark and the path tree follow the list', as
       timeout: 1000,
     });
   }).toPass();
+});
+
+test('two tabs keep each other’s saved filters, and a restart lifts the time range', async ({
+  inspector,
+  context,
+  tapline,
+  traffic,
+  send,
+}) => {
+  const other = new TrafficScreen(await context.newPage());
+  await other.page.goto(tapline.inspector);
+  const names = async () =>
+    ((await tapline.engine.call('settings.get')).inspector.remembered['traffic.savedFilters'] ?? []).length;
+  await expect(other.filter).toBeVisible();
+  for (const [index, screen] of [traffic, other].entries()) {
+    await screen.filter.fill(`word${index}`);
+    await screen.button('Saved');
+    await screen.pick('Save this filter…');
+    await screen.answer('Name', `Filter ${index}`);
+    await expect.poll(names).toBe(index + 1);
+  }
+
+  await send('/a');
+  // What a page that was open during an earlier run has stored.
+  const state = { range: [1, 2], livePath: 'earlier.tapline' };
+  await inspector.evaluate(
+    (text) => sessionStorage.setItem('tapline.traffic', text),
+    JSON.stringify({ state, version: 0 }),
+  );
+  await inspector.reload();
+  await traffic.shows('/a');
 });

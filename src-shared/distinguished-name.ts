@@ -10,7 +10,7 @@ const unescapeName = (name: string): string =>
   );
 
 /** A subject or issuer on one line, for display. */
-export const displayName = (name: string): string => unescapeName(name.replaceAll('\n', ', '));
+export const displayName = (name = ''): string => unescapeName(name.replaceAll('\n', ', '));
 
 /** The common name of a subject or issuer as Node prints it, or the whole name if it has none. */
 export function commonName(name: string): string {

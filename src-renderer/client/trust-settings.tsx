@@ -1,6 +1,7 @@
 import { Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { Pin } from '../../src-shared/api/client.ts';
+import { displayName } from '../../src-shared/distinguished-name.ts';
 import { type CertificateFacts, formatAuthority } from '../../src-shared/model/index.ts';
 import { formatCount, formatDateTime } from '../../src-shared/quantities.ts';
 import { codeOf } from '../../src-shared/user-error.ts';
@@ -69,10 +70,10 @@ function Added({ items, view }: ListProps<CertificateFacts>) {
         keyOf={({ fingerprint }) => fingerprint}
         empty="None yet. Add your company’s CA here, or a development server’s."
         columns={[
-          { title: 'Subject', cell: ({ subject }) => subject },
+          { title: 'Subject', cell: ({ subject }) => displayName(subject) },
           { title: 'Expires', cell: ({ validTo }) => formatDateTime(validTo) },
           rowButtons({
-            name: ({ subject }) => subject,
+            name: ({ subject }) => displayName(subject),
             view,
             remove: ({ fingerprint }) => engine.call('trust.remove', { fingerprint }),
           }),
@@ -97,7 +98,7 @@ function Pins({ items, view }: ListProps<Pin>) {
         empty="None yet."
         columns={[
           { title: 'Host', cell: (pin) => <span className="mono">{formatAuthority(pin)}</span> },
-          { title: 'Subject', cell: ({ certificate }) => certificate.subject },
+          { title: 'Subject', cell: ({ certificate }) => displayName(certificate.subject) },
           { title: 'Pinned', cell: ({ pinnedAt }) => formatDateTime(pinnedAt) },
           rowButtons<Pin>({
             name: (pin) => `the pin for ${formatAuthority(pin)}`,

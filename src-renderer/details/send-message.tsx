@@ -1,4 +1,5 @@
 import { type ReactNode, useState } from 'react';
+import { draftStore } from '../app/drafts.ts';
 import { useAction } from '../app/use-call.tsx';
 import { engine } from '../engine/engine.ts';
 import { Button, Select, TextArea } from '../ui/index.ts';
@@ -14,14 +15,18 @@ const FORMS = [
   { value: 'hex', label: 'Hex' },
 ] as const;
 
+/** What has been typed for each exchange, which outlives a change of tab or row. */
+const useUnsent = draftStore<Record<number, string | undefined>>('messages', {});
+
 /** Sends into an open WebSocket. Enter sends, and Shift+Enter breaks the line. */
 export function SendMessage({ id }: { id: number }): ReactNode {
-  const [text, setText] = useState('');
+  const text = useUnsent((unsent) => unsent[id] ?? '');
+  const setText = (next: string) => useUnsent.setState({ [id]: next || undefined });
   const [to, setTo] = useState<'origin' | 'client'>('origin');
   const [form, setForm] = useState<'text' | 'hex'>('text');
   const [send] = useAction(async () => {
     await engine.call('proxy.sendMessage', { id, to, data: form === 'hex' ? bytesFromHex(text) : text });
-    setText((now) => (now === text ? '' : now));
+    if (useUnsent.getState()[id] === text) setText('');
   });
   return (
     <div className={styles.send}>

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { view } from '../../src-shared/api/traffic.ts';
 import { quoteOperatorWords } from '../../src-shared/filter/index.ts';
-import { choice } from '../app/remembered.ts';
+import { choice, sharedChoice } from '../app/remembered.ts';
 
 /** The window width from which the sidebar and the details both fit beside the list. */
 export const WIDE_WINDOW = 1200;
@@ -26,4 +26,4 @@ const savedFilter = z
     version: 2,
   }));
 
-export const savedFilters = choice('traffic.savedFilters', [], z.array(savedFilter));
+export const savedFilters = sharedChoice('traffic.savedFilters', [], z.array(savedFilter));

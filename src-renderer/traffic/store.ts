@@ -59,7 +59,9 @@ if (restored) useTraffic.setState({ selected: new Set([restored]) });
 useTraffic.subscribe((now, before) => {
   const narrowing = ['filter', 'chips', 'source', 'range', 'ids'] as const;
   if (now.selected.size > 1 && narrowing.some((key) => now[key] !== before[key])) {
-    useTraffic.setState({ selected: new Set(now.currentId === undefined ? [] : [now.currentId]) });
+    useTraffic.setState({
+      selected: new Set(now.currentId !== undefined && now.selected.has(now.currentId) ? [now.currentId] : []),
+    });
   }
 });
 

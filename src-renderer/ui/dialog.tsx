@@ -44,6 +44,8 @@ export function stayOpenOnDoubleClick(event: CustomEvent<{ originalEvent: Pointe
 
 function OpenDialog({ title, description, onClose, onSubmit, size = 'small', footer, children }: DialogProps) {
   const returnFocus = useReturnFocus();
+  // A stray click beside the dialog must not throw away what was typed in it.
+  const [edited, setEdited] = useState(false);
   const Frame = onSubmit ? 'form' : 'div';
   return (
     <Radix.Root open onOpenChange={onClose}>
@@ -53,7 +55,8 @@ function OpenDialog({ title, description, onClose, onSubmit, size = 'small', foo
           className={styles.dialog}
           data-size={size}
           onCloseAutoFocus={returnFocus}
-          onPointerDownOutside={stayOpenOnDoubleClick}
+          onInput={() => setEdited(true)}
+          onPointerDownOutside={(event) => (edited ? event.preventDefault() : stayOpenOnDoubleClick(event))}
           {...(!description && { 'aria-describedby': undefined })}
         >
           <Frame

@@ -1,3 +1,4 @@
+import { displayName } from '../../../src-shared/distinguished-name.ts';
 import type { CertificateFacts, FailureCode, TlsOffer } from '../../../src-shared/model/index.ts';
 import { TLS_1_2, versionName } from '../../../src-shared/tls-names.ts';
 import { codeOf, messageOf } from '../../../src-shared/user-error.ts';
@@ -33,7 +34,7 @@ export function certificateFailure(reason: string, host: string, chain: readonly
   switch (reason) {
     case 'CERT_HAS_EXPIRED': {
       const expired = chain.find(({ validTo }) => validTo < Date.now()) ?? leaf;
-      const fault = expired === leaf ? 'expired' : `was issued under "${expired?.subject}", which expired`;
+      const fault = expired === leaf ? 'expired' : `was issued under "${displayName(expired?.subject)}", which expired`;
       return failure('cert-expired', `${fault} on ${day(expired?.validTo)}`, `The server needs a new one. ${insecure}`);
     }
     case 'CERT_NOT_YET_VALID':
@@ -46,7 +47,7 @@ export function certificateFailure(reason: string, host: string, chain: readonly
     case 'HOSTNAME_MISMATCH':
       return failure(
         'cert-wrong-host',
-        `is for another host: ${leaf?.altNames.slice(0, 4).join(', ') || leaf?.subject}`,
+        `is for another host: ${leaf?.altNames.slice(0, 4).join(', ') || displayName(leaf?.subject)}`,
         insecure,
       );
     case 'DEPTH_ZERO_SELF_SIGNED_CERT':
@@ -56,7 +57,10 @@ export function certificateFailure(reason: string, host: string, chain: readonly
         return failure('cert-invalid', `is not valid (${reason})`, insecure);
       // BoringSSL reports a self-signed leaf that may not sign certificates as one whose issuer is missing.
       if (leaf && leaf.subject === leaf.issuer) return failure('cert-self-signed', 'is self-signed');
-      return failure('cert-unknown-issuer', `comes from an issuer that is not trusted: "${chain.at(-1)?.issuer}"`);
+      return failure(
+        'cert-unknown-issuer',
+        `comes from an issuer that is not trusted: "${displayName(chain.at(-1)?.issuer)}"`,
+      );
   }
 }
 
