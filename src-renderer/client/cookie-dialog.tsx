@@ -1,5 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import { type Cookie, typedCookie } from '../../src-shared/cookie.ts';
+import { issueMessage } from '../../src-shared/schema-issues.ts';
 import { engine } from '../engine/engine.ts';
 import { FormDialog } from '../proxy-settings/form-dialog.tsx';
 import { Checkbox, Field, TextInput } from '../ui/index.ts';
@@ -26,8 +27,10 @@ export function CookieDialog({ cookie, onClose }: { cookie: Cookie; onClose(): v
   const replaces = cookie === NEW_COOKIE ? undefined : cookie;
   const issues = typedCookie.safeParse(draft).error?.issues ?? [];
   const edit = (change: Partial<Cookie>): void => setDraft({ ...draft, ...change });
+  const problemOf = (key: string): string | undefined =>
+    issues.filter(({ path }) => path[0] === key).map(issueMessage)[0];
   const text = (key: 'name' | 'value' | 'domain' | 'path', label: string) => (
-    <Field label={label} error={draft[key] && issues.find(({ path }) => path[0] === key)?.message}>
+    <Field label={label} error={draft[key] && problemOf(key)}>
       <TextInput mono value={draft[key]} onChange={(value) => edit({ [key]: value })} />
     </Field>
   );

@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import { connect, type SecureContext, type TLSSocket } from 'node:tls';
 import type { TlsFacts } from '../../../src-shared/model/index.ts';
-import { checkName } from './certificates.ts';
+import { checkName, readLeafOnly } from './certificates.ts';
 import type { SocketOwner } from './socket-owner.ts';
 import { handshakeFailure, type MirroredOffers } from './tls-failures.ts';
 
@@ -49,6 +49,7 @@ export function startTls(
       rejectUnauthorized: false,
       checkServerIdentity: (asked, leaf) => checkName(socket, asked, leaf),
     });
+    readLeafOnly(socket);
     connection.adopt(socket);
     prepare(socket);
     socket.once('error', fail).once('close', closed);
