@@ -9,13 +9,13 @@ import type {
 } from '../../../src-shared/api/client.ts';
 import type { Core } from './core.ts';
 
-/** Any more are answered no, since nobody would get through them. */
+/** Further prompts of a kind are refused at once. */
 const MAX_OPEN = 50;
 
 /** The open prompts of one kind, each with the way to settle it. */
 type Open<Answer> = Map<number, { prompt: Prompt; settle(answer?: Answer): void }>;
 
-/** Questions for whoever is at an inspector. With nobody there, or when the last one leaves, there is no answer. */
+/** Login and certificate prompts for the inspector. One resolves with nothing if no inspector is open, or the last one closes. */
 export class Prompts {
   readonly #credentials: Open<CredentialsAnswer> = new Map();
   readonly #certificates: Open<CertificateDecision> = new Map();
@@ -39,7 +39,7 @@ export class Prompts {
     return this.#ask(this.#credentials, { ...question, kind: 'credentials', id: ++this.#lastId }, withdrawn);
   }
 
-  /** It stays open when its client gives up, as apps soon do, so that the answer can serve the next try. */
+  /** A certificate prompt stays open after its client has given up, so that the answer can apply to the app's next try. */
   certificate(question: Omit<CertificatePrompt, 'id' | 'kind'>): Promise<CertificateDecision | undefined> {
     return this.#ask(this.#certificates, { ...question, kind: 'certificate', id: ++this.#lastId });
   }

@@ -6,7 +6,7 @@ import type { Offer } from './offers.ts';
 import { ProtectionSpaces } from './protection-spaces.ts';
 import { SharedPrompts } from './shared-prompts.ts';
 
-/** Where a request goes, as far as credentials are concerned. */
+/** The origin and path that credentials are looked up for. */
 export type Target = Pick<CredentialRequest, 'origin' | 'path' | 'proxy' | 'username'>;
 
 /** A challenge with the credentials that answer it. */

@@ -49,7 +49,7 @@ export class Negotiation {
   }
 
   /** Reads the body through, if the next answer must cover it (`auth-int`). */
-  async cover(upload: Upload | undefined): Promise<void> {
+  async hashBody(upload: Upload | undefined): Promise<void> {
     const nonce = this.#answer?.nonce;
     if (nonce?.qop !== 'auth-int' || !upload || this.#bodyHash?.algorithm === nonce.hash) return;
     const hash = createHash(nonce.hash);
@@ -57,7 +57,7 @@ export class Negotiation {
     this.#bodyHash = { algorithm: nonce.hash, hex: hash.digest('hex') };
   }
 
-  /** The header's value for the next attempt, if there is anything to say yet. */
+  /** The `Authorization` value for the next attempt, or nothing before there are credentials. */
   authorization(method: string, uri: ByteString): ByteString | undefined {
     if (!this.#answer) return undefined;
     const { nonce, credentials } = this.#answer;
@@ -89,7 +89,7 @@ export class Negotiation {
   }
 
   /** Finds an answer to a challenge, and says whether there is one to try. */
-  async meet(offers: Offer[], signal: AbortSignal): Promise<boolean> {
+  async answerChallenge(offers: Offer[], signal: AbortSignal): Promise<boolean> {
     const { authenticator, target } = this;
     const sent = this.#answer;
     if (++this.#challenges > MAX_CHALLENGES) return false;

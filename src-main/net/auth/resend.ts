@@ -25,7 +25,7 @@ export class Resender {
     return this.next({ ...this.request, head, body: this.#attempt });
   }
 
-  /** Clears the way for another attempt. */
+  /** Discards an attempt's response and timings, before the next attempt. */
   async drop(response: Response): Promise<void> {
     await drain(response.body);
     if (!this.#attempt?.whole || this.#attempt.unread) this.#attempt?.cancel(superseded());
@@ -34,7 +34,7 @@ export class Resender {
     this.request.live.exchange.timings = Object.fromEntries(setUp);
   }
 
-  /** No further attempt will be made. */
+  /** Frees the kept body, after the last attempt. */
   release(): void {
     this.upload?.release?.();
   }

@@ -18,7 +18,7 @@ export function authenticateStage(authenticator: Authenticator, rule?: Change['r
     try {
       for (;;) {
         if (waits && negotiation.answer?.nonce?.qop === 'auth-int' && !live.exchange.interim) live.interim(CONTINUE);
-        await negotiation.cover(resender.upload);
+        await negotiation.hashBody(resender.upload);
         const authorization = negotiation.authorization(head.method, head.target);
         let sent = head;
         if (authorization) {
@@ -29,7 +29,7 @@ export function authenticateStage(authenticator: Authenticator, rule?: Change['r
         }
         const response = await resender.send(sent);
         const offers = negotiation.offersIn(response.head);
-        if (!offers || !(await negotiation.meet(offers, live.signal))) return response;
+        if (!offers || !(await negotiation.answerChallenge(offers, live.signal))) return response;
         await resender.drop(response);
         live.note({ code: 'challenged', message: 'The origin answered 401, so the request was sent again.' });
       }

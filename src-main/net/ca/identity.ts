@@ -8,7 +8,7 @@ export interface Identity {
   chain: X509Certificate[];
 }
 
-/** What a file held. */
+/** The keys and certificates read from one file. */
 export interface Contents {
   keys: KeyObject[];
   certificates: X509Certificate[];

@@ -8,7 +8,7 @@ export class Dial {
   readonly connection: LiveConnection;
   /** Resolves when the steps asked for so far are over, and never rejects: see `error`. */
   settled: Promise<void> = Promise.resolve();
-  /** Why it failed. */
+  /** The failure of a step, after which no further one runs. */
   error: ExchangeError | undefined;
   #steps = 0;
 

@@ -12,7 +12,7 @@ import { FailOver } from '../routes/fail-over.ts';
 import { ProxyLogins } from '../routes/logins.ts';
 import type { Router } from '../routes/route.ts';
 import { seconds, withDeadline } from '../sockets/deadline.ts';
-import { guard, guardBeyondProxy, type OwnPorts } from '../sockets/own-ports.ts';
+import { type OwnPorts, refuseOwnPorts, refuseOwnPortsViaProxy } from '../sockets/own-ports.ts';
 import { openTcp, type TcpOptions } from '../sockets/tcp.ts';
 import type { Intermediates } from '../trust/intermediates.ts';
 import type { Trust } from '../trust/trust.ts';
@@ -64,7 +64,7 @@ export class Dialer {
     this.#tcp = {
       lookup: network.lookup,
       fixedAddresses: network.fixedAddresses,
-      guard: (addresses, port) => guard(this.#own, addresses, port),
+      guard: (addresses, port) => refuseOwnPorts(this.#own, addresses, port),
     };
     this.#tls = new OriginTls(this.logKeys, network.intermediates);
     this.#logins = new ProxyLogins(network.proxyAuthenticator);
@@ -96,7 +96,7 @@ export class Dialer {
       const tcp = options.lookup ? { ...this.#tcp, lookup: options.lookup } : this.#tcp;
       return this.#limited(connection, destination, limit, openTcp(connection, target, tcp));
     }
-    await guardBeyondProxy(this.#own, target, this.network.lookup);
+    await refuseOwnPortsViaProxy(this.#own, target, this.network.lookup);
     // A proxy that is given a plain request takes Host from its URL, so an overridden name needs a tunnel.
     const tunnel = Boolean(options.tunnel || address);
     await this.#failOver.open(connection, target, routes, limit, {

@@ -125,6 +125,12 @@ export class OriginTls {
       if (fresh.length) keepRecent(this.#fetched, key, fresh, MAX_ORIGINS);
       return remember();
     }
+    if (fetched && !fresh.length) {
+      // The origin's chain has changed since, so what was fetched for it no longer applies.
+      this.#fetched.delete(key);
+      await dialling.reconnect();
+      return this.secure(connection, destination, options, dialling);
+    }
     const reason = String(socket.authorizationError);
     const presented = { host, port, chain };
     if (ISSUER_UNKNOWN.includes(reason) && fresh.length < MAX_FETCHED && !trust.accepts(presented)) {

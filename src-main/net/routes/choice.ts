@@ -14,7 +14,7 @@ export interface Routing {
 
 const PAC_LOCATION = /^file:|^https?:\/\/[^/]+\/.|^[^\s:]*[\\/]|^[a-z]:[\\/]|^(?!\w+:\/\/).*\.(?:pac|dat|js)$/i;
 
-/** What `--upstream` means: `env`, a PAC file or URL, a PAC string, or a proxy's URL, which has no path. */
+/** Reads the value of `--upstream`: `env`, a PAC file or URL, a PAC string, or a proxy's URL, which has no path. */
 export function settingOf(spec: string): UpstreamSetting {
   const value = spec.trim();
   if (value === 'env') return { mode: 'environment', value: '', bypass: '' };
@@ -23,7 +23,7 @@ export function settingOf(spec: string): UpstreamSetting {
   return { mode: pac ? 'pac' : 'proxy', value, bypass: '' };
 }
 
-/** Throws a `UserError` if the setting makes no sense. Gives nothing for one that is always direct. */
+/** The router for an upstream setting, or nothing if it is always direct. Throws a `UserError` if it is invalid. */
 export function routingOf({ mode, value, bypass }: UpstreamSetting, access: PacAccess): Routing | undefined {
   const fixed = (router: Router): Routing => ({ router: bypassing(bypass, router), check: async () => {} });
   switch (mode) {

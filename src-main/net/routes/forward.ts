@@ -7,7 +7,7 @@ import { loginRefused } from './handshake.ts';
 import type { ProxyLogins } from './logins.ts';
 import { proxyOrigin, type UpstreamProxy } from './route.ts';
 
-/** The proxy that each plain request was addressed to. An entry made beforehand carries a negotiation on. */
+/** The upstream proxy and the authentication state of each plain request. Setting an entry before a retry continues that state. */
 export const forwardings = new WeakMap<LiveExchange, { proxy: UpstreamProxy; negotiation: Negotiation }>();
 
 /**
@@ -52,9 +52,9 @@ export function proxyChallengeStage(routed: () => boolean): Stage {
         if (!forwarding || !offers) return response;
         const { proxy, negotiation } = forwarding;
         await resender.drop(response);
-        if (!(await negotiation.meet(offers, live.signal)))
+        if (!(await negotiation.answerChallenge(offers, live.signal)))
           throw loginRefused(proxy, negotiation.answer !== undefined, offers.length > 0);
-        await negotiation.cover(resender.upload);
+        await negotiation.hashBody(resender.upload);
         live.note({
           code: 'proxy-challenged',
           message: 'The upstream proxy answered 407, so the request was sent again.',

@@ -16,7 +16,7 @@ export type Handshake = (
   negotiation: Negotiation,
 ) => Promise<Offer[] | undefined>;
 
-/** A proxy that works and has said no. Trying the next route would get around its decision, so none is tried. */
+/** A failure in which a working proxy refused. No further route is tried, since that would bypass its policy. */
 export class Refusal extends ExchangeError {}
 
 export const proxyName = (proxy: UpstreamProxy): string => `The upstream proxy ${formatAuthority(proxy)}`;

@@ -84,8 +84,8 @@ export class RouteDial {
       const stop = connection.onClose(() =>
         closed.abort(new ExchangeError('cancelled', 'tapline', 'The connection was closed.')),
       );
-      const met = await negotiation.meet(offers, closed.signal).finally(stop);
-      if (!met) throw loginRefused(proxy, negotiation.answer !== undefined, offers.length > 0);
+      const answered = await negotiation.answerChallenge(offers, closed.signal).finally(stop);
+      if (!answered) throw loginRefused(proxy, negotiation.answer !== undefined, offers.length > 0);
       this.#attempt = new RouteAttempt(connection, false);
       await this.#reachProxy(proxy);
     }

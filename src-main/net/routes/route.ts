@@ -74,7 +74,7 @@ export function parseRoutes(spec: string, lenient = false): Route[] {
 export const formatRoute = (route: Route): string =>
   route === 'DIRECT' ? route : `${route.type} ${formatAuthority(route)}`;
 
-/** What a proxy's credentials are stored under. */
+/** A proxy as `scheme://host:port`, the key of its stored credentials. */
 export function proxyOrigin(proxy: UpstreamProxy): string {
   const kind = KINDS.find(({ type }) => type === proxy.type);
   return `${kind?.schemes[0]}://${formatAuthority(proxy, kind?.port).toLowerCase()}`;

@@ -30,4 +30,5 @@ export function withDeadline<Result>(
   });
 }
 
+/** A duration for a message, as `1.5 s`. */
 export const seconds = (milliseconds: number): string => `${Number((milliseconds / 1000).toFixed(3))} s`;

@@ -10,7 +10,7 @@ export interface OwnPorts {
 }
 
 /** Throws if dialling these addresses would reach Tapline's own API, or its own proxy. */
-export function guard(own: OwnPorts, addresses: readonly string[], port: number): void {
+export function refuseOwnPorts(own: OwnPorts, addresses: readonly string[], port: number): void {
   const api = own.api.has(port);
   if ((!api && !own.proxy.has(port)) || !addresses.some(isOwnAddress)) return;
   if (api) throw new ExchangeError('refused', 'tapline', "Tapline's own API cannot be reached through its proxy.");
@@ -25,15 +25,15 @@ export function guard(own: OwnPorts, addresses: readonly string[], port: number)
 }
 
 /**
- * `guard`, for a destination that an upstream proxy will dial, which may be running on this computer. Its name is
+ * `refuseOwnPorts`, for a destination that an upstream proxy will dial, which may be running on this computer. Its name is
  * looked up only if the port is one of Tapline's own, and need not resolve.
  */
-export async function guardBeyondProxy(
+export async function refuseOwnPortsViaProxy(
   own: OwnPorts,
   { host, port }: Endpoint,
   lookup?: LookupFunction,
 ): Promise<void> {
   if (!own.api.has(port) && !own.proxy.has(port)) return;
-  if (/(?:^|\.)localhost\.?$/i.test(host)) guard(own, ['127.0.0.1'], port);
-  guard(own, isIP(host) ? [host] : await resolveHost(host, lookup).catch(() => []), port);
+  if (/(?:^|\.)localhost\.?$/i.test(host)) refuseOwnPorts(own, ['127.0.0.1'], port);
+  refuseOwnPorts(own, isIP(host) ? [host] : await resolveHost(host, lookup).catch(() => []), port);
 }

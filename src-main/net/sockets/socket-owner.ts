@@ -1,4 +1,4 @@
 import type { LiveConnection } from '../../exchange/live-connection.ts';
 
-/** Takes the sockets that dialling opens, and times each phase: a connection, or one attempt at a route. */
+/** What dialling needs of a `LiveConnection`. A `RouteAttempt` provides it too, for sockets that may be thrown away. */
 export type SocketOwner = Pick<LiveConnection, 'socket' | 'open' | 'error' | 'adopt' | 'time' | 'onClose'>;

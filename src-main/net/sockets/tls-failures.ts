@@ -73,7 +73,7 @@ export function tlsReason(error: unknown): string {
   return named?.toLowerCase().replaceAll('_', ' ') ?? code ?? messageOf(error);
 }
 
-/** The origin's complaint about our certificate. In TLS 1.3 it comes only after the handshake has seemed to succeed. */
+/** The failure for a TLS alert about Tapline's client certificate, if `error` is one. In TLS 1.3 it arrives after the handshake. */
 export function clientCertificateFailure(error: unknown, name: string): ExchangeError | undefined {
   const reason = tlsReason(error);
   if (!/alert (?:.*certificate|unknown ca|access denied)/.test(reason)) return undefined;

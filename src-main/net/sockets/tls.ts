@@ -19,7 +19,7 @@ export interface Handshake {
   prepare(socket: TLSSocket): void;
 }
 
-/** The facts of a handshake that has finished, on either side. */
+/** The version, cipher and protocol that a finished handshake agreed, on either side. */
 export function negotiated(socket: TLSSocket): TlsFacts {
   const cipher = socket.getCipher();
   return {

@@ -8,7 +8,7 @@ import { FOREVER, withDeadline } from '../sockets/deadline.ts';
 import { certificateFailure } from '../sockets/tls-failures.ts';
 import { type ContextPolicy, TlsContexts } from './contexts.ts';
 
-/** How long an acceptance waits for another connection, when the one that it was for has gone. */
+/** How long "Trust once" applies to new connections, if the one that it was for closed during the prompt. */
 const GRACE_MS = 30_000;
 
 type Verdict = 'pinned' | 'accepted' | undefined;
@@ -30,7 +30,7 @@ export const pemOf = (files: readonly string[] = []): string[] =>
 
 const keyOf = ({ host, port, chain }: Presented): string => `${host.toLowerCase()} ${port} ${chain[0]?.fingerprint}`;
 
-/** Which certificates are accepted from origins and proxies. */
+/** Decides whether an origin's or a proxy's certificate is accepted, and holds the TLS contexts that verify it. */
 export class Trust {
   readonly contexts: TlsContexts;
   readonly #deciding = new Map<string, Promise<Verdict>>();

@@ -5,11 +5,12 @@ import { LiveExchange } from '../../exchange/live-exchange.ts';
 import { tlsReason } from '../../net/sockets/tls-failures.ts';
 import type { Relay } from './relay.ts';
 
-/** A head that stands for a tunnel which was not asked for with CONNECT. */
+/** A made-up CONNECT head, to record a tunnel that arrived without one. */
 export function standInConnect(authority: string, version = ''): RequestHead {
   return { method: 'CONNECT', scheme: 'https', authority, target: '', version, headers: [] };
 }
 
+/** Records a client's failed handshake as a row, or as a repeat of an earlier one. */
 export function recordHandshake(
   relay: Relay,
   client: LiveConnection,
@@ -25,7 +26,7 @@ export function recordHandshake(
 }
 
 /**
- * A client would not go on with TLS. With no `cause` it finished the handshake and left at once without a word,
+ * Diagnoses and records a client's refusal of TLS. With no `cause`, it finished the handshake and closed at once,
  * as clients do that check the certificate afterwards.
  */
 export function handshakeFailed(relay: Relay, client: LiveConnection, connect: RequestHead, cause?: unknown): void {

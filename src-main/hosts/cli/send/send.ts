@@ -22,8 +22,8 @@ import { verboseLines } from './verbose.ts';
 import { type Transfer, writeOut } from './write-out.ts';
 
 const MAX_DELAY_MS = 600_000;
-/** The exit codes that `--retry` takes as passing: DNS and timeouts. */
-const PASSING = [5, 6, 28];
+/** The exit codes that `--retry` takes as transient: DNS and timeouts. */
+const TRANSIENT_CODES = [5, 6, 28];
 /** The engine's hints speak of Settings, which this command does not read. */
 const HINTS: Record<number, string> = { 60: 'Trust it with --cacert FILE, or accept any certificate with -k.' };
 
@@ -92,7 +92,7 @@ async function withRetries(flags: SendFlags, once: () => Promise<Outcome>): Prom
     const outcome = await once();
     const { code, head } = outcome;
     const busy = head && (code === 0 || code === 22) && isTransient(head.status);
-    if (left === 0 || !(busy || PASSING.includes(code))) return outcome;
+    if (left === 0 || !(busy || TRANSIENT_CODES.includes(code))) return outcome;
     const delay = Math.min(
       (busy && retryAfter(head.headers)) || (flags.retryDelay ?? 0) * 1000 || backOff,
       MAX_DELAY_MS,

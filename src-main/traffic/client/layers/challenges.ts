@@ -21,11 +21,11 @@ async function negotiate(
   const spent = headerValue(headers, 'authorization') !== undefined;
   const bare = spent ? withHeaders(outgoing, withoutHeaders(headers, 'authorization')) : outgoing;
   for (;;) {
-    await negotiation.cover(outgoing.upload);
+    await negotiation.hashBody(outgoing.upload);
     const value = negotiation.authorization(method, target);
     const reply = await send(value ? withHeaders(outgoing, withHeader(headers, 'Authorization', value)) : bare);
     const offers = negotiation.offersIn(reply.head);
-    if (!offers || !(await negotiation.meet(offers, signal))) return reply;
+    if (!offers || !(await negotiation.answerChallenge(offers, signal))) return reply;
     await drain(reply.body);
     await reply.ended;
   }

@@ -14,10 +14,10 @@ export function answerProxy(
       const reply = await exchange(outgoing, (live) => forwarding && forwardings.set(live, forwarding));
       forwarding = forwardings.get(reply.live);
       const offers = forwarding?.negotiation.offersIn(reply.head);
-      if (!forwarding || !offers || !(await forwarding.negotiation.meet(offers, signal))) return reply;
+      if (!forwarding || !offers || !(await forwarding.negotiation.answerChallenge(offers, signal))) return reply;
       await drain(reply.body);
       await reply.ended;
-      await forwarding.negotiation.cover(outgoing.upload);
+      await forwarding.negotiation.hashBody(outgoing.upload);
     }
   };
 }
