@@ -7,6 +7,7 @@ import { Button, type Fact, Facts } from '../ui/index.ts';
 import { CertificateChain } from './certificates.tsx';
 import styles from './details.module.css';
 import { Fold } from './fold.tsx';
+import { goawayFacts, Http2Settings } from './http2-facts.tsx';
 import type { Subject } from './subject.ts';
 import { TlsOffers } from './tls-offers.tsx';
 
@@ -41,7 +42,13 @@ function ending({ openedAt, closedAt, closedBy, reset }: Connection): string {
   return `${reset ? 'Reset' : 'Closed'}${by} after ${formatDuration(closedAt - openedAt)}`;
 }
 
-function ConnectionFold({ title, connection }: { title: string; connection?: Connection }): ReactNode {
+interface ConnectionFoldProps {
+  title: string;
+  connection?: Connection;
+  streamId?: number;
+}
+
+function ConnectionFold({ title, connection, streamId }: ConnectionFoldProps): ReactNode {
   if (!connection) return null;
   const { id, side, local, remote, authority, protocol, route, tls, userAgent, openedAt } = connection;
   const [from, to] = side === 'client' ? [remote, local] : [local, remote];
@@ -52,10 +59,11 @@ function ConnectionFold({ title, connection }: { title: string; connection?: Con
           ['Host', authority],
           ['Addresses', [from, to].flatMap((end) => (end ? formatAuthority(end) : [])).join(' → ')],
           ['Route', route],
-          ['Protocol', protocol],
+          ['Protocol', streamId ? `${protocol}, stream ${streamId}` : protocol],
           ...(tls ? tlsFacts(tls) : []),
           ['User agent', userAgent],
           ['Opened', formatTime(openedAt)],
+          ...goawayFacts(connection),
           ['Ended', ending(connection)],
         ]}
       />
@@ -103,11 +111,13 @@ function Siblings({ capture, exchange }: Subject): ReactNode {
 
 export function ConnectionTab(subject: Subject): ReactNode {
   const { clientConnection, originConnection } = subject;
+  const { stream } = subject.exchange;
   const chain = originConnection?.tls?.chain ?? [];
   return (
     <div>
-      <ConnectionFold title="Tapline to origin" connection={originConnection} />
-      <ConnectionFold title="Client to Tapline" connection={clientConnection} />
+      <ConnectionFold title="Tapline to origin" connection={originConnection} streamId={stream?.originId} />
+      <ConnectionFold title="Client to Tapline" connection={clientConnection} streamId={stream?.clientId} />
+      <Http2Settings client={clientConnection} origin={originConnection} />
       <TlsOffers client={clientConnection?.tls} origin={originConnection?.tls} />
       <Siblings {...subject} />
       {originConnection && chain.length > 0 && (

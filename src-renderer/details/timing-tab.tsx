@@ -86,8 +86,11 @@ function Reuse({ exchange: { reused, mocked, timings, state, source } }: { excha
   );
 }
 
+const blocked = (milliseconds: number | undefined, cause: string): string | undefined =>
+  milliseconds ? `${formatDuration(milliseconds)}, by ${cause}` : undefined;
+
 export function TimingTab({ exchange, clientConnection }: Subject): ReactNode {
-  const { startedAt, timings, response, responseTrailers = [] } = exchange;
+  const { startedAt, timings, response, responseTrailers = [], stream } = exchange;
   const reported = serverTimings([...(response?.headers ?? []), ...responseTrailers]).slice(0, MOST_SERVER_TIMINGS);
   const clientHandshake = !exchange.reused && clientConnection?.timings.tls;
   return (
@@ -104,6 +107,9 @@ export function TimingTab({ exchange, clientConnection }: Subject): ReactNode {
         facts={[
           ['Started', `${formatDateTime(startedAt).slice(0, 10)} ${formatTime(startedAt)}`],
           ['Client’s handshake', clientHandshake && `${formatDuration(clientHandshake[1])} with Tapline`],
+          ['Waited for a stream', blocked(stream?.streamLimitMs, 'the origin’s limit on concurrent streams')],
+          ['Upload blocked', blocked(stream?.requestBlockedMs, 'the origin’s flow-control window')],
+          ['Download blocked', blocked(stream?.responseBlockedMs, 'the client’s flow-control window')],
         ]}
       />
       {reported.length > 0 && (

@@ -29,6 +29,9 @@ const certificate = z.object({
   pem: z.string(),
 });
 
+const settings = z.array(z.tuple([count, count]).readonly());
+const goaway = z.object({ code: count, lastStreamId: count, debug: bytes }).optional();
+
 const connection = z.object({
   side: z.enum(['client', 'origin']),
   openedAt: instant,
@@ -55,6 +58,7 @@ const connection = z.object({
     })
     .partial()
     .optional(),
+  http2: z.object({ peerSettings: settings, ownSettings: settings, peerGoaway: goaway, ownGoaway: goaway }).optional(),
   route: z.string().optional(),
   userAgent: z.string().optional(),
 });
@@ -106,6 +110,16 @@ const exchange = z.object({
   reused: z.boolean().optional(),
   parentId: count.optional(),
   repeats: count.optional(),
+  stream: z
+    .object({
+      clientId: count,
+      originId: count,
+      streamLimitMs: milliseconds,
+      requestBlockedMs: milliseconds,
+      responseBlockedMs: milliseconds,
+    })
+    .partial()
+    .optional(),
   pinned: z.boolean().optional(),
   color: z.enum(MARK_COLORS).optional(),
 });
