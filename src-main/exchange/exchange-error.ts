@@ -4,6 +4,8 @@ import { messageOf } from '../../src-shared/user-error.ts';
 interface Details extends Pick<Failure, 'hint' | 'phase'> {
   /** Breaks the client's connection or stream in this way, in place of answering with an error page. */
   abort?: 'close' | 'reset';
+  /** The client closed its side in the middle of its body, and may still read a reply. */
+  halfClosed?: boolean;
   /** The HTTP/2 error code to pass on with an abort. */
   h2Code?: number;
   /** The error page's status and extra headers, where the code does not imply them. */

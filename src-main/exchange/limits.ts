@@ -8,6 +8,8 @@ export const WAITS = {
   idle: 10 * 60_000,
   /** For a word from one side, once the other has closed its side. */
   halfClosed: 60_000,
+  /** For an origin to begin a reply, once the client has closed its side in the middle of its body. */
+  cutUpload: 3000,
   /** For a peer to close after we did. */
   linger: 10_000,
   /** For an origin's choice of protocol, before the client's handshake goes on without it. */

@@ -51,6 +51,8 @@ export class LiveExchange {
   aborted: ExchangeError | undefined;
   /** When the client closed its side. It may have left, or may still read the reply: only writing to it tells. */
   clientClosedAt: number | undefined;
+  /** Set while only the close will end an HTTP/1 origin's reply. It sends on what the client adds to its request. */
+  sendUnframed: ((fromClient: Body) => void) | undefined;
   /** It is a tunnel of TLS that is not decrypted, whose bytes are counted and not stored. */
   encrypted = false;
   /** A WebSocket's close frame has passed, so however its connection ends, it ended well. */

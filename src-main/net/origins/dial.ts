@@ -35,7 +35,8 @@ export class Dial {
       try {
         if (!this.error) await step();
       } catch (error) {
-        this.error = ExchangeError.from(error);
+        // A loop can show as any failure, such as a certificate from Tapline's own CA.
+        this.error = this.dialer.loops.failureOf(this.connection.record.route) ?? ExchangeError.from(error);
         this.connection.destroy('tapline');
       }
       this.#steps--;

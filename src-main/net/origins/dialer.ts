@@ -10,12 +10,13 @@ import { type Destination, nameOf } from '../../exchange/request.ts';
 import type { Authenticator } from '../auth/authenticator.ts';
 import { FailOver } from '../routes/fail-over.ts';
 import { ProxyLogins } from '../routes/logins.ts';
-import type { Router } from '../routes/route.ts';
+import { formatRoute, type Router } from '../routes/route.ts';
 import { seconds, withDeadline } from '../sockets/deadline.ts';
 import { type OwnPorts, refuseOwnPorts, refuseOwnPortsViaProxy } from '../sockets/own-ports.ts';
 import { openTcp, type TcpOptions } from '../sockets/tcp.ts';
 import type { Intermediates } from '../trust/intermediates.ts';
 import type { Trust } from '../trust/trust.ts';
+import { LoopDetector } from './loop-detector.ts';
 import { OriginTls, type TlsOptions } from './origin-tls.ts';
 
 /** A dialer's configuration. The engine's comes from its settings, and the library's from its options. */
@@ -48,6 +49,7 @@ export class Dialer {
   readonly ownPorts = new Set<number>();
   /** The origin connections that are open, by which one that is redirected back to the proxy is known. */
   readonly connections = new Set<LiveConnection>();
+  readonly loops = new LoopDetector();
   readonly logKeys: (socket: TLSSocket) => void;
   readonly #own: OwnPorts;
   readonly #tcp: TcpOptions;
@@ -87,6 +89,7 @@ export class Dialer {
   /** Opens a byte stream to the destination. */
   async connect(connection: LiveConnection, destination: Destination, options: DialOptions): Promise<void> {
     const { connectTimeout: limit = WAITS.connect, trust = this.network.trust } = options;
+    this.loops.recognize(destination);
     const found = this.#routesTo(destination, options);
     const routes = found instanceof Promise ? await this.#limited(connection, destination, limit, found) : found;
     const address = this.overrideFor(destination);
@@ -99,11 +102,12 @@ export class Dialer {
     await refuseOwnPortsViaProxy(this.#own, target, this.network.lookup);
     // A proxy that is given a plain request takes Host from its URL, so an overridden name needs a tunnel.
     const tunnel = Boolean(options.tunnel || address);
-    await this.#failOver.open(connection, target, routes, limit, {
-      tcp: this.#tcp,
-      logins: this.#logins,
-      trust,
-      tunnel,
+    const context = { tcp: this.#tcp, logins: this.#logins, trust, tunnel };
+    await this.#failOver.open(connection, target, routes, limit, context);
+    this.loops.watch(connection, (probed) => {
+      const probe = this.begin(probed);
+      const taken = routes.filter((route) => formatRoute(route) === connection.record.route);
+      return { connection: probe, connected: this.#failOver.open(probe, probed, taken, limit, context) };
     });
   }
 

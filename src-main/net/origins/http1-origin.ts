@@ -6,9 +6,10 @@ import { whenReleased } from '../../exchange/held-writes.ts';
 import { asUpgrade, holdToLength, unsafeRequest } from '../../exchange/http1/from-http2.ts';
 import { requestToHttp1 } from '../../exchange/http1/translate.ts';
 import { type Written, writeMessage } from '../../exchange/http1/write-message.ts';
+import { WAITS } from '../../exchange/limits.ts';
 import type { LiveConnection } from '../../exchange/live-connection.ts';
 import type { Request, Response } from '../../exchange/request.ts';
-import { lossOf } from '../../exchange/socket-body.ts';
+import { lossOf, writeSocket } from '../../exchange/socket-body.ts';
 import { excerpt } from '../../wire/http1/fields.ts';
 import { type Framing, isPersistent, switchesProtocol } from '../../wire/http1/framing.ts';
 import { parseResponseHead } from '../../wire/http1/parse-head.ts';
@@ -32,8 +33,9 @@ interface InFlight {
   headAt?: number;
   response?: Response;
   received: boolean;
-  /** Whether the client's half-close was passed on. */
+  /** Whether the client's half-close was passed on, and the failure to give if that cut its request short. */
   halfClosed?: boolean;
+  cut?: ExchangeError;
 }
 
 /** An origin connection that carries HTTP/1 exchanges, one at a time. */
@@ -112,7 +114,10 @@ export class Http1Origin implements Origin {
 
   #onWritten(current: InFlight, { error, mustClose, lostTrailers }: Written): void {
     if (this.#current !== current) return;
-    if (error) {
+    if (error?.details.halfClosed) {
+      current.cut = error;
+      setTimeout(() => current.headAt === undefined && this.#fail(current, error), WAITS.cutUpload).unref();
+    } else if (error) {
       this.#fail(current, error);
       return;
     }
@@ -120,7 +125,7 @@ export class Http1Origin implements Origin {
     const { socket } = this.connection;
     if (lostTrailers)
       live.change("The request's trailers were left out, since HTTP/1.1 cannot carry them with a Content-Length.");
-    if (mustClose) current.lastFor = 'client';
+    if (mustClose || error) current.lastFor = 'client';
     if (current.request.body && socket.writableLength) socket.write('', () => current.timer.sent());
     else whenReleased(socket, () => current.timer.sent());
     current.sent = true;
@@ -182,6 +187,7 @@ export class Http1Origin implements Origin {
       live.change("The response's framing could be read in two ways, so it was forwarded with one.");
       current.lastFor = 'tapline';
     } else if (framing === 'close' || !isPersistent(head)) current.lastFor ??= 'origin';
+    if (framing === 'close') live.sendUnframed = writeSocket.bind(undefined, this.connection);
     const source = {
       resume: () => this.connection.socket.resume(),
       cancel: (error: ExchangeError) => this.#fail(current, error),
@@ -223,7 +229,7 @@ export class Http1Origin implements Origin {
       if (current && !current.sent) current.request.body?.discard();
       connection.close('origin');
     } else if (current.halfClosed)
-      this.#fail(current, clientGaveUp('closed the connection before the reply was complete', 'close'));
+      this.#fail(current, current.cut ?? clientGaveUp('closed the connection before the reply was complete', 'close'));
     else if (current.headAt === undefined) this.#fail(current, unanswered(connection, current.waited));
     else this.#fail(current, lossOf(connection, ` in the middle of the reply's ${current.response ? 'body' : 'head'}`));
   }

@@ -1,4 +1,4 @@
-import { headerTokens, type RequestHead, type Side } from '../../../src-shared/model/index.ts';
+import { headerTokens, mediaType, type RequestHead, type Side } from '../../../src-shared/model/index.ts';
 import { Body, type Trailers } from '../../exchange/body.ts';
 import { clientGaveUp, ExchangeError } from '../../exchange/exchange-error.ts';
 import { WAITS } from '../../exchange/limits.ts';
@@ -13,6 +13,7 @@ import { MessageParser } from '../../wire/http1/parser.ts';
 import { errorPage } from './error-page.ts';
 import { bareHead, checkTranslation, reply } from './http1-reply.ts';
 import type { Ingress, Takeover } from './ingress.ts';
+import { recognize } from './recognize.ts';
 import type { Relay } from './relay.ts';
 import { splice } from './splice.ts';
 
@@ -25,6 +26,8 @@ interface InFlight {
   head: RequestHead;
   live: LiveExchange;
   body?: Body;
+  /** What the client sends after its request, once that is being passed on. */
+  unframed?: Body;
   /** Who will not have the connection used again. */
   lastFor?: Side;
   /** Runs once the bytes that came with the head have been read. */
@@ -96,9 +99,36 @@ export class Http1Server {
       this.#next();
       return;
     }
+    if (current?.requestEnded && current.reply === 'begun' && backlog.length) this.#passUnframed(current);
     if (backlog.length === 0) {
       if (this.client.peerEnded) this.#onClientEnd();
     } else if (backlog.reduce((size, { length }) => size + length, 0) > MAX_BACKLOG_BYTES) this.client.socket.pause();
+  }
+
+  /**
+   * Docker's attach without `Upgrade` sends its input after the request, during a reply that only the close will end.
+   * No later request could be answered on this connection, but one is still held back, since it may be for another host.
+   */
+  #passUnframed(current: InFlight): void {
+    const { live } = current;
+    const { socket } = this.client;
+    if (!current.unframed) {
+      if (!live.sendUnframed) return;
+      const next = recognize(Buffer.concat(this.#backlog));
+      const isRequest = next.name === 'undecided' ? next.expected : next.name === 'http1';
+      if (isRequest && !mediaType(live.exchange.response?.headers ?? []).startsWith('application/vnd.docker.')) return;
+      const resume = (): void => void socket.resume();
+      current.unframed = new Body({ resume, cancel: resume });
+      current.lastFor ??= 'origin';
+      live.note({
+        code: 'unframed-upload',
+        message: 'The client went on sending after its request, which was passed on.',
+      });
+      live.recordBody('request', current.unframed);
+      live.sendUnframed(current.unframed);
+      socket.resume();
+    }
+    for (const bytes of this.#backlog.splice(0)) if (!current.unframed.write(bytes)) socket.pause();
   }
 
   #onHead(raw: string): Framing | undefined {
@@ -180,6 +210,7 @@ export class Http1Server {
       else if (by && origin && origin.record.protocol === 'HTTP/1.1') origin.onClose(() => this.#close(by));
       else if (by) this.#close(by);
     });
+    if (live.sendUnframed && current.reply === 'begun' && this.#backlog.length) this.#advance();
   }
 
   /** Fails an exchange, and tells the client if its reply has not begun. */
@@ -258,10 +289,23 @@ export class Http1Server {
 
   #onClientEnd(): void {
     const current = this.#current;
-    if (current?.requestEnded) current.live.clientClosed();
+    if (current?.unframed) current.unframed.end();
+    else if (current?.requestEnded) current.live.clientClosed();
     else {
-      this.#abort(clientGaveUp('closed the connection in the middle of its request', 'close'));
-      this.client.close('client');
+      const message = 'The client closed the connection in the middle of its request.';
+      const halfClosed = current !== undefined && current.reply !== 'ended';
+      const error = new ExchangeError('client-gave-up', 'client', message, { abort: 'close', halfClosed });
+      if (!halfClosed) {
+        this.#abort(error);
+        this.client.close('client');
+        return;
+      }
+      // The origin gets what came and then the half-close, and may yet answer.
+      current.requestEnded = true;
+      current.lastFor = 'client';
+      current.live.note({ code: 'cut-request', message: 'The client closed its side before the end of its body.' });
+      current.live.clientClosed();
+      current.body?.abort(error);
     }
   }
 

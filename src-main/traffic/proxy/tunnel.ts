@@ -1,8 +1,10 @@
 import type { LookupFunction } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { matchesHost } from '../../../src-shared/host-pattern.ts';
 import { type Endpoint, formatAuthority, headerValue, type RequestHead } from '../../../src-shared/model/index.ts';
 import { now } from '../../base/clock.ts';
 import { ExchangeError } from '../../exchange/exchange-error.ts';
+import { WAITS } from '../../exchange/limits.ts';
 import type { LiveConnection } from '../../exchange/live-connection.ts';
 import type { Dial } from '../../net/origins/dial.ts';
 import type { OriginPool } from '../../net/origins/pool.ts';
@@ -104,9 +106,15 @@ async function intercept(tunnel: Tunnel, hello: ClientHello, named: Endpoint): P
     return client.destroy('tapline');
   }
   const accepted = now();
-  const opening = await sniff(client, [], early.trigger(protocol === 'h2' || protocol === 'http/1.1'));
-  if (opening.protocol.name === 'none' && client.record.closedBy === 'client' && now() - accepted < REFUSAL_MS) {
-    handshakeFailed(relay, client, connect);
+  const http = protocol === 'h2' || protocol === 'http/1.1';
+  const opening = await sniff(client, [], early.trigger(http));
+  if (opening.protocol.name === 'none') {
+    const refused = client.record.closedBy === 'client' && now() - accepted < REFUSAL_MS;
+    // A client that announced no HTTP may have closed its side only to listen.
+    const speaks = !http && !client.closed && early.speaksAfterEnd();
+    if (refused && !(await Promise.race([speaks, sleep(WAITS.silence, false, { ref: false })])))
+      handshakeFailed(relay, client, connect);
+    if (await speaks) opening.protocol = { name: 'other' };
   }
   serve(tunnel, origins, opening);
 }

@@ -149,9 +149,14 @@ test('site mode keeps redirects and cookies on the listener, and marks the excha
   expect([first.changes[0].message.includes('site mode'), second.reused]).toEqual([true, true]);
 });
 
-test('site mode refuses a target that is no URL', async () => {
-  const { ask } = await reverseTo(`site:http://127.0.0.1:${await closedPort()}`);
-  expect(await ask('GET http://a:99999/ HTTP/1.1\r\nHost: x\r\n\r\n')).toMatch(/^HTTP\/1.1 400/);
+test.each([
+  ['GET http://a:99999/ HTTP/1.1\r\nHost: x', 'is not a valid URL'],
+  ['GET / HTTP/1.1', 'it has no Host header'],
+  ['GET / HTTP/1.1\r\nHost: x\r\nMy Name: 1', 'it is not strict HTTP'],
+])('site mode refuses %j with a sentence and a row', async (head, cause) => {
+  const { ask, ended } = await reverseTo(`site:http://127.0.0.1:${await closedPort()}`);
+  expect(await ask(`${head}\r\n\r\n`)).toMatch(new RegExp(`^HTTP/1.1 400.*${cause}`, 's'));
+  expect((await ended())[0].failure.message).toContain(cause);
 });
 
 describe('managing listeners', () => {

@@ -1,11 +1,17 @@
 import { Agent, createServer, type IncomingMessage, type Server } from 'node:http';
 import { connect, type Socket } from 'node:net';
 import { createProxyServer, type ServerOptions } from 'http-proxy';
+import { codeOf } from '../../../../src-shared/user-error.ts';
+import { ExchangeError } from '../../../exchange/exchange-error.ts';
 import type { LiveConnection } from '../../../exchange/live-connection.ts';
+import { LiveExchange } from '../../../exchange/live-exchange.ts';
 import type { Transport } from '../../../exchange/transport.ts';
+import { excerpt } from '../../../wire/http1/fields.ts';
 import { MAX_HEAD_BYTES } from '../../../wire/http1/parser.ts';
 import { WebSocketUpgradesOnly } from '../../../wire/http1/websocket-upgrades.ts';
 import type { Clients } from '../clients.ts';
+import { errorPage } from '../error-page.ts';
+import { reply } from '../http1-reply.ts';
 import { Listener, LOOPBACK } from '../listener.ts';
 import type { Relay } from '../relay.ts';
 import { sniff } from '../sniff.ts';
@@ -15,9 +21,14 @@ import type { Target } from './target.ts';
 const CHANGES =
   ' In site mode it also normalises the path and headers, and rewrites redirects and cookies after they are recorded.';
 
-const UNREADABLE = 'HTTP/1.1 400 Bad Request\r\nConnection: close\r\nContent-Length: 0\r\n\r\n';
+const STRICTER = 'Site mode is stricter than a plain reverse listener, which passes such requests as they are.';
 
-const SERVER_OPTIONS = { maxHeaderSize: MAX_HEAD_BYTES, requestTimeout: 0, IncomingMessage: WebSocketUpgradesOnly };
+const SERVER_OPTIONS = {
+  maxHeaderSize: MAX_HEAD_BYTES,
+  requestTimeout: 0,
+  requireHostHeader: false,
+  IncomingMessage: WebSocketUpgradesOnly,
+};
 
 /** A URL under `from` as the same one under `to`. */
 function rebased(url: string, from: string, to: string): string {
@@ -42,7 +53,7 @@ export class SiteMode {
   readonly #origin: string;
 
   constructor(
-    relay: Relay,
+    private readonly relay: Relay,
     clients: Clients,
     private readonly target: Target,
   ) {
@@ -64,11 +75,15 @@ export class SiteMode {
       response.on('error', () => request.socket.destroy());
     });
     const forward = (request: IncomingMessage, send: (options: ServerOptions) => void): void => {
+      if (request.httpVersion === '1.1' && request.headers.host === undefined) {
+        this.#refuse(request.socket, 'it has no Host header', request);
+        return;
+      }
       try {
         send(this.#optionsFor(request));
       } catch {
         // http-proxy throws on a target that `URL` cannot read.
-        request.socket.end(UNREADABLE);
+        this.#refuse(request.socket, `${excerpt(request.url ?? '')} is not a valid URL`, request);
       }
     };
     this.#server = createServer(SERVER_OPTIONS, (request, response) => {
@@ -76,6 +91,12 @@ export class SiteMode {
       if (request.headers.upgrade)
         for (const name of ['upgrade', 'connection', 'http2-settings']) delete request.headers[name];
       forward(request, (options) => proxy.web(request, response, options));
+    });
+    this.#server.on('clientError', (error: Error & { reason?: string }, socket: Transport) => {
+      const code = codeOf(error);
+      if (code === 'HPE_HEADER_OVERFLOW') this.#refuse(socket, 'its head is over 1 MB', undefined, 431);
+      else if (code?.startsWith('HPE_')) this.#refuse(socket, `it is not strict HTTP (${error.reason ?? code})`);
+      else socket.destroy();
     });
     this.#server.on('upgrade', (request, socket, head) =>
       forward(request, (options) => proxy.ws(request, socket, head, options)),
@@ -107,6 +128,31 @@ export class SiteMode {
 
   close(): void {
     this.#inner.close();
+  }
+
+  /** Answers a request that Node or http-proxy will not take, and gives it a row. */
+  #refuse(socket: Transport, cause: string, asked?: IncomingMessage, status = 400): void {
+    const visit = this.#visits.get(socket);
+    if (!visit || !socket.writable) return;
+    const { client, agent } = visit;
+    // An answer now would land in the middle of an earlier request's.
+    if (Object.keys(agent.sockets).length > 0 && !asked) {
+      client.reset('tapline');
+      return;
+    }
+    const code = status === 431 ? 'head-too-large' : 'bad-request';
+    const details = { hint: STRICTER, status, headers: [['Connection', 'close']] } as const;
+    const error = new ExchangeError(code, 'client', `Site mode cannot take this request: ${cause}.`, details);
+    const { authority, destination } = this.target;
+    const line = {
+      method: asked?.method ?? '',
+      target: asked?.url ?? '',
+      version: asked ? `HTTP/${asked.httpVersion}` : '',
+    };
+    const request = { ...line, scheme: destination.scheme, authority, headers: [] };
+    const live = new LiveExchange(this.relay.recorder, { request, source: 'proxy', client });
+    live.fail(error);
+    reply(client, request, live, errorPage(error), () => client.close('tapline'));
   }
 
   /** The listener as the browser knows it. */
