@@ -1,31 +1,53 @@
 import type { ListedRule } from '../../src-shared/api/rules.ts';
 import { formatCount } from '../../src-shared/quantities.ts';
-import { type ActionType, factsOf, isActive, nameOfRule, type Rule, risksOf } from '../../src-shared/rules/index.ts';
+import {
+  type Action,
+  type ActionType,
+  factsOf,
+  isActive,
+  nameOfRule,
+  type Rule,
+  risksOf,
+} from '../../src-shared/rules/index.ts';
 import { listed } from '../../src-shared/rules/wording.ts';
 import { engine } from '../engine/engine.ts';
-import { pickFile, saveFile } from '../engine/files.ts';
-import { confirm, toast } from '../ui/index.ts';
+import { isDesktop, pickFile, saveFile } from '../engine/files.ts';
+import { confirm, toast, unlessInFlight } from '../ui/index.ts';
+import { useDrafts } from './drafts.ts';
 import { KINDS } from './forms/kinds.tsx';
 import { listedRules, setDraft, show, useEditing } from './store.ts';
 
 const RULE_FILES = [{ name: 'Rules', extensions: ['json'] }];
 
-/** Adds a rule ahead of the first that answers, which would otherwise hide it. */
-export function addRule(rule: Rule): Promise<string> {
-  const at = listedRules().findIndex((other) => other.rule.actions.some((action) => factsOf(action).answers));
-  return engine.call('rules.save', { rule, at: at < 0 ? undefined : at });
+const endsSearch = (action: Action): boolean => action.type === 'passThrough' || Boolean(factsOf(action).answers);
+const draftOf = (id: string): Rule | undefined => useDrafts.getState()[`rule:${id}`];
+
+/** Adds a rule ahead of the first that answers or passes through, which would otherwise hide it. */
+export function addRule(rule: Rule, draft?: string): Promise<string> {
+  const at = listedRules().findIndex((other) => other.rule.actions.some(endsSearch));
+  return engine.call('rules.save', { rule, at: at < 0 ? undefined : at, draft });
+}
+
+export function discardDraft(id: string): void {
+  const draft = draftOf(id);
+  setDraft(id, undefined);
+  function undo(): void {
+    setDraft(id, draft);
+    show(id);
+  }
+  toast('Discarded the unsaved edits.', { action: { title: 'Undo', run: undo } });
 }
 
 export async function saveDraft(id: string, draft: Rule): Promise<void> {
   const saved = listedRules().find((one) => one.id === id)?.rule;
   // The switch in the list may have been used since the edit began.
   const rule = { ...draft, enabled: saved?.enabled ?? draft.enabled, unreviewed: (saved ?? draft).unreviewed };
-  const savedId = saved ? await engine.call('rules.save', { id, rule }) : await addRule(rule);
-  const { open, drafts } = useEditing.getState();
-  if (open === id) useEditing.setState({ open: savedId });
+  const savedId = saved ? await engine.call('rules.save', { id, rule }) : await addRule(rule, id);
+  const latest = draftOf(id);
+  if (useEditing.getState().open === id) useEditing.setState({ open: savedId });
   setDraft(id, undefined);
   // What was typed while the save was under way is still an edit.
-  if (drafts[id] !== draft) setDraft(savedId, drafts[id]);
+  if (latest && latest !== draft) setDraft(savedId, latest);
 }
 
 export async function switchRule({ id, rule }: ListedRule, enabled: boolean): Promise<void> {
@@ -41,12 +63,16 @@ export async function switchRule({ id, rule }: ListedRule, enabled: boolean): Pr
 }
 
 export async function removeRule(id: string): Promise<void> {
-  const at = listedRules().findIndex((one) => one.id === id);
-  const rule = listedRules()[at]?.rule;
+  const rule = listedRules().find((one) => one.id === id)?.rule;
+  const draft = draftOf(id);
   await engine.call('rules.remove', { id });
   setDraft(id, undefined);
   if (!rule) return;
-  const undo = async () => show(await engine.call('rules.save', { rule, at }));
+  async function undo(): Promise<void> {
+    await engine.call('rules.restore', { id });
+    if (draft) setDraft(id, draft);
+    show(id);
+  }
   toast(`Deleted “${nameOfRule(rule)}”.`, { action: { title: 'Undo', run: undo } });
 }
 
@@ -57,21 +83,25 @@ export const blanketRule = (rules: ListedRule[], type: ActionType): ListedRule |
 export async function toggleBlanket(type: 'noCache' | 'allowCors'): Promise<void> {
   const existing = blanketRule(listedRules(), type);
   if (existing) await switchRule(existing, !isActive(existing.rule));
-  else await engine.call('rules.save', { rule: { name: KINDS[type].title, actions: [{ type }] }, at: 0 });
+  else
+    await unlessInFlight(type, () =>
+      engine.call('rules.save', { rule: { name: KINDS[type].title, actions: [{ type }] }, at: 0 }),
+    );
 }
 
 export async function importRules(): Promise<void> {
   const file = await pickFile({ filters: RULE_FILES });
   if (!file) return;
-  const { added, strict } = await engine.call('rules.import', { path: file.path });
+  const { added, duplicates, strict } = await engine.call('rules.import', { path: file.path, uploaded: !isDesktop });
   const held = added.filter(({ rule }) => rule.unreviewed).length;
   const sentences = [
     `Imported ${formatCount(added.length, 'rule')}.`,
+    duplicates && `Skipped ${formatCount(duplicates, 'duplicate')} of what the list already has.`,
     held && `${formatCount(held, 'is', 'are')} switched off until you agree to a script or a local path.`,
     strict && 'The file also asks for strict mode, which is left to you.',
   ];
   toast(sentences.filter(Boolean).join(' '), { tone: held ? 'warning' : 'success' });
-  show(added[0]?.id);
+  if (added[0]) show(added[0].id);
 }
 
 export async function exportRules(): Promise<void> {

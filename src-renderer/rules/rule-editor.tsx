@@ -6,17 +6,19 @@ import { listed } from '../../src-shared/rules/wording.ts';
 import { messageOf } from '../../src-shared/user-error.ts';
 import { useAction } from '../app/use-call.tsx';
 import { FilterInput } from '../traffic/filter/filter-input.tsx';
-import { Banner, Button, Field, Menu, NumberInput, TextInput } from '../ui/index.ts';
+import { Banner, Button, Field, focusInvalidNumber, Menu, NumberInput, TextInput } from '../ui/index.ts';
 import { ActionCard } from './action-card.tsx';
+import { useDrafts } from './drafts.ts';
 import { actionMenu } from './forms/kinds.tsx';
 import { MatchCount } from './match-count.tsx';
-import { saveDraft } from './operations.ts';
+import { discardDraft, saveDraft } from './operations.ts';
 import styles from './rules.module.css';
-import { setDraft, show, useEditing, useRules } from './store.ts';
+import { ShadowNotice } from './shadow-notice.tsx';
+import { setDraft, show, useRules } from './store.ts';
 
 export function RuleEditor({ id }: { id: string }): ReactNode {
   const saved = useRules((state) => state?.rules.find((one) => one.id === id));
-  const draft = useEditing(({ drafts }) => drafts[id]);
+  const draft = useDrafts((drafts) => drafts[`rule:${id}`]);
   const rule = draft ?? saved?.rule;
   const checked = useMemo(() => ruleSchema.safeParse(rule), [rule]);
   /** Fields are not called wrong until the user has tried to save. */
@@ -30,15 +32,18 @@ export function RuleEditor({ id }: { id: string }): ReactNode {
   if (!rule) return null;
 
   const issues = tried ? (checked.error?.issues ?? []) : [];
-  const errorAt = (...path: (string | number)[]) =>
-    issues.find((issue) => path.every((key, depth) => issue.path[depth] === key))?.message;
+  function errorAt(...path: (string | number)[]): string | undefined {
+    const issue = issues.find((one) => path.every((key, depth) => one.path[depth] === key));
+    const item = issue?.path[path.length];
+    return issue && (typeof item === 'number' ? `Number ${item + 1}: ${issue.message}` : issue.message);
+  }
   const change = (fields: Partial<Rule>) => setDraft(id, { ...rule, ...fields });
   const splice = (from: number, count: number, ...added: Action[]) =>
     change({ actions: [...rule.actions.slice(0, from), ...added, ...rule.actions.slice(from + count)] });
   function onKeyDown(event: KeyboardEvent): void {
     if (event.key !== 's' || !(event.metaKey || event.ctrlKey)) return;
     event.preventDefault();
-    void save();
+    if (!event.repeat && !focusInvalidNumber(event.currentTarget)) void save();
   }
   const problem = refusal ?? saved?.problem;
 
@@ -51,6 +56,7 @@ export function RuleEditor({ id }: { id: string }): ReactNode {
             on.
           </Banner>
         )}
+        {saved && checked.success && <ShadowNotice id={id} rule={checked.data} />}
         <div className={styles.row}>
           <Field label="Name" error={errorAt('name')}>
             <TextInput
@@ -103,7 +109,7 @@ export function RuleEditor({ id }: { id: string }): ReactNode {
         <p className="grow muted">
           {checked.success ? describeRule(checked.data) : tried && `Not saved. ${checked.error.issues[0]?.message}`}
         </p>
-        <Button disabled={!draft} onClick={() => setDraft(id, undefined)}>
+        <Button disabled={!draft} onClick={() => discardDraft(id)}>
           {saved ? 'Revert' : 'Discard'}
         </Button>
         <Button variant="primary" disabled={!draft} busy={saving} onClick={save}>

@@ -5,10 +5,11 @@ import { formatCount } from '../../src-shared/quantities.ts';
 import { describeRule, isActive, type Rule } from '../../src-shared/rules/index.ts';
 import { engine } from '../engine/engine.ts';
 import { attempt, Badge, IconButton, Menu, type MenuItem, Switch } from '../ui/index.ts';
+import { useDrafts } from './drafts.ts';
 import { KINDS } from './forms/kinds.tsx';
 import { removeRule, switchRule } from './operations.ts';
 import styles from './rules.module.css';
-import { show, startRule, useEditing, useHits } from './store.ts';
+import { show, startRule, useHits } from './store.ts';
 
 const titleOf = ({ name, actions }: Rule): string =>
   name || [...new Set(actions.map(({ type }) => KINDS[type].title))].join(', ') || 'New rule';
@@ -28,7 +29,7 @@ interface RowProps {
 
 function RowContent({ listed, index, last, open }: RowProps): ReactNode {
   const { id, rule, problem } = listed;
-  const edited = useEditing(({ drafts }) => id in drafts);
+  const edited = useDrafts((drafts) => `rule:${id}` in drafts);
   const title = titleOf(rule);
   const move = (by: number) => engine.call('rules.move', { id, to: Math.max(0, index + by) });
   const items: MenuItem[] = [
@@ -75,6 +76,11 @@ function RowContent({ listed, index, last, open }: RowProps): ReactNode {
   );
 }
 
+function DraftTitle({ id }: { id: string }): ReactNode {
+  const draft = useDrafts((drafts) => drafts[`rule:${id}`]);
+  return <strong className="truncate">{draft && titleOf(draft)}</strong>;
+}
+
 export function RuleList({
   rules,
   unsaved,
@@ -84,7 +90,6 @@ export function RuleList({
   unsaved: string[];
   open?: string;
 }): ReactNode {
-  const drafts = useEditing((state) => state.drafts);
   const [drag, setDrag] = useState<{ id: string; from: number; to: number }>();
   return (
     <ol className={styles.list} aria-label="Rules">
@@ -92,7 +97,7 @@ export function RuleList({
         <li key={id} data-open={id === open || undefined}>
           <button type="button" className={styles.summary} aria-current={id === open} onClick={() => show(id)}>
             <span className="inline">
-              <strong className="truncate">{drafts[id] && titleOf(drafts[id])}</strong>
+              <DraftTitle id={id} />
               <Badge tone="info">Not saved</Badge>
             </span>
           </button>

@@ -1,5 +1,6 @@
 import { Download, Ellipsis, Plus, RotateCcw, Upload, Wand2 } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { useShallow } from 'zustand/react/shallow';
 import type { RulesState } from '../../src-shared/api/rules.ts';
 import { type Action, isActive } from '../../src-shared/rules/index.ts';
 import { Split } from '../app/split.tsx';
@@ -7,6 +8,7 @@ import { engine } from '../engine/engine.ts';
 import { attempt, Banner, Button, EmptyState, IconButton, Loading, Menu, ScreenHeader, Switch } from '../ui/index.ts';
 import { PauseEditor } from './breakpoints/pause-editor.tsx';
 import { PauseQueue } from './breakpoints/pause-queue.tsx';
+import { useDrafts } from './drafts.ts';
 import { actionMenu, KINDS } from './forms/kinds.tsx';
 import { blanketRule, exportRules, importRules, toggleBlanket } from './operations.ts';
 import { RuleEditor } from './rule-editor.tsx';
@@ -75,9 +77,12 @@ function NoRules(): ReactNode {
 }
 
 function Workspace({ rules }: RulesState): ReactNode {
-  const { open, drafts } = useEditing();
+  const { open } = useEditing();
+  const drafted = useDrafts(
+    useShallow((drafts) => Object.keys(drafts).flatMap((key) => /^rule:(.*)/.exec(key)?.[1] ?? [])),
+  );
   const pauses = usePauses() ?? [];
-  const unsaved = Object.keys(drafts).filter((id) => !rules.some((one) => one.id === id));
+  const unsaved = drafted.filter((id) => !rules.some((one) => one.id === id));
   const ids = [...unsaved, ...rules.map(({ id }) => id)];
   // When what was open has gone, the next paused message takes its place, or else the first rule.
   const ruleId = ids.find((id) => id === open) ?? (pauses.length ? undefined : ids[0]);

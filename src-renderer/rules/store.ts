@@ -1,9 +1,10 @@
-import { create } from 'zustand';
 import type { ListedRule } from '../../src-shared/api/rules.ts';
 import type { Rule } from '../../src-shared/rules/index.ts';
+import { draftStore } from '../app/drafts.ts';
 import { mirror } from '../app/engine-state.ts';
 import { showScreen } from '../app/navigation.ts';
 import { engine } from '../engine/engine.ts';
+import { newRuleId, putDraft } from './drafts.ts';
 
 export const useRules = mirror(
   () => engine.call('rules.state'),
@@ -30,27 +31,19 @@ interface Editing {
    * this when it gets the focus, so that a new pause does not replace it under the user's hands.
    */
   open?: string | number;
-  /** Edits that are not saved yet, by id. They wait here while the user looks at something else. */
-  drafts: Record<string, Rule>;
 }
 
-export const useEditing = create<Editing>(() => ({ drafts: {} }));
-
-let lastNew = 0;
+export const useEditing = draftStore<Editing>('rules', {});
 
 export function show(open: Editing['open']): void {
   useEditing.setState({ open });
   showScreen('rules');
 }
 
-export function setDraft(id: string, rule: Rule | undefined): void {
-  useEditing.setState(({ drafts: { [id]: _old, ...others } }) => ({
-    drafts: rule ? { ...others, [id]: rule } : others,
-  }));
-}
+export const setDraft = (id: string, rule: Rule | undefined): void => putDraft(`rule:${id}`, rule);
 
 export function startRule(rule: Omit<Rule, 'enabled'>): void {
-  const id = `new-${++lastNew}`;
+  const id = newRuleId();
   setDraft(id, { ...rule, enabled: true });
   show(id);
 }

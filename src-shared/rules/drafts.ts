@@ -15,6 +15,7 @@ export type Reply = z.output<typeof reply>;
 const editedHeaders = z.array(
   z.tuple([line.regex(/^[^:]+$/, "A header's name cannot be empty or hold a colon"), line]),
 );
+const ANY_STATUS = 'A status is a whole number of three digits';
 const editedBody = { body: content.body, bodyBase64: content.bodyBase64 };
 
 /**
@@ -23,11 +24,14 @@ const editedBody = { body: content.body, bodyBase64: content.bodyBase64 };
  */
 export const requestDraft = z.object({ method, url: httpUrl, headers: editedHeaders, ...editedBody });
 export const responseDraft = z.object({
-  status: z.int().min(100).max(999),
+  status: z.int(ANY_STATUS).min(100, ANY_STATUS).max(999, ANY_STATUS),
   reason: line.optional(),
   headers: editedHeaders,
   ...editedBody,
 });
+/** A WebSocket message as it is edited: text, or bytes in base64. */
+export const messageDraft = z.object({ from: z.enum(['client', 'origin']), ...editedBody });
+export type MessageDraft = z.output<typeof messageDraft>;
 export type RequestDraft = z.output<typeof requestDraft>;
 export type ResponseDraft = z.output<typeof responseDraft>;
 export type Content = Pick<Reply, 'body' | 'bodyBase64' | 'json'>;

@@ -1,4 +1,4 @@
-import { formatBytes, formatDuration } from '../quantities.ts';
+import { formatBytes, formatCount, formatDuration } from '../quantities.ts';
 import type { ActionOf, ActionType, FailureKind, Typed } from './actions.ts';
 import type { Search } from './fields.ts';
 import { PRESETS, speedOf } from './links.ts';
@@ -31,7 +31,7 @@ const FAILURE_CLAUSES: Record<FailureKind, string> = {
 const replacing = ({ find = '', replace, regex }: Search): string =>
   `replace ${regex ? `/${find}/` : quoted(find)} with ${replace ? quoted(replace) : 'nothing'}`;
 
-function editing({ set, remove }: { set: [string, unknown][]; remove: string[] }, where: string): string {
+function editing({ set, remove }: { set: [string, ...unknown[]][]; remove: string[] }, where: string): string {
   const names = listed(set.map(([name]) => name));
   return `${listed([names && `set ${names}`, remove.length && `remove ${listed(remove)}`]) || 'change nothing'} in ${where}`;
 }
@@ -46,10 +46,38 @@ function throttling(action: ActionOf<'throttle'>): string {
   return `slow the link to ${action.preset ? `${PRESETS[action.preset].title} (${figures})` : figures}`;
 }
 
+/** `WebSocket messages from the client that contain “ping”`. */
+function messages({ from, match, regex }: Partial<Omit<ActionOf<'dropMessage'>, 'type'>>): string {
+  const picked = match && (regex ? `that match /${match}/` : `that contain ${quoted(match)}`);
+  return ['WebSocket messages', from && `from the ${from}`, picked].filter(Boolean).join(' ');
+}
+
+function mockingWebSocket({ greet, replies }: ActionOf<'mockWebSocket'>): string {
+  const parts = listed([
+    greet.length && formatCount(greet.length, 'greeting'),
+    replies.length && formatCount(replies.length, 'reply', 'replies'),
+  ]);
+  return `act as the WebSocket server${parts && `, with ${parts}`}`;
+}
+
+function mockingEvents({ events, keepOpen }: ActionOf<'mockEventStream'>): string {
+  const ms = events.reduce((sum, { delayMs = 0 }) => sum + delayMs, 0);
+  return `stream ${formatCount(events.length, 'event')}${ms ? ` over ${formatDuration(ms)}` : ''}${keepOpen ? ', staying open' : ''}`;
+}
+
 const FACTS: { [Type in ActionType]: (action: ActionOf<Type>) => ActionFacts } = {
-  respond: ({ status }) => ({ says: `answer with ${status}`, answers: true }),
+  respond: ({ status, template }) => ({
+    says: `answer with ${status}${template ? ' from a template' : ''}`,
+    answers: true,
+  }),
   mapLocal: ({ path }) => ({ says: `answer from ${path}`, answers: true, risk: `serves ${path}` }),
-  playback: ({ path }) => ({ says: `play back ${path}`, answers: true, risk: `serves what ${path} holds` }),
+  playback: ({ path, timing }) => ({
+    says: `play back ${path}${timing ? ' at its recorded pace' : ''}`,
+    answers: true,
+    risk: `serves what ${path} holds`,
+  }),
+  mockWebSocket: (action) => ({ says: mockingWebSocket(action), answers: true }),
+  mockEventStream: (action) => ({ says: mockingEvents(action), answers: true }),
   fail: ({ how, afterBytes }) => ({
     says:
       how === 'cut' && afterBytes !== undefined
@@ -90,7 +118,18 @@ const FACTS: { [Type in ActionType]: (action: ActionOf<Type>) => ActionFacts } =
     says: `pause the ${on === 'both' ? 'request and the response' : on}`,
     needsRequest: on !== 'response',
   }),
-  script: () => ({ says: 'run a script', risk: 'runs a script, which can read, change and redirect what it matches' }),
+  script: ({ path }) => ({
+    says: path ? `run ${path}` : 'run a script',
+    risk: `runs ${path ?? 'a script'}, which can read, change and redirect what it matches`,
+  }),
+  replaceMessage: ({ from, ...search }) => ({
+    says: search.find
+      ? `${replacing(search)} in ${messages({ from })}`
+      : `replace all ${messages({ from })} with ${quoted(search.replace)}`,
+  }),
+  dropMessage: (action) => ({ says: `drop ${messages(action)}` }),
+  delayMessage: (action) => ({ says: `delay ${messages(action)} by ${formatDuration(action.ms)}` }),
+  pauseMessage: (action) => ({ says: `pause ${messages(action)}` }),
 };
 
 export const factsOf = <Type extends ActionType>(action: Typed<Type>): ActionFacts => FACTS[action.type](action);

@@ -5,6 +5,7 @@ import { messageOf } from '../user-error.ts';
 
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 const STATUS = 'A status is a whole number from 200 to 999';
+const TIMES = 'It is a whole number, at least 1';
 const DAY_MS = 86_400_000;
 
 /** Turns a function that throws into a check. */
@@ -18,16 +19,22 @@ export const passes =
     }
   };
 
-export const line = z.string().regex(/^[^\r\n\0]*$/, 'It cannot hold a line break or a NUL');
-export const filled = z.string().min(1, 'It cannot be empty');
+export const line = z.string('It needs some text').regex(/^[^\r\n\0]*$/, 'It cannot hold a line break or a NUL');
+export const flag = z.boolean('It is true or false').optional();
+export const times = z.int(TIMES).min(1, TIMES);
+export const base64 = z.base64('It is not base64: letters, digits, + and /, in fours, with no spaces or line breaks');
+export const filled = z.string('It needs some text').min(1, 'It cannot be empty');
 export const status = z.int(STATUS).min(200, STATUS).max(999, STATUS);
 export const method = z.string().regex(TOKEN, 'A method is one word');
 export const headerName = z.string().regex(TOKEN, "A header's name is one word, without spaces or a colon");
 export const headers = z.array(z.tuple([headerName, line], 'A header is a pair, as ["Name", "value"]'), {
   error: 'Headers are a list of pairs, as [["Name", "value"]]',
 });
-export const milliseconds = z.number().min(0, 'It cannot be negative').max(DAY_MS, 'It is at most a day');
-export const side = z.enum(['request', 'response']);
+export const milliseconds = z
+  .number('It is a number of milliseconds')
+  .min(0, 'It cannot be negative')
+  .max(DAY_MS, 'It is at most a day');
+export const side = z.enum(['request', 'response'], 'It is "request" or "response"');
 
 export const httpUrl = line.refine((url) => {
   const address = splitUrl(url);
@@ -45,7 +52,7 @@ export const jsonValue = z
 /** A body, in whichever of its three forms is given. */
 export const content = {
   body: z.string('A body is text. Give a JSON value as "json" instead').optional(),
-  bodyBase64: z.base64().optional(),
+  bodyBase64: base64.optional(),
   json: jsonValue.optional(),
 };
 
@@ -60,3 +67,16 @@ export interface Search {
 }
 
 export const validSearch = passes(({ find = '', regex }: Search) => regex && linearRegex(find), ['find']);
+export const validMatch = passes(
+  ({ match, regex }: { match: string; regex?: boolean }) => regex && linearRegex(match),
+  ['match'],
+);
+
+export function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}

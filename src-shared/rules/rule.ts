@@ -3,10 +3,9 @@ import { compileFilter, FILTER_FLAGS, FILTER_KEYS, type Need, parseFilter, terms
 import { UserError } from '../user-error.ts';
 import { actionSchema } from './actions.ts';
 import { factsOf } from './facts.ts';
-import { line, passes } from './fields.ts';
+import { line, passes, times } from './fields.ts';
 
 export const MAX_RULES = 10_000;
-const TIMES = 'It is a whole number, at least 1';
 
 /** The first term of a filter that cannot be judged without this, as it was written. */
 function termNeeding(match: string, need: Need): string | undefined {
@@ -17,12 +16,12 @@ function termNeeding(match: string, need: Need): string | undefined {
 }
 
 const fields = z.strictObject({
-  name: line.max(200).optional(),
+  name: line.max(200, 'A name has at most 200 characters').optional(),
   enabled: z.boolean().default(true),
   /** It came from elsewhere with a script or a local path, and does nothing until the user agrees to it. */
   unreviewed: z.boolean().optional(),
   match: z.string('It is a filter, as "host=api.test"').default(''),
-  times: z.int(TIMES).min(1, TIMES).optional(),
+  times: times.optional(),
   actions: z.array(actionSchema, 'A rule needs a list of actions').min(1, 'A rule needs at least one action'),
 });
 

@@ -18,7 +18,12 @@ export function bodyStep(edit: BodyEdit, { workers }: StepContext): Step {
       'why' in whole
         ? whole
         : await workers.run(
-            (thread) => thread.call('rewrite', { edit, bytes: whole.bytes, headers: whole.headers }),
+            (thread) =>
+              thread.call(
+                'rewrite',
+                { edit, bytes: whole.bytes, headers: whole.headers },
+                { onProgress: (clause) => applied.skip(clause) },
+              ),
             applied.live.signal,
           );
     if (result && 'why' in result) applied.skip(`left the ${on}'s body alone, since ${result.why}`);
@@ -38,7 +43,7 @@ export function bodyStep(edit: BodyEdit, { workers }: StepContext): Step {
       const { status } = response.head;
       if (response.upgrade || request.head.method === 'HEAD' || status === 204) return response;
       const absent = status === 206 ? 'it is only a range' : status === 304 && 'the client has it in its cache';
-      const edited = await rewrite(absent ? { why: absent } : await readResponse(response), applied);
+      const edited = await rewrite(absent ? { why: absent } : await readResponse(response, applied.live), applied);
       return edited ? applied.editResponse(response, { headers: edited.headers }, message, edited.body) : response;
     },
   };

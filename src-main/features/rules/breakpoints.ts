@@ -1,13 +1,14 @@
-import type { Decision, Pause, PausedMessage } from '../../../src-shared/api/rules.ts';
+import { type Decision, decision as decisionSchema, type Pause } from '../../../src-shared/api/rules.ts';
+import { decisionOf, type PausedMessage, type PauseEdit } from '../../../src-shared/rules/index.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import type { Core } from '../../base/core/core.ts';
 import type { AppliedRule } from './applied-rule.ts';
+import type { Drafts } from './drafts.ts';
 import { onClientGone } from './waiting.ts';
 
 const MAX_PAUSES = 100;
 /** Long enough for an inspector to reload. */
 const UNATTENDED_MS = 10_000;
-const CONTINUE: Decision = { action: 'continue' };
 
 interface Held {
   pause: Pause;
@@ -16,18 +17,21 @@ interface Held {
   release(decision: Decision): void;
 }
 
-/** The messages that wait for the user. */
+/** The requests, responses and WebSocket messages that are paused until the user decides. */
 export class Breakpoints {
   readonly #held = new Map<number, Held>();
   readonly #stopWatching: () => void;
   #lastId = 0;
   #unattended: NodeJS.Timeout | undefined;
 
-  constructor(private readonly core: Core) {
+  constructor(
+    private readonly core: Core,
+    private readonly drafts: Drafts,
+  ) {
     this.#stopWatching = core.onUnattended(() => {
       clearTimeout(this.#unattended);
       this.#unattended = setTimeout(() => {
-        if (!core.attended) for (const id of [...this.#held.keys()]) this.decide(id, CONTINUE);
+        if (!core.attended) for (const id of [...this.#held.keys()]) this.#letGo(id);
       }, UNATTENDED_MS).unref();
     });
   }
@@ -59,7 +63,7 @@ export class Breakpoints {
     const facts = { exchangeId, side: message.side, method: request.method, url, rule: applied.rule.name };
     const pause: Pause = { id, ...facts, since: Date.now(), gone: false };
     const stale = this.#held.size >= MAX_PAUSES && this.list.find(({ gone }) => gone);
-    if (stale) this.#held.delete(stale.id);
+    if (stale) this.#forget(stale.id);
     return new Promise((resolve, reject) => {
       this.#held.set(id, { pause, message, release: (decision) => resolve(carryOut(decision)) });
       this.#announce();
@@ -76,13 +80,27 @@ export class Breakpoints {
     const held = this.#held.get(id);
     if (!held) throw new UserError('That message is no longer paused.', 'not-found');
     if (!held.pause.gone) held.release(decision);
-    this.#held.delete(id);
+    this.#forget(id);
     this.#announce();
   }
 
   close(): void {
     this.#stopWatching();
     clearTimeout(this.#unattended);
+  }
+
+  /** Decides as the user left it. An edit that cannot be sent aborts, since the message was not meant to go as it is. */
+  #letGo(id: number): void {
+    try {
+      this.decide(id, decisionSchema.parse(decisionOf(this.drafts.get(`pause:${id}`) as PauseEdit | undefined)));
+    } catch {
+      this.decide(id, { action: 'abort' });
+    }
+  }
+
+  #forget(id: number): void {
+    this.#held.delete(id);
+    this.drafts.set({ key: `pause:${id}` });
   }
 
   #announce(): void {

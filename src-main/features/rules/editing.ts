@@ -1,7 +1,6 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { Handlers } from '../../../src-shared/api/call.ts';
 import type { ListedRule, rulesApi } from '../../../src-shared/api/rules.ts';
-import { type RuleSet, risksOf } from '../../../src-shared/rules/index.ts';
+import { type Rule, type RuleSet, risksOf } from '../../../src-shared/rules/index.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import { writeVersioned } from '../../base/files/versioned-file.ts';
 import type { LiveRule } from './live-rule.ts';
@@ -11,15 +10,17 @@ import type { RuleSource } from './rule-source.ts';
 
 type Editing = Pick<
   Handlers<typeof rulesApi>,
-  'rules.save' | 'rules.remove' | 'rules.move' | 'rules.setStrict' | 'rules.import' | 'rules.export'
+  'rules.save' | 'rules.remove' | 'rules.restore' | 'rules.move' | 'rules.setStrict' | 'rules.import' | 'rules.export'
 >;
 
 export const listingOf = ({ ref, rule, problem }: LiveRule): ListedRule => ({ id: ref.id, rule, problem });
 
-const behaviourOf = ({ rule: { match, times, actions } }: LiveRule): unknown => [match, times, actions];
+const MAX_REMOVED = 50;
+
+const behaviourOf = ({ match, times, actions }: Rule): string => JSON.stringify([match.trim(), times, actions]);
 
 /** The calls that change the list of rules, or write it out. */
-export function editingHandlers(list: RuleList, source: RuleSource): Editing {
+export function editingHandlers(list: RuleList, source: RuleSource, announce: () => void): Editing {
   const current = (): RuleSet => ({ strict: list.strict || undefined, rules: list.rules.map(({ rule }) => rule) });
   function commit(rules: readonly LiveRule[], strict?: boolean): void {
     list.put(rules, strict);
@@ -37,28 +38,73 @@ export function editingHandlers(list: RuleList, source: RuleSource): Editing {
     ...rules.slice(at),
   ];
 
+  const has = (id: string | undefined): boolean => list.rules.some(({ ref }) => ref.id === id);
+  /** The id that each saved draft was given. */
+  const savedDrafts = new Map<string, Promise<string | undefined>>();
+  /** Rules that can be restored, by id, each with its position and the id of the rule after it. */
+  const removed = new Map<string, { rule: Rule; at: number; next?: string }>();
+
+  async function save(rule: Rule, id?: string, at?: number): Promise<string> {
+    const live = list.compile(anchored(rule, process.cwd()), id);
+    try {
+      await live.ready;
+      const old = id === undefined ? undefined : find(id);
+      if (old && behaviourOf(old.rule) === behaviourOf(live.rule)) live.hits = old.hits;
+      commit(old ? list.rules.map((one) => (one === old ? live : one)) : inserted(list.rules, live, at));
+      return live.ref.id;
+    } catch (error) {
+      await live.close();
+      throw live.problem ? new UserError(live.problem, 'bad-rule') : error;
+    }
+  }
+  /** Compiles a rule that joins the list even if it cannot work, and is then listed with its problem. */
+  function admit(rule: Rule, id?: string): LiveRule {
+    const live = list.compile(rule, id);
+    live.ready.catch(announce);
+    return live;
+  }
+
   return {
-    async 'rules.save'({ id, rule, at }) {
-      const live = list.compile(anchored(rule, process.cwd()), id);
-      try {
-        await live.ready;
-        const old = id === undefined ? undefined : find(id);
-        if (old && isDeepStrictEqual(behaviourOf(old), behaviourOf(live))) live.hits = old.hits;
-        commit(old ? list.rules.map((one) => (one === old ? live : one)) : inserted(list.rules, live, at));
-        return live.ref.id;
-      } catch (error) {
-        await live.close();
-        throw live.problem ? new UserError(live.problem, 'bad-rule') : error;
-      }
+    'rules.save'({ id, rule, at, draft }) {
+      if (draft === undefined || id !== undefined) return save(rule, id, at);
+      const earlier = savedDrafts.get(draft) ?? Promise.resolve(undefined);
+      const saving = earlier.then((savedId) => save(rule, has(savedId) ? savedId : undefined, at));
+      savedDrafts.set(
+        draft,
+        saving.catch(() => earlier),
+      );
+      return saving;
     },
-    'rules.remove': ({ id }) => commit(without(id)),
+    'rules.remove'({ id }) {
+      const at = list.rules.findIndex(({ ref }) => ref.id === id);
+      const rule = list.rules[at]?.rule;
+      if (rule) removed.set(id, { rule, at, next: list.rules[at + 1]?.ref.id });
+      for (const oldest of [...removed.keys()].slice(0, -MAX_REMOVED)) removed.delete(oldest);
+      commit(without(id));
+    },
+    'rules.restore'({ id }) {
+      if (has(id)) return;
+      const entry = removed.get(id);
+      if (!entry) throw new UserError('That rule can no longer be brought back.', 'not-found');
+      const before = list.rules.findIndex(({ ref }) => ref.id === entry.next);
+      commit(inserted(list.rules, admit(entry.rule, id), before < 0 ? entry.at : before));
+      removed.delete(id);
+    },
     'rules.move': ({ id, to }) => commit(inserted(without(id), find(id), to)),
     'rules.setStrict': ({ strict }) => commit(list.rules, strict),
-    'rules.import'({ path }) {
-      const { rules, strict = false } = readRuleFile(path);
-      const added = rules.map((rule) => list.compile({ ...rule, unreviewed: risksOf(rule).length > 0 || undefined }));
+    'rules.import'({ path, uploaded }) {
+      const { rules, strict = false } = readRuleFile(path, uploaded ? process.cwd() : undefined);
+      // Counted, since a file may well hold one expectation twice.
+      const present = new Map<string, number>();
+      for (const key of list.rules.map(({ rule }) => behaviourOf(rule))) present.set(key, (present.get(key) ?? 0) + 1);
+      const fresh = rules.filter((rule) => {
+        const left = present.get(behaviourOf(rule)) ?? 0;
+        present.set(behaviourOf(rule), left - 1);
+        return left <= 0;
+      });
+      const added = fresh.map((rule) => admit({ ...rule, unreviewed: risksOf(rule).length > 0 || undefined }));
       commit([...list.rules, ...added]);
-      return { added: added.map(listingOf), strict };
+      return { added: added.map(listingOf), duplicates: rules.length - fresh.length, strict };
     },
     'rules.export': ({ path }) => writeVersioned(path, RULES_FORMAT, current()),
   };

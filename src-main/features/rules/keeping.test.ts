@@ -1,4 +1,5 @@
-import { renameSync, writeFileSync } from 'node:fs';
+import { renameSync, rmSync, writeFileSync } from 'node:fs';
+import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
@@ -22,6 +23,17 @@ test.each([
   [rule('duration>1s', { type: 'fail' }), 'match: duration>1s is known only when an exchange is over'],
   [rule('status=500', { type: 'mapRemote', to: 'http://a' }), 'match: status=500 needs the response'],
   [{ ...answering(''), times: 0 }, 'times: It is a whole number, at least 1'],
+  [
+    rule('', { type: 'respond', template: true, body: '{{request.pth}}' }),
+    'actions[0].body: {{request.pth}} is not known. The nearest is {{request.path}}',
+  ],
+  [rule('', { type: 'mockWebSocket', greet: [{ close: 1005 }] }), 'actions[0].greet[0].close: A close code is'],
+  [
+    rule('', { type: 'mockWebSocket', replies: [{ match: 'a', send: 5 }] }),
+    'actions[0].replies[0].send: A message is text',
+  ],
+  [rule('', { type: 'dropMessage', match: '(', regex: true }), 'actions[0].match: The regex is not valid'],
+  [rule('', { type: 'script' }), 'actions[0].source: A script has either'],
   [rule(''), 'actions: A rule needs at least one action'],
 ])('a bad file names the rule and the field: %j', (bad, message) => {
   const path = writeRules([answering('fine'), { ...bad, name: 'Login' }]);
@@ -107,3 +119,80 @@ test.each([['{"é":1}'], [Buffer.from([0, 255, 1])], [Buffer.from('café', 'lati
     expect(origin.seen).toHaveLength(1);
   },
 );
+
+test('a mock is not made from a 304 or from part of a body', async () => {
+  const origin = await httpOrigin(({ url }, response) =>
+    url === '/cached'
+      ? response.writeHead(304).end()
+      : response.writeHead(206, { 'content-range': `bytes 0-1${url}` }).end('ab'),
+  );
+  const { send, engine, ended } = await withRules([]);
+  for (const path of ['cached', '9', '2']) await send(`${origin.url}/${path}`);
+  const [cached, part, whole] = (await ended(3)).map(
+    ({ id }) =>
+      () =>
+        engine.call('rules.replyOf', { id }),
+  );
+  await expect(cached()).rejects.toThrow('Switch on No cache');
+  await expect(part()).rejects.toThrow('only a part');
+  expect(await whole()).toEqual({ status: 200, headers: [], body: 'ab' });
+});
+
+test('two engines on one data folder keep both their rules', async () => {
+  const dataDir = scratchFolder();
+  const engines = [(await testProxy({ dataDir })).engine, (await testProxy({ dataDir })).engine];
+  for (const [index, body] of ['a', 'b', 'c'].entries())
+    await engines[index % 2].call('rules.save', { rule: answering(body) });
+  const { rules } = readRuleFile(join(dataDir, 'rules.json'));
+  expect(rules.map(({ actions }) => actions[0].body).sort()).toEqual(['a', 'b', 'c']);
+});
+
+test('a draft that is saved twice, and a file that is imported twice, add their rules once', async () => {
+  const { engine } = await withRules([]);
+  const save = () => engine.call('rules.save', { rule: answering('a'), draft: 'new-1' });
+  expect(new Set(await Promise.all([save(), save()])).size).toBe(1);
+  const once = { ...answering('b'), times: 1 };
+  const path = writeRules([answering('a'), once, once, rule('', { type: 'mapLocal', path: 'x' })]);
+  expect(await engine.call('rules.import', { path })).toMatchObject({ added: { length: 3 }, duplicates: 1 });
+  expect(await engine.call('rules.import', { path })).toMatchObject({ added: [], duplicates: 4 });
+});
+
+test('a removed rule comes back once, in its place, even if its file has gone', async () => {
+  const path = join(scratchFolder(), 'day.tapline');
+  const recorder = await testProxy({ capture: path });
+  await recorder.engine.client.send({ method: 'GET', url: (await httpOrigin()).url });
+  await recorder.engine.close();
+  const { engine } = await withRules([answering('a'), rule('', { type: 'playback', path }), answering('c')]);
+  const state = async () => (await engine.call('rules.state')).rules;
+  const [a, playback, c] = (await state()).map(({ id }) => id);
+  for (const id of [playback, a]) await engine.call('rules.remove', { id });
+  rmSync(path);
+  for (const _ of [1, 2]) await engine.call('rules.restore', { id: playback });
+  await expect
+    .poll(state)
+    .toMatchObject([{ id: playback, problem: expect.stringContaining('day.tapline') }, { id: c }]);
+});
+
+test('a path may start from the home folder', () => {
+  const actions = ['~/x', '~x'].map((path) => ({ type: 'mapLocal', path }));
+  const file = writeRules([{ actions }]);
+  expect(readRuleFile(file).rules[0].actions.map(({ path }) => path)).toEqual([
+    join(homedir(), 'x'),
+    join(dirname(file), '~x'),
+  ]);
+});
+
+test('numbers in a rules file keep their digits', async () => {
+  const file = writeRules([]);
+  writeFileSync(
+    file,
+    `{"version":1,"rules":[{"actions":[
+      {"type":"respond","json":{"id": 9007199254740993, "s": "1.0 x"}},
+      {"type":"editJson","set":[["n", 1], ["price", 5.0], ["more", {"id": 9007199254740995}]]}]}]}`,
+  );
+  const { send } = await withRules([], { rules: file });
+  expect(await send('http://a.test/')).toMatchObject({
+    headers: { 'content-type': 'application/json' },
+    text: '{"id":9007199254740993,"s":"1.0 x","n":1,"price":5.0,"more":{"id":9007199254740995}}',
+  });
+});

@@ -6,6 +6,7 @@ import type { stepOf } from './actions/index.ts';
 import { LiveRule } from './live-rule.ts';
 import { nearestRule } from './matching/nearest-rule.ts';
 import type { Services } from './step.ts';
+import { ScriptState } from './work/script-state.ts';
 
 const MAX_UNMATCHED = 50;
 
@@ -27,14 +28,18 @@ export class RuleList {
   #refusedAny = false;
   #lastId = 0;
 
+  readonly #services: Services;
+
   constructor(
-    private readonly services: Services,
+    services: Omit<Services, 'shared'>,
     private readonly listeners: RuleListListeners = {},
-  ) {}
+  ) {
+    this.#services = { ...services, shared: new ScriptState() };
+  }
 
   /** Compiles a rule for `put`. One that takes the place of another has its id. */
   compile(rule: Rule, id = String(++this.#lastId), makeStep?: typeof stepOf): LiveRule {
-    return new LiveRule(id, rule, this.services, makeStep);
+    return new LiveRule(id, rule, this.#services, makeStep);
   }
 
   put(rules: readonly LiveRule[], strict = this.strict): void {
@@ -97,6 +102,7 @@ export class RuleList {
 
   resetHits(): void {
     for (const live of this.rules) live.reset();
+    this.#services.shared.reset();
     this.#unmatched = [];
     this.#unmatchedCount = 0;
     this.#refusedAny = false;
@@ -104,6 +110,6 @@ export class RuleList {
   }
 
   async close(): Promise<void> {
-    await Promise.all([...this.rules.map((live) => live.close()), this.services.workers.close({ terminate: true })]);
+    await Promise.all([...this.rules.map((live) => live.close()), this.#services.workers.close({ terminate: true })]);
   }
 }

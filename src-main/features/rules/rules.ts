@@ -5,7 +5,9 @@ import type { Captures } from '../../capture/store/captures.ts';
 import type { Stage } from '../../exchange/request.ts';
 import type { TunnelRules } from '../../traffic/proxy/relay.ts';
 import { Breakpoints } from './breakpoints.ts';
+import { Drafts } from './drafts.ts';
 import { editingHandlers, listingOf } from './editing.ts';
+import { recordingThread } from './playback/recording.ts';
 import { replyOf } from './recorded-reply.ts';
 import { RuleList } from './rule-list.ts';
 import { type RuleSource, savedRules, watchedRules } from './rule-source.ts';
@@ -52,12 +54,14 @@ export async function createRules({ core, captures }: { core: Core; captures: Ca
     if (!core.attended) core.options.log?.(`script: ${line.text}`);
     logged();
   };
-  const breakpoints = new Breakpoints(core);
+  const drafts = new Drafts(core);
+  const reader = recordingThread();
+  const breakpoints = new Breakpoints(core, drafts);
   const list: RuleList = new RuleList({ workers: ruleWorkers(), breakpoints, log }, { changed, counted });
   async function close(): Promise<void> {
     breakpoints.close();
     await source?.close();
-    await list.close();
+    await Promise.all([list.close(), reader.close()]);
   }
   try {
     const path = core.options.rules;
@@ -73,7 +77,7 @@ export async function createRules({ core, captures }: { core: Core; captures: Ca
     tunnels: tunnelRules(list),
     close,
     handlers: {
-      ...editingHandlers(list, source),
+      ...editingHandlers(list, source, changed),
       'rules.state': state,
       'rules.hits': hits,
       'rules.resetHits': () => list.resetHits(),
@@ -82,6 +86,15 @@ export async function createRules({ core, captures }: { core: Core; captures: Ca
         const whole = await captures.read(capture, id);
         if (!whole) throw new UserError('That exchange is no longer in the capture.', 'not-found');
         return replyOf(whole.exchange, whole.bodies.response);
+      },
+      async 'rules.conversationOf'({ capture, id }) {
+        await captures.flush();
+        return reader.call('conversation', { capture: captures.pathOf(capture), id });
+      },
+      'rules.drafts': () => drafts.all,
+      'rules.setDraft'(change) {
+        const pause = /^pause:(\d+)$/.exec(change.key)?.[1];
+        if (!pause || breakpoints.message(Number(pause))) drafts.set(change);
       },
       'rules.console': () => lines,
       'rules.clearConsole'({ id }) {

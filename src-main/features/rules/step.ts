@@ -4,6 +4,7 @@ import type { Next, Request, Response } from '../../exchange/request.ts';
 import type { AppliedRule } from './applied-rule.ts';
 import type { Breakpoints } from './breakpoints.ts';
 import type { RuleWorkers } from './work/pool.ts';
+import type { ScriptState } from './work/script-state.ts';
 
 type Eventually<Value> = Value | Promise<Value>;
 
@@ -34,6 +35,8 @@ export interface Step {
 /** What the engine lends to every step. */
 export interface Services {
   workers: RuleWorkers;
+  /** The `shared` that all scripts see. */
+  shared: ScriptState;
   /** Absent where no inspector can ever be. */
   breakpoints?: Breakpoints;
   log(line: Omit<ConsoleLine, 'id' | 'at'>): void;

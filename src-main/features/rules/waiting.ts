@@ -6,15 +6,15 @@ import type { LiveExchange } from '../../exchange/live-exchange.ts';
 import { CONTINUE, type Request } from '../../exchange/request.ts';
 import { isEndless } from './messages/whole-body.ts';
 
+/** Resolves once the monotonic clock has reached `due`, and rejects if `signal` aborts first. */
+export async function sleepUntil(due: number, signal: AbortSignal): Promise<void> {
+  // A timer counts from the start of the loop's turn, and so can fire early. One of over 24 days fires at once.
+  while (now() < due) await sleep(Math.min(Math.ceil(due - now()), 2 ** 31 - 1), undefined, { signal });
+}
+
 /** Waits at least this long, unless the exchange is abandoned. */
-export async function wait(ms: number, live: LiveExchange): Promise<void> {
-  const until = now() + ms;
-  try {
-    // A timer counts from the start of the loop's turn, and so can fire early.
-    while (now() < until) await sleep(Math.ceil(until - now()), undefined, { signal: live.signal });
-  } catch (error) {
-    throw live.aborted ?? error;
-  }
+export function wait(ms: number, live: LiveExchange): Promise<void> {
+  return sleepUntil(now() + ms, live.signal).catch((error: unknown) => Promise.reject(live.aborted ?? error));
 }
 
 /** Calls back when the client leaves. With nothing being sent to it, closing its side is all the sign there will be. */

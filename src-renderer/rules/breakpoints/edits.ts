@@ -1,41 +1,34 @@
-import { create } from 'zustand';
-import {
-  type Decision,
-  decision as decisionSchema,
-  type Pause,
-  type PausedMessage,
-} from '../../../src-shared/api/rules.ts';
-import type { Reply } from '../../../src-shared/rules/index.ts';
-import { describeIssues } from '../../../src-shared/schema-issues.ts';
+import { type Decision, decision as decisionSchema, type Pause } from '../../../src-shared/api/rules.ts';
+import { decisionOf, type PauseEdit } from '../../../src-shared/rules/index.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import { engine } from '../../engine/engine.ts';
-import { usePauses } from '../store.ts';
+import { putDraft, useDrafts } from '../drafts.ts';
+import { show } from '../store.ts';
 
-export interface PauseEdit {
-  message?: PausedMessage;
-  /** The answer that is being written in its place. */
-  reply?: Reply;
-}
-
-/** By the pause's id, so that edits outlast a look at another. */
-export const usePauseEdits = create<Record<number, PauseEdit | undefined>>(() => ({}));
-
-usePauses.subscribe((pauses = []) =>
-  usePauseEdits.setState((edits) => Object.fromEntries(pauses.map(({ id }) => [id, edits[id]])), true),
-);
+const editOf = (id: number): PauseEdit | undefined => useDrafts.getState()[`pause:${id}`];
 
 export function editPause(id: number, edit: PauseEdit): void {
-  usePauseEdits.setState((edits) => ({ [id]: { ...edits[id], ...edit } }));
+  putDraft(`pause:${id}`, { ...editOf(id), ...edit });
 }
 
-export async function decide(id: number, decision: Decision): Promise<void> {
-  const { error } = decisionSchema.safeParse(decision);
-  if (error) throw new UserError(`That cannot be sent: ${describeIssues(error)}.`);
-  await engine.call('breakpoints.decide', { id, decision });
+/** What is wrong with each field of an edit, by the field's name. */
+export function faultsOf(edit: PauseEdit | undefined): Map<unknown, string> {
+  const issues = decisionSchema.safeParse(decisionOf(edit)).error?.issues ?? [];
+  return new Map(issues.map(({ path, message }) => [path[1], message]));
 }
 
-/** Lets a message go on with its edits, or dismisses one whose client has gone. */
-export function carryOn({ id, gone }: Pause): Promise<void> {
-  const message = gone ? undefined : usePauseEdits.getState()[id]?.message;
-  return decide(id, { action: 'continue', ...(message && { [message.side]: message.draft }) });
+function checkedDecision({ id, gone }: Pause): Decision {
+  const { data, error } = decisionSchema.safeParse(decisionOf(gone ? undefined : editOf(id)));
+  if (data) return data;
+  show(id);
+  throw new UserError(`That cannot be sent. ${error.issues[0]?.message}.`);
+}
+
+/**
+ * Lets messages go as the user has left them, edited or answered, and dismisses those whose clients have gone.
+ * If an edit cannot be sent, none goes.
+ */
+export async function release(pauses: readonly Pause[]): Promise<void> {
+  const decisions = pauses.map((pause) => ({ id: pause.id, decision: checkedDecision(pause) }));
+  await Promise.all(decisions.map((input) => engine.call('breakpoints.decide', input)));
 }

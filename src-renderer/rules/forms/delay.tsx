@@ -8,7 +8,7 @@ export function DelayForm({ action, change, error }: FormProps<'delay'>): ReactN
     <>
       <SideField value={action.on ?? 'request'} change={change} />
       <Field label="Wait for" error={error('ms')}>
-        <NumberInput min={0} unit="ms" value={action.ms} onChange={(ms = 0) => change({ ms })} />
+        <NumberInput required min={0} step="any" unit="ms" value={action.ms} onChange={(ms = 0) => change({ ms })} />
       </Field>
     </>
   );

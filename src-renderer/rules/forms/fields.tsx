@@ -58,7 +58,8 @@ export function PairsField({ noun, pairs, onChange, ...group }: PairsFieldProps)
 }
 
 export function ListField(props: { label: string; items: string[]; onChange(items: string[]): void; error?: string }) {
-  const split = (text: string) => text.split(',').flatMap((item) => item.trim() || []);
+  // A comma inside brackets is part of a JSON path.
+  const split = (text: string) => text.split(/,(?![^[]*\])/).flatMap((item) => item.trim() || []);
   const [text, setText] = useTyped(props.items, props.onChange, split, (items) => items.join(', '));
   return (
     <Field label={props.label} error={props.error}>

@@ -14,6 +14,12 @@ import {
   Link,
   ListPlus,
   type LucideIcon,
+  MessageSquareDiff,
+  MessageSquareDot,
+  MessageSquareMore,
+  MessageSquareOff,
+  MessagesSquare,
+  Radio,
   Replace,
   Reply,
   Route,
@@ -29,23 +35,27 @@ import { AuthenticateForm } from './authenticate.tsx';
 import { BreakpointForm } from './breakpoint.tsx';
 import { DelayForm } from './delay.tsx';
 import { EditJsonForm } from './edit-json.tsx';
+import { DelayMessageForm, MessageChoiceForm, ReplaceMessageForm } from './edit-messages.tsx';
 import { FailForm } from './fail.tsx';
 import type { FormProps } from './form.ts';
 import { MapLocalForm } from './map-local.tsx';
 import { MapRemoteForm } from './map-remote.tsx';
 import { ReplyFields, StatusFields } from './message-fields.tsx';
+import { MockEventStreamForm } from './mock-event-stream.tsx';
+import { MockWebSocketForm } from './mock-websocket.tsx';
 import { PlaybackForm } from './playback.tsx';
 import { ReplaceBodyForm } from './replace-body.tsx';
 import { RewriteUrlForm } from './rewrite-url.tsx';
 import { ScriptForm, STARTER } from './script.tsx';
 import { SetHeadersForm } from './set-headers.tsx';
 import { SetQueryForm } from './set-query.tsx';
+import { TemplateField } from './stream-fields.tsx';
 import { ThrottleForm } from './throttle.tsx';
 
 interface Kind<Type extends ActionType> {
   title: string;
   summary: string;
-  group: 'Answer' | 'Route' | 'Rewrite' | 'Slow or break' | 'Take over';
+  group: 'Answer' | 'Route' | 'Rewrite' | 'Slow or break' | 'Take over' | 'WebSocket messages';
   icon: LucideIcon;
   /** What a new one starts as. */
   blank: ActionOf<Type>;
@@ -60,7 +70,12 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
     group: 'Answer',
     icon: Reply,
     blank: { type: 'respond', status: 200, headers: [] },
-    Form: ({ action, ...form }) => <ReplyFields value={action} {...form} />,
+    Form: ({ action, ...form }) => (
+      <>
+        <ReplyFields value={action} {...form} />
+        <TemplateField template={action.template} change={form.change} />
+      </>
+    ),
   },
   mapLocal: {
     title: 'Map local',
@@ -77,6 +92,22 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
     icon: History,
     blank: { type: 'playback', path: '', ignoreParams: [] },
     Form: PlaybackForm,
+  },
+  mockWebSocket: {
+    title: 'Mock WebSocket',
+    summary: 'Acts as the server, with no origin asked.',
+    group: 'Answer',
+    icon: MessagesSquare,
+    blank: { type: 'mockWebSocket', greet: [], replies: [{ match: 'ping', send: 'pong' }] },
+    Form: MockWebSocketForm,
+  },
+  mockEventStream: {
+    title: 'Mock event stream',
+    summary: 'Answers with server-sent events, one at a time.',
+    group: 'Answer',
+    icon: Radio,
+    blank: { type: 'mockEventStream', headers: [], events: [{ data: '' }] },
+    Form: MockEventStreamForm,
   },
   mapRemote: {
     title: 'Map remote',
@@ -209,6 +240,38 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
     icon: KeyRound,
     blank: { type: 'authenticate', username: '', password: '' },
     Form: AuthenticateForm,
+  },
+  replaceMessage: {
+    title: 'Replace in messages',
+    summary: 'Replaces text in a WebSocket’s messages.',
+    group: 'WebSocket messages',
+    icon: MessageSquareDiff,
+    blank: { type: 'replaceMessage', from: 'origin', replace: '' },
+    Form: ReplaceMessageForm,
+  },
+  dropMessage: {
+    title: 'Drop messages',
+    summary: 'Keeps WebSocket messages from their receiver.',
+    group: 'WebSocket messages',
+    icon: MessageSquareOff,
+    blank: { type: 'dropMessage', match: '' },
+    Form: MessageChoiceForm,
+  },
+  delayMessage: {
+    title: 'Delay messages',
+    summary: 'Holds WebSocket messages for a while, and keeps their order.',
+    group: 'WebSocket messages',
+    icon: MessageSquareMore,
+    blank: { type: 'delayMessage', match: '', ms: 1000 },
+    Form: DelayMessageForm,
+  },
+  pauseMessage: {
+    title: 'Pause on messages',
+    summary: 'Waits for you to edit, continue or drop a WebSocket message.',
+    group: 'WebSocket messages',
+    icon: MessageSquareDot,
+    blank: { type: 'pauseMessage', match: '' },
+    Form: MessageChoiceForm,
   },
 };
 

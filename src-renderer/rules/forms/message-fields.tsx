@@ -38,21 +38,26 @@ export function HeadersField(props: { headers: Headers; onChange(headers: Header
   );
 }
 
-export function BodyField({ value, change, error }: FieldsProps<Content & { headers: Headers }>): ReactNode {
-  const { body, bodyBase64, json, headers } = value;
+interface BodyFieldProps extends FieldsProps<Content & { headers?: Headers }> {
+  noun?: string;
+  hint?: string;
+}
+
+export function BodyField({ value, change, error, noun = 'Body', hint: note }: BodyFieldProps): ReactNode {
+  const { body, bodyBase64, json, headers = [] } = value;
   if (bodyBase64 !== undefined) {
-    const hint = (
+    const hint = note ?? (
       <Button variant="link" onClick={() => change({ bodyBase64: undefined, body: '' })}>
         Replace it with text
       </Button>
     );
     return (
-      <Group label="Body, in base64" error={error?.('bodyBase64')} hint={hint}>
+      <Group label={`${noun}, in base64`} error={error?.('bodyBase64')} hint={hint}>
         <Editor
           framed
           wrap
           height={120}
-          label="Body"
+          label={noun}
           value={bodyBase64}
           onChange={(text) => change({ bodyBase64: text })}
         />
@@ -66,7 +71,7 @@ export function BodyField({ value, change, error }: FieldsProps<Content & { head
     change({
       body: edited,
       json: undefined,
-      headers: untyped ? [...headers, ['Content-Type', 'application/json']] : headers,
+      ...(untyped && { headers: [...headers, ['Content-Type', 'application/json']] }),
     });
   }
   const isJson = /^\s*[[{]/.test(text);
@@ -75,7 +80,7 @@ export function BodyField({ value, change, error }: FieldsProps<Content & { head
     : (['html', 'xml', 'css', 'javascript'] as const).find((name) => mediaType(headers).includes(name));
   const hint = (
     <>
-      Its length and encoding are kept right.{' '}
+      {note ?? 'Its length and encoding are kept right.'}{' '}
       {isJson && (
         <Button variant="link" onClick={() => edit(formatJson(text))}>
           Format
@@ -84,8 +89,8 @@ export function BodyField({ value, change, error }: FieldsProps<Content & { head
     </>
   );
   return (
-    <Group label="Body" error={error?.('body')} hint={hint}>
-      <Editor framed wrap height={220} label="Body" language={language} value={text} onChange={edit} />
+    <Group label={noun} error={error?.('body') ?? error?.('json')} hint={hint}>
+      <Editor framed wrap height={220} label={noun} language={language} value={text} onChange={edit} />
     </Group>
   );
 }

@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { Checkbox } from '../../ui/index.ts';
 import { ListField, PathField } from './fields.tsx';
 import type { FormProps } from './form.ts';
 
@@ -10,6 +11,12 @@ export function PlaybackForm({ action, change, error }: FormProps<'playback'>): 
         label="Query parameters to ignore"
         items={action.ignoreParams}
         onChange={(ignoreParams) => change({ ignoreParams })}
+      />
+      <Checkbox
+        label="Keep the recorded pace"
+        hint="Responses, streams and WebSocket messages take as long as they did."
+        checked={Boolean(action.timing)}
+        onChange={(on) => change({ timing: on || undefined })}
       />
     </>
   );

@@ -1,13 +1,13 @@
-import type { ReactNode } from 'react';
+import { type ReactNode, useRef } from 'react';
 import { formatTime } from '../../../src-shared/quantities.ts';
 import { SCRIPT_TIMEOUT_MS } from '../../../src-shared/rules/index.ts';
 import { useCall, useEngineEvent } from '../../app/use-call.tsx';
 import { Editor } from '../../editor/editor.tsx';
 import { engine } from '../../engine/engine.ts';
 import { selectExchange } from '../../traffic/store.ts';
-import { attempt, Button, Field, NumberInput } from '../../ui/index.ts';
+import { attempt, Button, Field, NumberInput, SegmentedControl } from '../../ui/index.ts';
 import styles from '../rules.module.css';
-import { Group } from './fields.tsx';
+import { Group, PathField } from './fields.tsx';
 import type { FormProps } from './form.ts';
 
 export const STARTER = `// Change a message in place, or return { status, headers, body } to answer.
@@ -48,25 +48,60 @@ function Console({ ruleId }: { ruleId: string }): ReactNode {
   );
 }
 
+const PLACES = [
+  { value: 'here', label: 'Written here' },
+  { value: 'file', label: 'In a file' },
+] as const;
+
 export function ScriptForm({ ruleId, action, change, error }: FormProps<'script'>): ReactNode {
   const hint =
-    'Messages have headers, body and json. onMessage(message) sees WebSocket messages, and state outlasts a call.';
+    'Messages have headers, body and json. onMessage(message) sees WebSocket messages, state outlasts a call, and all scripts see one shared.';
+  /** What the other choice held, for a change of mind. */
+  const other = useRef<string>(undefined);
+  function move(place: 'here' | 'file'): void {
+    if ((place === 'file') === (action.path !== undefined)) return;
+    change(
+      place === 'file'
+        ? { source: undefined, path: other.current ?? '' }
+        : { path: undefined, source: other.current ?? STARTER },
+    );
+    other.current = action.path ?? action.source;
+  }
   return (
     <>
-      <Group label="JavaScript" hint={hint} error={error('source')}>
-        <Editor
-          framed
-          lineNumbers
-          height={260}
-          label="JavaScript"
-          language="javascript"
-          value={action.source}
-          onChange={(source) => change({ source })}
+      <div className="inline">
+        <SegmentedControl
+          label="Where the script is"
+          options={PLACES}
+          value={action.path === undefined ? 'here' : 'file'}
+          onChange={move}
         />
-      </Group>
+      </div>
+      {action.path !== undefined ? (
+        <PathField
+          label="JavaScript file, read again whenever it changes"
+          path={action.path}
+          change={change}
+          error={error('path')}
+        />
+      ) : (
+        <Group label="JavaScript" hint={hint} error={error('source')}>
+          <Editor
+            framed
+            lineNumbers
+            height={260}
+            label="JavaScript"
+            language="javascript"
+            value={action.source ?? ''}
+            onChange={(source) => change({ source })}
+          />
+        </Group>
+      )}
       <Console ruleId={ruleId} />
       <Field label="Time limit for each call" error={error('timeoutMs')}>
         <NumberInput
+          min={10}
+          max={30_000}
           unit="ms"
           placeholder={String(SCRIPT_TIMEOUT_MS)}
           value={action.timeoutMs}

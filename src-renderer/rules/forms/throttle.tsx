@@ -32,7 +32,8 @@ export function ThrottleForm({ action, change, error }: FormProps<'throttle'>): 
           {FIGURES.map(([field, label, unit]) => (
             <Field key={field} label={label} error={error(field)}>
               <NumberInput
-                min={0}
+                min={field === 'latencyMs' ? 0 : 1}
+                step="any"
                 unit={unit}
                 placeholder="Unchanged"
                 value={speed[field]}

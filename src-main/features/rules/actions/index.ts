@@ -6,9 +6,12 @@ import { authenticate } from './authenticate.ts';
 import { block } from './block.ts';
 import { breakpoint } from './breakpoint.ts';
 import { delay } from './delay.ts';
+import { delayMessage, dropMessage, pauseMessage, replaceMessage } from './edit-messages.ts';
 import { fail } from './fail.ts';
 import { mapLocal } from './map-local.ts';
 import { mapRemote } from './map-remote.ts';
+import { mockEventStream } from './mock-event-stream.ts';
+import { mockWebSocket } from './mock-websocket.ts';
 import { noCache } from './no-cache.ts';
 import { playback } from './playback.ts';
 import { respond } from './respond.ts';
@@ -23,6 +26,8 @@ const STEPS: { [Type in ActionType]: (action: ActionOf<Type>, context: StepConte
   respond,
   mapLocal,
   playback,
+  mockWebSocket,
+  mockEventStream,
   fail,
   block,
   mapRemote,
@@ -40,6 +45,10 @@ const STEPS: { [Type in ActionType]: (action: ActionOf<Type>, context: StepConte
   throttle,
   breakpoint,
   script,
+  replaceMessage,
+  dropMessage,
+  delayMessage,
+  pauseMessage,
 };
 
 export const stepOf = <Type extends ActionType>(action: Typed<Type>, context: StepContext): Step =>

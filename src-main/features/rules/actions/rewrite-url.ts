@@ -10,7 +10,10 @@ export function rewriteUrl(action: ActionOf<'rewriteUrl'>): Step {
     onRequest(request, applied) {
       const before = urlOf(request.head);
       const url = replace(before);
-      return url === before ? request : readdress(request, addressOf(url), applied, `Changed the URL to ${url}.`);
+      if (url === before) applied.skip(`found nothing to replace in the URL`);
+      return url === before
+        ? request
+        : readdress(request, addressOf(url, request.head), applied, `Changed the URL to ${url}.`);
     },
   };
 }

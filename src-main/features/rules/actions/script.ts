@@ -1,11 +1,5 @@
 import { z } from 'zod';
-import {
-  type ActionOf,
-  reply,
-  requestDraft,
-  responseDraft,
-  SCRIPT_TIMEOUT_MS,
-} from '../../../../src-shared/rules/index.ts';
+import { type ActionOf, reply, requestDraft, responseDraft } from '../../../../src-shared/rules/index.ts';
 import { describeIssues } from '../../../../src-shared/schema-issues.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
 import { asBuffer } from '../../../wire/content/index.ts';
@@ -13,7 +7,8 @@ import type { AppliedRule } from '../applied-rule.ts';
 import { openRequest, openResponse } from '../messages/drafts.ts';
 import { replier } from '../messages/reply.ts';
 import type { Step, StepContext } from '../step.ts';
-import { Script } from '../work/script.ts';
+import type { Script } from '../work/script.ts';
+import { ScriptSource } from '../work/script-source.ts';
 
 const BY = 'in a script';
 /** A script that never names the body is not made to wait for it, and the body streams. */
@@ -22,7 +17,10 @@ const NAMES_BODY = /\b(?:body|bodyBase64|json)\b/;
 const OUTCOMES = {
   onRequest: z.object({ request: requestDraft, returned: reply.optional() }),
   onResponse: z.object({ response: responseDraft, returned: reply.optional() }),
-  onMessage: z.object({ message: z.object({ data: z.string() }), dropped: z.boolean() }),
+  onMessage: z.object({
+    message: z.object({ data: z.string('It is text. Give a JSON value as message.json instead') }),
+    dropped: z.boolean(),
+  }),
 };
 
 function checked<Schema extends z.ZodType>(schema: Schema, outcome: unknown): z.output<Schema> {
@@ -31,15 +29,20 @@ function checked<Schema extends z.ZodType>(schema: Schema, outcome: unknown): z.
   return result.data;
 }
 
-export function script({ source, timeoutMs = SCRIPT_TIMEOUT_MS }: ActionOf<'script'>, context: StepContext): Step {
-  const program = new Script(source, timeoutMs, context);
-  const withBody = NAMES_BODY.test(source);
+export function script(action: ActionOf<'script'>, context: StepContext): Step {
+  const source = new ScriptSource(action, context);
+  async function defining(hook: keyof typeof OUTCOMES, applied: AppliedRule): Promise<Script | undefined> {
+    const loaded = await source.current(applied);
+    return loaded?.hooks.includes(hook) ? loaded.script : undefined;
+  }
   /** The request as `onRequest` left it, since its body has gone by the time of the response. */
   const requests = new WeakMap<AppliedRule, unknown>();
 
   const hooks: Required<Pick<Step, keyof typeof OUTCOMES>> = {
     async onRequest(request, applied) {
-      const { draft, apply } = await openRequest(request, applied, withBody);
+      const program = await defining('onRequest', applied);
+      if (!program) return request;
+      const { draft, apply } = await openRequest(request, applied, NAMES_BODY.test(program.source));
       const outcome = checked(OUTCOMES.onRequest, await program.call('onRequest', { request: draft }, applied));
       requests.set(applied, outcome.request);
       if (!outcome.returned) return apply(outcome.request, BY);
@@ -47,8 +50,10 @@ export function script({ source, timeoutMs = SCRIPT_TIMEOUT_MS }: ActionOf<'scri
       return replier(outcome.returned)();
     },
     async onResponse(response, applied, sent) {
+      const program = await defining('onResponse', applied);
+      if (!program) return response;
       const request = requests.get(applied) ?? (await openRequest(sent, applied, false)).draft;
-      const { draft, apply } = await openResponse(response, applied, withBody);
+      const { draft, apply } = await openResponse(response, applied, NAMES_BODY.test(program.source));
       const outcome = checked(
         OUTCOMES.onResponse,
         await program.call('onResponse', { response: draft, request }, applied),
@@ -59,6 +64,8 @@ export function script({ source, timeoutMs = SCRIPT_TIMEOUT_MS }: ActionOf<'scri
       return replier(outcome.returned)();
     },
     async onMessage({ from, type, data: bytes }, applied) {
+      const program = await defining('onMessage', applied);
+      if (!program) return undefined;
       const encoding = type === 'text' ? 'utf8' : 'base64';
       const message = { from, type, url: applied.live.exchange.url, data: asBuffer(bytes).toString(encoding) };
       const outcome = checked(OUTCOMES.onMessage, await program.call('onMessage', { message }, applied));
@@ -67,13 +74,14 @@ export function script({ source, timeoutMs = SCRIPT_TIMEOUT_MS }: ActionOf<'scri
       return outcome.dropped ? null : Buffer.from(outcome.message.data, encoding);
     },
   };
-  const step: Step = {
-    ready: program.hooks().then((names) => {
-      if (names.includes('onRequest')) step.onRequest = hooks.onRequest;
-      if (names.includes('onResponse')) step.onResponse = hooks.onResponse;
-      if (names.includes('onMessage')) step.onMessage = hooks.onMessage;
-    }),
-    reset: () => program.reset(),
+  return {
+    ready: source.ready,
+    reset: () => source.state.reset(),
+    onRequest: hooks.onRequest,
+    onResponse: hooks.onResponse,
+    // A WebSocket that nothing can edit passes frame for frame.
+    get onMessage() {
+      return source.loaded?.hooks.includes('onMessage') ? hooks.onMessage : undefined;
+    },
   };
-  return step;
 }

@@ -53,7 +53,7 @@ export class MatchInput {
     }
     const verdict = filter.decide(this.subject, this.#have);
     if (verdict !== undefined) return verdict;
-    return (await this.#take('response', () => readResponse(response))) && filter.test(this.subject);
+    return (await this.#take('response', () => readResponse(response, this.live))) && filter.test(this.subject);
   }
 
   async #take(part: 'request' | 'response', read: () => Promise<Whole | Unread>): Promise<boolean> {

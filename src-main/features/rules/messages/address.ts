@@ -1,15 +1,45 @@
-import { headerValue, onWire, type RequestHead, splitUrl, withHeader } from '../../../../src-shared/model/index.ts';
+import {
+  headerValue,
+  onWire,
+  type RequestHead,
+  readable,
+  splitUrl,
+  withHeader,
+} from '../../../../src-shared/model/index.ts';
+import { parseRequestUrl, percentEncoded } from '../../../../src-shared/request-url.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
 import { destinationOf, type Request } from '../../../exchange/request.ts';
 import type { AppliedRule } from '../applied-rule.ts';
 
 type Address = Pick<RequestHead, 'scheme' | 'authority' | 'target'>;
 
-/** A URL that a rule has made, as a request carries it. */
-export function addressOf(url: string): Address {
-  const address = splitUrl(onWire(url));
+const NOT_ASCII = /[^\0-\x7f]/;
+
+/** An edited path and query as they are sent. What was typed is percent-encoded, and the rest keeps the client's bytes. */
+function editedTarget(edited: string, sent: string): string {
+  const shown = readable(sent);
+  const [before, after] = [[...shown], [...edited]];
+  const shorter = Math.min(before.length, after.length);
+  let start = 0;
+  while (start < shorter && before[start] === after[start]) start++;
+  let tail = 0;
+  while (tail < shorter - start && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
+  const kept = (characters: string[]): string => (shown === sent ? characters.join('') : onWire(characters.join('')));
+  const typed = after.slice(start, after.length - tail).join('');
+  const [visible = '', fragment] = typed.split('#');
+  const rest = fragment === undefined ? kept(after.slice(after.length - tail)) : '';
+  return kept(after.slice(0, start)) + percentEncoded(onWire(visible)) + rest;
+}
+
+/** A URL that a rule or the user has made, from the request `sent` if there is one, as a request carries it. */
+export function addressOf(url: string, sent?: Address): Address {
+  const address = splitUrl(url);
   if (!address) throw new UserError(`"${url.slice(0, 200)}" is not an HTTP URL.`);
-  return { ...address, target: address.target.replace(/[\0- ]/g, encodeURIComponent) };
+  const { scheme } = address;
+  let { authority } = address;
+  if (sent && authority === readable(sent.authority)) authority = sent.authority;
+  else if (NOT_ASCII.test(authority)) authority = parseRequestUrl(`${scheme}://${authority}`).authority;
+  return { scheme, authority, target: editedTarget(address.target, sent?.target ?? '') };
 }
 
 /** Gives a request another URL. Where that names another origin, it is sent there with a `Host` to match. */
@@ -24,8 +54,8 @@ export function readdress(request: Request, address: Address, applied: AppliedRu
 
 /** A target without its leading segments, or nothing if it does not begin with them. */
 export function withoutPrefix(target: string, prefix = ''): string | undefined {
-  const start = onWire(prefix).replace(/\/+$/, '');
-  const rest = target.slice(start.length);
-  if (!target.startsWith(start) || !/^(?:[/?]|$)/.test(rest)) return undefined;
-  return rest;
+  const typed = onWire(prefix).replace(/\/+$/, '');
+  const start = [typed, percentEncoded(typed)].find((spelling) => target.startsWith(spelling));
+  const rest = start === undefined ? undefined : target.slice(start.length);
+  return rest !== undefined && /^(?:[/?]|$)/.test(rest) ? rest : undefined;
 }

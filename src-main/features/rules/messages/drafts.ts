@@ -74,7 +74,7 @@ export async function openRequest(
       // A body that was too large to read is still arriving.
       if (body && !contents.whole) request.body?.discard();
       const result = applied.editRequest(request, { method: edited.method, headers }, message, body);
-      return moved ? readdress(result, addressOf(edited.url), applied, message) : result;
+      return moved ? readdress(result, addressOf(edited.url, head), applied, message) : result;
     },
   };
 }
@@ -85,7 +85,7 @@ export async function openResponse(
   withBody = true,
 ): Promise<Opened<ResponseDraft, Response>> {
   const { head, upgrade } = response;
-  const contents = contentsOf(withBody && !upgrade ? await readResponse(response) : undefined, applied);
+  const contents = contentsOf(withBody && !upgrade ? await readResponse(response, applied.live) : undefined, applied);
   const reason = readable(head.reason);
   const draft = { status: head.status, reason, headers: readableHeaders(head.headers), ...contents.content };
   return {

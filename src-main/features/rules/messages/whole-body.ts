@@ -1,8 +1,10 @@
 import { type Header, headerValue, mediaType } from '../../../../src-shared/model/index.ts';
 import type { Trailers } from '../../../exchange/body.ts';
 import { type Buffered, peek } from '../../../exchange/body-streams.ts';
+import type { LiveExchange } from '../../../exchange/live-exchange.ts';
 import { peekRequest, type Request, type Response } from '../../../exchange/request.ts';
 import { contentCodings, decodeContent, decodeText } from '../../../wire/content/index.ts';
+import { reserveBuffer } from './buffer-budget.ts';
 
 /** The most of a body that a rule reads, both as it passes and decoded. */
 export const MAX_BODY_BYTES = 16 * 1024 * 1024;
@@ -20,6 +22,9 @@ export interface Unread {
   why: string;
 }
 
+/** A body up to this size is buffered at once. A larger one waits its turn. */
+const SMALL_BYTES = 1024 * 1024;
+
 const TOO_LARGE: Unread = { why: 'it is larger than 16 MB' };
 const ENDLESS: Unread = { why: 'it is a stream that need never end' };
 
@@ -28,9 +33,22 @@ export const isEndless = (headers: readonly Header[]): boolean =>
   headerValue(headers, 'content-length') === undefined &&
   /^(?:text\/event-stream|multipart\/x-mixed-replace|application\/(?:grpc|connect\+))/.test(mediaType(headers));
 
-async function read(headers: readonly Header[], take: () => Promise<Buffered>): Promise<Whole | Unread> {
-  if (Number(headerValue(headers, 'content-length')) > MAX_BODY_BYTES) return TOO_LARGE;
-  const buffered = await take();
+/** The bodies that have had their turn, which a later rule then reads at once. */
+const admitted = new WeakSet<object>();
+
+async function read(
+  { head: { headers }, body }: Request | Response,
+  live: LiveExchange,
+  take: (limit: number) => Promise<Buffered>,
+): Promise<Whole | Unread> {
+  const length = Number(headerValue(headers, 'content-length'));
+  if (length > MAX_BODY_BYTES) return TOO_LARGE;
+  let buffered = length > SMALL_BYTES ? undefined : await take(SMALL_BYTES);
+  if (!buffered && body) {
+    if (!body.whole && !admitted.has(body)) await reserveBuffer(live, length || MAX_BODY_BYTES / 2);
+    admitted.add(body);
+    buffered = await take(MAX_BODY_BYTES);
+  }
   return buffered ? { ...buffered, headers } : TOO_LARGE;
 }
 
@@ -38,13 +56,15 @@ async function read(headers: readonly Header[], take: () => Promise<Buffered>): 
 export async function readRequest(request: Request): Promise<Whole | Unread> {
   const { head, body } = request;
   if (body && !body.whole && isEndless(head.headers)) return ENDLESS;
-  return read(head.headers, () => peekRequest(request, MAX_BODY_BYTES));
+  return read(request, request.live, (limit) => peekRequest(request, limit));
 }
 
-export async function readResponse({ head: { headers }, body, upgrade }: Response): Promise<Whole | Unread> {
+export async function readResponse(response: Response, live: LiveExchange): Promise<Whole | Unread> {
+  const { body, upgrade } = response;
+  const { headers } = response.head;
   if (!body) return { bytes: Buffer.alloc(0), trailers: undefined, headers };
   if (upgrade || (!body.whole && isEndless(headers))) return ENDLESS;
-  return read(headers, () => peek(body, MAX_BODY_BYTES));
+  return read(response, live, (limit) => peek(body, limit));
 }
 
 /** A body without its content encoding, if all of it can be had. */

@@ -12,3 +12,6 @@ export function callKey(method: string, url: string, ignoreParams: readonly stri
 }
 
 export const bodyKey = (text = ''): string => createHash('sha256').update(text).digest('base64');
+
+/** Stands for the method in a WebSocket's key, which is GET or CONNECT by the version of HTTP. */
+export const WEBSOCKET = 'WebSocket';

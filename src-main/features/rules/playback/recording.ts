@@ -1,12 +1,16 @@
-import { headerValue, type RequestHead } from '../../../../src-shared/model/index.ts';
+import { headerValue, type RequestHead, urlOf } from '../../../../src-shared/model/index.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
 import { Thread } from '../../../base/workers/thread.ts';
 import { asCapture, type TemporaryCapture } from '../../../capture/formats/as-capture.ts';
-import { bodyKey, callKey } from './keys.ts';
+import { asksForWebSocket } from '../streams/websocket-handshake.ts';
+import { bodyKey, callKey, WEBSOCKET } from './keys.ts';
 import type { IndexEntry, RecordingWorker } from './recording-worker.ts';
 import workerPath from './recording-worker.ts?modulePath';
 
 const IDLE_MS = 30_000;
+
+/** A worker that reads recorded exchanges out of captures. */
+export const recordingThread = (): Thread<RecordingWorker> => new Thread(workerPath, { idleMs: IDLE_MS });
 
 /** Those that fit, unless none does. */
 function preferring(entries: IndexEntry[], fits: (entry: IndexEntry) => boolean): IndexEntry[] {
@@ -17,7 +21,7 @@ function preferring(entries: IndexEntry[], fits: (entry: IndexEntry) => boolean)
 /** A capture or an archive whose responses are played back. Only an index of it is held in memory. */
 export class Recording {
   readonly ready: Promise<void>;
-  readonly #thread = new Thread<RecordingWorker>(workerPath, { idleMs: IDLE_MS });
+  readonly #thread = recordingThread();
   readonly #entries = new Map<string, IndexEntry[]>();
   readonly #hosts = new Set<string>();
   readonly #played = new Set<IndexEntry>();
@@ -34,24 +38,32 @@ export class Recording {
     return this.#hosts.has(host);
   }
 
-  /** The response to a request. Repeats of a call are played in the order recorded, and the last one then stands. */
-  async play(
-    { method, headers }: RequestHead,
-    url: string,
-    readBody: () => Promise<string | undefined>,
-  ): Promise<ReturnType<RecordingWorker['read']> | undefined> {
+  /** The exchange to play for a request. Repeats of a call are played in the order recorded, and the last one then stands. */
+  async next(head: RequestHead, readBody: () => Promise<string | undefined>): Promise<number | undefined> {
+    const { headers } = head;
     const conditional = headerValue(headers, 'if-none-match') ?? headerValue(headers, 'if-modified-since');
-    const recorded = this.#entries.get(callKey(method, url, this.ignoreParams)) ?? [];
-    // A client with nothing in its cache can do nothing with a 304.
-    let entries = recorded.filter(({ status }) => status !== 304 || conditional);
+    const recorded =
+      this.#entries.get(callKey(asksForWebSocket(head) ? WEBSOCKET : head.method, urlOf(head), this.ignoreParams)) ??
+      [];
+    // A client with nothing in its cache can do nothing with a 304, nor any with a range that it did not ask for.
+    let entries = recorded.filter(
+      ({ status, range }) => (status !== 304 || conditional) && (!range || range === headerValue(headers, 'range')),
+    );
     if (entries.some(({ body }) => body !== entries[0]?.body)) {
       const sent = bodyKey(await readBody());
       entries = preferring(entries, ({ body }) => body === sent);
     }
     const entry = entries.find((one) => !this.#played.has(one)) ?? entries.at(-1);
-    if (!entry || !this.#file) return undefined;
-    this.#played.add(entry);
-    return this.#thread.call('read', { capture: this.#file.capture, id: entry.id });
+    if (entry) this.#played.add(entry);
+    return entry?.id;
+  }
+
+  response(id: number, timing: boolean): Promise<ReturnType<RecordingWorker['response']>> {
+    return this.#thread.call('response', { capture: this.#file?.capture ?? '', id, timing });
+  }
+
+  webSocket(id: number): Promise<ReturnType<RecordingWorker['webSocket']>> {
+    return this.#thread.call('webSocket', { capture: this.#file?.capture ?? '', id });
   }
 
   rewind(): void {

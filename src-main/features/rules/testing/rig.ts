@@ -1,7 +1,10 @@
+import { on, once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { createServer, request as httpRequest } from 'node:http';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
+import { onTestFinished } from 'vitest';
+import { WebSocket } from 'ws';
 import { scratchFolder } from '../../../base/testing/core.ts';
 import { listening } from '../../../traffic/proxy/testing/origins.ts';
 import { testProxy } from '../../../traffic/proxy/testing/rig.ts';
@@ -43,4 +46,26 @@ export async function httpOrigin(handle = (_request, response, _body) => respons
   });
   const port = await listening(server);
   return { port, seen, server, url: `http://127.0.0.1:${port}` };
+}
+
+/** An open WebSocket through a proxy. `take` gives the next messages, text as strings. */
+export async function openSocket(proxy, url: string, { protocols = [], ...options } = {}) {
+  const { hostname, port, protocol } = new URL(url);
+  const stream =
+    protocol === 'wss:'
+      ? await proxy.secure(Number(port || 443), { host: hostname })
+      : await proxy.tunnel(`${hostname}:${port || 80}`);
+  const socket = new WebSocket(url, protocols, { createConnection: () => stream.resume(), ...options });
+  onTestFinished(() => socket.on('error', () => {}).terminate());
+  const messages = on(socket, 'message');
+  await once(socket, 'open');
+  async function take(count = 1) {
+    const taken = [];
+    while (taken.length < count) {
+      const [data, binary] = (await messages.next()).value;
+      taken.push(binary ? data : String(data));
+    }
+    return taken;
+  }
+  return Object.assign(socket, { take });
 }

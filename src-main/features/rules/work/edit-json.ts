@@ -8,7 +8,8 @@ type Splice = [start: number, end: number, text: string];
 
 const written = (value: unknown): string => onWire(JSON.stringify(value));
 
-function childrenAt(document: JsonDocument, node: number, segment: Segment): number[] {
+/** The members or elements of a node that one segment of a path names. */
+export function childrenAt(document: JsonDocument, node: number, segment: Segment): number[] {
   const children = [...document.children(node)];
   if (segment === EVERY) return children;
   if (typeof segment === 'string') return children.filter((child) => document.key(child) === segment);
@@ -17,23 +18,23 @@ function childrenAt(document: JsonDocument, node: number, segment: Segment): num
 }
 
 /** Adds what a path names and a container lacks: a member, with any objects on the way to it, or the next element. */
-function adding(document: JsonDocument, node: number, [segment, ...rest]: Segment[], value: unknown): Splice[] {
+function adding(document: JsonDocument, node: number, [segment, ...rest]: Segment[], json: string): Splice[] {
   const children = [...document.children(node)];
   const type = document.type(node);
   const fits = type === 'object' ? typeof segment === 'string' : type === 'array' && segment === children.length;
   if (!fits || !rest.every((name) => typeof name === 'string')) return [];
-  const nested = rest.reduceRight((inner, name) => `{${written(name)}:${inner}}`, written(value));
+  const nested = rest.reduceRight((inner, name) => `{${written(name)}:${inner}}`, json);
   const last = children.at(-1);
   const at = last === undefined ? document.start(node) + 1 : document.end(last);
   return [[at, at, `${last === undefined ? '' : ','}${type === 'object' ? `${written(segment)}:` : ''}${nested}`]];
 }
 
-function setting(document: JsonDocument, node: number, path: Segment[], value: unknown): Splice[] {
+function setting(document: JsonDocument, node: number, path: Segment[], json: string): Splice[] {
   const [segment, ...rest] = path;
-  if (segment === undefined) return [[document.start(node), document.end(node), written(value)]];
+  if (segment === undefined) return [[document.start(node), document.end(node), json]];
   const found = childrenAt(document, node, segment);
-  if (found.length === 0) return adding(document, node, path, value);
-  return found.flatMap((child) => setting(document, child, rest, value));
+  if (found.length === 0) return adding(document, node, path, json);
+  return found.flatMap((child) => setting(document, child, rest, json));
 }
 
 function removing(document: JsonDocument, text: string, node: number, [segment, ...rest]: Segment[]): Splice[] {
@@ -53,33 +54,33 @@ function removing(document: JsonDocument, text: string, node: number, [segment, 
 
 /**
  * Edits JSON where it stands, so that 64-bit numbers, key order and layout survive. Each line of newline-delimited JSON
- * is edited. Gives nothing for text that is not JSON.
+ * is edited. Gives nothing for text that is not JSON. `onMissed` is told of each edit that found no place.
  */
 export function editJson(
   json: string,
   { set, remove }: Pick<ActionOf<'editJson'>, 'set' | 'remove'>,
+  onMissed?: (edit: string) => void,
 ): string | undefined {
-  type Edit = (document: JsonDocument, text: string, root: number) => Splice[];
+  type Edit = [name: string, splices: (document: JsonDocument, text: string, root: number) => Splice[]];
   const edits = [
     ...remove.map(
-      (path): Edit =>
-        (document, text, root) =>
-          removing(document, text, root, parseJsonPath(path)),
+      (path): Edit => [`remove ${path}`, (document, text, root) => removing(document, text, root, parseJsonPath(path))],
     ),
-    ...set.map(
-      ([path, value]): Edit =>
-        (document, _, root) =>
-          setting(document, root, parseJsonPath(path), value),
-    ),
+    ...set.map(([path, value, raw]): Edit => {
+      const spelled = raw ? onWire(String(value).trim()) : written(value);
+      return [`set ${path}`, (document, _, root) => setting(document, root, parseJsonPath(path), spelled)];
+    }),
   ];
   let bytes = Buffer.from(json);
-  for (const edit of edits) {
+  for (const [name, edit] of edits) {
     const document = new JsonDocument(bytes);
     if (document.faultAt !== undefined) return undefined;
     const text = bytes.toString('latin1');
     let edited = '';
     let at = 0;
-    for (const [start, end, replacement] of [...document.children(TOP)].flatMap((root) => edit(document, text, root))) {
+    const splices = [...document.children(TOP)].flatMap((root) => edit(document, text, root));
+    if (splices.length === 0) onMissed?.(name);
+    for (const [start, end, replacement] of splices) {
       edited += text.slice(at, start) + replacement;
       at = end;
     }

@@ -4,6 +4,7 @@ import { formatDuration } from '../../../../src-shared/quantities.ts';
 import { messageOf } from '../../../../src-shared/user-error.ts';
 import { loadQuickJs, newSandbox } from '../../../base/workers/quickjs.ts';
 import type { Job } from '../../../base/workers/serve.ts';
+import { patchJson } from './patch-json.ts';
 import { PRELUDE } from './prelude.ts';
 
 const MAX_MEMORY_MB = 256;
@@ -48,8 +49,13 @@ function evaluate(vm: QuickJSContext, source: string, argument: string, lines: L
       // JSON carries a NUL across, where a C string would end at it.
       return vm.newString(JSON.stringify(Buffer.from(JSON.parse(vm.getString(text)), from).toString(to)));
     });
+    const patch = vm.newFunction('patch', (before, after) =>
+      vm.newString(patchJson(vm.getString(before), vm.getString(after))),
+    );
     const prelude = unwrap(vm.evalCode(PRELUDE, 'tapline.js'));
-    const run = unwrap(vm.callFunction(prelude, vm.undefined, own(print), own(recode), own(vm.newString(argument))));
+    const run = unwrap(
+      vm.callFunction(prelude, vm.undefined, own(print), own(recode), own(patch), own(vm.newString(argument))),
+    );
     unwrap(vm.evalCode(source, 'script.js', { type: 'global' }));
     const promise = unwrap(vm.callFunction(run, vm.undefined));
     vm.runtime.executePendingJobs().dispose();
