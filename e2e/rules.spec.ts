@@ -1,7 +1,10 @@
+import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
+import { connect } from 'node:net';
 import { join } from 'node:path';
 import AxeBuilder from '@axe-core/playwright';
 import type { Page } from '@playwright/test';
+import { WebSocket } from 'ws';
 import { detailsOf, showTab } from './support/details.ts';
 import { expect, rowFor, test } from './support/fixtures.ts';
 
@@ -64,7 +67,7 @@ test('a mock is made from an exchange, and what it answers is badged', async ({ 
   await rowFor(inspector, '/cart').click({ button: 'right' });
   await choose(inspector, 'Make a rule');
   await choose(inspector, 'Mock this response…');
-  await expect(inspector.getByLabel('Match')).toHaveValue('method=GET host=localhost path=/cart');
+  await expect(inspector.getByLabel('Match')).toHaveValue(`method=GET host=${new URL(url).host} path=/cart`);
   await expect(inspector.getByRole('textbox', { name: 'Body' })).toContainText('"path":"/cart"');
   await inspector.getByLabel('Name', { exact: true }).fill('Cart');
   await save(inspector);
@@ -120,7 +123,9 @@ test('no-cache, strict mode and blocking take one click', async ({ inspector, ta
   await expect(inspector.getByRole('switch', { name: 'Strict' })).toBeChecked();
   await tapline.curl('http://api.test/');
   await button(inspector, 'Verification').click();
-  await expect(inspector.getByRole('dialog')).toContainText('it wants host=localhost, but the request has api.test');
+  await expect(inspector.getByRole('dialog')).toContainText(
+    `it wants host=${new URL(url).host}, but the request has api.test`,
+  );
 });
 
 test('an imported script asks before it is switched on, and rules export', async ({ inspector, tapline, scratch }) => {
@@ -183,13 +188,120 @@ test('a breakpoint answers, aborts, and shows a client that gave up', async ({ i
   await expect(inspector.getByRole('region', { name: 'Paused', exact: true })).toBeHidden();
 });
 
+test('edits outlast a reload and show in a second tab, and a repeated gesture acts once', async ({
+  inspector,
+  tapline,
+  origin,
+}) => {
+  const { url } = await origin();
+  const { call } = tapline.engine;
+  const names = async () => (await call('rules.state')).rules.map(({ rule }) => rule.name);
+  for (const name of ['one', 'two'])
+    await call('rules.save', { rule: { name, match: `path=/${name}`, actions: [{ type: 'passThrough' }] } });
+  await goTo(inspector, 'Rules');
+  await button(inspector, 'New rule').click();
+  await choose(inspector, 'Breakpoint');
+  await inspector.getByLabel('Name', { exact: true }).fill('Hold');
+  await inspector.reload();
+  await expect(inspector.getByLabel('Name', { exact: true })).toHaveValue('Hold');
+  await inspector.getByLabel('Name', { exact: true }).evaluate((box) => {
+    for (const _ of [1, 2]) box.dispatchEvent(new KeyboardEvent('keydown', { key: 's', ctrlKey: true, bubbles: true }));
+  });
+  await expect(button(inspector, 'Revert')).toBeDisabled();
+  for (const name of ['one', 'two']) {
+    await button(inspector, `More for ${name}`).click();
+    await inspector.getByRole('menuitem', { name: 'Delete' }).click();
+  }
+  await expect(button(inspector, 'Undo')).toHaveCount(2);
+  await button(inspector, 'Undo').last().dblclick({ delay: 60 });
+  await expect.poll(names).toHaveLength(2);
+
+  const replies = [];
+  for (const count of [1, 2, 3, 4]) {
+    replies.push(tapline.curl(`${url}/${count}`));
+    await expect.poll(() => call('breakpoints.list')).toHaveLength(count);
+  }
+  await button(inspector, 'Review').click();
+  for (const [name, next] of [
+    ['Continue', 2],
+    ['Abort', 3],
+  ]) {
+    await button(inspector, name).dblclick({ delay: 60, force: true });
+    await expect(inspector.getByLabel('URL')).toHaveValue(`${url}/${next}`);
+  }
+  await button(inspector, 'Answer…').click();
+  await inspector.getByRole('textbox', { name: 'Body' }).fill('by hand');
+  await inspector.reload();
+  await expect(inspector.getByRole('textbox', { name: 'Body' })).toHaveText('by hand');
+  const other = await inspector.context().newPage();
+  await other.goto(inspector.url());
+  await goTo(other, 'Rules');
+  await expect(other.getByText('Answered', { exact: true })).toBeVisible();
+  await inspector.getByLabel('Status').fill('');
+  await expect(other.getByRole('alert').filter({ hasText: 'A status is a whole number' })).toBeVisible();
+  await other.getByLabel('Status').fill('201');
+  await expect(inspector.getByLabel('Status')).toHaveValue('201');
+  await button(other, 'Continue all').click();
+  expect((await Promise.all(replies)).map(({ stdout }) => stdout.slice(0, 7))).toEqual([
+    '{"metho',
+    '',
+    'by hand',
+    '{"metho',
+  ]);
+  expect(await names()).toHaveLength(2);
+});
+
+test('a WebSocket is mocked in its form, paused, and mocked again from its row', async ({ inspector, tapline }) => {
+  const { call } = tapline.engine;
+  const { port } = await call('proxy.state');
+  async function ask(text: string) {
+    const tunnel = connect(port, '127.0.0.1');
+    tunnel.write('CONNECT chat.test:81 HTTP/1.1\r\n\r\n');
+    await once(tunnel, 'data');
+    const socket = new WebSocket('ws://chat.test:81/room', { createConnection: () => tunnel });
+    await once(socket, 'open');
+    socket.send(text);
+    const [data] = await once(socket, 'message');
+    socket.close();
+    await once(socket, 'close');
+    return String(data);
+  }
+  await goTo(inspector, 'Rules');
+  await button(inspector, 'New rule').click();
+  await choose(inspector, 'Mock WebSocket');
+  await inspector.getByLabel('Match', { exact: true }).fill('host=chat.test ');
+  await inspector.getByRole('textbox', { name: 'Reply 1 message 1', exact: true }).fill('got {{message}}');
+  await inspector.getByRole('checkbox', { name: 'placeholders' }).click();
+  await button(inspector, 'Add an action').click();
+  await choose(inspector, 'Pause on messages');
+  await inspector.getByLabel('That contain').fill('got');
+  await save(inspector);
+  await expect(listed(inspector)).toContainText('with 1 reply and pause WebSocket messages that contain “got”');
+
+  const answer = ask('ping 1');
+  await button(inspector, 'Review').click();
+  await expect(inspector.getByRole('textbox', { name: 'Message' })).toHaveText('got ping 1');
+  await inspector.getByRole('textbox', { name: 'Message' }).fill('edited');
+  await button(inspector, 'Continue').click();
+  expect(await answer).toBe('edited');
+
+  await call('rules.remove', { id: (await call('rules.state')).rules[0].id });
+  await goTo(inspector, 'Traffic');
+  await rowFor(inspector, '/room').click({ button: 'right' });
+  await choose(inspector, 'Make a rule');
+  await choose(inspector, 'Mock this conversation…');
+  await expect(inspector.getByLabel('Match', { exact: true })).toHaveValue('host=chat.test:81 path=/room');
+  await save(inspector);
+  expect(await ask('ping 1')).toBe('edited');
+});
+
 test('every action’s form passes an accessibility check', async ({ inspector, tapline }) => {
   test.slow();
   const examples = /^\| `\w+` \| `(\{.*\})` \|/gm;
   const actions = [...readFileSync('docs/rules.md', 'utf8').matchAll(examples)].map(([, json]) => JSON.parse(json));
   await tapline.engine.call('rules.save', { rule: { enabled: false, actions } });
   await goTo(inspector, 'Rules');
-  await expect(inspector.getByRole('heading', { level: 3 })).toHaveCount(20);
+  await expect(inspector.getByRole('heading', { level: 3 })).toHaveCount(26);
   const { violations } = await new AxeBuilder({ page: inspector }).withTags(['wcag2a', 'wcag2aa']).analyze();
   expect(violations.map(({ id, nodes }) => [id, nodes[0].html])).toEqual([]);
 });

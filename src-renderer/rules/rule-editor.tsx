@@ -3,6 +3,7 @@ import { type KeyboardEvent, type ReactNode, useMemo, useState } from 'react';
 import { filterError } from '../../src-shared/filter/index.ts';
 import { type Action, describeRule, type Rule, risksOf, ruleSchema } from '../../src-shared/rules/index.ts';
 import { listed } from '../../src-shared/rules/wording.ts';
+import { issueMessage } from '../../src-shared/schema-issues.ts';
 import { messageOf } from '../../src-shared/user-error.ts';
 import { useAction } from '../app/use-call.tsx';
 import { FilterInput } from '../traffic/filter/filter-input.tsx';
@@ -35,7 +36,7 @@ export function RuleEditor({ id }: { id: string }): ReactNode {
   function errorAt(...path: (string | number)[]): string | undefined {
     const issue = issues.find((one) => path.every((key, depth) => one.path[depth] === key));
     const item = issue?.path[path.length];
-    return issue && (typeof item === 'number' ? `Number ${item + 1}: ${issue.message}` : issue.message);
+    return issue && (typeof item === 'number' ? `Number ${item + 1}: ${issueMessage(issue)}` : issueMessage(issue));
   }
   const change = (fields: Partial<Rule>) => setDraft(id, { ...rule, ...fields });
   const splice = (from: number, count: number, ...added: Action[]) =>
@@ -107,7 +108,7 @@ export function RuleEditor({ id }: { id: string }): ReactNode {
       )}
       <footer className={styles.footer}>
         <p className="grow muted">
-          {checked.success ? describeRule(checked.data) : tried && `Not saved. ${checked.error.issues[0]?.message}`}
+          {checked.success ? describeRule(checked.data) : tried && `Not saved. ${errorAt()}`}
         </p>
         <Button disabled={!draft} onClick={() => discardDraft(id)}>
           {saved ? 'Revert' : 'Discard'}

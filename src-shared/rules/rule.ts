@@ -44,6 +44,8 @@ export const ruleSchema = fields.superRefine(passes(checkMatch, ['match']), {
 export const ruleSetSchema = z.strictObject({
   /** Refuses every request that no rule answers or routes. */
   strict: z.boolean().optional(),
+  /** Marks the data folder's rules as written since `and` and `not` became operators in filters. */
+  filterSyntax: z.literal(2).optional(),
   rules: z.array(ruleSchema, 'It is a list of rules').max(MAX_RULES).default([]),
 });
 

@@ -75,7 +75,7 @@ test.each([
   ['/a', (url) => `${url}/é ü?q=😀`, '/a/%C3%A9%20%C3%BC?q=%F0%9F%98%80'],
   ['/a', (url) => `${url}#part`, '/a'],
   ['/caf\xc3\xa9/a|b', (url) => `${url}é`, '/caf\xc3\xa9/a|b%C3%A9'],
-  ['/caf\xe9?a=1', (url) => url.replace('1', '2'), '/caf\xe9?a=2'],
+  ['/caf\xe9?a=1', (url) => url.replace('a=1', 'a=2'), '/caf\xe9?a=2'],
 ])('what is typed in the URL %s is percent-encoded, and the rest is kept', async (path, edit, target) => {
   const [{ plain, next }, origin] = [await pausing(), await rawOrigin()];
   (await plain()).send(proxied(origin.port, { path }));

@@ -196,3 +196,22 @@ test('numbers in a rules file keep their digits', async () => {
     text: '{"id":9007199254740993,"s":"1.0 x","n":1,"price":5.0,"more":{"id":9007199254740995}}',
   });
 });
+
+test('a saved rule from before `not` was an operator keeps its meaning, and a new one has the new', async () => {
+  const dataDir = scratchFolder();
+  writeRules([answering('old', 'not found')], {}, join(dataDir, 'rules.json'));
+  const { engine } = await testProxy({ dataDir });
+  await engine.call('rules.save', { rule: answering('new', 'not found') });
+  await engine.close();
+  const { rules } = await (await testProxy({ dataDir })).engine.call('rules.state');
+  expect(rules.map(({ rule }) => rule.match)).toEqual(['"not" found', 'not found']);
+});
+
+test('a filter finds a body as the viewer shows it, and a host by its port', async () => {
+  const { send } = await withRules([answering('found', 'host=a.test:3000 req.body:"hello world"'), answering('other')]);
+  const form = { body: 'm=hello+world', headers: { 'content-type': 'application/x-www-form-urlencoded' } };
+  expect([(await send('http://a.test:3000/', form)).text, (await send('http://a.test/', form)).text]).toEqual([
+    'found',
+    'other',
+  ]);
+});

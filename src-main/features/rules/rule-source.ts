@@ -1,6 +1,7 @@
 import { unwatchFile, watchFile } from 'node:fs';
 import { join } from 'node:path';
 import type { RulesState } from '../../../src-shared/api/rules.ts';
+import { quoteOperatorWords } from '../../../src-shared/filter/index.ts';
 import { formatCount } from '../../../src-shared/quantities.ts';
 import { type RuleSet, ruleLabel } from '../../../src-shared/rules/index.ts';
 import { codeOf, messageOf, UserError } from '../../../src-shared/user-error.ts';
@@ -23,9 +24,11 @@ export interface RuleSource {
 export function savedRules(core: Core, list: RuleList, announce: () => void): RuleSource {
   const warn = (message: string): void => core.notify('warning', message);
   const saved = new VersionedFile(join(core.options.dataDir, 'rules.json'), RULES_FORMAT, warn);
+  const { rules, filterSyntax } = saved.value;
+  const current = filterSyntax ? rules : rules.map((rule) => ({ ...rule, match: quoteOperatorWords(rule.match) }));
   // A rule whose file has gone stays in the list with its problem, and must not keep Tapline from starting.
   list.put(
-    saved.value.rules.map((rule) => list.compile(rule)),
+    current.map((rule) => list.compile(rule)),
     saved.value.strict ?? false,
   );
   for (const [index, live] of list.rules.entries()) {
@@ -34,7 +37,7 @@ export function savedRules(core: Core, list: RuleList, announce: () => void): Ru
       announce();
     });
   }
-  return { save: (set) => saved.save(set), close: async () => {} };
+  return { save: (set) => saved.save({ ...set, filterSyntax: 2 }), close: async () => {} };
 }
 
 export async function watchedRules(

@@ -1,5 +1,6 @@
 import { type Decision, decision as decisionSchema, type Pause } from '../../../src-shared/api/rules.ts';
 import { decisionOf, type PauseEdit } from '../../../src-shared/rules/index.ts';
+import { issueMessage } from '../../../src-shared/schema-issues.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import { engine } from '../../engine/engine.ts';
 import { putDraft, useDrafts } from '../drafts.ts';
@@ -14,14 +15,14 @@ export function editPause(id: number, edit: PauseEdit): void {
 /** What is wrong with each field of an edit, by the field's name. */
 export function faultsOf(edit: PauseEdit | undefined): Map<unknown, string> {
   const issues = decisionSchema.safeParse(decisionOf(edit)).error?.issues ?? [];
-  return new Map(issues.map(({ path, message }) => [path[1], message]));
+  return new Map(issues.map((issue) => [issue.path[1], issueMessage(issue)]));
 }
 
 function checkedDecision({ id, gone }: Pause): Decision {
   const { data, error } = decisionSchema.safeParse(decisionOf(gone ? undefined : editOf(id)));
   if (data) return data;
   show(id);
-  throw new UserError(`That cannot be sent. ${error.issues[0]?.message}.`);
+  throw new UserError(`That cannot be sent. ${error.issues.map(issueMessage)[0]}.`);
 }
 
 /**

@@ -1,7 +1,8 @@
 import { type Filter, type Need, Subject, termsOf } from '../../../../src-shared/filter/index.ts';
 import { mediaType } from '../../../../src-shared/model/index.ts';
+import { searchTexts } from '../../../capture/decode/search-texts.ts';
 import type { Request, Response } from '../../../exchange/request.ts';
-import { readRequest, readResponse, textOf, type Unread, type Whole } from '../messages/whole-body.ts';
+import { decoded, readRequest, readResponse, type Unread, type Whole } from '../messages/whole-body.ts';
 
 /** `body:x` that already holds of the request needs no response, as long as nothing is negated. */
 function holdsOfRequestAlone({ root }: Filter): boolean {
@@ -19,13 +20,20 @@ function bodyIsIrrelevant({ root }: Filter, { head }: Request): boolean {
   return !readsBody && (head.method !== 'POST' || !/(?:json|graphql)$/.test(mediaType(head.headers)));
 }
 
+/** The same texts that the list's body filters look in. */
+function textsOf(body: Whole, side: 'request' | 'response'): string[] | undefined {
+  const bytes = decoded(body);
+  if ('why' in bytes || bytes.length === 0) return undefined;
+  return searchTexts({ bytes, headers: body.headers, target: '', side, partial: false });
+}
+
 /**
  * What rules' filters are matched against: the request as the client sent it, and the response before any rule edits it.
  * A body is read only once a filter's verdict turns on it.
  */
 export class MatchInput {
   readonly #have: Partial<Record<Need, boolean>> = {};
-  readonly #texts: { request?: string; response?: string } = {};
+  readonly #texts: { request?: string[]; response?: string[] } = {};
   readonly #bodies: { request?: Whole | Unread; response?: Whole | Unread } = {};
   subject: Subject;
 
@@ -59,7 +67,7 @@ export class MatchInput {
   async #take(part: 'request' | 'response', read: () => Promise<Whole | Unread>): Promise<boolean> {
     this.#bodies[part] ??= await read();
     const body = this.#bodies[part];
-    if ('bytes' in body) this.#texts[part] ??= textOf(body);
+    if ('bytes' in body) this.#texts[part] ??= textsOf(body, part);
     else {
       const message = `Rules that match on the ${part}'s body were passed over, since ${body.why}.`;
       this.live.note({ code: 'rule-skipped', message });

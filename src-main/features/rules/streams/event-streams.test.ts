@@ -35,13 +35,14 @@ function fetchThrough({ port }) {
   return (url, init = {}) => fetch(String(url), { ...init, headers: [...new Headers(init.headers)], dispatcher });
 }
 
-const open = async ({ port }, url) =>
-  (
-    await once(
-      get({ port, host: '127.0.0.1', path: url, headers: { host: new URL(url).host }, agent: false }),
-      'response',
-    )
-  )[0];
+async function open({ port }, url) {
+  const request = get({ port, host: '127.0.0.1', path: url, headers: { host: new URL(url).host }, agent: false });
+  const [response] = await once(
+    request.on('error', () => {}),
+    'response',
+  );
+  return response.on('error', () => {});
+}
 
 async function recording(talk) {
   const path = join(scratchFolder(), 'chat.tapline');
@@ -129,7 +130,7 @@ test('a stream that its client left is played and left open', async () => {
     const response = await open(proxy, origin.url);
     expect(String((await once(response, 'data'))[0])).toBe('data: 1\n\n');
     expect((await proxy.recorded())[0].state).toBe('pending');
-    response.on('error', () => {}).socket.resetAndDestroy();
+    response.socket.resetAndDestroy();
     await proxy.ended();
   }
   const { playback, made } = await recording(talk);
@@ -149,16 +150,7 @@ test("a HAR's events are spread over the time that they took", async () => {
   };
   writeFileSync(path, JSON.stringify({ log: { version: '1.2', entries: [entry] } }));
   const timed = await open(await withRules([rule('', { type: 'playback', path, timing: true })]), entry.request.url);
-  expect(
-    String(
-      (
-        await once(
-          timed.on('error', () => {}),
-          'data',
-        )
-      )[0],
-    ),
-  ).toBe(': hi\n\ndata: 1\n\n');
+  expect(String((await once(timed, 'data'))[0])).toBe(': hi\n\ndata: 1\n\n');
   expect((await (await withRules([rule('', { type: 'playback', path })])).send(entry.request.url)).text).toBe(text);
 });
 
@@ -171,9 +163,7 @@ test('a stream written by hand sends its head at once, and each event when it is
     rule('path=/late', { type: 'mockEventStream', events: events.slice(1) }),
     rule('', { type: 'mockEventStream', events }),
   ]);
-  expect((await open(proxy, 'http://nowhere.test/late')).on('error', () => {}).headers['content-type']).toBe(
-    'text/event-stream',
-  );
-  const response = (await open(proxy, 'http://nowhere.test/')).on('error', () => {});
+  expect((await open(proxy, 'http://nowhere.test/late')).headers['content-type']).toBe('text/event-stream');
+  const response = await open(proxy, 'http://nowhere.test/');
   expect(String((await once(response, 'data'))[0])).toBe('event: price\nid: 7\ndata: a\ndata: b\n\n');
 });

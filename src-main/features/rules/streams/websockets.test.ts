@@ -143,7 +143,7 @@ describe('rules on messages', () => {
     await decide('pay 2', { action: 'abort' });
     expect(await socket.take(2)).toEqual(['pay 100', 'after']);
     await expect.poll(() => call('breakpoints.list')).toHaveLength(1);
-    socket.terminate();
+    socket.stream.resetAndDestroy();
     await expect.poll(() => call('breakpoints.list')).toMatchObject([{ gone: true }]);
   });
 
@@ -209,9 +209,8 @@ describe.each(['playback', 'a mock made from its row'])('a conversation comes ba
 
   test('to a Socket.IO client', async () => {
     const origin = await httpOrigin();
-    const server = new Server(origin.server).on('connection', (socket) =>
-      socket.on('add', (a, b, done) => done(a + b)),
-    );
+    const server = new Server(origin.server);
+    server.on('connection', (socket) => socket.on('add', (a, b, done) => done(a + b)));
     onTestFinished(() => void server.close());
     const sum = await again(async (proxy) => {
       const tunnel = await proxy.tunnel(`127.0.0.1:${origin.port}`);

@@ -67,5 +67,5 @@ export async function openSocket(proxy, url: string, { protocols = [], ...option
     }
     return taken;
   }
-  return Object.assign(socket, { take });
+  return Object.assign(socket, { take, stream });
 }
