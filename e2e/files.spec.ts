@@ -88,7 +88,7 @@ test('a dropped file loads its good entries and reports the others', async ({ in
   await report.getByRole('button', { name: 'Done' }).click();
   await expect(rows(inspector)).toContainText('/good');
   await drop(inspector, 'notes.txt', 'hello');
-  await expect(inspector.getByText(/Cannot open .*notes\.txt: it is not a Tapline capture/).first()).toBeVisible();
+  await expect(inspector.getByText(/Cannot open notes\.txt: it is not a Tapline capture/).first()).toBeVisible();
 });
 
 test('a long import shows its progress and can be cancelled', async ({ inspector, tapline, scratch }) => {
@@ -169,6 +169,36 @@ test('a capture is saved, renamed, left for a new one, and deleted', async ({
   await inspector.getByRole('dialog').getByRole('button', { name: 'Delete' }).click();
   await expect(inspector.getByRole('dialog')).toBeHidden();
   await expect(inspector.getByRole('button', { name: 'Open Login bug' })).toBeHidden();
+});
+
+test('a host that is never recorded passes and is counted, until it leaves the list', async ({
+  inspector,
+  tapline,
+  origin,
+}) => {
+  const { url } = await origin();
+  await tapline.curl(`${url}/first`);
+  await rows(inspector).getByText('/first').click({ button: 'right' });
+  await inspector.getByRole('menuitem', { name: 'Never record this host' }).click();
+  await expect(inspector.getByText('pass without being recorded').first()).toBeVisible();
+  expect((await tapline.curl('--fail', `${url}/hidden`)).code).toBe(0);
+  await inspector.getByRole('button', { name: '1 not recorded' }).click();
+
+  const box = inspector.getByLabel('Filter to add');
+  await box.fill('status=200');
+  await inspector.getByRole('button', { name: 'Add', exact: true }).click();
+  await expect(inspector.getByText('"status" is not known yet')).toBeVisible();
+  await box.fill('path:/noise');
+  await box.press('Enter');
+  await expect(box).toHaveValue('');
+  await inspector.getByRole('button', { name: 'Remove host=localhost' }).dblclick();
+  await inspector.getByLabel('Largest stored body').fill('0.5');
+  await inspector.keyboard.press('Tab');
+  const settings = async () => (await tapline.engine.call('settings.get')).captures;
+  await expect.poll(settings).toMatchObject({ neverRecord: ['path:/noise'], maxBodyBytes: 512 * 1024 });
+  await expectAccessible(inspector);
+  await tapline.curl(`${url}/noise`, `${url}/last`);
+  expect((await tapline.har()).map(({ request }) => request.url.replace(url, ''))).toEqual(['/first', '/last']);
 });
 
 test('the last capture is offered after a crash', async ({ page, tapline, origin }) => {

@@ -89,7 +89,8 @@ export function CaptureSettings(): ReactNode {
           return (
             <Field key={key} row label={label} hint={hint}>
               <NumberInput
-                lazy
+                // The other limits act only at launch and on New.
+                lazy={key === 'maxBodyBytes'}
                 required
                 step={unit ? 'any' : undefined}
                 value={Number((settings[key] / scale).toFixed(6))}
