@@ -64,5 +64,16 @@ test('a capture is compared with an earlier file', async ({ inspector: page, tap
   await expect(row('/v1/config')).toContainText('503 → 200');
   await expect(row('/v0/legacy')).toContainText('Gone');
   await expect(row('/v1/products')).toContainText('Added');
+
+  await page.getByRole('navigation').getByText('Traffic').click();
+  const strip = page.getByRole('slider', { name: 'Time range' });
+  const { x, y, width } = await strip.boundingBox();
+  await strip.hover({ position: { x: width * 0.9, y: 10 } });
+  await page.mouse.down();
+  await page.mouse.move(x + width + 2, y + 10);
+  await page.mouse.up();
+  await openInsights(page, 'Compare');
+  await expect(page.getByText('The time range does not')).toBeVisible();
+  await expect(row('/v1/config')).toContainText('503 → 200');
   await expectAccessible(page);
 });

@@ -64,6 +64,15 @@ describe.skipIf(pwsh.missing)('PowerShell', () => {
     expect(stdout.trim().split(/\s+/)).toEqual([...Array(scripts.length - 1).fill('True'), 'False']);
   });
 
+  test("in constrained language mode skips telling WinINet, and does not fail the proxy's change", async () => {
+    const { apply } = await planWindowsProxy(async () => '', 8888);
+    const announce = Buffer.from(apply.at(-1).at(-1), 'base64').toString('utf16le');
+    const file = join(scratchFolder(), 'announce.ps1');
+    writeFileSync(file, announce);
+    const constrained = `$ExecutionContext.SessionState.LanguageMode = 'ConstrainedLanguage'; Invoke-Expression (Get-Content -Raw $env:SCRIPT)`;
+    expect(await run(constrained, { SCRIPT: file })).toMatchObject({ code: 0, stderr: '' });
+  });
+
   test('sets variables from the lines of the Terminals guide', async () => {
     const lines = shellLines('powershell', { A: ODD, B: undefined });
     const print = powerShellLine([process.execPath, '-p', 'JSON.stringify([process.env.A,process.env.B])']);

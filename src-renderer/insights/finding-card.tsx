@@ -22,7 +22,7 @@ export function FindingCard({ finding, capture }: { finding: Finding; capture: s
             <strong>{formatDuration(wallMs)}</strong>
             <span>of wall time</span>
             <span>
-              {formatDuration(costMs)} {costOf}, summed
+              Summed: {formatDuration(costMs)} {costOf}
             </span>
           </p>
         </div>

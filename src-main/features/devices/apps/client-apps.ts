@@ -13,6 +13,8 @@ const BURST = 30;
 const MAX_WAIT_MS = process.platform === 'linux' ? 250 : 0;
 /** In a burst, lookups rest for this many times as long as they took, so that they use about 2% of a core. */
 const REST = { factor: 50, maxMs: 3000 };
+/** In a burst, only connections that have lasted this long are looked up. The rest would be gone before the answer. */
+const LASTING_MS = 250;
 const MAX_UNLABELLED = 1000;
 
 interface Lookup {
@@ -43,15 +45,16 @@ export class ClientApps {
     const lookup: Lookup = { unlabelled: [] };
     this.#pending.set(client, lookup);
     const burst = this.#inBurst;
-    if (!this.#running && !(burst && this.#rest)) void this.#lookUp();
-    if (burst || MAX_WAIT_MS === 0) {
-      client.onClose(() => this.#pending.delete(client));
-      return undefined;
+    let answered: Promise<void> | undefined;
+    if (burst || MAX_WAIT_MS === 0) client.onClose(() => this.#pending.delete(client));
+    else {
+      answered = new Promise((resolve) => {
+        lookup.done = resolve;
+        setTimeout(resolve, MAX_WAIT_MS).unref();
+      });
     }
-    return new Promise((resolve) => {
-      lookup.done = resolve;
-      setTimeout(resolve, MAX_WAIT_MS).unref();
-    });
+    if (!this.#running && !(burst && this.#rest)) void this.#lookUp();
+    return answered;
   }
 
   processOf(client: LiveConnection): ClientProcess | undefined {
@@ -79,8 +82,12 @@ export class ClientApps {
   async #lookUp(): Promise<void> {
     clearTimeout(this.#rest);
     this.#rest = undefined;
-    const batch = [...this.#pending];
-    if (batch.length === 0) return;
+    const burst = this.#inBurst;
+    const batch = [...this.#pending].filter(([{ began }, { done }]) => !burst || done || now() - began >= LASTING_MS);
+    if (batch.length === 0) {
+      if (this.#pending.size > 0) this.#restFor(LASTING_MS);
+      return;
+    }
     this.#running = true;
     const pairs = batch.map(([{ record }]) => ({
       client: record.remote?.port ?? 0,
@@ -94,8 +101,12 @@ export class ClientApps {
       if (owner) this.#name(client, owner, unlabelled);
       done?.();
     }
-    const restMs = this.#inBurst ? Math.min(tookMs * REST.factor, REST.maxMs) : 0;
-    this.#rest = setTimeout(() => void this.#lookUp(), restMs).unref();
+    const awaited = [...this.#pending.values()].some(({ done }) => done);
+    this.#restFor(this.#inBurst && !awaited ? Math.min(tookMs * REST.factor, REST.maxMs) : 0);
+  }
+
+  #restFor(ms: number): void {
+    this.#rest = setTimeout(() => void this.#lookUp(), ms).unref();
   }
 
   #name(client: LiveConnection, owner: ClientProcess, exchanges: LiveExchange[]): void {

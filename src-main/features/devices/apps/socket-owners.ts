@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { closeSync, openSync, readdirSync, readFileSync, readlinkSync, readSync } from 'node:fs';
 import { basename } from 'node:path';
 
 /** A loopback connection to one of Tapline's listeners, by its two ports. */
@@ -38,19 +38,39 @@ function linuxName(pid: number): string | undefined {
 /** 127.0.0.0/8, `::1` or `::ffff:127.x.x.x`, as `/proc/net/tcp` writes them: in little-endian words. */
 const PROC_LOOPBACK = /^(?:(?:0{16}FFFF0000)?\w{6}7F|0{24}01000000)$/;
 
+/** A row's local port, remote address and port, and inode. State 06 is TIME_WAIT, which no process holds. */
+const PROC_ROW = /: \w+:(\w{4}) (\w+):(\w{4}) (?!06)(?:\S+ +){6}([1-9]\d*)/g;
+
+/** The kernel's TCP tables, some whole lines at a time: it formats only what is read, which is most of a lookup's cost. */
+function* tcpTable(): Generator<string> {
+  const buffer = Buffer.allocUnsafe(16 * 1024);
+  for (const name of ['tcp', 'tcp6']) {
+    const file = orNothing(() => openSync(`/proc/net/${name}`, 'r'));
+    if (file === undefined) continue;
+    try {
+      let rest = '';
+      for (let size = readSync(file, buffer); size > 0; size = readSync(file, buffer)) {
+        const text = rest + buffer.toString('latin1', 0, size);
+        const end = text.lastIndexOf('\n') + 1;
+        rest = text.slice(end);
+        yield text.slice(0, end);
+      }
+    } finally {
+      closeSync(file);
+    }
+  }
+}
+
 /** The index of each pair that is listed, by the link to its socket in a process's `fd` folder. */
 function socketLinks(pairs: readonly PortPair[]): Map<string, number> {
   const wanted = new Map(pairs.map((pair, index) => [keyOf(pair), index]));
   const links = new Map<string, number>();
-  for (const file of ['tcp', 'tcp6']) {
-    if (links.size >= wanted.size) break;
-    const table = orNothing(() => readFileSync(`/proc/net/${file}`, 'latin1')) ?? '';
-    for (const [, from = '', to = '', port = '', inode] of table.matchAll(
-      /: \w+:(\w{4}) (\w+):(\w{4}) (?!06)(?:\S+ +){6}([1-9]\d*)/g,
-    )) {
+  for (const lines of tcpTable()) {
+    for (const [, from = '', to = '', port = '', inode] of lines.matchAll(PROC_ROW)) {
       const index = wanted.get(keyOf({ client: Number.parseInt(from, 16), listener: Number.parseInt(port, 16) }));
       if (index !== undefined && PROC_LOOPBACK.test(to)) links.set(`socket:[${inode}]`, index);
     }
+    if (links.size >= wanted.size) break;
   }
   return links;
 }
