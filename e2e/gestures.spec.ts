@@ -1,3 +1,4 @@
+import { text } from 'node:stream/consumers';
 import { expect, TrafficScreen, test } from './support/traffic.ts';
 
 test('a double click or a held key acts once, and a toggle takes both clicks', async ({
@@ -119,4 +120,44 @@ test('two tabs keep each other’s saved filters, and a restart lifts the time r
   );
   await inspector.reload();
   await traffic.shows('/a');
+});
+
+test('typing changes only what was typed, and a number that is refused says why', async ({
+  inspector,
+  traffic,
+  tapline,
+  origin,
+}) => {
+  const bodies: string[] = [];
+  const { url } = await origin(async (request, response) => {
+    bodies.push(await text(request));
+    response.end();
+  });
+  async function resend(path: string, type: string, body: string, typed: string) {
+    await tapline.curl(url + path, '-H', `Content-Type: ${type}`, '--data-binary', body);
+    await traffic.row(path).click();
+    await traffic.button('Edit and resend');
+    await inspector.getByRole('tab', { name: /^Body/ }).click();
+    if (path === '/form') await inspector.getByText('Raw', { exact: true }).first().click();
+    await inspector.locator('.cm-line').first().click();
+    await inspector.keyboard.press('End');
+    await inspector.keyboard.type(typed);
+    const sent = bodies.length;
+    await inspector.keyboard.press('ControlOrMeta+Enter');
+    await expect.poll(() => bodies.length).toBe(sent + 1);
+    await inspector.getByRole('navigation').getByText('Traffic').click();
+    return bodies.at(-1);
+  }
+  expect(await resend('/text', 'text/plain', 'one\r\ntwo\nthree\r', 'X')).toBe('oneX\r\ntwo\nthree\r');
+  expect(await resend('/form', 'application/x-www-form-urlencoded', 'a=1&z=9', '&b=2')).toBe('a=1&b=2&z=9');
+
+  await traffic.row('/text').first().click({ button: 'right' });
+  await inspector.getByRole('menuitem', { name: /^Repeat/ }).click();
+  const times = inspector.getByLabel('Times');
+  await times.clear();
+  await times.pressSequentially('200000');
+  await times.press('Enter');
+  await expect(inspector.getByRole('dialog').getByRole('alert')).toHaveText(/^Enter \d+ or less\.$/);
+  await expect(times).toHaveValue('200000');
+  expect(bodies).toHaveLength(4);
 });

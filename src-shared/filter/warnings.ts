@@ -31,7 +31,7 @@ function aboutValue(term: KeyTerm): string | undefined {
     if (key === 'error' && isFlagName(text)) return `Did you mean is:${text}?`;
     const guess = nearest(key === 'method' || key === 'protocol' ? text.toUpperCase() : text.toLowerCase(), values);
     const all =
-      values.length <= 16 ? ` The ${key === 'method' ? 'usual ones' : 'values'} are ${values.join(', ')}.` : '';
+      values.length <= 8 ? ` The ${key === 'method' ? 'usual ones' : 'values'} are ${values.join(', ')}.` : '';
     return `"${text}" is not a known ${key}. Did you mean ${key}=${guess}?${all}`;
   }
   if (key === 'host' && text.includes('/')) return `A host has no slash. Did you mean url:${text}?`;

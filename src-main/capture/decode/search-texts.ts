@@ -10,7 +10,7 @@ const JSON_ESCAPE = /\\(?:u[\da-fA-F]{4}|["\\/bfnrt])/g;
 const ESCAPED: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t' };
 
 /** Text with JSON's string escapes undone, so that `caf\u00e9` reads as `café`. */
-export const unescapeJson = (text: string): string =>
+const unescapeJson = (text: string): string =>
   text.replace(JSON_ESCAPE, (escaped) =>
     escaped.length > 2
       ? String.fromCharCode(Number.parseInt(escaped.slice(2), 16))

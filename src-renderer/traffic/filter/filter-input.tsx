@@ -125,6 +125,7 @@ export function FilterInput(props: FilterInputProps): ReactNode {
             id={`${id}-options`}
             role="listbox"
             aria-label="Completions"
+            tabIndex={0}
             className={styles.options}
             align="start"
             sideOffset={4}
