@@ -2,6 +2,7 @@ import { FILTER_KEYS } from '../../../../src-shared/filter/keys.ts';
 import type { FilterNode, Term } from '../../../../src-shared/filter/syntax.ts';
 import type { Source } from '../file/open.ts';
 import { columnOf, flagSql } from './key-columns.ts';
+import { likePatterns } from './regex-patterns.ts';
 
 /** SQLite folds the case of ASCII alone, and list columns respell some control characters. Other text is matched outside it. */
 const PLAIN = /^[ -~]*$/;
@@ -33,25 +34,21 @@ function keySql({ key, test }: Extract<Term, { type: 'key' }>): string | undefin
   }
 }
 
-/** Literal characters at the start of a regex, none of them followed by a quantifier. */
-const LEADING_LITERAL = /^\^?((?:(?:[\w/=&:,@%-]|\\[./?-])(?![*?{]))+)/;
-
 /** Spares the regex engine the rows that lack text which every match must hold. */
 function necessarySql(term: Term): string {
   if (term.type !== 'key' || term.test.op !== 'matches') return '1';
   const { source, flags } = term.test;
   const column = columnOf(term.key)?.sql;
-  // A group of flags such as (?i) is not an atom, so a quantifier after it would apply to the text before it.
-  const text = /\||\(\?|\\Q/.test(source) || flags.includes('i') ? undefined : LEADING_LITERAL.exec(source)?.[1];
-  return column && text ? `((instr(${column}, ${literal(text.replaceAll('\\', ''))}) > 0) IS TRUE)` : '1';
+  const conditions = likePatterns(source, flags)?.map((pattern) => `${column} LIKE ${literal(pattern)} ESCAPE '\\'`);
+  return column && conditions ? `((${conditions.join(' OR ')}) IS TRUE)` : '1';
 }
 
 /** SQL that is true wherever the filter holds. A term that SQL cannot judge counts as `unknown`, which keeps the row. */
-export function candidateSql(node: FilterNode, source: Source, unknown = true): string {
+export function candidateSql(node: FilterNode, source: Source, narrowRegexes: boolean, unknown = true): string {
   if (node.type === 'key' || node.type === 'flag') {
-    return termSql(node, source) ?? (unknown ? necessarySql(node) : '0');
+    return termSql(node, source) ?? (unknown && narrowRegexes ? necessarySql(node) : String(Number(unknown)));
   }
-  if (node.type === 'not') return `(NOT ${candidateSql(node.child, source, !unknown)})`;
-  const parts = node.children.map((child) => candidateSql(child, source, unknown));
+  if (node.type === 'not') return `(NOT ${candidateSql(node.child, source, narrowRegexes, !unknown)})`;
+  const parts = node.children.map((child) => candidateSql(child, source, narrowRegexes, unknown));
   return `(${parts.join(` ${node.type} `) || 1})`;
 }

@@ -18,6 +18,8 @@ export type Criteria = Partial<Omit<Selection, 'capture'>>;
 /** Rows read in one step: few enough that the step's garbage stays in V8's young generation. */
 export const ROWS_AT_ONCE = 8192;
 
+const WIDE_STEPS = 15;
+
 /** A row that SQL could not rule out. */
 interface Candidate {
   cells: Cell[][];
@@ -32,7 +34,10 @@ interface Candidate {
 export class Matcher {
   /** How many rows to give `match` at a time. */
   readonly stride: number;
-  private readonly where: string;
+  /** The condition with regexes narrowed by `LIKE`, and without. */
+  private readonly where: [narrow: string, wide: string];
+  /** Steps left before narrowing is tried again, after a step in which it kept most rows and so only cost time. */
+  private wideSteps = 0;
   private readonly columns: Column[] = [integer('id')];
   private readonly rest?: Predicate<Candidate>;
   private readonly ids?: ReadonlySet<number>;
@@ -42,9 +47,10 @@ export class Matcher {
     { filter = '', range, ids }: Criteria,
   ) {
     const root = parseFilter(filter);
-    const conditions = ['deleted IS NULL', candidateSql(root, source)];
+    const conditions = ['deleted IS NULL'];
     if (range) conditions.push(`started_us BETWEEN ${range.map(boundSql).join(' AND ')}`);
-    this.where = conditions.join(' AND ');
+    const where = (narrow: boolean): string => [...conditions, candidateSql(root, source, narrow)].join(' AND ');
+    this.where = [where(true), where(false)];
     this.ids = ids && new Set(ids);
     this.stride = isDeep(root) ? EXCHANGES_AT_ONCE : ROWS_AT_ONCE;
     if (!termsOf(root).every((term) => termSql(term, source))) this.rest = combine(root, (term) => this.leaf(term));
@@ -65,8 +71,10 @@ export class Matcher {
   }
 
   match(scope: Scope): number[] {
-    const cells = readColumns(this.source.db, this.columns, scope, { where: this.where });
+    const wide = this.wideSteps-- > 0;
+    const cells = readColumns(this.source.db, this.columns, scope, { where: this.where[wide ? 1 : 0] });
     const found = cells[0] as number[];
+    if (!wide && found.length > this.stride * 0.6) this.wideSteps = WIDE_STEPS;
     const { rest, ids } = this;
     if (!rest && !ids) return found;
     let loaded: Map<number, Subject> | undefined;
