@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import type { Page } from '@playwright/test';
@@ -131,4 +131,106 @@ test('a row is replayed, copied as curl and repeated', async ({ inspector, tapli
   await expect(inspector.getByRole('region', { name: 'Results' })).toContainText(/6 of 6.*Median\d.*200× 6/);
   await button(inspector, 'Show in Traffic').click();
   await expect(rowFor(inspector, '/again')).toHaveCount(6);
+});
+
+test('a double click sends once, and a send and an edit show in a second window and after a reload', async ({
+  inspector,
+  tapline,
+  origin,
+  context,
+}) => {
+  let posts = 0;
+  const { url } = await origin((request, response) => {
+    posts++;
+    if (request.url === '/quick') response.end('done');
+  });
+  await compose(inspector);
+  await box(inspector, 'Method').fill('POST');
+  await box(inspector, 'URL').fill(`${url}/quick`);
+  await button(inspector, 'Send').dblclick({ delay: 40 });
+  await expect(detailsOf(inspector)).toContainText('done');
+  await box(inspector, 'URL').fill(`${url}/slow`);
+  await button(inspector, 'Send').dblclick({ delay: 40 });
+  await expect.poll(() => posts).toBe(2);
+  await inspector.reload();
+  await expect(button(inspector, 'Cancel')).toBeVisible();
+
+  const other = await context.newPage();
+  await other.goto(tapline.inspector);
+  await compose(other);
+  await box(other, 'URL').fill(`${url}/other`);
+  await expect(box(inspector, 'URL')).toHaveValue(`${url}/other`);
+  await button(other, 'Cancel').click();
+  await expect(button(inspector, 'Send')).toBeVisible();
+  expect(posts).toBe(2);
+});
+
+test('editing a captured form changes only what was typed, and Repeat takes its numbers as typed', async ({
+  inspector,
+  tapline,
+  origin,
+}) => {
+  const bodies: string[] = [];
+  const { url } = await origin(async (request, response) => {
+    bodies.push(String(await buffer(request)));
+    if (bodies.length < 3) response.end();
+  });
+  await tapline.curl(`${url}/form`, '-d', 'a=1&z=x+y%0d%0a9');
+  await (await openRow(inspector, '/form')).getByRole('button', { name: 'Edit and resend' }).click();
+  await section(inspector, 'Body');
+  await box(inspector, 'Field 2 value').press('End');
+  await inspector.keyboard.type('0');
+  await button(inspector, 'Raw').click();
+  await box(inspector, 'Raw form').press('ControlOrMeta+Home');
+  await inspector.keyboard.press('End');
+  await inspector.keyboard.type('&b=2');
+  await button(inspector, 'Send').click();
+  await expect.poll(() => bodies[1]).toBe('a=1&b=2&z=x+y%0d%0a90');
+
+  await button(inspector, 'More for this request').click();
+  await inspector.getByRole('menuitem', { name: 'Repeat' }).click();
+  await inspector.getByLabel('Times').clear();
+  await inspector.keyboard.type('200000');
+  await inspector.keyboard.press('Enter');
+  await expect(inspector.getByLabel('Times')).toHaveValue('200000');
+  await expect(inspector.getByRole('dialog')).toContainText(/100,?000 or less/);
+  await inspector.getByLabel('Times').fill('5');
+  await button(inspector, 'Start').click();
+  await expect.poll(() => bodies.length).toBe(3);
+  await button(inspector, 'Stop').press('Enter');
+  await expect(inspector.getByText('Stopped after 0 of 5')).toBeVisible();
+});
+
+test('a collection is followed on disk, and its variables come from an environment', async ({
+  inspector,
+  tapline,
+  origin,
+  scratch,
+}) => {
+  const { url } = await origin((request, response) => response.end(`got ${request.url} ${request.headers['x-key']}`));
+  const path = join(scratch, 'api.http');
+  const file = `@host = ${url}\n\n### Orders\n# A remark\nGET {{host}}/orders\nX-Key: {{key}}\n`;
+  writeFileSync(path, file);
+  await tapline.engine.call('collections.import', { path });
+  await compose(inspector);
+  await inspector.getByRole('tab', { name: 'Saved' }).click();
+  await inspector.getByRole('complementary').getByText('Orders').click();
+  await button(inspector, 'Send').click();
+  await expect(inspector.getByRole('alert')).toContainText('{{key}} has no value');
+
+  await inspector.getByRole('region', { name: 'Variables' }).getByRole('button', { name: 'key' }).click();
+  await inspector.getByRole('menuitem', { name: 'Set in the environment' }).click();
+  await box(inspector, 'Environment name').fill('Staging');
+  await box(inspector, 'Variable 1 value').fill('k3y');
+  await inspector.getByLabel('Secret').first().check();
+  await inspector.getByRole('dialog').getByRole('button', { name: 'Save' }).dblclick();
+  await expect(button(inspector, 'Staging')).toBeVisible();
+
+  writeFileSync(path, file.replace('/orders', '/v2/orders'));
+  await expect(box(inspector, 'URL')).toHaveValue('{{host}}/v2/orders');
+  await button(inspector, 'Send').click();
+  await expect(detailsOf(inspector)).toContainText('got /v2/orders k3y');
+  await box(inspector, 'URL').fill('{{host}}/v3');
+  await inspector.keyboard.press('ControlOrMeta+s');
+  await expect.poll(() => readFileSync(path, 'utf8')).toBe(file.replace('/orders', '/v3'));
 });

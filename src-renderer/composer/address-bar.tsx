@@ -2,13 +2,14 @@ import { ChevronDown, Code, Ellipsis, Repeat, Save } from 'lucide-react';
 import { type ReactNode, useEffect, useRef } from 'react';
 import type { ComposerTab } from '../../src-shared/api/composer.ts';
 import { SNIPPET_FORMATS, SNIPPETS } from '../../src-shared/snippets/index.ts';
-import { attempt, Button, IconButton, Menu, type MenuItem, Tooltip } from '../ui/index.ts';
+import { attempt, Button, IconButton, Menu, type MenuItem, reportFailure, Tooltip } from '../ui/index.ts';
 import styles from './composer.module.css';
-import { save, saveAs } from './library.ts';
 import { METHODS, toneOfMethod } from './method.tsx';
 import { askToRepeat } from './repeat-dialog.tsx';
-import { cancel, copyAs, send, useSendings } from './sending.ts';
+import { save, saveAs } from './save-dialog.tsx';
+import { cancel, copyAs, send, subjectOf, useSendings } from './sending.ts';
 import { changeDraft, openTab } from './tabs.ts';
+import { MarkedUrl } from './variables/marks.tsx';
 
 export function AddressBar({ tab }: { tab: ComposerTab }): ReactNode {
   const { id, draft } = tab;
@@ -31,10 +32,10 @@ export function AddressBar({ tab }: { tab: ComposerTab }): ReactNode {
   ];
   const formats = SNIPPET_FORMATS.map((format) => ({
     title: SNIPPETS[format].title,
-    run: () => copyAs(format, [{ draft }]),
+    run: () => copyAs(format, [subjectOf(draft)]),
   }));
   const more = [
-    { title: 'Repeat…', icon: Repeat, run: () => askToRepeat({ subject: { draft }, method, url }) },
+    { title: 'Repeat…', icon: Repeat, run: () => askToRepeat({ subject: subjectOf(draft), method, url }) },
     { title: 'Duplicate', run: () => openTab({ draft }) },
     { title: 'Save as…', run: () => saveAs(tab) },
   ];
@@ -63,16 +64,18 @@ export function AddressBar({ tab }: { tab: ComposerTab }): ReactNode {
             <ChevronDown aria-hidden />
           </button>
         </Menu>
-        <input
-          ref={urlBox}
-          className="mono grow"
-          aria-label="URL"
-          placeholder="Type a URL, or paste a curl command"
-          spellCheck={false}
-          autoComplete="off"
-          value={url}
-          onChange={({ target }) => changeDraft(id, { url: target.value })}
-        />
+        <MarkedUrl url={url}>
+          <input
+            ref={urlBox}
+            className="mono"
+            aria-label="URL"
+            placeholder="Type a URL, or paste a curl command"
+            spellCheck={false}
+            autoComplete="off"
+            value={url}
+            onChange={({ target }) => changeDraft(id, { url: target.value })}
+          />
+        </MarkedUrl>
       </div>
       {/* One button for both, so that it keeps the focus. */}
       <Tooltip content={busy ? 'Cancel the request' : 'Send the request'} shortcut={busy ? 'Mod+.' : 'Mod+Enter'}>
@@ -86,7 +89,7 @@ export function AddressBar({ tab }: { tab: ComposerTab }): ReactNode {
         </Button>
       </Tooltip>
       <div className={styles.tools}>
-        <IconButton icon={Save} label="Save" shortcut="Mod+S" onClick={() => attempt(save(tab))} />
+        <IconButton icon={Save} label="Save" shortcut="Mod+S" onClick={() => save(tab).catch(reportFailure)} />
         <Menu items={[{ heading: 'Copy as' }, ...formats]} align="end">
           <IconButton icon={Code} label="Copy as" />
         </Menu>

@@ -1,6 +1,6 @@
 import { type ReactNode, useEffect, useState } from 'react';
 import type { ComposerTab } from '../../src-shared/api/composer.ts';
-import { looksLikeCurl } from '../../src-shared/curl/pasted.ts';
+import { looksLikeCommand } from '../../src-shared/curl/pasted.ts';
 import { messageOf } from '../../src-shared/user-error.ts';
 import { Split } from '../app/split.tsx';
 import { onReconnect } from '../engine/connection.ts';
@@ -11,9 +11,13 @@ import { loadLibrary } from './library.ts';
 import { pasteCommand } from './paste-dialog.tsx';
 import { RequestPane } from './request/request-pane.tsx';
 import { ResponsePane } from './response/response-pane.tsx';
+import { loadSendings } from './sending.ts';
 import { Sidebar } from './sidebar.tsx';
 import { TabStrip } from './tab-strip.tsx';
-import { changeTab, currentId, loadTabs, tabIn, useTabs } from './tabs.ts';
+import { currentId, loadTabs, useTabs } from './tab-sync.ts';
+import { changeTab, tabIn } from './tabs.ts';
+import { useDraftVariables, VariablesContext } from './variables/marks.tsx';
+import { VariablesBar } from './variables/variables-bar.tsx';
 
 const WIDE = matchMedia('(min-width: 1180px)');
 
@@ -30,16 +34,19 @@ function onPaste(event: ClipboardEvent): void {
   const text = event.clipboardData?.getData('text') ?? '';
   const box =
     event.target instanceof Element && event.target.closest('input, textarea, [contenteditable], [role=dialog]');
-  if ((box && box.getAttribute('aria-label') !== 'URL') || !looksLikeCurl(text)) return;
+  if ((box && box.getAttribute('aria-label') !== 'URL') || !looksLikeCommand(text)) return;
   event.preventDefault();
   pasteCommand(text);
 }
 
 function Request({ tab }: { tab: ComposerTab }): ReactNode {
   const { id, notes = [] } = tab;
+  const variables = useDraftVariables(tab);
+  const replaced = useTabs((state) => state.replaced[id]);
   return (
-    <>
+    <VariablesContext value={variables}>
       <AddressBar tab={tab} />
+      <VariablesBar tab={tab} />
       {notes.length > 0 && (
         <Banner flush tone="warning" onDismiss={() => changeTab(id, { notes: undefined })}>
           <strong>Not everything was carried over</strong>
@@ -57,10 +64,10 @@ function Request({ tab }: { tab: ComposerTab }): ReactNode {
         direction={useWide() ? 'row' : 'column'}
         defaultSize={0.48}
         min={160}
-        first={<RequestPane tab={tab} />}
+        first={<RequestPane key={replaced} tab={tab} />}
         second={<ResponsePane id={id} original={tab.draft.original} />}
       />
-    </>
+    </VariablesContext>
   );
 }
 
@@ -69,7 +76,8 @@ export function ComposeScreen(): ReactNode {
   const tab = tabIn(tabs, currentId.use());
   const [error, setError] = useState<string>();
   useEffect(() => {
-    const load = () => Promise.all([loadTabs(), loadLibrary()]).catch((thrown) => setError(messageOf(thrown)));
+    const load = () =>
+      Promise.all([loadTabs(true).then(loadLibrary), loadSendings()]).catch((thrown) => setError(messageOf(thrown)));
     load();
     return onReconnect(load);
   }, []);

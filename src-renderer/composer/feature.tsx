@@ -4,13 +4,16 @@ import { formatCount } from '../../src-shared/quantities.ts';
 import { SNIPPET_FORMATS, SNIPPETS } from '../../src-shared/snippets/index.ts';
 import type { Command, InspectorFeature, RowAction, RowTarget } from '../app/feature.ts';
 import { engine } from '../engine/engine.ts';
+import { importCollection } from './collections/actions.ts';
+import { TextDialog } from './collections/text-dialog.tsx';
 import { ComposeScreen } from './compose-screen.tsx';
-import { save, saveAs } from './library.ts';
 import { askForCommand, PasteDialog } from './paste-dialog.tsx';
 import { askToRepeat, RepeatDialog } from './repeat-dialog.tsx';
-import { cancel, copyAs, replay, send } from './sending.ts';
+import { SaveDialog, save, saveAs } from './save-dialog.tsx';
+import { cancel, copyAs, replay, send, subjectOf } from './sending.ts';
 import { close } from './tab-strip.tsx';
 import { currentTab, newTab, openTab } from './tabs.ts';
+import { EnvironmentDialog } from './variables/environment-dialog.tsx';
 
 const isRequest = ({ row }: RowTarget): boolean => row.kind === 'http' || row.kind === 'websocket';
 const isOneRequest = (target: RowTarget): boolean => isRequest(target) && target.ids.length <= 1;
@@ -67,14 +70,17 @@ function onTab(id: string, title: string, work: (tab: ComposerTab) => unknown, s
 const commands: Command[] = [
   { id: 'composer.new', title: 'New request', group: 'Compose', shortcut: 'N', alsoKeys: ['Mod+T'], run: newTab },
   { id: 'composer.paste', title: 'Paste a curl command…', group: 'Compose', run: askForCommand },
+  { id: 'composer.import', title: 'Import a collection…', group: 'Compose', run: importCollection },
   onTab('send', 'Send the request', send, 'Mod+Enter'),
   onTab('cancel', 'Cancel the request', cancel, 'Mod+.'),
   onTab('save', 'Save the request', save, 'Mod+S'),
   onTab('saveAs', 'Save the request as…', saveAs),
-  onTab('repeatDraft', 'Repeat the request…', ({ draft }) => askToRepeat({ ...draft, subject: { draft } })),
+  onTab('repeatDraft', 'Repeat the request…', ({ draft }) => askToRepeat({ ...draft, subject: subjectOf(draft) })),
   onTab('close', 'Close the tab', (tab) => close([tab])),
   ...SNIPPET_FORMATS.map((format) =>
-    onTab(`copyDraft.${format}`, `Copy as ${SNIPPETS[format].title}`, ({ draft }) => copyAs(format, [{ draft }])),
+    onTab(`copyDraft.${format}`, `Copy as ${SNIPPETS[format].title}`, ({ draft }) =>
+      copyAs(format, [subjectOf(draft)]),
+    ),
   ),
 ];
 
@@ -85,6 +91,9 @@ const feature: InspectorFeature = {
     <>
       <PasteDialog />
       <RepeatDialog />
+      <SaveDialog />
+      <TextDialog />
+      <EnvironmentDialog />
     </>
   ),
   commands,

@@ -1,5 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import { create } from 'zustand';
+import { withLiteralBody } from '../../src-shared/draft/placeholders.ts';
 import { messageOf } from '../../src-shared/user-error.ts';
 import { engine } from '../engine/engine.ts';
 import { Banner, Button, Dialog, Field, TextArea } from '../ui/index.ts';
@@ -24,7 +25,7 @@ export async function pasteCommand(text: string, allow?: [name: string, path: st
     const { requests, files } = await engine.call('composer.paste', { text, allow });
     if (files.length && !allow) return show({ text, files });
     show();
-    for (const request of requests) await openTab(request);
+    for (const request of requests) await openTab({ ...request, draft: withLiteralBody(request.draft) });
   } catch (error) {
     show({ text, files: allow && usePaste.getState().paste?.files, error: messageOf(error) });
   }
@@ -34,7 +35,7 @@ function CommandDialog({ text, error }: Paste): ReactNode {
   return (
     <Dialog
       title="Paste a curl command"
-      description="In bash or Windows cmd quoting. It is read, and never run."
+      description="curl for any shell, or a browser’s Copy as fetch or PowerShell. It is read, and never run."
       size="medium"
       onClose={() => show()}
       onSubmit={() => pasteCommand(text)}

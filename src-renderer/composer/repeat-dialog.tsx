@@ -9,7 +9,7 @@ import { showExchanges } from '../traffic/store.ts';
 import { attempt, Banner, Button, Dialog, Field, NumberInput, Select } from '../ui/index.ts';
 import styles from './repeat.module.css';
 import { Report } from './repeat-report.tsx';
-import { newId } from './tabs.ts';
+import { newId } from './tab-sync.ts';
 
 interface Target {
   subject: Subject;
@@ -45,7 +45,14 @@ function Repeat({ subject, method, url }: Target): ReactNode {
   const stop = () => attempt(engine.call('composer.cancel', { run: name }));
 
   useEngineEvent('composer.repeating', (report) => busy && report.run === name && setRun({ ...run, report }));
-  useEffect(() => () => void engine.call('composer.cancel', { run: name }).catch(() => {}), [name]);
+  useEffect(() => {
+    const abandon = () => void engine.call('composer.cancel', { run: name }).catch(() => {});
+    addEventListener('pagehide', abandon);
+    return () => {
+      removeEventListener('pagehide', abandon);
+      abandon();
+    };
+  }, [name]);
 
   async function start(): Promise<void> {
     setError(undefined);
@@ -76,7 +83,8 @@ function Repeat({ subject, method, url }: Target): ReactNode {
       description={<span className={`mono truncate ${styles.subject}`}>{`${method} ${url}`}</span>}
       size="medium"
       onClose={close}
-      onSubmit={() => (busy ? stop() : start())}
+      // Returning the run's promise would make the dialog ignore Stop until the run had ended.
+      onSubmit={() => void (busy ? stop() : start())}
       footer={
         <>
           {Boolean(run?.ids?.length) && <Button onClick={showRows}>Show in Traffic</Button>}
@@ -105,6 +113,9 @@ function Repeat({ subject, method, url }: Target): ReactNode {
           </Field>
         </fieldset>
         {error && <Banner tone="danger">{error}</Banner>}
+        {run?.report.stoppedBecause && (
+          <Banner tone="warning">{run.report.stoppedBecause} The rest were not sent.</Banner>
+        )}
         {run && <Report report={run.report} times={run.times} ended={!busy} />}
       </div>
     </Dialog>

@@ -1,43 +1,52 @@
 import { create } from 'zustand';
-import type { ComposerTab, SendProgress, Subject } from '../../src-shared/api/composer.ts';
+import type { DraftSubject } from '../../src-shared/api/collections.ts';
+import type { ComposerTab, Sending, Subject } from '../../src-shared/api/composer.ts';
+import type { Draft } from '../../src-shared/draft/draft.ts';
 import { formatCount, formatDuration } from '../../src-shared/quantities.ts';
 import { SNIPPETS, type SnippetFormat } from '../../src-shared/snippets/index.ts';
-import { messageOf } from '../../src-shared/user-error.ts';
+import { codeOf, messageOf } from '../../src-shared/user-error.ts';
 import type { RowTarget } from '../app/feature.ts';
 import { engine } from '../engine/engine.ts';
 import { selectExchange, showExchanges } from '../traffic/store.ts';
 import { confirm, copyText, toast, toneOfStatus } from '../ui/index.ts';
-import { newId } from './tabs.ts';
-
-/** The last send of a tab. */
-export interface Sending extends SendProgress {
-  busy: boolean;
-  /** Why nothing was sent. */
-  refusal?: string;
-}
+import { currentEnvironment } from './library.ts';
+import { newId } from './tab-sync.ts';
 
 const ASK_ABOVE = 10;
 const MOST_COPIED = 200;
 const SLOW_MS = 700;
 
+/** The last send of each tab. The engine keeps them, so that they outlive a reload and show in every window. */
 export const useSendings = create<Record<string, Sending | undefined>>(() => ({}));
 
-engine.on('composer.progress', (progress) => {
-  const [tab, sending] = Object.entries(useSendings.getState()).find(([, one]) => one?.run === progress.run) ?? [];
-  if (tab && sending?.busy) useSendings.setState({ [tab]: { ...progress, busy: true } });
+function show(sending: Sending): void {
+  const last = useSendings.getState()[sending.tab];
+  // The last response stays until there is a new one, so that a quick answer does not flash.
+  const kept = sending.busy && sending.ids.length === 0 && last && { ids: last.ids, capturePath: last.capturePath };
+  useSendings.setState({ [sending.tab]: { ...sending, ...kept } });
+}
+engine.on('composer.sending', show);
+
+export async function loadSendings(): Promise<void> {
+  const all = await engine.call('composer.sendings');
+  useSendings.setState(Object.fromEntries(all.map((sending) => [sending.tab, sending])), true);
+}
+
+export const subjectOf = (draft: Draft): DraftSubject => ({
+  draft,
+  environment: currentEnvironment.get() || undefined,
 });
 
-export async function send({ id, draft }: ComposerTab): Promise<void> {
-  const last = useSendings.getState()[id];
-  if (last?.busy) return;
+export async function send({ id: tab, draft }: ComposerTab): Promise<void> {
+  if (useSendings.getState()[tab]?.busy) return;
   const run = newId();
-  // The last response stays until there is a new one, so that a quick answer does not flash.
-  useSendings.setState({ [id]: { run, ids: last?.ids ?? [], busy: true } });
+  show({ run, tab, ids: [], busy: true });
   try {
-    const { ids } = await engine.call('composer.send', { run, subject: { draft } });
-    useSendings.setState({ [id]: { run, ids, busy: false } });
+    await engine.call('composer.send', { run, tab, subject: subjectOf(draft) });
   } catch (error) {
-    useSendings.setState({ [id]: { run, ids: [], busy: false, refusal: messageOf(error) } });
+    const lost = 'Tapline was disconnected, so the request may or may not have been sent.';
+    if (codeOf(error) !== 'in-use')
+      show({ run, tab, ids: [], busy: false, refusal: codeOf(error) === 'disconnected' ? lost : messageOf(error) });
   }
 }
 

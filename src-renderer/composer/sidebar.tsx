@@ -1,63 +1,21 @@
-import { Ellipsis, Trash2, X } from 'lucide-react';
+import { Plus, Trash2, X } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { z } from 'zod';
-import type { ListedRequest, SavedRequest } from '../../src-shared/api/composer.ts';
+import type { ListedRequest } from '../../src-shared/api/composer.ts';
 import { formatDateTime } from '../../src-shared/quantities.ts';
-import { useRemembered } from '../app/remembered.ts';
 import { engine } from '../engine/engine.ts';
 import { attempt, confirm, IconButton, Menu, Tabs, TextInput, toneOfStatus } from '../ui/index.ts';
-import { addressOf, deleteSaved, rename, useLibrary } from './library.ts';
-import { Method } from './method.tsx';
+import { importCollection, newCollection, openByPath, shownList } from './collections/actions.ts';
+import { CollectionList } from './collections/collection-list.tsx';
+import { addressOf, useLibrary } from './library.ts';
 import styles from './sidebar.module.css';
+import { Entry } from './sidebar-entry.tsx';
 import { openTab } from './tabs.ts';
 
-const LIST = z.enum(['history', 'saved']);
-
-interface EntryProps {
-  method: string;
-  title: string;
-  detail: ReactNode;
-  tooltip: string;
-  current?: boolean;
-  open(): Promise<void>;
-  /** A button that shows under the pointer. */
-  children: ReactNode;
-}
-
-function Entry({ method, title, detail, tooltip, current, open, children }: EntryProps): ReactNode {
-  return (
-    <li className={styles.entry}>
-      <button type="button" title={tooltip} aria-current={current || undefined} onClick={() => attempt(open)}>
-        <Method method={method} />
-        <span className="truncate">{title}</span>
-        {detail}
-      </button>
-      {children}
-    </li>
-  );
-}
-
-function Saved({ request, current }: { request: SavedRequest; current: boolean }): ReactNode {
-  const { id, name, draft } = request;
-  const items = [
-    { title: 'Rename…', run: () => rename(request) },
-    { title: 'Delete', danger: true, run: () => deleteSaved(request) },
-  ];
-  return (
-    <Entry
-      method={draft.method}
-      title={name}
-      tooltip={draft.url}
-      current={current}
-      detail={<small className={`truncate muted ${styles.host}`}>{addressOf(draft.url).host}</small>}
-      open={() => openTab({ draft, savedId: id })}
-    >
-      <Menu items={items} align="end">
-        <IconButton icon={Ellipsis} label={`Actions for ${name}`} />
-      </Menu>
-    </Entry>
-  );
-}
+const ADDING = [
+  { title: 'New collection…', run: newCollection },
+  { title: 'Import Postman, OpenAPI or .http…', run: importCollection },
+  { title: 'Open a .http file by its path…', run: openByPath },
+];
 
 function Sent({ id, at, method, url, status }: ListedRequest): ReactNode {
   const { host, path } = addressOf(url);
@@ -95,11 +53,11 @@ async function clearHistory(): Promise<void> {
 }
 
 export function Sidebar({ savedId }: { savedId?: string }): ReactNode {
-  const { saved, history } = useLibrary();
-  const [shown, show] = useRemembered('composer.list', 'history', LIST);
+  const { saved, history, collections } = useLibrary();
+  const shown = shownList.use();
   const [search, setSearch] = useState('');
   const matches = (...texts: string[]): boolean => texts.join(' ').toLowerCase().includes(search.trim().toLowerCase());
-  const list = (total: number, entries: ReactNode[], empty: string): ReactNode =>
+  const list = (total: number, entries: ReactNode, empty: string): ReactNode =>
     total === 0 ? (
       <p className={`muted ${styles.empty}`}>{empty}</p>
     ) : (
@@ -113,40 +71,51 @@ export function Sidebar({ savedId }: { savedId?: string }): ReactNode {
             onChange={setSearch}
           />
         </div>
-        {entries.length ? (
-          <ul className={styles.list}>{entries}</ul>
-        ) : (
-          <p className={`muted ${styles.empty}`}>No request matches.</p>
-        )}
+        {entries || <p className={`muted ${styles.empty}`}>No request matches.</p>}
       </>
     );
   const sent = history.filter(({ method, url }) => matches(method, url)).map((one) => <Sent key={one.id} {...one} />);
-  const kept = saved
-    .filter(({ name, draft }) => matches(name, draft.method, draft.url))
-    .map((one) => <Saved key={one.id} request={one} current={one.id === savedId} />);
+  const kept = saved.filter(({ name, draft }) => matches(name, draft.method, draft.url));
+  const searching = search.trim() !== '';
+  const groups = (kept.length > 0 || !searching) && (
+    <CollectionList requests={kept} savedId={savedId} searching={searching} />
+  );
   return (
     <aside className={`pane ${styles.sidebar}`} aria-label="History and saved requests">
       <Tabs
         label="Lists"
         value={shown}
-        onChange={show}
+        onChange={shownList.set}
         tabs={[
           {
             id: 'history',
             title: 'History',
-            content: list(history.length, sent, 'What you send appears here.'),
+            content: list(
+              history.length,
+              sent.length > 0 && <ul className={styles.list}>{sent}</ul>,
+              'What you send appears here.',
+            ),
           },
           {
             id: 'saved',
             title: 'Saved',
             badge: saved.length,
-            content: list(saved.length, kept, 'Save a request to keep it here.'),
+            content: list(
+              saved.length + collections.length,
+              groups,
+              'Save a request to keep it here, or import a collection with +.',
+            ),
           },
         ]}
         actions={
-          shown === 'history' &&
-          history.length > 0 && (
-            <IconButton icon={Trash2} label="Clear the history" onClick={() => attempt(clearHistory)} />
+          shown === 'saved' ? (
+            <Menu items={ADDING} align="end">
+              <IconButton icon={Plus} label="Add a collection" />
+            </Menu>
+          ) : (
+            history.length > 0 && (
+              <IconButton icon={Trash2} label="Clear the history" onClick={() => attempt(clearHistory)} />
+            )
           )
         }
       />

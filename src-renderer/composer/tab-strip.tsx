@@ -3,11 +3,13 @@ import { type ReactNode, useEffect, useMemo, useRef, useState } from 'react';
 import type { ComposerTab } from '../../src-shared/api/composer.ts';
 import { attempt, Button, ContextMenu, IconButton, Spinner } from '../ui/index.ts';
 import styles from './composer.module.css';
-import { canonical, titleOf, useLibrary } from './library.ts';
+import { titleOf, useLibrary } from './library.ts';
 import { Method } from './method.tsx';
 import { askForCommand } from './paste-dialog.tsx';
 import { cancel, useSendings } from './sending.ts';
-import { closeTabs, currentId, newTab, openTab, useTabs } from './tabs.ts';
+import { currentId, useTabs } from './tab-sync.ts';
+import { closeTabs, hashOf, newTab, openTab } from './tabs.ts';
+import { EnvironmentSwitch } from './variables/environment-switch.tsx';
 
 /** What a closed tab was sending is cancelled. */
 export function close(tabs: ComposerTab[]): void {
@@ -19,7 +21,7 @@ function Tab({ tab, current }: { tab: ComposerTab; current: boolean }): ReactNod
   const { id, draft, savedId } = tab;
   const saved = useLibrary((library) => library.saved.find((one) => one.id === savedId));
   const busy = useSendings((sendings) => sendings[id]?.busy);
-  const changed = useMemo(() => saved && canonical(saved.draft) !== canonical(draft), [saved, draft]);
+  const changed = useMemo(() => saved && hashOf(saved.draft) !== hashOf(draft), [saved, draft]);
   const [menuAt, setMenuAt] = useState<{ x: number; y: number }>();
   const box = useRef<HTMLLIElement>(null);
   useEffect(() => {
@@ -69,6 +71,7 @@ export function TabStrip({ tabs, current }: { tabs: ComposerTab[]; current: Comp
       <Button variant="ghost" onClick={askForCommand}>
         Paste curl…
       </Button>
+      <EnvironmentSwitch collection={current.draft.collection} />
     </div>
   );
 }

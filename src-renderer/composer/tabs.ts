@@ -1,53 +1,23 @@
-import { create } from 'zustand';
 import type { ComposerTab } from '../../src-shared/api/composer.ts';
 import { blankDraft, type Draft } from '../../src-shared/draft/draft.ts';
-import { codeOf } from '../../src-shared/user-error.ts';
+import { withVariables } from '../../src-shared/draft/placeholders.ts';
 import { showScreen } from '../app/navigation.ts';
-import { oneAtATime } from '../app/one-at-a-time.ts';
-import { choice } from '../app/remembered.ts';
-import { onReconnect } from '../engine/connection.ts';
-import { engine } from '../engine/engine.ts';
-import { reportFailure, toast } from '../ui/index.ts';
+import { toast } from '../ui/index.ts';
+import { allTabs, blankTab, currentId, loadTabs, newId, setTabs } from './tab-sync.ts';
 
 type Opening = Omit<ComposerTab, 'id'>;
 
-/** Empty until they have been loaded. From then on there is always one. */
-export const useTabs = create<{ tabs: ComposerTab[] }>(() => ({ tabs: [] }));
-export const currentId = choice('composer.tab', '');
-
-/** `crypto.randomUUID` needs a secure context, which an inspector reached through a tunnel may not be. */
-export const newId = (): string => crypto.getRandomValues(new Uint32Array(3)).join('-');
-
-const allTabs = (): ComposerTab[] => useTabs.getState().tabs;
-const unwritten = new Set<string>();
-
-const write = oneAtATime(async () => {
-  for (const id of [...unwritten]) {
-    const tab = allTabs().find((one) => one.id === id);
-    unwritten.delete(id);
-    await (tab ? engine.call('composer.keepTab', tab) : engine.call('composer.closeTab', { id })).catch((error) =>
-      codeOf(error) === 'disconnected' ? unwritten.add(id) : reportFailure(error),
-    );
-  }
-}, 50);
-onReconnect(write);
-
-function setTabs(tabs: ComposerTab[], changed: string): void {
-  useTabs.setState({ tabs });
-  unwritten.add(changed);
-  write();
+/** A short hash of what a draft says. It does not depend on the order of keys, which the engine's checks change. */
+export function hashOf({ collection: _, ...draft }: Draft): string {
+  const text = JSON.stringify(withVariables(draft), (_key, one) =>
+    one?.constructor === Object ? Object.fromEntries(Object.entries(one).sort(([a], [b]) => (a < b ? -1 : 1))) : one,
+  );
+  let hash = 0;
+  for (let at = 0; at < text.length; at++) hash = (hash * 131 + text.charCodeAt(at)) % 35_184_372_088_777;
+  return String(hash);
 }
 
-const blankTab = (): ComposerTab => ({ id: newId(), draft: blankDraft() });
-
-const isBlank = ({ draft, savedId }: ComposerTab): boolean =>
-  !savedId && JSON.stringify(draft) === JSON.stringify(blankDraft());
-
-export async function loadTabs(): Promise<void> {
-  if (allTabs().length) return;
-  const tabs = await engine.call('composer.tabs');
-  if (!allTabs().length) useTabs.setState({ tabs: tabs.length ? tabs : [blankTab()] });
-}
+const isBlank = ({ draft, savedId }: ComposerTab): boolean => !savedId && hashOf(draft) === hashOf(blankDraft());
 
 export const tabIn = (tabs: ComposerTab[], id: string): ComposerTab | undefined =>
   tabs.find((tab) => tab.id === id) ?? tabs[0];
@@ -63,7 +33,7 @@ export function changeTab(id: string, change: Partial<Opening>): void {
 
 export function changeDraft(id: string, change: Partial<Draft>): void {
   const tab = allTabs().find((one) => one.id === id);
-  if (tab) changeTab(id, { draft: { ...tab.draft, ...change } });
+  if (tab) changeTab(id, { draft: { ...withVariables(tab.draft), ...change } });
 }
 
 function addTab(tab: ComposerTab): void {
@@ -96,7 +66,7 @@ export async function openTab(opening: Opening): Promise<void> {
     return showScreen('compose');
   }
   const before = currentTab();
-  addTab({ ...opening, id: newId() });
+  addTab({ ...opening, id: newId(), base: opening.savedId && hashOf(opening.draft) });
   if (before && isBlank(before)) removeTab(before.id);
 }
 

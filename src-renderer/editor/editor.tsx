@@ -1,5 +1,5 @@
 import { openSearchPanel } from '@codemirror/search';
-import { Annotation, Compartment, Transaction } from '@codemirror/state';
+import { Annotation, Compartment, type Extension, Transaction } from '@codemirror/state';
 import { EditorView, placeholder as placeholderOf } from '@codemirror/view';
 import { type ReactNode, type Ref, useImperativeHandle, useLayoutEffect, useReducer, useRef } from 'react';
 import { literalRegex } from '../../src-shared/filter/text-match.ts';
@@ -24,6 +24,8 @@ interface EditorProps {
   placeholder?: string;
   /** Text to mark and scroll to. */
   highlight?: string;
+  /** More for CodeMirror. Keep it the same object from one render to the next. */
+  extension?: Extension;
   wrap?: boolean;
   lineNumbers?: boolean;
   /** A border like an input's. */
@@ -38,7 +40,7 @@ const fromProps = Annotation.define<boolean>();
 
 /** Text in CodeMirror, with colours, folding and search. Line ends and byte order marks are kept as they are. */
 export function Editor({ value, onChange, framed, height, ref, ...props }: EditorProps): ReactNode {
-  const { label, language = 'text', placeholder, highlight, wrap = true, lineNumbers = true } = props;
+  const { label, language = 'text', placeholder, highlight, extension, wrap = true, lineNumbers = true } = props;
   const editable = onChange !== undefined;
   const host = useRef<HTMLDivElement>(null);
   const view = useRef<EditorView>(null);
@@ -70,9 +72,10 @@ export function Editor({ value, onChange, framed, height, ref, ...props }: Edito
         lineNumbers ? GUTTERS : [],
         placeholder ? placeholderOf(placeholder) : [],
         highlight ? highlighting(highlight) : [],
+        extension ?? [],
       ]),
     });
-  }, [label, language, editable, wrap, lineNumbers, placeholder, highlight]);
+  }, [label, language, editable, wrap, lineNumbers, placeholder, highlight, extension]);
 
   useLayoutEffect(() => {
     const state = view.current?.state;

@@ -3,6 +3,7 @@ import { type Draft, draft } from '../draft/draft.ts';
 import type { Exchange } from '../model/index.ts';
 import { SNIPPET_FORMATS } from '../snippets/index.ts';
 import { call } from './call.ts';
+import { collectionsApi, draftSubject, type Environment, type ListedCollection } from './collections.ts';
 
 export const MAX_REPEATS = 100_000;
 export const MAX_CONCURRENCY = 256;
@@ -10,17 +11,22 @@ export const MAX_CONCURRENCY = 256;
 const key = z.string().min(1).max(100);
 const captured = z.object({ capture: z.string(), id: z.number().int() });
 /** What to send or to copy: an exchange's own bytes, or a draft. */
-const subject = z.union([captured, z.object({ draft })]);
+const subject = z.union([captured, draftSubject]);
 
 export const composerTab = z.object({
   id: key,
   draft,
   /** The saved request that it shows. */
   savedId: key.optional(),
+  /** A hash of the saved request as the tab last took or saved it, which tells an edit here from one in the file. */
+  base: z.string().optional(),
+  /** The window that last wrote it, a slash, and a number. */
+  revision: z.string().optional(),
   /** What could not be carried over from a command or an exchange. */
   notes: z.array(z.string()).optional(),
 });
-export const savedRequest = z.object({ id: key, name: z.string().min(1), draft });
+/** `collection` is the path of its `.http` file. Without one, a new request goes to the default collection. */
+export const savedRequest = z.object({ id: key, name: z.string().min(1), draft, collection: z.string().optional() });
 export const historyEntry = z.object({
   id: key,
   /** Epoch milliseconds. */
@@ -48,6 +54,9 @@ export interface Library {
   saved: SavedRequest[];
   /** Newest first. */
   history: ListedRequest[];
+  collections: ListedCollection[];
+  /** Secret values are empty. */
+  environments: Environment[];
 }
 
 export interface SendProgress {
@@ -57,11 +66,23 @@ export interface SendProgress {
   transfer?: { direction: 'upload' | 'download'; bytes: number; total?: number };
 }
 
+/** The last send of a tab. */
+export interface Sending extends SendProgress {
+  tab: string;
+  busy: boolean;
+  /** The path of the capture that holds `ids`. */
+  capturePath?: string;
+  /** Why nothing was sent. */
+  refusal?: string;
+}
+
 export interface RepeatReport {
   run: string;
   /** How many have ended, not counting those that were cancelled. */
   done: number;
   elapsed: number;
+  /** Why it ended early, unless it was cancelled. */
+  stoppedBecause?: string;
   /** How often each status came, and each failure. */
   outcomes: { status?: number; failure?: string; count: number }[];
   /** Milliseconds from sending to the last byte, of those that got a whole response. */
@@ -69,15 +90,23 @@ export interface RepeatReport {
 }
 
 export const composerApi = {
+  ...collectionsApi,
   /** Resolves once it has ended. The caller makes up `run`, to follow its progress and to cancel it. */
-  'composer.send': call(z.object({ run: key, subject })).returns<{ ids: number[]; exchange: Exchange }>(),
+  'composer.send': call(z.object({ run: key, subject, tab: key.optional() })).returns<{
+    ids: number[];
+    exchange: Exchange;
+  }>(),
   'composer.repeat': call(repeat.extend({ run: key, subject })).returns<RepeatReport & { ids: number[] }>(),
   'composer.cancel': call(z.object({ run: key })).returns(),
+  /** The last send of each tab that has had one, for a window that was not there to see it begin. */
+  'composer.sendings': call(z.void()).returns<Sending[]>(),
+  /** Copies a file into the data folder for as long as a request uses it, and gives the copy's path. */
+  'composer.keepFile': call(z.object({ path: z.string().min(1) })).returns<string>(),
   /** A draft of a captured request. */
   'composer.edit': call(captured).returns<Opened>(),
   /**
-   * Drafts of the curl commands in a text. `files` are the names that it wants read. Only those in `allow` are, each
-   * from the path beside it.
+   * Drafts of a text's curl, fetch or PowerShell commands. `files` are the names that it wants read. Only those
+   * in `allow` are, each from the path beside it.
    */
   'composer.paste': call(
     z.object({ text: z.string(), allow: z.array(z.tuple([z.string(), z.string()])).default([]) }),
@@ -85,11 +114,14 @@ export const composerApi = {
   'composer.snippet': call(z.object({ subject, format: z.enum(SNIPPET_FORMATS) })).returns<string>(),
 
   'composer.tabs': call(z.void()).returns<ComposerTab[]>(),
-  /** Adds a tab, or replaces the one with its id. */
-  'composer.keepTab': call(composerTab).returns(),
+  /**
+   * Adds a tab, or replaces the one with its id. With a `revision`, it fails with the code `conflict` if another window
+   * has written the tab since the revision `seen`.
+   */
+  'composer.keepTab': call(composerTab.extend({ seen: z.string().optional() })).returns(),
   'composer.closeTab': call(z.object({ id: key })).returns(),
   'composer.library': call(z.void()).returns<Library>(),
-  'composer.save': call(savedRequest).returns(),
+  'composer.save': call(savedRequest).returns<SavedRequest>(),
   'composer.deleteSaved': call(z.object({ id: key })).returns(),
   'composer.recall': call(z.object({ id: key })).returns<Draft>(),
   /** Removes an entry of the history, or with no `id` all of them. */
@@ -100,4 +132,7 @@ export interface ComposerEvents {
   'composer.progress': SendProgress;
   'composer.repeating': RepeatReport;
   'composer.changed': Library;
+  'composer.sending': Sending;
+  /** Without `tab`, it was closed. */
+  'composer.tabChanged': { id: string; tab?: ComposerTab };
 }

@@ -1,7 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { looksLikeCurl, readPasted } from './pasted.ts';
+import { byteStringOf } from '../model/index.ts';
+import { looksLikeCommand, looksLikeCurl, readPasted } from './pasted.ts';
 
 const SAMPLES = resolve('../shared/samples/curl');
 const files = { read: (name) => Buffer.from(`<${name}>\r\n`), locate: (name) => `/at/${name}` };
@@ -110,4 +111,73 @@ describe.skipIf(!existsSync(SAMPLES))('the commands in ../shared/samples/curl', 
     '%s gives the same request for cmd as for bash',
     (name) => expect(sample(`${name}-cmd`)).toEqual(sample(`${name}-bash`)),
   );
+});
+
+const JSON_POST = {
+  method: 'POST',
+  url: 'https://a.test/',
+  headers: [['Content-Type', 'application/json']],
+  body: '{"a":"b c"}',
+};
+
+test.each([
+  'curl "https://a.test/" -H "Content-Type: application/json" --data-raw "{""a"":""b c""}"',
+  `curl 'https://a.test/' \\ -H 'Content-Type: application/json' \\   -d '{"a":"b c"}'`,
+  `curl https://a.test/ \\-H 'Content-Type: application/json'\\ -d '{"a":"b c"}'`,
+  `curl 'https://a.test/' ^\r\n -H 'Content-Type: application/json' ^\n -d '{"a":"b c"}'`,
+  `curl "https://a.test/" ^\n -H 'Content-Type: application/json' ^ -d '{"a":"b c"}'`,
+  `curl.exe "https://a.test/" \`\n -H "Content-Type: application/json" \`\n -d '{"a":"b c"}'`,
+  `curl https://a.test/\n  -H 'Content-Type: application/json'\n\n  -d '{"a":"b c"}'`,
+  `curl https://a.test/ \\\n\n -H 'Content-Type: application/json' \\ \n> -d '{"a":"b c"}'`,
+  'curl ‘https://a.test/’ -H “Content-Type: application/json” -d ‘{“a”:”b c”}’',
+  'curl https://a.test/ -H “Content-Type: application/json” -d “{\\”a\\”:\\”b c\\”}”',
+  `curl https://a.test/ -H 'Content-Type: application/json’ -d '{"a":"b c"}'`,
+  `curl https://a.test/ -H 'Content-Type: application/json' -d '{“a”:“b c”}'`,
+  `curl\u00a0https://a.test/ –H 'Content-Type: application/json' —data-raw '{"a":"b c"}'`,
+  `me@box:~/x$ sudo -E A=b C='d e' curl https://a.test/ -H 'Content-Type: application/json' -d '{"a":"b c"}'`,
+  `Try this:\n\`\`\`sh\n$ curl https://a.test/ -H 'Content-Type: application/json' -d '{"a":"b c"}'\n\`\`\`\nIt's easy.`,
+  `> curl https://a.test/ \\\n>  -H 'Content-Type: application/json' -d '{"a":"b c"}'`,
+  'await fetch("https://a.test/", {\n "headers": {"Content-Type": "application/json"},\n "body": "{\\"a\\":\\"b c\\"}", "method": "POST", "mode": "cors"\n});',
+  "fetch('https://a.test/', { method: 'post', /* why */ headers: new Headers([['Content-Type', `application/json`]]), body: JSON.stringify({ a: 'b\\x20c', }) })",
+  'Invoke-WebRequest -UseBasicParsing -Uri "https://a.test/" `\n-Method POST `\n-ContentType "application/json" `\n-Body "{`"a`":`"b c`"}"',
+  `$h = @{ 'Content-Type' = 'application/json' }\n$b = '{"a":"b c"}'\n$r = Invoke-RestMethod 'https://a.test/' -Method Post -Headers $h -Body $b`,
+])('%j gives the request that was meant', (text) => {
+  expect(looksLikeCommand(text)).toBe(true);
+  expect(read(text)).toMatchObject([JSON_POST]);
+});
+
+test('what is inside straight quotes is never repaired', () => {
+  const body = '“so” – it’s \\ -H ^\n-d `\n–data fetch("x") iwr y';
+  expect(read(`curl a.test --data-raw '${body}'`)).toMatchObject([
+    { body: byteStringOf(Buffer.from(body)), notes: [] },
+  ]);
+});
+
+test("fetch's referrer is a header, and cookies that it lacks are pointed out", () => {
+  const [browser, node] =
+    read(`fetch("http://a.test/", {"referrer": "http://r.test/", "body": null, "credentials": "include"}); ;
+    fetch("http://a.test/", {"headers": {"cookie": "a=1"}, "body": JSON.stringify({id: 9007199254740993}), "method": "PUT"});`);
+  expect(browser).toMatchObject({
+    headers: [['Referer', 'http://r.test/']],
+    notes: [expect.stringContaining('cookies')],
+  });
+  expect(node).toMatchObject({ body: '{"id":9007199254740993}', notes: [] });
+  expect(() => read('fetch("http://a.test/" + id)')).toThrow('no code is run');
+});
+
+test("PowerShell's session gives cookies and an agent, and its pseudo-headers are dropped", () => {
+  const script = [
+    '$session = New-Object Microsoft.PowerShell.Commands.WebRequestSession',
+    '$session.UserAgent = "Mozilla/5.0 (X11; Linux)"',
+    '$session.Cookies.Add((New-Object System.Net.Cookie("a", "1`$;", "/", "a.test")))',
+    'Invoke-WebRequest -UseBasicParsing -Uri "https://a.test/" `\n-Method "PUT" `\n-WebSession $session `',
+    '-Headers @{\n"authority"="a.test"\n  "method"="PUT"\n  "path"="/"\n  "scheme"="https"\n  "ua"="`"X`";v=`"1`""\n} `',
+    '-Body ([System.Text.Encoding]::UTF8.GetBytes("caf$([char]233)$([char]10)"))',
+  ].join('\n');
+  const headers = [
+    ['ua', '"X";v="1"'],
+    ['User-Agent', 'Mozilla/5.0 (X11; Linux)'],
+    ['Cookie', 'a=1$;'],
+  ];
+  expect(read(script)).toMatchObject([{ method: 'PUT', headers, body: 'caf\xc3\xa9\n', notes: [] }]);
 });

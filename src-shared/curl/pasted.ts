@@ -5,21 +5,55 @@ import { type CurlOption, parseArguments } from './arguments.ts';
 import { readBash } from './bash.ts';
 import { readCmd } from './cmd.ts';
 import { unescaped } from './escapes.ts';
+import { FETCH_CALL, readFetch } from './fetch.ts';
 import { ONLY_PRINT } from './options.ts';
+import { POWERSHELL_CALL, readPowerShell } from './powershell.ts';
 import type { CurlFiles } from './reading.ts';
+import { repaired, straightened, unwrapped } from './repair.ts';
 import { curlRequests } from './requests.ts';
-import type { ShellCommand } from './script.ts';
+import type { Script, ShellCommand } from './script.ts';
 
 const MAX_REQUESTS = 50;
 const MAX_CHARACTERS = 2_000_000;
 const CURL = /(?:^|[\\/])curl(?:\.exe)?$/i;
-const CMD_SIGNS = /\s\^"|\s\^\r?$|\^[&%{\\]|[\s"@][a-z]:\\|^\s*curl\.exe\s/im;
+const CURL_CALL =
+  /(?:^|[\n|$>#%`;&❯➜])[ \t]*(?:(?:sudo|env|time|command|-\w+|\w+=(?:'[^'\n]*'|"[^"\n]*"|[^\s'"]*)) +){0,9}(?:\/[\w/]+\/)?curl(?:\.exe)?[ \t\u00a0]+\S/i;
+/** The last is a doubled quote inside JSON, as Firefox writes for Windows. */
+const CMD_SIGNS = /\s\^"|\s\^\r?$|\s\^ +-|\^[&%{\\]|[\s"@][a-z]:\\|^\s*curl\.exe\s|[{[,:=] ?""[^\s,}\]]/im;
+/** Words that may come before the program's name, and change nothing that it sends. */
+const PREFIX = /^(?:sudo|env|time|command|-\w+|\w+=.*)$/s;
+
+export const looksLikeCurl = (text: string): boolean => CURL_CALL.test(text);
 
 /** Whether pasted text is meant as a command, and not as a URL. */
-export const looksLikeCurl = (text: string): boolean => /(?:^|[\n|$>]) *curl(?:\.exe)?[ \t]+\S/i.test(text);
+export const looksLikeCommand = (text: string): boolean =>
+  [CURL_CALL, FETCH_CALL, POWERSHELL_CALL].some((call) => call.test(text));
 
-/** cmd has no single quotes and continues no line with a backslash. */
-const isForCmd = (text: string): boolean => !/^[^"']*'|\s\\\r?\n\s*-/.test(text) && CMD_SIGNS.test(text);
+/** cmd has no single quotes and continues no line with a backslash or a backtick. */
+function isForCmd(text: string): boolean {
+  if (/^[^"']*'|\s[\\`]\s+-/.test(text) || !CMD_SIGNS.test(text)) return false;
+  return /\s\^"/.test(text) || !/\s\$?['‘“]/.test(text.replace(/"[^"]*"/g, '""').replace(/\\""/g, ''));
+}
+
+function scriptOf(text: string): Script & { notes: string[] } {
+  if (isForCmd(text)) return { ...readCmd(onWire(text)), notes: [] };
+  const read = (some: string): Script & { notes: string[] } => {
+    const { text: whole, notes } = repaired(some);
+    return { ...readBash(onWire(whole)), notes };
+  };
+  try {
+    return read(text);
+  } catch (error) {
+    // One quote of a pair may have been curled.
+    if (straightened(text) === text) throw error;
+    return { ...read(straightened(text)), notes: ['Curly quotes were read as straight ones.'] };
+  }
+}
+
+function withoutPrefix(command: ShellCommand): ShellCommand {
+  const at = command.words.findIndex((word) => !PREFIX.test(word));
+  return CURL.test(command.words[at] ?? '') ? { ...command, words: command.words.slice(at) } : command;
+}
 
 /** What a command prints, where that is plain from its words. */
 function printedBy({ words: [program, ...args], input }: ShellCommand): ShellCommand['input'] {
@@ -67,12 +101,25 @@ function requestsOf(args: string[], input: ShellCommand['input'], files: CurlFil
   });
 }
 
-/** The requests of every curl command in a pasted script for bash or cmd. Nothing in it is run. */
+/** The requests of a pasted script: its curl commands, or else its `fetch` or PowerShell calls. Nothing in it is run. */
 export function readPasted(text: string, files: CurlFiles, most = MAX_REQUESTS): Required<Opened>[] {
   if (text.length > MAX_CHARACTERS) throw new UserError('That text is over 2 MB. Send so large a body from a file.');
-  const script = onWire(text.replace(/^\s*(?:[$%>]|[A-Z]:\\[^>\n]*>) *(?=curl)/, ''));
-  const { commands, unexpanded } = isForCmd(text) ? readCmd(script) : readBash(script);
-  const notes = [...new Set(unexpanded)].map((one) => `${readable(one)} is left as it is written, since no shell ran.`);
+  const code = unwrapped(text);
+  // A body may mention any of them, so the one that comes first decides.
+  const [curl = 0, fetch = 0, powerShell = 0] = [CURL_CALL, FETCH_CALL, POWERSHELL_CALL].map(
+    (call) => code.search(call) >>> 0,
+  );
+  if (Math.min(fetch, powerShell) < curl) {
+    const calls = fetch < powerShell ? readFetch(code) : readPowerShell(code, files);
+    checkCount(calls.length, most);
+    if (calls.length) return calls;
+  }
+  const script = scriptOf(code);
+  const commands = script.commands.map(withoutPrefix);
+  const notes = [
+    ...script.notes,
+    ...script.unexpanded.map((one) => `${readable(one)} is left as it is written, since no shell ran.`),
+  ];
   const isCurl = (command?: ShellCommand): boolean => CURL.test(command?.words[0] ?? '');
   const found = commands.flatMap((command, index) => {
     const before = commands[index - 1];

@@ -89,3 +89,17 @@ test('any text gives requests or a clear error', () => {
     { ...seeded, numRuns: 2000 },
   );
 });
+
+test('any fetch or PowerShell text gives requests or a clear error', () => {
+  const noise = textOf(...SPECIAL, ',', ':', '@{', ' -Body ', ' -Headers ', '\\u{', 'body:', 'JSON.stringify(');
+  fc.assert(
+    fc.property(fc.constantFrom('fetch("u",', 'iwr '), noise, (start, text) => {
+      try {
+        expect(readPasted(start + text, { read() {}, locate() {} }).length).toBeGreaterThan(0);
+      } catch (error) {
+        expect(error).toBeInstanceOf(UserError);
+      }
+    }),
+    { ...seeded, numRuns: 2000 },
+  );
+});

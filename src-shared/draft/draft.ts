@@ -6,7 +6,7 @@ const header = z.object({
   name: z.string(),
   value: z.string(),
   enabled: z.boolean().optional(),
-  /** A captured value that was not UTF-8. It is sent for as long as `value` still reads the same. */
+  /** A captured value that was not UTF-8. `value` is then sent as Latin-1, for as long as that can hold it. */
   wire: z.string().optional(),
 });
 
@@ -24,6 +24,8 @@ const part = z.object({
   filename: z.string().nullable().optional(),
   contentType: z.string().optional(),
   headers: z.array(z.tuple([z.string(), z.string()]).readonly()).optional(),
+  /** Of a captured part, the bytes between the previous content and its own: the boundary and its headers. */
+  lead: z.string().optional(),
 });
 
 /** A draft's body keeps the content of every `type`, so that switching to another and back loses nothing. */
@@ -36,6 +38,8 @@ const body = z.object({
   form: z.string().default(''),
   parked,
   parts: z.array(part).default([]),
+  /** Of a captured multipart body, the bytes after the last part's content. */
+  closing: z.string().optional(),
   path: z.string().default(''),
   /** The content as a byte string, in place of the file at `path`. */
   bytes: z.string().optional(),
@@ -103,10 +107,16 @@ export function headerRow([name, wire]: Header): DraftHeader {
 
 /** What is sent of a multipart body: not the rows that were added and left empty. */
 export const filledParts = ({ parts }: DraftBody): DraftPart[] =>
-  parts.filter(({ name, value, file, bytes }) => name || value || file || bytes);
+  parts.filter(({ name, value, file, bytes, lead }) => name || value || file || bytes || lead);
 
 /** The headers that are switched on, as wire bytes. */
 export const sentHeaders = (headers: readonly DraftHeader[]): Header[] =>
-  headers.filter(isOn).map(({ name, value, wire }) => [name, wire && readable(wire) === value ? wire : onWire(value)]);
+  headers
+    .filter(isOn)
+    .map(({ name, value, wire }) => [name, wire && !/[\u0100-\uffff]/.test(value) ? value : onWire(value)]);
 
 export const isOn = ({ name, value, enabled }: DraftHeader): boolean => enabled !== false && Boolean(name || value);
+
+/** A part with another file, whose name and type replace the old one's. A file that is sent as a field stays one. */
+export const withFile = (old: DraftPart, file: string): DraftPart =>
+  old.filename === null ? { ...old, file } : { ...old, file, filename: undefined, contentType: undefined };

@@ -10,6 +10,7 @@ export function headersFromText(text: string, before: readonly DraftHeader[]): D
   const known = new Map(before.map((header) => [lineOf(header), header]));
   return text.split(/\r?\n/).flatMap((line) => {
     const [, off, name = '', value = ''] = /^\s*(\/\/\s*)?(:?[^:]*):?[ \t]*(.*)$/s.exec(line) ?? [];
-    return line.trim() ? (known.get(line) ?? { name: name.trim(), value, enabled: !off }) : [];
+    const wire = before.find((header) => header.wire && header.name === name)?.wire;
+    return line.trim() ? (known.get(line) ?? { name: name.trim(), value, enabled: !off, ...(wire && { wire }) }) : [];
   });
 }

@@ -3,7 +3,7 @@ import { type DraftBody, type DraftPart, draftBody } from '../../../src-shared/d
 import { type Header, headerValue, mediaType, readable, withoutHeaders } from '../../../src-shared/model/index.ts';
 import { type Part, parameterOf, readMultipart } from '../../capture/decode/multipart.ts';
 import { fingerprint } from '../../traffic/client/upload/drafted.ts';
-import { asBuffer, contentCodings, decodeContent, decodeText } from '../../wire/content/index.ts';
+import { asBuffer, contentCodings, decodeContent, decodeText, encodeText } from '../../wire/content/index.ts';
 import type { KeptBodies } from './kept-bodies.ts';
 
 /** A larger body is sent from a file and not edited. */
@@ -12,7 +12,7 @@ const MAX_EDITED_PARTS = 200;
 const MAX_DECODED_BYTES = 32 * 1024 * 1024;
 const NOT_TEXT = /(?![\t\n\r])[\p{Cc}\ufffd]/u;
 
-async function partOf({ headers, bytes }: Part, kept: KeptBodies): Promise<DraftPart> {
+async function partOf({ headers, bytes }: Part, lead: string, kept: KeptBodies): Promise<DraftPart> {
   const filename = parameterOf(headers, 'content-disposition', 'filename');
   const others = withoutHeaders(headers, 'content-disposition', 'content-type', 'content-length');
   const value = bytes.length < 4096 && isUtf8(bytes) ? bytes.toString() : '\0';
@@ -20,7 +20,8 @@ async function partOf({ headers, bytes }: Part, kept: KeptBodies): Promise<Draft
   return {
     name: parameterOf(headers, 'content-disposition', 'name') ?? '',
     ...(isField ? { value } : { value: '', file: await kept.keep(bytes), filename: filename ?? null }),
-    contentType: headerValue(headers, 'content-type'),
+    contentType: headerValue(headers, 'content-type') ?? (filename === undefined ? undefined : ''),
+    lead,
     headers: others.length ? others.map(([name, text]) => [name, readable(text)]) : undefined,
   };
 }
@@ -33,17 +34,33 @@ async function editable(
   const type = mediaType(headers);
   if (type === 'multipart/form-data') {
     const { parts, warning } = readMultipart(bytes, headers);
+    const starts = parts.map((part) => part.bytes.byteOffset - bytes.byteOffset);
+    const ends = [0, ...parts.map((part, at) => (starts[at] ?? 0) + part.bytes.length)];
+    const drafted = (part: Part, at: number) => partOf(part, bytes.toString('latin1', ends[at], starts[at]), kept);
     if (!warning && parts.length <= MAX_EDITED_PARTS)
-      return { type: 'multipart', parts: await Promise.all(parts.map((part) => partOf(part, kept))) };
+      return {
+        type: 'multipart',
+        parts: await Promise.all(parts.map(drafted)),
+        closing: bytes.toString('latin1', ends.at(-1)),
+      };
   }
   if (bytes.length > MAX_EDITED_BYTES) return undefined;
-  const { text, charset, source } = decodeText(bytes, { contentType: headerValue(headers, 'content-type') });
+  const { text: read, charset, source } = decodeText(bytes, { contentType: headerValue(headers, 'content-type') });
   const isGuess = source === 'guess' && charset !== 'utf-8' && !type.startsWith('text/');
-  if (isGuess || NOT_TEXT.test(text)) return undefined;
+  // Text that would be encoded as other bytes cannot be edited without changing more than the edit.
+  const text = [read, `\ufeff${read}`].find((one) => encodeText(one, charset).equals(bytes));
+  if (text === undefined || isGuess || NOT_TEXT.test(text)) return undefined;
   if (charset === 'utf-8' && /json/.test(type)) return { type: 'json', text };
   if (type === 'application/x-www-form-urlencoded' && /^(?![{[<])[!-~]*$/.test(text))
     return { type: 'form', form: text };
-  return { type: 'text', text, charset: source === 'header' || charset === 'utf-8' ? '' : charset };
+  return {
+    type: 'text',
+    text,
+    charset:
+      source === 'header' || (charset === 'utf-8' && !/charset=/i.test(headerValue(headers, 'content-type') ?? ''))
+        ? ''
+        : charset,
+  };
 }
 
 /** Bytes from the wire in the form that is best to edit. Until they are edited, the same bytes are sent. */

@@ -1,10 +1,11 @@
-import { createHash } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import { readdirSync, rmSync, statSync } from 'node:fs';
-import { writeFile } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { chmod, copyFile, writeFile } from 'node:fs/promises';
+import { basename, dirname, join, sep } from 'node:path';
 import type { Draft } from '../../../src-shared/draft/draft.ts';
 import { makePrivateFolder } from '../../base/files/atomic.ts';
 import { fileError } from '../../base/files/file-error.ts';
+import { pathsIn } from './collections/local-access.ts';
 
 /** Another run on the same data folder may have a draft that it has not yet written. */
 const GRACE_MS = 24 * 60 * 60 * 1000;
@@ -28,18 +29,41 @@ export class KeptBodies {
     return path;
   }
 
+  /** Copies a file under its own name, which a multipart body sends. */
+  async keepFile(source: string): Promise<string> {
+    const path = join(this.folder, randomUUID(), basename(source));
+    try {
+      makePrivateFolder(dirname(path));
+      await copyFile(source, path);
+      await chmod(path, 0o600);
+    } catch (error) {
+      throw fileError('keep a copy of', basename(source), error);
+    }
+    return path;
+  }
+
+  /** Whether an absolute path is one from `keep` or `keepFile`. */
+  contains(path: string): boolean {
+    return path.startsWith(this.folder + sep);
+  }
+
+  /** Whether a path is one from `keep`. */
   holds(path: string): boolean {
     return dirname(path) === this.folder;
   }
 
   /** Removes the files that none of the drafts uses. */
   sweep(drafts: readonly Draft[]): void {
-    const paths = drafts.flatMap(({ body }) => [body.path, body.kept?.path, ...body.parts.map(({ file }) => file)]);
-    const used = new Set(paths.map((path) => basename(path ?? '')));
+    const paths = drafts.flatMap((draft) => [
+      ...pathsIn(draft),
+      draft.body.path,
+      ...draft.body.parts.flatMap(({ file }) => file ?? []),
+    ]);
+    const used = new Set(paths.flatMap((path) => [basename(path), basename(dirname(path))]));
     try {
       for (const name of readdirSync(this.folder).filter((one) => !used.has(one))) {
         const path = join(this.folder, name);
-        if (Date.now() - statSync(path).mtimeMs > GRACE_MS) rmSync(path);
+        if (Date.now() - statSync(path).mtimeMs > GRACE_MS) rmSync(path, { recursive: true });
       }
     } catch {
       // There is no folder yet, or the next start will try again.

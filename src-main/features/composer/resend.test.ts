@@ -48,7 +48,9 @@ test('an edited body keeps its compression, its charset and its other parts', as
   expect(await resent('latin1', (body) => Object.assign(body, { text: `ü${body.text}` }))).toBe('\xfccaf\xe9\r\n');
   const parts = await resent('multipart', (body) => Object.assign(body.parts[0], { value: 'two' }));
   expect(parts).toContain('name="a"\r\n\r\ntwo\r\n--b\r\n');
-  expect(parts).toContain(`filename="f.png"\r\nContent-Type: image/png\r\n\r\n${ALL_BYTES}\r\n--b--`);
+  expect(parts).toContain(
+    `content-type: image/png\r\ncontent-disposition: form-data; name="f"; filename="f.png"\r\n\r\n${ALL_BYTES}\r\n--b--`,
+  );
 });
 
 test('Host follows an edited URL, from its place', async () => {

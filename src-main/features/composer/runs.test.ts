@@ -1,6 +1,7 @@
 import { truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { selfSigned } from '../../../certs/index.ts';
 import { scratchFolder } from '../../base/testing/core.ts';
 import { origin } from '../../traffic/client/testing/servers.ts';
 import { closedPort, rawOrigin } from '../../traffic/proxy/testing/origins.ts';
@@ -67,4 +68,28 @@ test('an upload and a download report their progress, and a cancel closes the so
   await call('composer.cancel', { run: 'r' });
   expect((await running).exchange.failure.code).toBe('cancelled');
   expect(await peer.rest()).toBe('');
+});
+
+test.each([
+  [
+    'login',
+    'prompts.answerCredentials',
+    {},
+    () => origin((_, response) => response.writeHead(401, { 'WWW-Authenticate': 'Basic realm="r"' }).end()),
+  ],
+  [
+    'certificate',
+    'prompts.answerCertificate',
+    { decision: 'reject' },
+    async () => ({ url: `https://localhost:${(await rawOrigin({ tls: selfSigned() })).port}` }),
+  ],
+])('a refused %s ends a repeat, and is not asked for again', async (word, answer, refusal, start) => {
+  const { call, engine } = await composerRig();
+  engine.attend();
+  const subject = { draft: { url: (await start()).url } };
+  const asked = heard(engine, 'prompts.changed', (prompts) => prompts.length > 0);
+  const running = call('composer.repeat', { run: 'r', subject, times: 200 });
+  await call(answer, { id: (await asked)[0].id, ...refusal });
+  expect(await running).toMatchObject({ done: 1, stoppedBecause: expect.stringContaining(word) });
+  expect(await call('prompts.list')).toEqual([]);
 });

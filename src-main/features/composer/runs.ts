@@ -1,11 +1,13 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { RepeatPlan, SendProgress } from '../../../src-shared/api/composer.ts';
+import type { RepeatPlan, Sending, SendProgress } from '../../../src-shared/api/composer.ts';
 import type { Result } from '../../../src-shared/api/index.ts';
-import { codeOf, UserError } from '../../../src-shared/user-error.ts';
+import type { Exchange } from '../../../src-shared/model/index.ts';
+import { codeOf, messageOf, UserError } from '../../../src-shared/user-error.ts';
 import type { Core } from '../../base/core/core.ts';
 import { Jobs, type RunningJob } from '../../base/jobs.ts';
 import type { ClientStack } from '../../traffic/client/client-stack.ts';
 import type { Outgoing } from '../../traffic/client/outgoing.ts';
+import { RefusedPrompts } from './refused-prompts.ts';
 import { Tally } from './tally.ts';
 
 const PROGRESS_MS = 100;
@@ -13,35 +15,61 @@ const REPORT_MS = 250;
 
 /** The sends and repeats that are under way, each known by the name that its caller gave it. */
 export class Runs {
+  /** The last send of each tab, which outlives the window that began it. */
+  readonly sendings = new Map<string, Sending>();
   readonly #jobs = new Jobs();
 
   constructor(
     private readonly core: Core,
     private readonly client: ClientStack,
+    private readonly livePath: () => string,
   ) {}
 
-  send(run: string, prepare: () => Promise<Outgoing>): Promise<Result<'composer.send'>> {
-    return this.#under(run, prepare, async (request, { signal }) => {
-      const progress: SendProgress = { run, ids: [] };
-      let timer: NodeJS.Timeout | undefined;
-      const changed = (change: Partial<SendProgress>): void => {
-        Object.assign(progress, change);
-        timer ??= setTimeout(() => {
-          timer = undefined;
-          this.core.emit('composer.progress', { ...progress });
-        }, PROGRESS_MS);
-      };
-      try {
-        const exchange = await this.client.sendPrepared(request, {
+  /** `conclude` runs once the exchange has ended, and before anyone is told so. */
+  async send(
+    run: string,
+    tab: string | undefined,
+    prepare: () => Promise<Outgoing>,
+    conclude: (exchange: Exchange) => Promise<void>,
+  ): Promise<Result<'composer.send'>> {
+    if (tab && this.sendings.get(tab)?.busy) throw new UserError('This request is already being sent.', 'in-use');
+    const progress: SendProgress = { run, ids: [] };
+    const capturePath = this.livePath();
+    const announce = (state: Pick<Sending, 'busy' | 'refusal'>): void => {
+      if (!tab) return;
+      const sending = { ...progress, ...state, tab, capturePath };
+      this.sendings.set(tab, sending);
+      this.core.emit('composer.sending', sending);
+    };
+    let timer: NodeJS.Timeout | undefined;
+    const changed = (change: Partial<SendProgress>): void => {
+      Object.assign(progress, change);
+      timer ??= setTimeout(() => {
+        timer = undefined;
+        this.core.emit('composer.progress', { ...progress });
+        announce({ busy: true });
+      }, PROGRESS_MS);
+    };
+    let refusal: string | undefined;
+    announce({ busy: true });
+    try {
+      const exchange = await this.#under(run, prepare, (request, { signal }) =>
+        this.client.sendPrepared(request, {
           signal,
           onExchange: (id) => changed({ ids: [...progress.ids, id], transfer: undefined }),
           onProgress: (transfer) => changed({ transfer }),
-        });
-        return { ids: progress.ids, exchange };
-      } finally {
-        clearTimeout(timer);
-      }
-    });
+        }),
+      );
+      clearTimeout(timer);
+      await conclude(exchange);
+      return { ids: progress.ids, exchange };
+    } catch (error) {
+      refusal = messageOf(error);
+      throw error;
+    } finally {
+      clearTimeout(timer);
+      announce({ busy: false, refusal });
+    }
   }
 
   repeat(run: string, prepare: () => Promise<Outgoing>, plan: RepeatPlan): Promise<Result<'composer.repeat'>> {
@@ -53,12 +81,17 @@ export class Runs {
       const pools = this.client.createPools();
       const settings = { ...request.settings, connection: plan.connection, maxConnectionsPerHost: 0 };
       const sending = { pools, signal, onExchange: (id: number) => ids.push(id) };
+      const refused = new RefusedPrompts(this.core);
+      let stoppedBecause: string | undefined;
       let begun = 0;
       const lane = async (): Promise<void> => {
         while (!signal.aborted && begun++ < plan.times) {
           const began = performance.now();
           const exchange = await this.client.sendPrepared({ ...request, settings }, sending);
           if (!signal.aborted) tally.add(exchange, performance.now() - began);
+          // Each further request would ask again.
+          stoppedBecause ??= refused.behind(exchange);
+          if (stoppedBecause) cancel();
           // A rule can answer without any I/O, and a cancel must still get through.
           await nextTurn();
         }
@@ -74,9 +107,10 @@ export class Runs {
         cancel();
         clearInterval(timer);
         stopWatching();
+        refused.stopWatching();
         pools.close();
       }
-      return { run, ids, ...tally.report() };
+      return { run, ids, stoppedBecause, ...tally.report() };
     });
   }
 

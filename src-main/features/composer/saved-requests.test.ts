@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { scratchFolder } from '../../base/testing/core.ts';
@@ -68,4 +68,33 @@ test('a pasted command reaches a file only once it is allowed', async () => {
     const allowed = await call('composer.paste', { text, allow: [[path, path]] });
     expect(JSON.stringify(allowed.requests[0].draft)).toMatch(/hunter2|tapline-test/);
   }
+});
+
+test('a chosen file outlives its temporary copy and a restart', async () => {
+  const first = await composerRig();
+  const upload = join(scratchFolder(), 'photo.png');
+  writeFileSync(upload, 'pixels');
+  const path = await first.call('composer.keepFile', { path: upload });
+  await first.call('composer.save', {
+    id: 's',
+    name: 'S',
+    draft: { method: 'PUT', url: first.host, body: { type: 'file', path } },
+  });
+  await first.engine.close();
+  rmSync(upload);
+  utimesSync(join(path, '..'), 0, 0);
+
+  const { call, send } = await composerRig({ dataDir: first.dataDir });
+  await send({ draft: (await call('composer.library')).saved[0].draft });
+  expect(first.seen.at(-1)).toMatch(/image\/png.*pixels$/s);
+});
+
+test("a window cannot write over another window's edit that it has not seen", async () => {
+  const { call } = await composerRig();
+  const keep = (revision, seen) => call('composer.keepTab', { id: 't', draft: { url: revision }, revision, seen });
+  await keep('a/1');
+  await keep('a/2');
+  await expect(keep('b/1', 'a/1')).rejects.toMatchObject({ code: 'conflict' });
+  await keep('b/2', 'a/2');
+  expect(await call('composer.tabs')).toMatchObject([{ draft: { url: 'b/2' } }]);
 });

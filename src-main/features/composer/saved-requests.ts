@@ -1,52 +1,23 @@
 import { randomUUID } from 'node:crypto';
-import type { z } from 'zod';
-import { composerTab, historyEntry, type Library, savedRequest } from '../../../src-shared/api/composer.ts';
+import { type ComposerTab, composerTab, historyEntry, type Library } from '../../../src-shared/api/composer.ts';
 import type { Draft } from '../../../src-shared/draft/draft.ts';
+import { UserError } from '../../../src-shared/user-error.ts';
 import type { Core } from '../../base/core/core.ts';
-import { SecretFile } from '../../base/core/secret-file.ts';
+import { Collections } from './collections/collections.ts';
+import { FiledRequests } from './collections/filed-requests.ts';
+import { storedEnvironment } from './collections/stored.ts';
+import { StoredList } from './stored-list.ts';
 
-const WRITE_DELAY_MS = 500;
 const MAX_HISTORY = 200;
 const MAX_HISTORY_CHARACTERS = 2_000_000;
 
-/** A list on disk. A draft may hold a secret anywhere, so the whole list is stored as one. */
-class StoredList<Item extends { id: string }> {
-  items: readonly Item[];
-  readonly #file: SecretFile<Item>;
-  #timer: NodeJS.Timeout | undefined;
-
-  constructor(core: Core, name: string, item: z.ZodType<Item>) {
-    this.#file = new SecretFile(core, name, item);
-    this.items = this.#file.items;
-  }
-
-  set(items: readonly Item[]): void {
-    this.items = items;
-    this.#timer ??= setTimeout(() => this.flush(), WRITE_DELAY_MS);
-  }
-
-  put(item: Item): void {
-    const isKnown = this.items.some(({ id }) => id === item.id);
-    this.set(isKnown ? this.items.map((one) => (one.id === item.id ? item : one)) : [...this.items, item]);
-  }
-
-  remove(id: string): void {
-    this.set(this.items.filter((item) => item.id !== id));
-  }
-
-  flush(): void {
-    if (!this.#timer) return;
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
-    this.#file.save(this.items);
-  }
-}
-
-/** The composer's open tabs, saved requests and history, on disk. */
+/** The composer's open tabs, collections, environments and history, on disk. */
 export class SavedRequests {
   readonly tabs;
   readonly saved;
   readonly history;
+  readonly collections;
+  readonly environments;
 
   /** False if a file, or a part of one, could not be read, so that there may be more drafts than these. */
   readonly isWhole: boolean;
@@ -55,21 +26,41 @@ export class SavedRequests {
     let warnings = 0;
     const stopCounting = core.on('app.notice', () => warnings++);
     this.tabs = new StoredList(core, 'tabs', composerTab);
-    this.saved = new StoredList(core, 'requests', savedRequest);
+    this.collections = new Collections(core);
+    this.saved = new FiledRequests(core, this.collections);
+    this.environments = new StoredList(core, 'environments', storedEnvironment);
     this.history = new StoredList(core, 'history', historyEntry);
+    this.collections.refresh();
+    this.saved.migrate();
     stopCounting();
     this.isWhole = warnings === 0;
   }
 
   get drafts(): Draft[] {
-    return [...this.tabs.items, ...this.saved.items, ...this.history.items].map(({ draft }) => draft);
+    return [...this.tabs.items, ...this.saved.stored.items, ...this.saved.all, ...this.history.items].map(
+      ({ draft }) => draft,
+    );
   }
 
   get library(): Library {
     return {
-      saved: [...this.saved.items].sort((a, b) => a.name.localeCompare(b.name)),
+      saved: this.saved.all,
+      collections: this.collections.listed,
+      environments: this.environments.items.map(({ name, variables }) => ({
+        name,
+        variables: variables.map((one) => (one.secret ? { ...one, value: '' } : one)),
+      })),
       history: this.history.items.map(({ draft: { method, url }, ...entry }) => ({ ...entry, method, url })),
     };
+  }
+
+  /** Refuses to write over an edit that the tab's window has not seen. */
+  keepTab(tab: ComposerTab, seen: string | undefined): void {
+    const windowOf = (revision: string): string => revision.replace(/\/.*/, '');
+    const current = this.tabs.get(tab.id)?.revision;
+    if (tab.revision && current && current !== seen && windowOf(current) !== windowOf(tab.revision))
+      throw new UserError('Another window has changed this request.', 'conflict');
+    this.tabs.put(tab);
   }
 
   /** Sending the same request again moves its entry to the top. */
@@ -85,6 +76,6 @@ export class SavedRequests {
   }
 
   flush(): void {
-    for (const list of [this.tabs, this.saved, this.history]) list.flush();
+    for (const list of [this.tabs, this.environments, this.history]) list.flush();
   }
 }

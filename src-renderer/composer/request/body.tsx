@@ -5,6 +5,7 @@ import { messageOf } from '../../../src-shared/user-error.ts';
 import { Editor } from '../../editor/editor.tsx';
 import { languageOf } from '../../editor/languages.ts';
 import { Badge, Button, Field, type Option, SegmentedControl, TextInput } from '../../ui/index.ts';
+import { useVariableMarks } from '../variables/marks.tsx';
 import { Fields } from './fields.tsx';
 import { FileInput } from './file-input.tsx';
 import { Parts } from './parts.tsx';
@@ -53,13 +54,22 @@ function JsonTools({ body: { text }, edit }: BodyProps): ReactNode {
 }
 
 function Content({ body, edit, raw, stated }: BodyProps & { raw: boolean; stated: string }): ReactNode {
+  const marks = useVariableMarks();
   switch (body.type) {
     case 'none':
       return <p className={`muted ${styles.sheet}`}>This request has no body.</p>;
     case 'json':
     case 'text': {
       const language = body.type === 'json' ? 'json' : languageOf(stated);
-      return <Editor label="Request body" language={language} value={body.text} onChange={(text) => edit({ text })} />;
+      return (
+        <Editor
+          label="Request body"
+          extension={marks}
+          language={language}
+          value={body.text}
+          onChange={(text) => edit({ text })}
+        />
+      );
     }
     case 'form':
       return (
@@ -76,7 +86,9 @@ function Content({ body, edit, raw, stated }: BodyProps & { raw: boolean; stated
     case 'file': {
       const hint = /request-bodies[\\/]\w+\.bin$/.test(body.path)
         ? 'This body is binary or large, so Tapline keeps it in a file and sends it unchanged.'
-        : 'It is streamed from disk each time that you send.';
+        : /request-bodies[\\/]/.test(body.path)
+          ? 'This is a copy of the file that you chose. Type its path to follow its changes.'
+          : 'It is streamed from disk each time that you send.';
       return (
         <div className={styles.sheet}>
           <Field label="File to send" hint={hint}>

@@ -2,6 +2,7 @@ import type { ReactNode } from 'react';
 import { type Encoded, readFields, writeFields } from '../../../src-shared/draft/fields.ts';
 import { Editor } from '../../editor/editor.tsx';
 import { PairTable } from '../../ui/index.ts';
+import { useVariableMarks } from '../variables/marks.tsx';
 import styles from './request.module.css';
 
 /** More rows than this would make typing slow. */
@@ -18,14 +19,16 @@ interface FieldsProps {
 
 /** A query or a form: decoded in a table, or as it is sent with a field on each line. */
 export function Fields({ noun, label, raw, value, onChange }: FieldsProps): ReactNode {
+  const marks = useVariableMarks();
   const rows = raw ? undefined : readFields(value);
   if (!rows || rows.length > MAX_ROWS) {
     return (
       <Editor
         label={label}
+        extension={marks}
         placeholder="name=value, one on each line, encoded as it is sent"
         value={value.text.replaceAll('&', '\n')}
-        onChange={(text) => onChange({ ...value, text: text.replace(/\r?\n/g, '&') })}
+        onChange={(text) => onChange({ ...value, text: text.replace(/\r\n?|\n/g, '&') })}
       />
     );
   }

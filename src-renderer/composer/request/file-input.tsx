@@ -1,7 +1,8 @@
 import { FolderOpen } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { type ReactNode, useRef } from 'react';
 import { useAction } from '../../app/use-call.tsx';
-import { pickFile } from '../../engine/files.ts';
+import { engine } from '../../engine/engine.ts';
+import { isDesktop, pickFile } from '../../engine/files.ts';
 import { IconButton, TextInput } from '../../ui/index.ts';
 import styles from './request.module.css';
 
@@ -16,9 +17,13 @@ interface FileInputProps {
 
 /** A path on the engine's machine, typed or chosen. */
 export function FileInput({ what, label, value, onChange }: FileInputProps): ReactNode {
+  // A large file takes a while to arrive, and what was typed meanwhile must not be undone.
+  const latest = useRef(onChange);
+  latest.current = onChange;
   const [choose, busy] = useAction(async () => {
     const file = await pickFile();
-    if (file) onChange(file.path);
+    // A browser gives a temporary copy, and the request must still have it after a restart.
+    if (file) latest.current(isDesktop ? file.path : await engine.call('composer.keepFile', { path: file.path }));
   });
   return (
     <div className={styles.file}>

@@ -5,6 +5,7 @@ import { DEFAULT_SEND_SETTINGS } from '../../../src-shared/request-options.ts';
 import { useSettings } from '../../app/engine-state.ts';
 import { Editor } from '../../editor/editor.tsx';
 import { Checkbox, PairTable } from '../../ui/index.ts';
+import { useVariableMarks } from '../variables/marks.tsx';
 import { MAX_ROWS } from './fields.tsx';
 import styles from './request.module.css';
 import type { SectionProps } from './section.ts';
@@ -20,6 +21,7 @@ function RawHeaders({ draft, change }: SectionProps): ReactNode {
   return (
     <Editor
       label="Raw headers"
+      extension={useVariableMarks()}
       language="http"
       placeholder="Name: value, one on each line. Start a line with // to switch it off."
       value={text}

@@ -1,6 +1,6 @@
 import { Plus, X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { DraftPart } from '../../../src-shared/draft/draft.ts';
+import { type DraftPart, withFile } from '../../../src-shared/draft/draft.ts';
 import { Button, IconButton, TextArea, TextInput } from '../../ui/index.ts';
 import { FileInput } from './file-input.tsx';
 import styles from './request.module.css';
@@ -42,7 +42,7 @@ function Part({ title, part, onChange }: PartProps): ReactNode {
           what={title.toLowerCase()}
           label={`${title} file`}
           value={file}
-          onChange={(next) => edit({ file: next, filename: filename === baseName(file) ? undefined : filename })}
+          onChange={(next) => onChange(withFile(part, next))}
         />
       )}
       <IconButton icon={X} label={`Remove ${title.toLowerCase()}`} onClick={() => onChange()} />

@@ -1,4 +1,4 @@
-import type { ReactNode } from 'react';
+import { type ReactNode, useRef } from 'react';
 import { z } from 'zod';
 import type { ComposerTab } from '../../../src-shared/api/composer.ts';
 import { isOn } from '../../../src-shared/draft/draft.ts';
@@ -6,6 +6,8 @@ import { queryOf, withQuery } from '../../../src-shared/draft/fields.ts';
 import { useRemembered } from '../../app/remembered.ts';
 import { Button, Tabs } from '../../ui/index.ts';
 import { changeDraft } from '../tabs.ts';
+import { useMarkedBoxes } from '../variables/marks.tsx';
+import marks from '../variables/variables.module.css';
 import { AUTH_TYPES, AuthSection } from './auth.tsx';
 import { BODY_TYPES, BodySection } from './body.tsx';
 import { Fields } from './fields.tsx';
@@ -30,6 +32,8 @@ function QuerySection({ draft: { url, parked }, change, raw }: SectionProps & { 
 export function RequestPane({ tab: { id, draft } }: { tab: ComposerTab }): ReactNode {
   const [section, show] = useRemembered('composer.section', 'query', SECTION);
   const [raw, setRaw] = useRemembered('composer.raw', false);
+  const pane = useRef<HTMLElement>(null);
+  useMarkedBoxes(pane);
   const { url, headers, body, auth, settings } = draft;
   const props: SectionProps = { draft, change: (change) => changeDraft(id, change) };
   const hasTable = section === 'query' || section === 'headers' || (section === 'body' && body.type === 'form');
@@ -38,7 +42,7 @@ export function RequestPane({ tab: { id, draft } }: { tab: ComposerTab }): React
     'username' in auth || 'token' in auth ? AUTH_TYPES.find(({ value }) => value === auth.type)?.label : '';
   const isRisky = settings.insecure || settings.proxy;
   return (
-    <section className="pane" aria-label="Request editor">
+    <section ref={pane} className={`pane ${marks.boxes}`} aria-label="Request editor">
       <Tabs
         label="Parts of the request"
         value={section}

@@ -75,7 +75,7 @@ function Certificates({ settings: { trust = [], clientCertificate: own }, set }:
 }
 
 /** For this request. What is left empty follows the client's settings. */
-export function SettingsSection({ draft: { settings }, change }: SectionProps): ReactNode {
+export function SettingsSection({ draft: { settings, reference = '' }, change }: SectionProps): ReactNode {
   const usual = { ...DEFAULT_SEND_SETTINGS, ...useSettings('client').defaults };
   const now = { ...usual, ...settings };
   const set = (fields: RequestSettings): void => {
@@ -113,6 +113,13 @@ export function SettingsSection({ draft: { settings }, change }: SectionProps): 
           value={settings.proxy ?? ''}
           onChange={(proxy) => set({ proxy: proxy || undefined })}
         />
+      </Field>
+      <Field
+        row
+        label="Reference name"
+        hint={`Other requests can then use {{${reference || 'name'}.response.body.$.path}}.`}
+      >
+        <TextInput mono value={reference} onChange={(name) => change({ reference: name || undefined })} />
       </Field>
       <Certificates settings={settings} set={set} />
       <hr />

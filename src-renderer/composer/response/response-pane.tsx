@@ -1,5 +1,6 @@
 import { ChevronRight, CircleAlert, Send } from 'lucide-react';
 import { Fragment, memo, type ReactNode, useState } from 'react';
+import type { Sending } from '../../../src-shared/api/composer.ts';
 import type { Draft } from '../../../src-shared/draft/draft.ts';
 import { formatBytes } from '../../../src-shared/quantities.ts';
 import { useCaptures } from '../../app/engine-state.ts';
@@ -8,7 +9,7 @@ import { Details } from '../../details/details.tsx';
 import { compare } from '../../diff/store.ts';
 import { selectExchange } from '../../traffic/store.ts';
 import { Button, EmptyState, Kbd, Loading, Progress } from '../../ui/index.ts';
-import { type Sending, useSendings } from '../sending.ts';
+import { useSendings } from '../sending.ts';
 import styles from './response.module.css';
 
 type Original = Draft['original'];
@@ -57,7 +58,14 @@ function Outcome({ sending, shown }: { sending?: Sending; shown?: number }): Rea
   if (sending?.busy) return <Loading label="Sending…" />;
   if (sending?.refusal) {
     const description = <span role="alert">{sending.refusal}</span>;
-    return <EmptyState icon={CircleAlert} tone="danger" title="Nothing was sent" description={description} />;
+    return (
+      <EmptyState
+        icon={CircleAlert}
+        tone="danger"
+        title={sending.refusal.includes('may not have been sent') ? 'No response' : 'Nothing was sent'}
+        description={description}
+      />
+    );
   }
   const hint = (
     <>
@@ -71,7 +79,9 @@ export const ResponsePane = memo(function ResponsePane(props: { id: string; orig
   const sending = useSendings((sendings) => sendings[props.id]);
   const original = useOriginal(props.original);
   const [picked, pick] = useState<number>();
-  const ids = sending?.ids ?? [];
+  // Ids count from 1 in every capture, so those of an earlier one would show another exchange.
+  const isLive = useCaptures((state) => state?.open[0]?.path === sending?.capturePath);
+  const ids = (isLive && sending?.ids) || [];
   const shown = ids.find((id) => id === picked) ?? ids.at(-1);
   const link = (title: string, run: () => void): ReactNode => (
     <Button variant="link" onClick={run}>

@@ -14,8 +14,6 @@ export interface CollectionRequest {
   draft: Draft;
   /** The status that `tapline replay` requires. */
   expected?: number;
-  /** Tells it from the file's other requests where its title does not. */
-  id?: string;
 }
 
 /** Saved requests with their variables, from a `.http` file or a format that converts to one. */

@@ -53,3 +53,12 @@ export const withPermittedFiles = (draft: Draft, folder: string, permit: Permit)
     permit(path, written);
     return path;
   });
+
+export function pathsIn(draft: Draft): string[] {
+  const paths: string[] = [];
+  mapPaths(draft, (path) => {
+    paths.push(path);
+    return path;
+  });
+  return paths;
+}

@@ -9,7 +9,7 @@ import { fileUpload, OCTET_STREAM, typeOfFile } from './file.ts';
 import { multipartUpload, type Part } from './multipart.ts';
 
 /** One part of a multipart body, as a program gives it. Its content is `file`, or else `bytes`, or else `value`. */
-export interface PartDescription extends Partial<Omit<DraftPart, 'bytes'>> {
+export interface PartDescription extends Partial<Omit<DraftPart, 'bytes' | 'lead'>> {
   name: string;
   bytes?: Uint8Array;
 }
@@ -55,11 +55,13 @@ async function uploadOf(body: DraftBody, statedType = ''): Promise<Upload | unde
     case 'form':
       return bytesUpload(Buffer.from(body.form), 'application/x-www-form-urlencoded');
     case 'multipart': {
-      const parts = filledParts(body).map(({ bytes, ...part }) => {
+      const parts = filledParts(body).map(({ bytes, lead, ...part }) => {
         if (part.file !== undefined) chosen(part.file, `the part "${part.name}"`);
-        return partOf({ ...part, bytes: bytes === undefined ? bytes : bytesOf(bytes) });
+        const made = partOf({ ...part, bytes: bytes === undefined ? bytes : bytesOf(bytes) });
+        // A captured part that had no type is given none.
+        return { ...made, lead, ...(lead && part.contentType === '' && { contentType: undefined }) };
       });
-      return multipartUpload(parts, statedType);
+      return multipartUpload(parts, statedType, body.closing);
     }
     case 'file':
       return body.bytes === undefined

@@ -14,7 +14,7 @@ const COMMENT = /^\s*(?:#|\/\/)/;
 export const VARIABLE = /^\s*@([^\s=][^=]{0,200}?)\s*=(.*)$/s;
 /** The `# @name value` comments that Tapline reads. Those of other tools are ordinary comments. */
 export const DIRECTIVE =
-  /^\s*(?:#+|\/\/+)\s*@(name|id|expect|no-redirect|no-cookie-jar|settings|auth|literal|method|header|disabled(?:-query|-field)?|body(?:-end)?)(?:[\s=]+(.*))?$/s;
+  /^\s*(?:#+|\/\/+)\s*@(name|expect|no-redirect|no-cookie-jar|settings|auth|literal|method|header|disabled(?:-query|-field)?|body(?:-end)?)(?:[\s=]+(.*))?$/s;
 const SCRIPT = /^(?:[<>]\s*\{%|>>?!?\s+[.\\/]|>\s+\S+\.js\s*$|<>\s)/;
 
 /** Gives each line of one block its role. */

@@ -84,7 +84,6 @@ function apply(request: CollectionRequest, directive: string, value: string, sho
   const { draft: own } = request;
   const { shape } = draft;
   if (directive === 'name') own.reference = value;
-  else if (directive === 'id') request.id = value;
   else if (directive === 'expect') request.expected = json(directive, value, z.number().int());
   else if (directive === 'no-redirect') own.settings.followRedirects = false;
   else if (directive === 'no-cookie-jar') own.settings.cookies = false;

@@ -90,7 +90,7 @@ function exactness(body: DraftBody, shown: string, type: string): string[] {
   return comment('body', { type: kind, ...content[kind], decoded });
 }
 
-export function sectionsOf({ title, draft: given, expected, id }: CollectionRequest): Sections {
+export function sectionsOf({ title, draft: given, expected }: CollectionRequest): Sections {
   const draft = withVariables(given);
   const { method, url, auth, parked, body } = draft;
   const login = authorization(draft);
@@ -112,7 +112,6 @@ export function sectionsOf({ title, draft: given, expected, id }: CollectionRequ
     title: [`### ${oneLine(title)}`.trim()],
     directive: [
       ...comment('name', draft.reference),
-      ...comment('id', id),
       ...comment('expect', expected),
       ...comment('no-redirect', followRedirects === false),
       ...comment('no-cookie-jar', cookies === false),

@@ -1,0 +1,71 @@
+import { SWITCHES, TAKE_VALUE } from './options.ts';
+
+const PROMPT =
+  /^[ \t]*(?:[$%>#❯➜]|(?:PS )?[A-Z]:\\[^>\n]*>|PS [^>\n]*>|\S*\w@[\w.-]+[^\n$#%]{0,200}[$#%]) *(?=curl|sudo |Invoke-|\$session)/gm;
+const CURLY = /[‘’‚“”„]/g;
+const DASH = /(?<=\s)-?[–—−‑][-–—−‑]?([A-Za-z][\w.-]*)/y;
+/** A mark that continued a line, in a text whose line breaks are gone, or that belongs to another shell. */
+const CONTINUATION =
+  /(?:[\\^`][ \t\u00a0]*(?:\r?\n[ \t]*(?:> )?)+(?=\S)|[\\^`][ \t\u00a0]+(?=[-–—'"‘“]|http|\$')|(?<=\s)\\(?=-)|(?:\r?\n[ \t]*)+(?=--?[A-Za-z]|[–—]))/y;
+const HERE_DOCUMENT = /<<-?[ \t]*["']?\w[\s\S]*/y;
+const STRAIGHT = /\$'(?:[^'\\]|\\.)*'|'[^']*'|"(?:[^"\\]|\\.)*"|\\./sy;
+/** A word processor curls the quotes inside a value too, so only one that ends the word closes it. */
+const CURLED =
+  /[‘’‚](.*?)[‘’'](?=[\\^`]?(?:\s+(?:[-–—\\^`|>]|["'‘“]?http|curl)|\s*$))|[“”„](.*?)(?<!\\)[“”"](?=[\\^`]?(?:\s+(?:[-–—\\^`|>]|["'‘“]?http|curl)|\s*$))|[‘’](.*?)[‘’']|[“”](.*?)[“”"]/sy;
+
+export const straightened = (text: string): string =>
+  text.replace(CURLY, (quote) => ('‘’‚'.includes(quote) ? "'" : '"'));
+
+/** A command without the code fence, the quotation marks and the prompt that a chat or a document put around it. */
+export function unwrapped(pasted: string): string {
+  const fenced = [...pasted.matchAll(/^[ \t]*```[\w-]*[ \t]*\r?\n(.*?)\r?\n[ \t]*```/gms)].map(([, code]) => code);
+  const text = (fenced.length ? fenced.join('\n') : pasted)
+    .replace(/^[\ufeff\u200b]+/, '')
+    .replace(/^\s*(`{1,3})(curl\s.*)\1\s*$/s, '$2');
+  const isQuoted = text
+    .trim()
+    .split('\n')
+    .every((line) => line.startsWith('>'));
+  return (isQuoted ? text.replace(/^> ?/gm, '') : text).replace(PROMPT, '');
+}
+
+/**
+ * Undoes what chats and documents do to a bash command, outside its quoted values: joined or unmarked lines, the line
+ * ends of cmd and PowerShell, curly quotes, long dashes and odd spaces. `notes` say where that was a guess.
+ */
+export function repaired(text: string): { text: string; notes: string[] } {
+  const notes = new Set<string>();
+  let [at, result] = [0, ''];
+  const take = (pattern: RegExp): RegExpExecArray | null => {
+    pattern.lastIndex = at;
+    const match = pattern.exec(text);
+    if (match) at = pattern.lastIndex;
+    return match;
+  };
+  function next(): string {
+    const startsWord = /^$|[\s=]/.test(text[at - 1] ?? '') || /\s-\w$/.test(text.slice(Math.max(0, at - 3), at));
+    if (
+      (startsWord || /['"’”\r\n]/.test(`${text[at - 1]}${text[at]}`)) &&
+      !/^\\\r?\n[^\s>]/.test(text.slice(at, at + 4)) &&
+      take(CONTINUATION)
+    )
+      return ' ';
+    const kept = (take(HERE_DOCUMENT) ?? (startsWord ? take(/#[^\n]*/y) : null) ?? take(STRAIGHT))?.[0];
+    const hasCurledJson = kept !== undefined && /^'\s*[[{][^"]*”\s*:[^"]*$/.test(kept);
+    if (kept !== undefined && !hasCurledJson) return kept;
+    const curled = hasCurledJson ? undefined : startsWord && take(CURLED);
+    if (hasCurledJson || curled) notes.add('Curly quotes were read as straight ones.');
+    if (hasCurledJson) return (kept ?? '').replace(/[“”]/g, '"');
+    if (curled) {
+      const [, single = curled[3], double = curled[4] ?? ''] = curled;
+      if (single !== undefined) return `'${single.replace(/[“”„]/g, '"').replaceAll("'", "'\\''")}'`;
+      return `"${double.replace(/\\?[“”„"]/g, '\\"')}"`;
+    }
+    const name = take(DASH)?.[1];
+    if (name)
+      return (name.length > 1 && (TAKE_VALUE.has(name) || SWITCHES.has(name.replace(/^no-/, ''))) ? '--' : '-') + name;
+    return (text[at++] ?? '').replace(/[\u00a0\u2002-\u200a\u202f]/, ' ').replace(/[\u200b-\u200d\ufeff]/, '');
+  }
+  while (at < text.length) result += next();
+  return { text: result, notes: [...notes] };
+}
