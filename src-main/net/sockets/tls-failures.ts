@@ -1,6 +1,6 @@
 import { displayName } from '../../../src-shared/distinguished-name.ts';
 import type { CertificateFacts, FailureCode, TlsOffer } from '../../../src-shared/model/index.ts';
-import { TLS_1_2, versionName } from '../../../src-shared/tls-names.ts';
+import { versionName } from '../../../src-shared/tls-names.ts';
 import { codeOf, messageOf } from '../../../src-shared/user-error.ts';
 import { ExchangeError } from '../../exchange/exchange-error.ts';
 
@@ -60,6 +60,9 @@ export function certificateFailure(reason: string, host: string, chain: readonly
       return failure(
         'cert-unknown-issuer',
         `comes from an issuer that is not trusted: "${displayName(chain.at(-1)?.issuer)}"`,
+        chain.length === 1
+          ? `${TRUST_HINT} The server may also have left out its intermediate certificate.`
+          : TRUST_HINT,
       );
   }
 }
@@ -87,13 +90,11 @@ export function clientCertificateFailure(error: unknown, name: string): Exchange
   });
 }
 
-/** What to try when an origin has refused a mirrored offer, and whether it would refuse the client too. */
-function mirrorHint({ client, sent }: MirroredOffers): string {
-  const lacks = (list: keyof TlsOffer): boolean => client[list].some((code) => !sent[list].includes(code));
-  const verdict =
-    lacks('suites') || lacks('groups') || client.versions.some((code) => code < TLS_1_2)
-      ? "Tapline passed on all of the client's TLS offer that it can, and the Connection tab shows what it left out."
-      : "Tapline passed on the client's TLS offer, so the client would probably be refused without Tapline too.";
+/** What to try when an origin has refused a mirrored offer, and whether it would refuse the client too. `lists` are those that may be the cause. */
+function mirrorHint({ client, sent }: MirroredOffers, lists: (keyof TlsOffer)[]): string {
+  const verdict = lists.some((list) => client[list].some((code) => !sent[list].includes(code)))
+    ? "Tapline passed on all of the client's TLS offer that it can, and the Connection tab shows what it left out."
+    : "Tapline passed on the client's TLS offer, so the client would probably be refused without Tapline too.";
   return `${verdict} To send Tapline's own offer, list this host under Settings › Proxy › TLS offer.`;
 }
 
@@ -124,7 +125,11 @@ export function handshakeFailure(
   // One that mirrors a client may lack TLS 1.3 or TLS 1.2, and then the server need not be old.
   if (offers && offers.sent.versions.length === 1 && /unsupported protocol|protocol version/.test(reason)) {
     const offered = offers.sent.versions.map(versionName).join();
-    return failure('tls-version', `${name} does not accept ${offered}, which the client offered.`, mirrorHint(offers));
+    return failure(
+      'tls-version',
+      `${name} does not accept ${offered}, which the client offered.`,
+      mirrorHint(offers, ['versions']),
+    );
   }
   if (/unsupported protocol|protocol version|unsafe legacy|dh key too small/.test(reason)) {
     return failure(
@@ -136,7 +141,7 @@ export function handshakeFailure(
   if (reason === 'ECONNRESET' || reason === 'EPIPE')
     return failure('tls-failed', `${name} closed the connection during the TLS handshake.`);
   const hints = [
-    offers && mirrorHint(offers),
+    offers && mirrorHint(offers, ['versions', 'suites', 'groups']),
     `It may ${offers ? 'instead ' : ''}want a client certificate or an old cipher. Both can be set for a host in Settings.`,
     boringSsl && BORINGSSL_HINT,
   ];
