@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
 import { scratchFolder } from '../base/testing/core.ts';
+import { Journal } from '../features/devices/undo/journal.ts';
 import { startEngine } from './engine.ts';
 
 /** Written by Tapline 0.1.0, and never changed. The CA is left out, since it is a private key. */
@@ -10,7 +11,8 @@ const RELEASED = fileURLToPath(new URL('testing/data-0.1.0', import.meta.url));
 
 async function startOnReleasedData() {
   const dataDir = scratchFolder();
-  cpSync(RELEASED, dataDir, { recursive: true });
+  // An engine would run the commands of an undo record.
+  cpSync(RELEASED, dataDir, { recursive: true, filter: (path) => !path.endsWith('undo') });
   const warnings = [];
   const engine = await startEngine({ dataDir, port: 0, log: (message) => warnings.push(message) });
   onTestFinished(() => engine.close());
@@ -32,6 +34,12 @@ test('the settings, rules, requests and secrets of 0.1.0 open whole', async () =
   expect(await call('composer.tabs')).toMatchObject([{ draft }]);
   expect(await call('composer.library')).toMatchObject({ saved: [{ name, draft }], history: [{ status: 200 }] });
   expect(warnings).toEqual([]);
+});
+
+test('an undo record of 0.1.0 is read', () => {
+  expect(new Journal(RELEASED).all(() => {})).toMatchObject([
+    { restore: [{ commands: [['example-tool', 'set', 'off']] }] },
+  ]);
 });
 
 test('a capture of 0.1.0 opens whole, is unchanged by looking, and keeps a comment', async () => {

@@ -13,9 +13,14 @@ const SMALL_ROOM = 112 * MB;
 export interface OpenBody {
   /** Its `Content-Length`, or else its size so far. */
   readonly size: number;
+  readonly stored: number;
   readonly ended: boolean;
   cut(): void;
 }
+
+/** Of two bodies of one size, cutting the one with more still to come saves more. */
+const isLarger = (body: OpenBody, other?: OpenBody): boolean =>
+  !other || (body.size - other.size || other.stored - body.stored) > 0;
 
 /** Bounds the bytes that wait for the disk, by cutting as few bodies as it can, largest first. */
 export class BodyBacklog {
@@ -47,7 +52,7 @@ export class BodyBacklog {
   /** Gives false if the largest is the one that asks, which its caller then cuts. */
   private cutLargest(asking: OpenBody | undefined): boolean {
     let largest = asking;
-    for (const body of this.large) if (!body.ended && body.size > (largest?.size ?? 0)) largest = body;
+    for (const body of this.large) if (!body.ended && isLarger(body, largest)) largest = body;
     this.limit += STEP;
     if (largest === asking) return false;
     largest?.cut();

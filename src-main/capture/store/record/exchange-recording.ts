@@ -153,6 +153,10 @@ class RecordedBody implements OpenBody {
     return Math.max(this.declared, this.info.size);
   }
 
+  get stored(): number {
+    return this.info.stored;
+  }
+
   get ended(): boolean {
     return this.recording.ended || this.info.missing !== undefined || this.info.stored === this.declared;
   }
