@@ -234,3 +234,16 @@ test('a collection is followed on disk, and its variables come from an environme
   await inspector.keyboard.press('ControlOrMeta+s');
   await expect.poll(() => readFileSync(path, 'utf8')).toBe(file.replace('/orders', '/v3'));
 });
+
+test('a prompt that covers a repeat has its own Stop', async ({ inspector, origin }) => {
+  const { url } = await origin((_, response) =>
+    response.writeHead(401, { 'WWW-Authenticate': 'Basic realm="r"' }).end(),
+  );
+  await compose(inspector);
+  await box(inspector, 'URL').fill(url);
+  await button(inspector, 'More for this request').click();
+  await inspector.getByRole('menuitem', { name: 'Repeat' }).click();
+  await button(inspector, 'Start').click();
+  await button(inspector, 'Stop repeating').click();
+  await expect(button(inspector, 'Start again')).toBeVisible();
+});

@@ -21,13 +21,14 @@ async function rig(files: (url: string) => Record<string, string>) {
 
 test('a .http file runs in order, with its environment, cookies and values from responses', async () => {
   const { run, seen, sent } = await rig((url) => ({
-    'api.http': `# @name first\nPOST {{host}}/in\n\n< ./body.txt\n###\nGET {{host}}/{{first.response.body.$.id}}?v={{v}}\nAuthorization: Bearer {{first.response.body.$.token}}\n`,
+    'api.http': `# @name first\nPOST {{host}}/in\n\n< ./body.txt\n###\nGET {{host}}/{{first.response.body.$.id}}?v={{v}}&k={{api_key}}\nAuthorization: Bearer {{first.response.body.$.token}}\n`,
     'body.txt': 'hello',
-    'http-client.env.json': JSON.stringify({ dev: { host: url, v: 'env' } }),
+    'http-client.env.json': JSON.stringify({ dev: { host: url, v: 'env', api_key: 'hunter2' } }),
   }));
   const { code, stdout } = await run('replay', 'api.http', '--env', 'dev', '--var', 'v=a=b', '--json');
   expect(seen[1].headers).toMatchObject({ authorization: 'Bearer t0k', cookie: 'sid=1' });
-  expect([code, sent()]).toEqual([0, ['POST /in hello', 'GET /9007199254740993?v=a=b']]);
+  expect([code, sent()]).toEqual([0, ['POST /in hello', 'GET /9007199254740993?v=a=b&k=hunter2']]);
+  expect(stdout).toContain('k={{api_key}}');
   expect(
     stdout
       .trim()

@@ -1,6 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import type { CertificateDecision, CertificatePrompt } from '../../src-shared/api/client.ts';
 import { formatAuthority } from '../../src-shared/model/index.ts';
+import { StopButton } from '../app/stoppable.tsx';
 import { CertificateChain } from '../details/certificates.tsx';
 import { engine } from '../engine/engine.ts';
 import { attempt, Banner, Button, Dialog } from '../ui/index.ts';
@@ -19,6 +20,7 @@ export function CertificateDialog({ prompt }: { prompt: CertificatePrompt }): Re
       onClose={decide('reject')}
       footer={
         <>
+          <StopButton onStop={decide('reject')} />
           <Button
             variant="ghost"
             title="Reject it, and ask no more about this host until Tapline quits"

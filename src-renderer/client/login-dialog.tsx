@@ -1,5 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import type { CredentialsAnswer, CredentialsPrompt } from '../../src-shared/api/client.ts';
+import { StopButton } from '../app/stoppable.tsx';
 import { engine } from '../engine/engine.ts';
 import { attempt, Banner, Button, Checkbox, Dialog, Facts, Field, TextInput } from '../ui/index.ts';
 
@@ -19,6 +20,7 @@ export function LoginDialog({ prompt }: { prompt: CredentialsPrompt }): ReactNod
       onSubmit={() => send({ username, password, save })}
       footer={
         <>
+          <StopButton onStop={() => send()} />
           <Button onClick={() => send()}>Cancel</Button>
           <Button type="submit" variant="primary">
             Sign in

@@ -3,6 +3,7 @@ import { create } from 'zustand';
 import { MAX_CONCURRENCY, MAX_REPEATS, type RepeatReport, type Subject } from '../../src-shared/api/composer.ts';
 import { messageOf } from '../../src-shared/user-error.ts';
 import { useRemembered } from '../app/remembered.ts';
+import { useStoppable } from '../app/stoppable.tsx';
 import { useEngineEvent } from '../app/use-call.tsx';
 import { engine } from '../engine/engine.ts';
 import { showExchanges } from '../traffic/store.ts';
@@ -44,6 +45,7 @@ function Repeat({ subject, method, url }: Target): ReactNode {
   const busy = run !== undefined && !run.ids;
   const stop = () => attempt(engine.call('composer.cancel', { run: name }));
 
+  useStoppable(busy, 'Stop repeating', stop);
   useEngineEvent('composer.repeating', (report) => busy && report.run === name && setRun({ ...run, report }));
   useEffect(() => {
     const abandon = () => void engine.call('composer.cancel', { run: name }).catch(() => {});

@@ -27,7 +27,7 @@ function Tab({ tab, current }: { tab: ComposerTab; current: boolean }): ReactNod
   useEffect(() => {
     if (current) box.current?.scrollIntoView({ inline: 'nearest', block: 'nearest' });
   }, [current]);
-  const title = saved?.name ?? titleOf(draft.url);
+  const title = saved?.name.split(' / ').at(-1) || titleOf(draft.url);
   const items = [
     { title: 'Duplicate', run: () => openTab({ draft }) },
     { title: 'Close', run: () => close([tab]) },

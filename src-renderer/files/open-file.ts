@@ -2,6 +2,7 @@ import type { OpenedFile } from '../../src-shared/api/files.ts';
 import { formatCount } from '../../src-shared/quantities.ts';
 import { codeOf } from '../../src-shared/user-error.ts';
 import { showScreen } from '../app/navigation.ts';
+import { importFrom } from '../composer/collections/actions.ts';
 import { engine } from '../engine/engine.ts';
 import { pickFile } from '../engine/files.ts';
 import { showCapture } from '../traffic/store.ts';
@@ -36,6 +37,8 @@ export async function openFile(name: string, path: string | Promise<string>): Pr
   try {
     const ready = await path;
     if (!useFiles.getState().jobs.some((running) => running.job === job)) return;
+    // A file that cannot be read at all is reported by `files.open`.
+    if (await engine.call('collections.recognises', { path: ready }).catch(() => false)) return await importFrom(ready);
     const opened = await engine.call('files.open', { path: ready, job }).catch(ignoreCancelled);
     if (opened) bringToFront(opened);
   } finally {

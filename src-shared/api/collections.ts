@@ -48,6 +48,8 @@ export const collectionsApi = {
   'collections.create': call(z.object({ name, text: z.string().default('') })).returns<{ path: string }>(),
   /** A `.http` file is used where it is, unless `copy`. Any other is converted into the data folder. */
   'collections.import': call(z.object({ path, copy: z.boolean().default(false) })).returns<CollectionImport>(),
+  /** Whether a file is for `collections.import`, and not a recording. */
+  'collections.recognises': call(z.object({ path })).returns<boolean>(),
   'collections.remove': call(z.object({ path })).returns(),
   'collections.text': call(z.object({ path })).returns<string>(),
   /** Fails with the code `conflict` if the file no longer holds `previous`. */

@@ -3,6 +3,9 @@ import type { Draft } from './draft.ts';
 /** `{{name}}`, whose group is the name with any spaces around it. */
 export const PLACEHOLDER = /\{\{( {0,9}[\p{L}\d_$%][^{}\r\n]{0,300})\}\}/gu;
 
+/** The name of the variable in a placeholder. */
+export const nameIn = (placeholder: string): string => placeholder.replace(/^\{\{ *%?| *\}\}$/g, '');
+
 /** Where a text stands in a request, which decides how a value that is put into it must be escaped. */
 export type Place = 'url' | 'form' | 'json' | 'text';
 

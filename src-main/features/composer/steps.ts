@@ -18,6 +18,8 @@ export interface Step {
   url: string;
   /** The status that it must get. */
   expected?: number;
+  /** Takes secrets out of its URL and its error, which may end up in a log. */
+  mask?(text: string): string;
   prepare(): Promise<Outgoing>;
   /** Hears the whole response. Without this, the body is not kept. */
   onResponse?(response: NamedResponse): void;
@@ -39,11 +41,11 @@ export const namedResponse = (headers: readonly Header[], body: Uint8Array): Nam
 
 /** Sends one step and reads its response. A request that is refused or fails is a result, and does not throw. */
 export async function runStep(sender: Pick<Sender, 'send'>, step: Step, signal?: AbortSignal): Promise<StepResult> {
-  const { title, method, url, expected } = step;
+  const { title, method, url, expected, mask = (text) => text } = step;
   const result: StepResult = { title, method, url, expected, ok: false };
   try {
     const outgoing = await step.prepare();
-    result.url = urlOf(outgoing.head);
+    result.url = mask(urlOf(outgoing.head));
     const began = performance.now();
     const reply = await sender.send(outgoing, { signal });
     result.status = reply.head.status;
@@ -59,7 +61,7 @@ export async function runStep(sender: Pick<Sender, 'send'>, step: Step, signal?:
     return { ...result, ok: expected === undefined || expected === result.status };
   } catch (error) {
     if (!(error instanceof UserError || error instanceof ExchangeError)) throw error;
-    return { ...result, error: error.message };
+    return { ...result, error: mask(error.message) };
   }
 }
 

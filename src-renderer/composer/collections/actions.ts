@@ -12,7 +12,8 @@ const MAX_SHOWN_NOTES = 5;
 
 export const shownList = choice<'history' | 'saved'>('composer.list', 'history', z.enum(['history', 'saved']));
 
-async function importFrom(file: string, copy: boolean): Promise<void> {
+/** Adds a collection or an environment. A browser gives only a copy of a chosen file, so there it is copied in. */
+export async function importFrom(file: string, copy = !isDesktop): Promise<void> {
   const { name, path, count, notes } = await engine.call('collections.import', { path: file, copy });
   showScreen('compose');
   if (path) shownList.set('saved');
@@ -26,10 +27,9 @@ async function importFrom(file: string, copy: boolean): Promise<void> {
   });
 }
 
-/** A browser gives only a copy of the chosen file, so there a `.http` file is copied into the data folder. */
 export async function importCollection(): Promise<void> {
   const file = await pickFile();
-  if (file) await importFrom(file.path, !isDesktop);
+  if (file) await importFrom(file.path);
 }
 
 export async function openByPath(): Promise<void> {

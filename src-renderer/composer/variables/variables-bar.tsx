@@ -1,5 +1,6 @@
 import { type ReactNode, use } from 'react';
 import type { ComposerTab } from '../../../src-shared/api/composer.ts';
+import { nameIn } from '../../../src-shared/draft/placeholders.ts';
 import { engine } from '../../engine/engine.ts';
 import { Banner, Button, Menu, type MenuItem } from '../../ui/index.ts';
 import { editCollectionText } from '../collections/text-dialog.tsx';
@@ -13,25 +14,30 @@ import styles from './variables.module.css';
 export function VariablesBar({ tab: { id, draft } }: { tab: ComposerTab }): ReactNode {
   const { variables, unpermitted } = use(VariablesContext);
   const { collection, literal = [] } = draft;
-  const itemsFor = (placeholder: string, name: string): MenuItem[] => [
+  const itemsFor = (name: string): MenuItem[] => [
     {
       title: 'Set in the environment…',
       disabled: /^\$|\.response\./.test(name),
       run: () => editEnvironment(currentEnvironment.get(), name),
     },
     ...(collection ? [{ title: 'Edit the collection…', run: () => editCollectionText(collection) }] : []),
-    { title: 'Send the braces as text', run: () => changeDraft(id, { literal: [...literal, placeholder] }) },
+    {
+      title: 'Send the braces as text',
+      run: () =>
+        changeDraft(id, {
+          literal: [...literal, ...variables.map((one) => one.placeholder).filter((one) => nameIn(one) === name)],
+        }),
+    },
   ];
   const allow = () => engine.call('collections.allow', { path: collection ?? '', resources: unpermitted });
   return (
     <>
       {variables.length > 0 && (
         <section className={styles.bar} aria-label="Variables">
-          {variables.map((variable) => {
+          {[...new Map(variables.map((one) => [nameIn(one.placeholder), one]))].map(([name, variable]) => {
             const { placeholder, value } = variable;
-            const name = placeholder.replace(/^\{\{ *%?| *\}\}$/g, '');
             return (
-              <Menu key={placeholder} items={itemsFor(placeholder, name)}>
+              <Menu key={placeholder} items={itemsFor(name)}>
                 <button type="button" className="mono" data-tone={toneOf(variable)} title={hintOf(variable)}>
                   <b className="truncate">{name}</b>
                   <span className="truncate">{value === undefined ? 'has no value' : value || 'is empty'}</span>

@@ -31,8 +31,9 @@ export function collectionFormat(start: string): CollectionFormat | undefined {
   const text = start.trimStart();
   if (/^\{(?!\{)/.test(text)) return text.search(JSON_SIGNS) >>> 0 < text.search(HAR_SIGNS) >>> 0 ? 'json' : undefined;
   if (/^[[<]|^[\w$.]+\(\s*\{|^\d+:\d+:|\0/.test(text) && !text.startsWith('< {%')) return undefined;
+  if (/^(?:@[\w.-]+ *=|(?:GET|POST|PUT|PATCH|DELETE) +\S)/m.test(text)) return 'http';
   if (/^["']?(?:openapi|swagger|paths|components|definitions)["']?:/m.test(text)) return 'yaml';
-  if (looksLikeCurl(text) && !/^(?:@[\w.-]+ *=|(?:GET|POST|PUT|PATCH|DELETE) +\S)/m.test(text)) return 'curl';
+  if (looksLikeCurl(text)) return 'curl';
   return HTTP_SIGNS.test(text) ? 'http' : undefined;
 }
 
@@ -99,13 +100,18 @@ function startOf(path: string): string {
   }
 }
 
+/** The kind of collection that a file is, by its name or its start. Nothing for any other file. */
+export function formatOfFile(path: string): CollectionFormat | undefined {
+  const start = startOf(path);
+  return /\.(?:http|rest)$/i.test(path) ? 'http' : collectionFormat(start);
+}
+
 /** Reads a file if it is a collection or a Postman environment. Gives nothing for any other, such as a capture. */
 export async function readCollectionFile(
   path: string,
   files?: CurlFiles,
 ): Promise<(ReadCollection & { format: CollectionFormat; text: string }) | undefined> {
-  const start = startOf(path);
-  const format = /\.(?:http|rest)$/i.test(path) ? 'http' : collectionFormat(start);
+  const format = formatOfFile(path);
   if (!format) return undefined;
   const text = statSync(path).size > MAX_COLLECTION_BYTES ? undefined : readTextFile(path);
   try {

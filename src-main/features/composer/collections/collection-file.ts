@@ -33,6 +33,7 @@ export class CollectionFile {
   /** Why it cannot be read. It then has no requests, and is not written. */
   fault: string | undefined;
   #stamp = '';
+  readonly #hashes = new WeakMap<Line[], string>();
 
   constructor(readonly path: string) {}
 
@@ -70,6 +71,12 @@ export class CollectionFile {
     this.refresh();
   }
 
+  #hashOf(lines: Line[]): string {
+    const hash = this.#hashes.get(lines) ?? hashOf(joinLines(lines));
+    this.#hashes.set(lines, hash);
+    return hash;
+  }
+
   /** The file's text with `text` in place of one block. */
   replacing(block: readonly Line[], text: string): string {
     return this.content.blocks.map((lines) => (lines === block ? text : joinLines(lines))).join('');
@@ -83,7 +90,7 @@ export class CollectionFile {
     const blocks = [...this.content.blockOf].map(([request, lines]) => ({
       request,
       lines,
-      hash: hashOf(joinLines(lines)),
+      hash: this.#hashOf(lines),
     }));
     const hashes = new Set(blocks.map(({ hash }) => hash));
     const free = stored.filter(({ collection }) => collection === this.path);

@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import type { DraftSubject, DraftVariables } from '../../../../src-shared/api/collections.ts';
 import type { Draft } from '../../../../src-shared/draft/draft.ts';
-import { variablesIn } from '../../../../src-shared/draft/placeholders.ts';
+import { nameIn, variablesIn } from '../../../../src-shared/draft/placeholders.ts';
 import { messageOf, UserError } from '../../../../src-shared/user-error.ts';
 import type { NamedResponse } from '../../../capture/formats/collections/response-values.ts';
 import { Expansion, fillDraft, type Scope } from '../../../capture/formats/collections/variables.ts';
@@ -49,7 +49,7 @@ export class DraftScopes {
     const variables = variablesIn(draft)
       .slice(0, MAX_LISTED_VARIABLES)
       .map((placeholder) => {
-        const source = scope.definitions.get(placeholder.replace(/^\{\{ *%?| *\}\}$/g, ''))?.source;
+        const source = scope.definitions.get(nameIn(placeholder))?.source;
         try {
           return { placeholder, source, value: new Expansion(scope).fill(placeholder).slice(0, MAX_SHOWN_CHARACTERS) };
         } catch (error) {

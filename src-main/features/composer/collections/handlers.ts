@@ -8,6 +8,7 @@ import { fileError } from '../../../base/files/file-error.ts';
 import { Thread } from '../../../base/workers/thread.ts';
 import { readHttpFile } from '../../../capture/formats/collections/http/read.ts';
 import { writeHttpFile } from '../../../capture/formats/collections/http/write.ts';
+import { formatOfFile } from '../../../capture/formats/collections/read-collection.ts';
 import { collectionWithoutSecrets } from '../../../capture/formats/collections/secrets.ts';
 import type { SavedRequests } from '../saved-requests.ts';
 import type { DraftScopes } from './draft-scopes.ts';
@@ -52,6 +53,7 @@ export function createCollectionCalls({ library, change, scopes }: Parts): Featu
           return { name, path: file.path, count, notes };
         });
       },
+      'collections.recognises': ({ path }) => formatOfFile(path) !== undefined,
       'collections.remove': ({ path }) =>
         change(({ collections, saved }) => {
           collections.remove(path);

@@ -10,6 +10,7 @@ import { entryOf } from '../../../capture/formats/collections/entries.ts';
 import { readCollectionFile } from '../../../capture/formats/collections/read-collection.ts';
 import type { NamedResponse } from '../../../capture/formats/collections/response-values.ts';
 import { definitionsOf, fillDraft } from '../../../capture/formats/collections/variables.ts';
+import { isSecretName } from '../../../capture/formats/redact/names.ts';
 import { definitionsFor } from '../../../features/composer/collections/definitions.ts';
 import { environmentsBeside } from '../../../features/composer/collections/environment-files.ts';
 import { localValues, type Permit, withPermittedFiles } from '../../../features/composer/collections/local-access.ts';
@@ -85,6 +86,14 @@ export async function collectionSteps(file: string, filter: Filter, flags: Repla
   const scope = { definitions, responses, local: localValues(folder, permit) };
   const values = new Map([...definitions].map(([name, { value }]) => [name, value]));
 
+  const secrets = [...definitions].flatMap(([name, { value, secret }]) =>
+    (secret || isSecretName(name)) && value.length > 3
+      ? [value, encodeURI(value), encodeURIComponent(value)].map((text) => [text, `{{${name}}}`] as const)
+      : [],
+  );
+  const mask = (text: string): string =>
+    secrets.reduce((masked, [value, name]) => masked.split(value).join(name), text);
+
   function matches(request: CollectionRequest): boolean {
     const { exchange, bytes } = entryOf(request, values);
     return filter.test(new Subject(exchange, (part) => bytes[part]?.toString()));
@@ -97,7 +106,11 @@ export async function collectionSteps(file: string, filter: Filter, flags: Repla
         ? { ...written, literal: literal?.filter((one) => !definitions.has(one.slice(2, -2).trim())) }
         : written;
     return {
-      ...{ title, method, url, expected },
+      title,
+      method,
+      url,
+      expected,
+      mask,
       prepare: async () => prepareDraft(withPermittedFiles(fillDraft(draft, scope), folder, permit)),
       onResponse: reference ? (response) => responses.set(reference, response) : undefined,
     };
