@@ -15,6 +15,12 @@ export type Http2Field = Header & {
   readonly neverIndexed?: true;
 };
 
+/** A mark is not enumerable, so the field still prints and compares as a plain pair. */
+export const markField = (field: Header, mark: 'received' | 'neverIndexed'): Http2Field =>
+  Object.defineProperty(field, mark, MARKED);
+
+const MARKED = { value: true };
+
 export type Scheme = 'http' | 'https';
 
 interface Head {
@@ -60,7 +66,7 @@ function pseudoValue(head: RequestHead | ResponseHead, [name, value]: Header): s
 
 function withValue(field: Http2Field, value: string, name = field[0]): Http2Field {
   const changed: Header = [name, value];
-  return field.neverIndexed ? Object.assign(changed, { neverIndexed: true as const }) : changed;
+  return field.neverIndexed ? markField(changed, 'neverIndexed') : changed;
 }
 
 /** A head's pseudo-headers in their order, with the values that its method, target, authority or status now has. */

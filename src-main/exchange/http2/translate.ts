@@ -5,6 +5,7 @@ import {
   headerTokens,
   headerValue,
   isHostOverride,
+  markField,
   type RequestHead,
   type ResponseHead,
   withoutHeaders,
@@ -31,7 +32,7 @@ function translated(field: Http2Field, hopByHop: readonly string[], changes: Cha
     changes.change(`Control characters or outer spaces in ${name} were left out, since HTTP/2 cannot carry them.`);
   }
   const sent: Header = [name, name === 'content-length' ? value.replace(/,.*/, '').trim() : value];
-  return field.neverIndexed ? Object.assign(sent, { neverIndexed: true }) : sent;
+  return field.neverIndexed ? markField(sent, 'neverIndexed') : sent;
 }
 
 /** Adds fields to a block. Those that arrived over HTTP/2 go as they came. */

@@ -72,7 +72,9 @@ export class Http1Server {
     client.record.protocol = 'HTTP/1.1';
     for (const [event, listener] of this.#listeners) client.socket.on(event, listener);
     client.socket.setTimeout(client.peerEnded ? WAITS.halfClosed : WAITS.idle).resume();
-    this.#stopWatching = client.onClose(() => this.#abort(lossOf(client, ' before the reply was complete')));
+    this.#stopWatching = client.onClose(
+      () => this.#current && this.#abort(lossOf(client, ' before the reply was complete')),
+    );
     this.#advance();
   }
 
@@ -289,11 +291,12 @@ export class Http1Server {
 
   #onClientEnd(): void {
     const current = this.#current;
-    if (current?.unframed) current.unframed.end();
-    else if (current?.requestEnded) current.live.clientClosed();
+    if (!current) this.client.close('client');
+    else if (current.unframed) current.unframed.end();
+    else if (current.requestEnded) current.live.clientClosed();
     else {
       const message = 'The client closed the connection in the middle of its request.';
-      const halfClosed = current !== undefined && current.reply !== 'ended';
+      const halfClosed = current.reply !== 'ended';
       const error = new ExchangeError('client-gave-up', 'client', message, { abort: 'close', halfClosed });
       if (!halfClosed) {
         this.#abort(error);
@@ -316,7 +319,7 @@ export class Http1Server {
 
   #close(by: Side): void {
     this.client.close(by);
-    if (!this.#current?.requestEnded) this.#abort(clientGaveUp('stopped its upload', 'close'));
+    if (this.#current?.requestEnded === false) this.#abort(clientGaveUp('stopped its upload', 'close'));
   }
 
   #abort(error: ExchangeError): void {

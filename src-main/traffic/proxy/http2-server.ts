@@ -133,7 +133,7 @@ class Http2Server extends Http2Connection implements MirroredClient {
 
   protected lost(): void {
     clearTimeout(this.#settingsWait);
-    this.#abortAll(lossOf(this.connection, ' before the reply was complete'));
+    if (this.session.streams.open.size > 0) this.#abortAll(lossOf(this.connection, ' before the reply was complete'));
   }
 
   /** Our SETTINGS wait for those of an origin that is already connected. With none, the defaults stand until one is. */

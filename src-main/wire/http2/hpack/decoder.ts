@@ -1,6 +1,6 @@
-import type { ByteString, Header } from '../../../../src-shared/model/index.ts';
+import { type ByteString, type Header, markField } from '../../../../src-shared/model/index.ts';
 import { huffmanDecode } from './huffman.ts';
-import { DEFAULT_TABLE_SIZE, DynamicTable, receivedField } from './table.ts';
+import { DEFAULT_TABLE_SIZE, DynamicTable } from './table.ts';
 
 /** A field block that cannot be decoded. The message is a clause about the block. */
 export class HpackError extends Error {
@@ -49,9 +49,9 @@ export class HpackDecoder {
     if (first & 128) return this.#entry(this.#integer(7));
     if (first >> 5 === 1) throw new HpackError("it changes the table's size after a field");
     const index = this.#integer(first & 64 ? 6 : 4);
-    const field = receivedField(index ? this.#entry(index)[0] : this.#string(), this.#string());
+    const field = markField([index ? this.#entry(index)[0] : this.#string(), this.#string()], 'received');
     if (first & 64) this.#table.add(field);
-    else if (first & 16) Object.assign(field, { neverIndexed: true });
+    else if (first & 16) markField(field, 'neverIndexed');
     return field;
   }
 

@@ -1,13 +1,6 @@
-import type { Header, Http2Field } from '../../../../src-shared/model/index.ts';
+import { type Header, type Http2Field, markField } from '../../../../src-shared/model/index.ts';
 
 export const DEFAULT_TABLE_SIZE = 4096;
-
-/** A field that was read from the wire. */
-export function receivedField(name: string, value: string): Http2Field {
-  const field: [string, string] & { received?: true } = [name, value];
-  field.received = true;
-  return field;
-}
 
 /** RFC 7541 appendix A. Index 1 is the first. */
 export const STATIC_TABLE: readonly Http2Field[] =
@@ -21,7 +14,7 @@ export const STATIC_TABLE: readonly Http2Field[] =
     .split(/\s+/)
     .map((entry) => {
       const [name = '', value = ''] = entry.split('=');
-      return receivedField(name, value.replace('_', ' '));
+      return markField([name, value.replace('_', ' ')], 'received');
     });
 
 /** RFC 7541 section 4.1. */
