@@ -18,7 +18,12 @@ const { username, password } = LOGIN;
 const asRoot = process.getuid?.() === 0;
 
 /** Runs a server until the test ends, and waits for it to listen. */
-async function run(path: string, args: string[], port: number, signal: NodeJS.Signals = 'SIGTERM'): Promise<number> {
+export async function runServer(
+  path: string,
+  args: string[],
+  port: number,
+  signal: NodeJS.Signals = 'SIGTERM',
+): Promise<number> {
   // In a group of its own, since Apache signals its whole group when it stops.
   const child = spawn(path, args, { stdio: ['ignore', 'ignore', 'pipe'], detached: true });
   let log = '';
@@ -42,7 +47,7 @@ async function run(path: string, args: string[], port: number, signal: NodeJS.Si
 }
 
 /** These servers give up root, so their files must be open to all. */
-function openFolder(): string {
+export function openFolder(): string {
   const folder = scratchFolder();
   chmodSync(folder, 0o777);
   return folder;
@@ -81,7 +86,7 @@ export async function startApache(nonceSeconds = 300): Promise<string> {
     `<Location />\nAuthType Digest\nAuthName pride\nAuthUserFile ${folder}/users\nAuthDigestNonceLifetime ${nonceSeconds}\nRequire valid-user\n</Location>`,
   ];
   writeFileSync(join(folder, 'conf'), lines.join('\n'));
-  return `http://127.0.0.1:${await run(apache.path, ['-d', folder, '-f', 'conf', '-DFOREGROUND'], port)}`;
+  return `http://127.0.0.1:${await runServer(apache.path, ['-d', folder, '-f', 'conf', '-DFOREGROUND'], port)}`;
 }
 
 /** Squid, which demands a login, reaches only loopback, and alone knows the name `inner.test`. */
@@ -100,12 +105,12 @@ export async function startSquid(scheme: 'basic' | 'digest'): Promise<number> {
     'acl known proxy_auth REQUIRED\nhttp_access deny !to_localhost\nhttp_access allow known\nhttp_access deny all',
   ];
   writeFileSync(join(folder, 'conf'), lines.join('\n'));
-  return run(squid.path, ['-N', '-n', `tapline${port}`, '-f', join(folder, 'conf')], port, 'SIGINT');
+  return runServer(squid.path, ['-N', '-n', `tapline${port}`, '-f', join(folder, 'conf')], port, 'SIGINT');
 }
 
 export async function startSocks(withLogin: boolean): Promise<number> {
   const port = await closedPort();
-  return run(
+  return runServer(
     microsocks.path,
     ['-i', '127.0.0.1', '-p', String(port), ...(withLogin ? ['-u', username, '-P', password] : [])],
     port,

@@ -16,9 +16,8 @@ const method = (name, streams) => ({
   responseDeserialize: decode,
 });
 
-describe.each(['TLS', 'cleartext'])('gRPC over %s', (layer) => {
+describe.each(['TLS', 'cleartext', 'TLS at a reverse listener'])('gRPC over %s', (layer) => {
   async function connected() {
-    const proxy = await testProxy();
     const server = new Server();
     const chats = [];
     server.addService(
@@ -34,16 +33,20 @@ describe.each(['TLS', 'cleartext'])('gRPC over %s', (layer) => {
       },
     );
     const { key, cert } = trusted();
-    const secure = layer === 'TLS';
+    const secure = layer !== 'cleartext';
     const identity = secure
       ? ServerCredentials.createSsl(null, [{ private_key: Buffer.from(key), cert_chain: Buffer.from(cert) }])
       : ServerCredentials.createInsecure();
     const port = await promisify(server.bindAsync.bind(server))('127.0.0.1:0', identity);
+    const reverse = layer.includes('reverse') ? [`0=https://localhost:${port}`] : [];
+    const proxy = await testProxy({ reverse });
+    const [listener] = (await proxy.engine.call('proxy.state')).reverse;
     for (const name of ['no_proxy', 'no_grpc_proxy']) vi.stubEnv(name, '');
     vi.stubEnv('grpc_proxy', `http://127.0.0.1:${proxy.port}`);
     const client = new Client(
-      `localhost:${port}`,
+      `localhost:${listener?.port ?? port}`,
       secure ? credentials.createSsl(Buffer.from(proxy.engine.ca.pem)) : credentials.createInsecure(),
+      { 'grpc.enable_http_proxy': listener ? 0 : 1 },
     );
     onTestFinished(() => {
       vi.unstubAllEnvs();
@@ -64,7 +67,9 @@ describe.each(['TLS', 'cleartext'])('gRPC over %s', (layer) => {
     expect(await say('a'.repeat(3_000_000))).toHaveLength(3_000_000);
     await expect(say('-')).rejects.toMatchObject({ code: status.NOT_FOUND, details: 'nothing to say' });
     const exchanges = await proxy.ended(3);
-    expect(exchanges.map(({ state, changes }) => [state, changes])).toEqual(Array(3).fill(['done', undefined]));
+    expect(
+      exchanges.map(({ state, changes }) => [state, changes?.find(({ message }) => !message.includes('changed Host'))]),
+    ).toEqual(Array(3).fill(['done', undefined]));
     expect(exchanges[0]).toMatchObject({
       sent: '\0\0\0\0\x02hi',
       responseTrailers: expect.arrayContaining([['grpc-status', '0']]),

@@ -24,6 +24,8 @@ import { errorPage } from './error-page.ts';
 import type { Ingress } from './ingress.ts';
 
 const SMALL_UPLOAD = { bytes: 16 * 1024, waitMs: 100 };
+/** The pause between a whole reply and the reset that stops its upload. curl 7.88 loses a reply that it reads with one. */
+const STOP_UPLOAD_MS = 250;
 
 /** curl 7.88 hangs if a reply comes between its request's head and body, which over a real network none can. */
 function restOfSmallUpload(body: Body, headers: readonly Header[]): Promise<void> | undefined {
@@ -131,8 +133,8 @@ export class Http2Exchange implements StreamHandler, ClientStream {
   stopUpload(code: number): void {
     this.#stopCode = code;
     if (!this.stream.localEnded || this.stream.closed) return;
-    this.client.session.reset(this.stream, code);
-    this.abandon(new ExchangeError('origin-reset', 'origin', 'The origin stopped the upload.', { h2Code: code }));
+    const error = new ExchangeError('origin-reset', 'origin', 'The origin stopped the upload.', { h2Code: code });
+    setTimeout(() => this.stream.closed || this.fail(error), STOP_UPLOAD_MS).unref();
   }
 
   /** Resets the stream. What an origin sent before it broke off is delivered first. */
