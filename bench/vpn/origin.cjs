@@ -16,3 +16,10 @@ async function answer(request, reply) {
 require('node:https')
   .createServer(JSON.parse(require('node:fs').readFileSync(identity, 'utf8')), answer)
   .listen(443, host, () => console.log());
+
+// The desktop's DNS server, which knows no name. mitmproxy asks it for what the hosts file lacks.
+const resolver = require('node:dgram').createSocket('udp4');
+resolver.bind(53, '127.0.0.1').on('message', (query, { port, address }) => {
+  query.writeUInt16BE(0x8183, 2);
+  resolver.send(query, port, address);
+});
