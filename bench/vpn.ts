@@ -18,8 +18,8 @@ import { peakMemory, scratch } from './relay/processes.ts';
 import { printTable } from './table.ts';
 
 const ROUNDS = 3;
-const MEGABYTES = 64;
-const SMALL = { requests: 1500, connections: 8, bytes: 1024 };
+const MEGABYTES = 48;
+const SMALL = { requests: 2000, connections: 8, bytes: 1024 };
 const MEMORY_MB = 300;
 
 interface Contender {
@@ -144,7 +144,7 @@ export async function run(): Promise<void> {
         const tunnel = await switchOn(network, folder, contender.profile);
         const curl = curlIn(tunnel, contender);
         try {
-          await smallRequests(curl, 200);
+          await smallRequests(curl, 100);
           for (const [row, { measure }] of ROWS.entries()) {
             const before = cpuTime(contender.pid);
             results[row]?.[at]?.rates.push(await measure(curl, upload));

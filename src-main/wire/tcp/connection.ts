@@ -12,9 +12,13 @@ export const TCP_WAITS = {
   /** Before an idle peer is asked whether it is still there, and between such probes. */
   idle: 10 * 60_000,
   probe: 20_000,
-  /** For a reply that an acknowledgement could ride on. It is short because Nagle's algorithm waits for it. */
-  acknowledgement: 2,
 };
+/**
+ * An acknowledgement costs as much as a full segment, so one covers up to `segments` that come within `burstMs`, and
+ * that of a lone segment waits `replyMs` for a reply to ride on. The first `promptBytes` get no such wait: Nagle's
+ * algorithm would add it to a TLS handshake.
+ */
+const DELAYED_ACK = { segments: 16, burstMs: 1, replyMs: 20, promptBytes: 4096 };
 const WINDOW_SCALE = 5;
 const MSS = { assumed: 536, least: 64 };
 
@@ -58,6 +62,7 @@ export class TcpConnection {
   readonly #theirs: number;
   #advertisedEdge = 0;
   #acksOwed = 0;
+  #unacknowledged = 0;
   #ackAt = NEVER;
   #synAck = { count: 0, firstAt: NEVER, dueAt: NEVER };
   #heardAt = 0;
@@ -247,8 +252,11 @@ export class TcpConnection {
     const expected = receiver.accept(start, data, (flags & FIN) !== 0);
     // With no SACK, a peer learns of a gap only from the count of repeated acknowledgements.
     if (receiver.hasGaps && !this.setup.syn.sackPermitted) this.#acksOwed = Math.min(this.#acksOwed + 1, 4);
-    else if (!expected || receiver.ended || this.#ackAt !== NEVER) this.#acksOwed ||= 1;
-    else this.#ackAt = now + TCP_WAITS.acknowledgement;
+    else if (!expected || receiver.ended || ++this.#unacknowledged >= DELAYED_ACK.segments) this.#acksOwed ||= 1;
+    else {
+      const lone = this.#unacknowledged === 1 && receiver.next > DELAYED_ACK.promptBytes;
+      this.#ackAt = Math.min(this.#ackAt, now + (lone ? DELAYED_ACK.replyMs : DELAYED_ACK.burstMs));
+    }
     if (receiver.ended && !hadEnded) this.#events.end();
   }
 
@@ -275,6 +283,7 @@ export class TcpConnection {
     const blocks = syn.sackPermitted && !data.length ? receiver.takeSacks() : undefined;
     if (!data.length || !receiver.hasGaps) this.#acksOwed = 0;
     this.#ackAt = NEVER;
+    this.#unacknowledged = 0;
     this.#advertisedEdge = receiver.next + (window << this.#scale);
     transmit({
       sourcePort: syn.destinationPort,

@@ -55,7 +55,10 @@ function program(toSend: Buffer) {
 function simulate({ seed = 1, up = NO_DATA, down = NO_DATA, path = V4, syn = {}, ...faults }) {
   const link = { loss: 0, duplication: 0, delay: 2, jitter: 0, ...faults };
   let state = seed;
-  const random = () => (state = (state * 48271) % 2147483647) / 2147483647;
+  function random() {
+    state = (state * 48271) % 2147483647;
+    return state / 2147483647;
+  }
   const [device, server] = [program(up), program(down)];
   const sim = {
     now: 0,

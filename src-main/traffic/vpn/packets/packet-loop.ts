@@ -91,11 +91,10 @@ export class PacketLoop {
 
   #flush(): void {
     // The proxy's thread gets its bytes first, to work on them while packets are sealed here.
-    this.#streams.flush();
+    let deadline = this.#streams.flush();
     postBatch(this.channel, this.#reports);
     this.#reports = [];
     this.#woken = false;
-    let deadline = Number.POSITIVE_INFINITY;
     for (const { tcp } of this.#links.values()) {
       tcp.flush(now());
       deadline = Math.min(deadline, tcp.deadline);

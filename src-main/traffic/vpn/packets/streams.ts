@@ -1,6 +1,10 @@
+import { now } from '../../../base/clock.ts';
 import type { TcpConnection, TcpEvents } from '../../../wire/tcp/connection.ts';
 import { asBuffer } from '../../../wire/wireguard/primitives.ts';
 import { CREDIT_STEP, type Ends, movable, type Report, type StreamCommand } from './messages.ts';
+
+/** A full segment is most likely followed by more, and the proxy's thread is woken once for a run of them. */
+const GATHER = { fullBytes: 1200, segments: 48, ms: 2 };
 
 /** Offers a connection to the proxy's thread. */
 export interface Offer {
@@ -17,8 +21,8 @@ export interface Offer {
 export class Streams {
   readonly #connections = new Map<number, TcpConnection>();
   readonly #undecided = new Map<number, Offer>();
-  /** What has arrived in this turn, to be reported in one piece. */
-  #arrived = new Map<number, Buffer[]>();
+  /** What has arrived and is yet to be reported, in one piece for each stream. */
+  readonly #arrived = new Map<number, { chunks: Buffer[]; dueAt: number }>();
   #lastId = 0;
 
   constructor(private readonly report: (report: Report) => void) {}
@@ -31,9 +35,13 @@ export class Streams {
     this.report({ type: 'syn', peer: offer.peer, stream, ends: offer.ends });
     return {
       open: () => this.report({ type: 'open', stream }),
-      data: (bytes) => void (this.#arrived.get(stream)?.push(bytes) ?? this.#arrived.set(stream, [bytes])),
+      data: (bytes) => {
+        const arrived = this.#arrived.get(stream) ?? { chunks: [], dueAt: now() + GATHER.ms };
+        if (arrived.chunks.push(bytes) >= GATHER.segments || bytes.length < GATHER.fullBytes) arrived.dueAt = 0;
+        this.#arrived.set(stream, arrived);
+      },
       end: () => {
-        this.flush();
+        this.#deliver(stream);
         this.report({ type: 'end', stream });
       },
       room: (count) => {
@@ -43,7 +51,7 @@ export class Streams {
         room = 0;
       },
       closed: (fault) => {
-        this.flush();
+        this.#deliver(stream);
         this.#connections.delete(stream);
         this.report({ type: 'closed', stream, fault });
       },
@@ -64,9 +72,21 @@ export class Streams {
     else connection[command.type]();
   }
 
-  flush(): void {
-    if (!this.#arrived.size) return;
-    for (const [stream, chunks] of this.#arrived) this.report({ type: 'data', stream, bytes: movable(chunks) });
-    this.#arrived = new Map();
+  /** Reports the bytes that are due, and says when the next will be. */
+  flush(): number {
+    const at = now();
+    let deadline = Number.POSITIVE_INFINITY;
+    for (const [stream, { dueAt }] of this.#arrived) {
+      if (dueAt <= at) this.#deliver(stream);
+      else deadline = Math.min(deadline, dueAt);
+    }
+    return deadline;
+  }
+
+  #deliver(stream: number): void {
+    const arrived = this.#arrived.get(stream);
+    if (!arrived) return;
+    this.#arrived.delete(stream);
+    this.report({ type: 'data', stream, bytes: movable(arrived.chunks) });
   }
 }
