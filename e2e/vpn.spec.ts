@@ -41,10 +41,13 @@ test('a phone with the real WireGuard client is set up from the guide, captured,
   const command = inWindow ? [ELECTRON, ...rootFlags(), '.'] : SERVE;
   const network = await startVpnNetwork(scratch, [], { command, env: display?.env });
   const { key, cert } = trusted('api.test', 'pinned.test', ORIGIN.v6);
-  const origins = start([...network.onDesktop, process.execPath, '-e', ORIGINS], { IDENTITY: JSON.stringify({ key, cert }) });
+  const origins = start([...network.onDesktop, process.execPath, '-e', ORIGINS], {
+    IDENTITY: JSON.stringify({ key, cert }),
+  });
   await once(origins.stdout, 'data');
   const steps = page.getByRole('heading', { name: '(done)' });
-  const violations = async () => (await new AxeBuilder({ page }).analyze()).violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
+  const violations = async () =>
+    (await new AxeBuilder({ page }).analyze()).violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
   async function showVpn() {
     await page.goto(network.tapline.inspector);
     await page.getByRole('navigation').first().getByRole('button', { name: 'Devices' }).click();
@@ -63,14 +66,14 @@ test('a phone with the real WireGuard client is set up from the guide, captured,
     await expect(page.getByText('firewall blocks UDP port 51820')).toBeAttached();
     await expect(steps).toHaveCount(0);
     expect(await violations()).toEqual([]);
-    await page.setViewportSize({width:1200,height:1700}); for (const colorScheme of ["light","dark"]) { await page.emulateMedia({colorScheme}); await page.waitForTimeout(400); await page.screenshot({path:`/tmp/vpn-guide-${colorScheme}.png`}); } //SHOT
     const [download] = await Promise.all([page.waitForEvent('download'), page.getByText('Save as a file…').click()]);
     const profile = readFileSync(await download.path(), 'utf8');
     expect(profile).toContain(`Endpoint = ${DESKTOP.v4}:51820`);
 
     tunnel = await switchOn(network, scratch, profile);
     const phone = (...words: string[]) => run([...tunnel.inside, ...words]);
-    const curl = (ca: string, ...args: string[]) => phone('curl', '-q', '-sS', '--max-time', '60', '--cacert', ca, ...args);
+    const curl = (ca: string, ...args: string[]) =>
+      phone('curl', '-q', '-sS', '--max-time', '60', '--cacert', ca, ...args);
     const [ours, theirs] = [join(scratch, 'downloaded.pem'), testCa().certFile];
     await expect(steps).toHaveCount(1);
     expect((await curl(theirs, 'https://pinned.test/')).code).toBe(60);
@@ -90,7 +93,9 @@ test('a phone with the real WireGuard client is set up from the guide, captured,
     expect(digest(echoed.bytes), echoed.stderr).toBe(digest(bytes));
     expect((await phone(process.execPath, '-e', sendUdp(ORIGIN.v6, 7, 5000))).stdout).toBe('5000');
     expect((await phone(process.execPath, '-e', sendUdp(ORIGIN.v6, 9, 10))).stdout).toBe('ECONNREFUSED');
-    expect((await phone(process.execPath, '-e', sendUdp(ORIGIN.v4, 443, 1200, 'c300000001'))).stdout).toBe('ECONNREFUSED');
+    expect((await phone(process.execPath, '-e', sendUdp(ORIGIN.v4, 443, 1200, 'c300000001'))).stdout).toBe(
+      'ECONNREFUSED',
+    );
     await expect(page.getByRole('region', { name: 'QUIC was refused' })).toContainText('api.test (1 time)');
     expect((await curl(ours, 'https://nowhere.test/')).code).toBe(6);
     const lookups = page.getByRole('table', { name: 'Lookups' });
@@ -99,7 +104,6 @@ test('a phone with the real WireGuard client is set up from the guide, captured,
     await curl(theirs, 'https://pinned.test/');
     await expect(passed).toContainText('pinned.test');
     expect(await violations()).toEqual([]);
-    await page.setViewportSize({width:1200,height:1700}); for (const colorScheme of ["light","dark"]) { await page.emulateMedia({colorScheme}); await page.waitForTimeout(400); await page.screenshot({path:`/tmp/vpn-activity-${colorScheme}.png`}); } //SHOT
     await passed.getByRole('button', { name: 'Try again' }).click();
     await expect(passed).toBeHidden();
     const [{ timings }] = await network.tapline.har('client=10.213.0.2 url=https://api.test/first');

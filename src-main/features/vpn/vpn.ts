@@ -81,7 +81,7 @@ class Vpn {
       const profile = this.profiles.all[0] ?? this.profiles.add('My device');
       this.#exported = { id: profile.id, path: join(options.dataDir, 'vpn', fileNameOf(profile)) };
     }
-    this.apply();
+    await this.apply();
   }
 
   configure({ on, port, host }: Partial<Core['settings']['vpn']>): Promise<VpnState> {
@@ -96,7 +96,7 @@ class Vpn {
       // A port that was picked is saved as its number, since profiles carry it.
       const kept = port === undefined ? saved.port : this.#port;
       core.updateSettings({ vpn: { on: on ?? saved.on, port: kept, host: host ?? saved.host } });
-      this.apply();
+      await this.apply();
       return this.state;
     });
     this.#changing = done.catch(() => {});
@@ -127,14 +127,14 @@ class Vpn {
   }
 
   /** Brings the listener and the profile's file in line with the profiles and the settings. */
-  apply(): void {
+  async apply(): Promise<void> {
     const { all } = this.profiles;
     const { addresses, core } = this.parts;
     addresses.clear();
     for (const { slot } of all) addresses.add(addressesOf(slot).v4);
     for (const id of this.#devices.keys()) if (!all.some((one) => one.id === id)) this.#devices.delete(id);
-    this.#listener?.setPeers(all.map(peerOf));
-    const exported = all.find(({ id }) => id === this.#exported?.id);
+    await this.#listener?.setPeers(all.map(peerOf));
+    const exported = this.profiles.all.find(({ id }) => id === this.#exported?.id);
     if (!exported) this.#removeExport();
     else if (this.#exported && this.state.host) this.save(exported, this.#exported.path);
     core.emit('vpn.changed', this.state);
@@ -222,18 +222,18 @@ export async function createVpn(parts: VpnParts): Promise<Feature<typeof vpnApi>
     handlers: {
       'vpn.state': () => vpn.state,
       'vpn.configure': (change) => vpn.configure(change),
-      'vpn.add'({ name }) {
+      async 'vpn.add'({ name }) {
         const { id } = profiles.add(name);
-        vpn.apply();
+        await vpn.apply();
         return id;
       },
       'vpn.rename'({ id, name }) {
         profiles.update(id, { name });
-        vpn.apply();
+        return vpn.apply();
       },
       'vpn.revoke'({ id }) {
         profiles.remove(id);
-        vpn.apply();
+        return vpn.apply();
       },
       async 'vpn.profile'({ id }) {
         const profile = profiles.get(id);

@@ -1,4 +1,5 @@
 import { isIP } from 'node:net';
+import { networkInterfaces } from 'node:os';
 import { setTimeout as delay } from 'node:timers/promises';
 import { OWN_HOST } from '../../../src-shared/api/devices.ts';
 import type { Lookup } from '../../../src-shared/api/vpn.ts';
@@ -35,6 +36,14 @@ interface Found {
 }
 
 export const isRoutableAddress = (address: string): boolean => isRoutable(parseAddress(address));
+
+/** The tunnel has IPv6 even where this computer has none, and a device would try it first and fail each time. */
+function withoutDeadEnds(addresses: string[]): string[] {
+  const ipv4 = addresses.filter((address) => isIP(address) === 4);
+  if (!ipv4.length || ipv4.length === addresses.length) return addresses;
+  const own = Object.values(networkInterfaces()).flat();
+  return own.some((one) => one?.family === 'IPv6' && isRoutableAddress(one.address)) ? addresses : ipv4;
+}
 
 /** One device's DNS server. Addresses come from this computer's resolver, so its hosts file and VPNs apply. */
 export class Resolver {
@@ -102,7 +111,7 @@ export class Resolver {
     const standIn = (why: Lookup['note']): Found => ({ result: 'found', addresses: [], standIn: why });
     if ([443, 80].some((port) => dialer.overrideFor({ host: name, port }))) return standIn('override');
     const real = resolveHost(name, dialer.network.lookup).then(
-      (addresses): Found => ({ result: 'found', addresses }),
+      (addresses): Found => ({ result: 'found', addresses: withoutDeadEnds(addresses) }),
       (error: unknown): Found => {
         const missing = ['ENOTFOUND', 'ENODATA'].includes(codeOf(ExchangeError.from(error).details.cause) ?? '');
         return { result: missing ? 'unknown' : 'failed', addresses: [] };

@@ -52,10 +52,10 @@ export class VpnListener {
     return this;
   }
 
-  /** Says which devices may connect. The connections of any other are reset. */
-  setPeers(peers: PeerConfig[]): void {
+  /** Resolves once just these devices may connect. The connections of any other are reset. */
+  setPeers(peers: PeerConfig[]): Promise<void> {
     this.#peers = peers;
-    this.#command({ type: 'peers', peers });
+    return this.#thread.call('setPeers', peers);
   }
 
   /** Sends the reply to a DNS query. */

@@ -40,10 +40,7 @@ export type StreamCommand =
   | { type: 'consume'; stream: number; count: number };
 
 export type Command =
-  | StreamCommand
-  | { type: 'peers'; peers: PeerConfig[] }
-  | { type: 'answer'; peer: string; ends: Ends; bytes: Uint8Array }
-  | { type: 'stop' };
+  StreamCommand | { type: 'answer'; peer: string; ends: Ends; bytes: Uint8Array } | { type: 'stop' };
 
 export type StreamReport =
   | { type: 'open' | 'end'; stream: number }

@@ -49,17 +49,16 @@ export class PacketLoop {
 
   #run(command: Command): void {
     if ('stream' in command) this.#streams.run(command);
-    else if (command.type === 'peers') this.#setPeers(command.peers);
     else if (command.type === 'answer')
       this.#links.get(command.peer)?.sendDatagram(command.ends, asBuffer(command.bytes));
     else {
-      this.#setPeers([]);
+      this.setPeers([]);
       clearInterval(this.#ticks);
       this.stopped();
     }
   }
 
-  #setPeers(peers: PeerConfig[]): void {
+  setPeers(peers: PeerConfig[]): void {
     for (const [id, link] of this.#links) {
       if (peers.some((peer) => peer.id === id)) continue;
       link.close();

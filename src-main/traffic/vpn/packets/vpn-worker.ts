@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import type { MessagePort } from 'node:worker_threads';
 import { codeOf, messageOf, UserError } from '../../../../src-shared/user-error.ts';
 import { type Job, serve } from '../../../base/workers/serve.ts';
+import type { PeerConfig } from './messages.ts';
 import { PacketLoop } from './packet-loop.ts';
 import { udpSocket, widenBuffers } from './udp-socket.ts';
 
@@ -34,13 +35,17 @@ async function listen(port: number): Promise<Socket> {
   }
 }
 
+let loop: PacketLoop | undefined;
+
 const functions = {
+  setPeers: (peers: PeerConfig[]): void => loop?.setPeers(peers),
+
   /** Reports the port once it listens, and returns when it is told over `channel` to stop. */
   async run({ port, channel }: { port: number; channel: MessagePort }, job: Job<number>): Promise<void> {
     const socket = await listen(port);
     widenBuffers(socket, SOCKET_BUFFER);
     await new Promise<void>((stopped) => {
-      new PacketLoop(socket, channel, stopped);
+      loop = new PacketLoop(socket, channel, stopped);
       job.report(socket.address().port);
     });
     await once(socket.close(), 'close');
