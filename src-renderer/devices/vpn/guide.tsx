@@ -119,7 +119,7 @@ export function VpnGuide({ vpn, device }: GuideProps): ReactNode {
             <strong>The VPN brings an app’s traffic here, but the app must still trust the CA.</strong> On iOS, most
             follow the system. On Android, a debug build has to opt in with its network security config. Flutter on
             Android ignores both that and user CAs: the app has to add the CA to its <code>SecurityContext</code> with{' '}
-            <code>setTrustedCertificatesBytes</code>. It needs no <code>findProxy</code>.
+            <code>setTrustedCertificatesBytes</code>. Leave <code>findProxy</code> out.
           </p>
           <div className={shared.buttons}>
             <Button onClick={() => showDevicesPage('android')}>Android’s config</Button>
