@@ -37,16 +37,19 @@ export function unsafeRequest({ method, target, authority, headers }: RequestHea
   return unsafeField(headers);
 }
 
-/** Cuts a body that outgrows its `content-length`. HTTP/1 would read the surplus as the next message. */
+/** Cuts a body that belies its `content-length`. HTTP/1 would read a surplus as the next message, or wait for the rest. */
 export function holdToLength(body: Body, length: number, sender: 'client' | 'origin'): void {
   let size = 0;
+  const cut = (how: string): void => {
+    const message = `The ${sender}'s body is ${how} than its content-length, which HTTP/1.1 cannot carry.`;
+    body.cancel(new ExchangeError(sender === 'client' ? 'bad-request' : 'bad-response', sender, message));
+  };
   body.observe({
     write(bytes) {
       size += bytes.length;
-      if (size <= length || size - bytes.length > length) return;
-      const message = `The ${sender}'s body is longer than its content-length, which HTTP/1.1 cannot carry.`;
-      body.cancel(new ExchangeError(sender === 'client' ? 'bad-request' : 'bad-response', sender, message));
+      if (size > length) cut('longer');
     },
+    end: () => sender === 'client' && size < length && cut('shorter'),
   });
 }
 

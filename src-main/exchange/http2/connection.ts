@@ -66,6 +66,11 @@ export abstract class Http2Connection implements SessionEvents {
     return congested;
   }
 
+  /** Whether the peer has left far more unread than its DATA accounts for. */
+  get backedUp(): boolean {
+    return this.connection.socket.writableLength > MAX_UNSENT_BYTES && this.congested();
+  }
+
   /** All that one turn of the event loop produces leaves in one write. */
   output(): void {
     if (this.#flushDue) return;
@@ -183,7 +188,7 @@ export abstract class Http2Connection implements SessionEvents {
     if (this.#closing) return;
     const { socket } = this.connection;
     this.session.openWindow(Math.min(CONNECTION_WINDOW, MAX_HELD_BYTES - this.#held));
-    const unread = this.session.role === 'server' && socket.writableLength > MAX_UNSENT_BYTES && this.congested();
+    const unread = this.session.role === 'server' && this.backedUp;
     const pause = unread || this.#awaited.size > 0 || this.#held > MAX_HELD_BYTES_UNASKED;
     if (pause === this.#paused) return;
     this.#paused = pause;

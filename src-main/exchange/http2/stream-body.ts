@@ -50,6 +50,11 @@ export class StreamReader implements BodySource {
     this.consumed();
   }
 
+  /** Whether less has come than was stated. */
+  get short(): boolean {
+    return this.#size < Number(this.stated);
+  }
+
   end(trailers?: Trailers): void {
     const { stated, live } = this;
     const notes: Note[] = [];

@@ -205,6 +205,11 @@ export class Http2Request implements StreamHandler {
   }
 
   #end(trailers?: Header[]): void {
+    // A proxied client judges this for itself.
+    if (this.#reader?.short && !this.request.live.client) {
+      this.#malformed('its body is shorter than its content-length');
+      return;
+    }
     this.#received = true;
     this.#timer?.stopped();
     this.#reader?.end(trailers);

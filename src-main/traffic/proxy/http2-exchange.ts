@@ -178,7 +178,7 @@ export class Http2Exchange implements StreamHandler, ClientStream {
   }
 
   #interim(head: ResponseHead): void {
-    if (this.#replied) return;
+    if (this.#replied || this.client.backedUp) return;
     this.#greet();
     this.client.session.sendHead(this.stream, responseFields(head, this.live), false);
   }

@@ -317,6 +317,7 @@ test('what could split or reframe a request never reaches an HTTP/1.1 origin', a
     post(['transfer-encoding', 'chunked']),
     post(['content-length', '0'], ['content-length', '4']),
     post(['content-length', '0']),
+    post(['content-length', '9']),
     request('/ HTTP/1.1\r\nevil: 1'),
     request('/', 'GET /evil'),
   ];

@@ -281,6 +281,12 @@ describe('a flood gets ENHANCE_YOUR_CALM:', () => {
     ['unknown frames', () => frame(0x42, 0, 0).repeat(1100)],
     ['PRIORITY', () => frame('PRIORITY', 0, 1, `${uint(0)}a`).repeat(11_000)],
     ['WINDOW_UPDATE', () => windowUpdate(0, 1).repeat(21_000)],
+    [
+      'HPACK bombs that are each under the limit',
+      () =>
+        coded(`\x40${block([['a', 'x'.repeat(4000)]]).slice(1)}`) +
+        each(20, (id) => frame('HEADERS', END_HEADERS, id + 2, '\xbe'.repeat(200))),
+    ],
     ['an HPACK bomb', () => coded(`\x40${block([['a', 'x'.repeat(4000)]]).slice(1)}${'\xbe'.repeat(10_000)}`)],
   ])('%s', (_, input) => {
     const { feed, sent } = openSession('server');

@@ -19,6 +19,8 @@ export interface FrameHandler {
   dataHeader(streamId: number, length: number): void;
   data(streamId: number, bytes: Buffer, endStream: boolean): void;
   fieldBlock(block: FieldBlock): void;
+  /** A field block repeated table entries, which made it this many bytes larger. */
+  inflated(bytes: number): void;
   /** A PRIORITY or PRIORITY_UPDATE frame. */
   priority(type: number, streamId: number, payload: Buffer): void;
   reset(streamId: number, code: number): void;
@@ -141,6 +143,7 @@ export class FrameReader implements FrameSink {
     }
     if (!fields) throw headTooLarge();
     block.fields = fields;
+    if (this.decoder.inflation > 0) this.handler.inflated(this.decoder.inflation);
     this.handler.fieldBlock(block);
   }
 

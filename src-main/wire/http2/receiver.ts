@@ -19,12 +19,14 @@ export class Receiver implements FrameHandler {
   readonly #reader: FrameReader;
   readonly #emptyFrames: RateLimit;
   readonly #resets: RateLimit;
+  readonly #inflation: RateLimit;
 
   constructor(private readonly session: SessionState) {
     const clock = (): number => session.events.clock();
     this.#reader = new FrameReader(session.role === 'server', this);
     this.#emptyFrames = new RateLimit(1000, 100, clock);
     this.#resets = new RateLimit(2000, 200, clock);
+    this.#inflation = new RateLimit(8 * LIMITS.headBytes, LIMITS.headBytes, clock);
   }
 
   push(bytes: Buffer): void {
@@ -87,6 +89,10 @@ export class Receiver implements FrameHandler {
       } else if (streams.wasSkipped(id)) throw protocolError(`it opened stream ${id} after a higher one`);
       else throw new ConnectionError(STREAM_CLOSED, `it sent HEADERS on stream ${id}, which is closed`);
     }
+  }
+
+  inflated(bytes: number): void {
+    this.#inflation.spend('field blocks that repeat a table entry', bytes);
   }
 
   priority(type: number, id: number, payload: Buffer): void {

@@ -15,6 +15,8 @@ const FIELD_OVERHEAD = 4;
 export class HpackDecoder {
   /** The table size that the peer has been allowed with SETTINGS_HEADER_TABLE_SIZE. */
   allowedSize = DEFAULT_TABLE_SIZE;
+  /** How far the last block grew beyond what honest use of the table explains. */
+  inflation = 0;
   readonly #table = new DynamicTable();
   #block = NOTHING;
   #at = 0;
@@ -37,6 +39,7 @@ export class HpackDecoder {
       fields.push(field);
     }
     this.#block = NOTHING;
+    this.inflation = size - this.#table.capacity - 4 * (to - from);
     return fields;
   }
 
