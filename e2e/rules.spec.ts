@@ -12,6 +12,7 @@ const goTo = (page: Page, name: string) => page.getByRole('navigation').getByRol
 const button = (page: Page, name: string) => page.getByRole('button', { name, exact: true });
 const choose = (page: Page, name: string) => page.getByRole('menuitem', { name, exact: true }).click();
 const listed = (page: Page) => page.getByRole('list', { name: 'Rules' }).getByRole('listitem');
+const queued = (page: Page) => page.getByRole('region', { name: 'Paused', exact: true }).getByRole('listitem');
 const answering = (body: string) => ({ name: body, actions: [{ type: 'respond', body }] });
 
 async function save(page: Page) {
@@ -221,7 +222,7 @@ test('edits outlast a reload and show in a second tab, and a repeated gesture ac
     replies.push(tapline.curl(`${url}/${count}`));
     await expect.poll(() => call('breakpoints.list')).toHaveLength(count);
   }
-  await button(inspector, 'Review').click();
+  await queued(inspector).first().click();
   for (const [name, next] of [
     ['Continue', 2],
     ['Abort', 3],
@@ -279,7 +280,7 @@ test('a WebSocket is mocked in its form, paused, and mocked again from its row',
   await expect(listed(inspector)).toContainText('with 1 reply and pause WebSocket messages that contain “got”');
 
   const answer = ask('ping 1');
-  await button(inspector, 'Review').click();
+  await queued(inspector).click();
   await expect(inspector.getByRole('textbox', { name: 'Message' })).toHaveText('got ping 1');
   await inspector.getByRole('textbox', { name: 'Message' }).fill('edited');
   await button(inspector, 'Continue').click();

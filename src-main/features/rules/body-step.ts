@@ -2,12 +2,12 @@ import type { Header } from '../../../src-shared/model/index.ts';
 import type { Body } from '../../exchange/body.ts';
 import type { AppliedRule } from './applied-rule.ts';
 import { reframed } from './messages/framing.ts';
-import { readRequest, readResponse, type Unread, type Whole } from './messages/whole-body.ts';
+import { readRequest, readResponse, SMALL_BYTES, type Unread, type Whole } from './messages/whole-body.ts';
 import type { Step, StepContext } from './step.ts';
 import type { BodyEdit } from './work/rewrite.ts';
 
 /** A step that rewrites one side's body in a worker. A body that it leaves alone passes byte for byte. */
-export function bodyStep(edit: BodyEdit, { workers }: StepContext): Step {
+export function bodyStep(edit: BodyEdit, { workers, largeBodyWorkers }: StepContext): Step {
   const { on } = edit;
   const message = `Rewrote the ${on}'s ${edit.type === 'editJson' ? 'JSON' : 'body'}.`;
   async function rewrite(
@@ -17,7 +17,7 @@ export function bodyStep(edit: BodyEdit, { workers }: StepContext): Step {
     const result =
       'why' in whole
         ? whole
-        : await workers.run(
+        : await (whole.bytes.length > SMALL_BYTES ? largeBodyWorkers : workers).run(
             (thread) =>
               thread.call(
                 'rewrite',

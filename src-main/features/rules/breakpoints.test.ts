@@ -103,3 +103,14 @@ test('a cleared status is refused in plain words', async () => {
   send((await httpOrigin()).url).catch(() => {});
   await expect((await next()).go({ status: 0 })).rejects.toThrow('A status is a whole number');
 });
+
+test("a character that the body's charset lacks is refused, and the message stays paused", async () => {
+  const origin = await httpOrigin();
+  const { send, next } = await pausing();
+  const reply = send(origin.url, { body: 'a', headers: { 'content-type': 'text/plain; charset=iso-8859-1' } });
+  const { go } = await next();
+  await expect(go({ body: 'é✓' })).rejects.toThrow('has no “✓”');
+  await go({ body: 'é' });
+  await reply;
+  expect([...origin.seen[0].body]).toEqual([0xe9]);
+});

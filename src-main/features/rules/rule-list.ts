@@ -6,6 +6,7 @@ import type { stepOf } from './actions/index.ts';
 import { LiveRule } from './live-rule.ts';
 import { nearestRule } from './matching/nearest-rule.ts';
 import type { Services } from './step.ts';
+import { ruleWorkers } from './work/pool.ts';
 import { ScriptState } from './work/script-state.ts';
 
 const MAX_UNMATCHED = 50;
@@ -31,10 +32,10 @@ export class RuleList {
   readonly #services: Services;
 
   constructor(
-    services: Omit<Services, 'shared'>,
+    services: Pick<Services, 'breakpoints' | 'log'>,
     private readonly listeners: RuleListListeners = {},
   ) {
-    this.#services = { ...services, shared: new ScriptState() };
+    this.#services = { ...services, ...ruleWorkers(), shared: new ScriptState() };
   }
 
   /** Compiles a rule for `put`. One that takes the place of another has its id. */
@@ -110,6 +111,10 @@ export class RuleList {
   }
 
   async close(): Promise<void> {
-    await Promise.all([...this.rules.map((live) => live.close()), this.#services.workers.close({ terminate: true })]);
+    const pools = [this.#services.workers, this.#services.largeBodyWorkers];
+    await Promise.all([
+      ...this.rules.map((live) => live.close()),
+      ...pools.map((pool) => pool.close({ terminate: true })),
+    ]);
   }
 }

@@ -13,7 +13,6 @@ import { RuleList } from './rule-list.ts';
 import { type RuleSource, savedRules, watchedRules } from './rule-source.ts';
 import { rulesStage, tunnelRules } from './stage.ts';
 import type { Services } from './step.ts';
-import { ruleWorkers } from './work/pool.ts';
 
 export interface Rules extends Feature<typeof rulesApi> {
   stage: Stage;
@@ -57,7 +56,7 @@ export async function createRules({ core, captures }: { core: Core; captures: Ca
   const drafts = new Drafts(core);
   const reader = recordingThread();
   const breakpoints = new Breakpoints(core, drafts);
-  const list: RuleList = new RuleList({ workers: ruleWorkers(), breakpoints, log }, { changed, counted });
+  const list: RuleList = new RuleList({ breakpoints, log }, { changed, counted });
   async function close(): Promise<void> {
     breakpoints.close();
     await source?.close();

@@ -35,6 +35,7 @@ export interface Step {
 /** What the engine lends to every step. */
 export interface Services {
   workers: RuleWorkers;
+  largeBodyWorkers: RuleWorkers;
   /** The `shared` that all scripts see. */
   shared: ScriptState;
   /** Absent where no inspector can ever be. */

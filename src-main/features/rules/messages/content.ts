@@ -27,6 +27,14 @@ export function textEncodingFor(headers: readonly Header[]): TextEncoding {
   return { charset: source === 'header' ? charset : 'utf-8', bom: false };
 }
 
+/** A clause that names the first character of `text` which the charset lacks, if there is one. */
+export function charsetFault(text: string, { charset }: TextEncoding): string | undefined {
+  if (/^utf/i.test(charset)) return undefined;
+  const unusual = new Set(text.match(/[^\0-\x7f]/gu));
+  const lost = [...unusual].find((character) => /^\?+$/.test(encodeText(character, charset).toString('latin1')));
+  return lost && `the body is in ${charset}, which has no “${lost}”`;
+}
+
 /** The bytes to send for a body, in the charset and the content encoding that its headers state. */
 export function bytesOf(
   { body, bodyBase64, json }: Content,

@@ -9,7 +9,7 @@ import type { Request, Response } from '../../../exchange/request.ts';
 import { contentCodings } from '../../../wire/content/index.ts';
 import type { AppliedRule } from '../applied-rule.ts';
 import { addressOf, readdress } from './address.ts';
-import { bytesOf, contentOf, type TextEncoding } from './content.ts';
+import { bytesOf, charsetFault, contentOf, type TextEncoding, textEncodingFor } from './content.ts';
 import { framedAs, reframed } from './framing.ts';
 import { headersOnWire, readableHeaders } from './reply.ts';
 import { decoded, readRequest, readResponse, type Unread, type Whole } from './whole-body.ts';
@@ -52,7 +52,10 @@ function editedParts(
   const recoded = given && !isDeepStrictEqual(contentCodings(headers), contentCodings(before));
   if (!differs && !recoded) return { headers, changed };
   const sameType = headerValue(headers, 'content-type') === headerValue(before, 'content-type');
-  return { ...reframed(headers, bytesOf(edited, headers, sameType ? encoding : undefined), whole?.trailers), changed };
+  const target = (sameType && encoding) || textEncodingFor(headers);
+  const fault = charsetFault(edited.body ?? '', target);
+  if (fault) throw new UserError(`That cannot be sent: ${fault}. Name another charset in Content-Type.`);
+  return { ...reframed(headers, bytesOf(edited, headers, target), whole?.trailers), changed };
 }
 
 export async function openRequest(

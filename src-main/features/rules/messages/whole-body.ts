@@ -23,7 +23,7 @@ export interface Unread {
 }
 
 /** A body up to this size is buffered at once. A larger one waits its turn. */
-const SMALL_BYTES = 1024 * 1024;
+export const SMALL_BYTES = 1024 * 1024;
 
 const TOO_LARGE: Unread = { why: 'it is larger than 16 MB' };
 const ENDLESS: Unread = { why: 'it is a stream that need never end' };

@@ -1,11 +1,14 @@
 import { once } from 'node:events';
 import { Agent } from 'node:http';
+import { createSecureServer } from 'node:http2';
 import { join } from 'node:path';
 import { Server } from 'socket.io';
 import { io } from 'socket.io-client';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { WebSocketServer } from 'ws';
+import { trusted } from '../../../../certs/index.ts';
 import { scratchFolder } from '../../../base/testing/core.ts';
+import { listening } from '../../../traffic/proxy/testing/origins.ts';
 import { encodeFrame, OPCODES } from '../../../wire/websocket/frames.ts';
 import { httpOrigin, openSocket, rule, withRules } from '../testing/rig.ts';
 
@@ -147,19 +150,26 @@ describe('rules on messages', () => {
     await expect.poll(() => call('breakpoints.list')).toMatchObject([{ gone: true }]);
   });
 
-  test('work on a mock over HTTP/2', async () => {
+  test.each(['/real', '/mock'])('work over HTTP/2, at %s', async (path) => {
+    const server = createSecureServer({ ...trusted(), settings: { enableConnectProtocol: true } }).on(
+      'stream',
+      (stream) => {
+        stream.on('error', () => {}).respond({ ':status': 200 });
+        stream.once('data', () => stream.write(encodeFrame(OPCODES.text, Buffer.from('real pong'), false)));
+      },
+    );
     const proxy = await withRules([
       rule('', { type: 'replaceMessage', find: 'pong', replace: 'PONG' }),
-      mock({ replies: [{ match: 'ping', send: 'pong' }] }),
+      rule('path=/mock', { type: 'mockWebSocket', replies: [{ match: 'ping', send: 'mock pong' }] }),
     ]);
-    const session = await proxy.http2(443, 'nowhere.test');
+    const session = await proxy.http2(await listening(server));
     await expect.poll(() => session.remoteSettings.enableConnectProtocol).toBe(true);
     const stream = session
-      .request({ ':method': 'CONNECT', ':protocol': 'websocket', ':path': '/', 'sec-websocket-version': '13' })
+      .request({ ':method': 'CONNECT', ':protocol': 'websocket', ':path': path })
       .on('error', () => {});
     expect((await once(stream, 'response'))[0][':status']).toBe(200);
     stream.write(encodeFrame(OPCODES.text, Buffer.from('ping'), true));
-    expect((await once(stream, 'data'))[0].toString('latin1')).toBe('\x81\x04PONG');
+    expect((await once(stream, 'data'))[0].toString('latin1')).toBe(`\x81\x09${path.slice(1)} PONG`);
   });
 });
 

@@ -4,5 +4,11 @@ import workerPath from './rules-worker.ts?modulePath';
 
 export type RuleWorkers = WorkerPool<RulesWorker>;
 
-/** The workers that run scripts and rewrite bodies. One is enough until a job is slow, as a script in a loop is. */
-export const ruleWorkers = (): RuleWorkers => new WorkerPool(workerPath, { size: 16, stallMs: 60, idleMs: 60_000 });
+const idleMs = 60_000;
+
+export const ruleWorkers = (): Record<'workers' | 'largeBodyWorkers', RuleWorkers> => ({
+  // One is enough until a job is slow, as a script in a loop is.
+  workers: new WorkerPool(workerPath, { size: 16, stallMs: 60, idleMs }),
+  // Each holds several copies of its body, so there are few.
+  largeBodyWorkers: new WorkerPool(workerPath, { size: 2, stallMs: 60, idleMs }),
+});

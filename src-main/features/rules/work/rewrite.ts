@@ -1,12 +1,12 @@
-import type { Header } from '../../../../src-shared/model/index.ts';
+import { type Header, headerValue } from '../../../../src-shared/model/index.ts';
 import type { ActionOf } from '../../../../src-shared/rules/index.ts';
 import { quoted } from '../../../../src-shared/rules/wording.ts';
 import type { Job } from '../../../base/workers/serve.ts';
-import { asBuffer, encodeText } from '../../../wire/content/index.ts';
-import { bytesOf, readText } from '../messages/content.ts';
+import { asBuffer, contentCodings, detectCharset, encodeContent, encodeText } from '../../../wire/content/index.ts';
+import { bytesOf, charsetFault, readText } from '../messages/content.ts';
 import { decoded, type Unread } from '../messages/whole-body.ts';
 import { editJson } from './edit-json.ts';
-import { replacer } from './replacer.ts';
+import { replaceBytes, replacer } from './replacer.ts';
 
 export type BodyEdit = ActionOf<'replaceBody' | 'editJson'>;
 
@@ -34,19 +34,26 @@ function edited({ edit, bytes, headers }: Rewrite, missed: (clause: string) => v
   if (bytes.length === 0) return { why: 'it is empty' };
   const plain = decoded({ bytes: asBuffer(bytes), headers });
   if ('why' in plain) return plain;
+  const where = `the ${edit.on}'s ${edit.type === 'editJson' ? 'JSON' : 'body'}`;
+  const notFound = (find = ''): undefined => void missed(`found no ${quoted(find)} to change in ${where}`);
+  const { charset } = detectCharset(plain, { contentType: headerValue(headers, 'content-type') });
+  if (edit.type === 'replaceBody' && edit.find && !edit.regex && charset === 'utf-8') {
+    const replaced = replaceBytes(plain, Buffer.from(edit.find), Buffer.from(edit.replace));
+    if (!replaced || replaced.equals(plain)) return notFound(edit.find);
+    return replaced.length > 0 ? encodeContent(replaced, contentCodings(headers)) : replaced;
+  }
   let { text, ...encoding } = readText(plain, headers);
   if (!encodeText(text, encoding.charset, encoding.bom).equals(plain)) {
     // The body is not in the charset that it claims. Read byte for byte, what is not replaced stays as it is.
     text = plain.toString('latin1');
     encoding = { charset: 'latin1', bom: false };
   }
-  const where = `the ${edit.on}'s ${edit.type === 'editJson' ? 'JSON' : 'body'}`;
   const after =
     edit.type === 'editJson'
       ? editJson(text, edit, (name) => missed(`could not ${name}, since ${where} has no such place`))
       : replacer(edit)(text);
   if (after === undefined) return { why: 'it is not JSON' };
-  if (after !== text) return bytesOf({ body: after }, headers, encoding);
-  if (edit.type === 'replaceBody') missed(`found no ${quoted(edit.find ?? '')} to change in ${where}`);
-  return undefined;
+  if (after === text) return edit.type === 'replaceBody' ? notFound(edit.find) : undefined;
+  const why = charsetFault(after, encoding);
+  return why ? { why } : bytesOf({ body: after }, headers, encoding);
 }

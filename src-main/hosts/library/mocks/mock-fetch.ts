@@ -5,7 +5,6 @@ import type { Origins } from '../../../exchange/request.ts';
 import { readRuleFile } from '../../../features/rules/rule-file.ts';
 import { RuleList } from '../../../features/rules/rule-list.ts';
 import { rulesStage } from '../../../features/rules/stage.ts';
-import { ruleWorkers } from '../../../features/rules/work/pool.ts';
 import { Mocks } from './mocks.ts';
 
 const NO_NETWORK: Origins = {
@@ -37,7 +36,7 @@ export class MockFetch extends Mocks {
 /** Mocks `fetch` with no socket, certificate or file. It is always strict. `rules` is a rules file to begin with. */
 export async function createMockFetch({ rules }: { rules?: string } = {}): Promise<MockFetch> {
   const { dispatcherOver } = await import('../../../traffic/client/dispatcher.ts');
-  const list = new RuleList({ workers: ruleWorkers(), log: ({ level, text }) => console[level](text) });
+  const list = new RuleList({ log: ({ level, text }) => console[level](text) });
   await list.load({ rules: rules ? readRuleFile(rules).rules : [], strict: true });
   return new MockFetch(list, dispatcherOver({ pipeline: createPipeline([rulesStage(list)]), origins: NO_NETWORK }));
 }
