@@ -19,7 +19,7 @@ const CURL = /(?:^|[\\/])curl(?:\.exe)?$/i;
 const CURL_CALL =
   /(?:^|[\n|$>#%`;&❯➜])[ \t]*(?:(?:sudo|env|time|command|-\w+|\w+=(?:'[^'\n]*'|"[^"\n]*"|[^\s'"]*)) +){0,9}(?:\/[\w/]+\/)?curl(?:\.exe)?[ \t\u00a0]+\S/i;
 /** The last is a doubled quote inside JSON, as Firefox writes for Windows. */
-const CMD_SIGNS = /\s\^"|\s\^\r?$|\s\^ +-|\^[&%{\\]|[\s"@][a-z]:\\|^\s*curl\.exe\s|[{[,:=] ?""[^\s,}\]]/im;
+const CMD_SIGNS = /\s\^"|\s\^\r?$|\s\^ +-|\^[&%{\\]|[\s"@][a-z]:\\|^[ \t]*curl\.exe\s|[{[,:=] ?""[^\s,}\]]/im;
 /** Words that may come before the program's name, and change nothing that it sends. */
 const PREFIX = /^(?:sudo|env|time|command|-\w+|\w+=.*)$/s;
 

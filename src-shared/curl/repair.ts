@@ -6,18 +6,26 @@ const CURLY = /[‘’‚“”„]/g;
 const DASH = /(?<=\s)-?[–—−‑][-–—−‑]?([A-Za-z][\w.-]*)/y;
 /** A mark that continued a line, in a text whose line breaks are gone, or that belongs to another shell. */
 const CONTINUATION =
-  /(?:[\\^`][ \t\u00a0]*(?:\r?\n[ \t]*(?:> )?)+(?=\S)|[\\^`][ \t\u00a0]+(?=[-–—'"‘“]|http|\$')|(?<=\s)\\(?=-)|(?:\r?\n[ \t]*)+(?=--?[A-Za-z]|[–—]))/y;
+  /(?:[\\^`][ \t\u00a0]*(?:\r?\n[ \t]*(?:> )?)+(?=\S)|[\\^`][ \t\u00a0]+(?=[-–—'"‘“]|http|\$')|(?<=\s)\\(?=-)|(?:\r?\n[ \t]*){1,5}(?=--?[A-Za-z]|[–—]))/y;
 const HERE_DOCUMENT = /<<-?[ \t]*["']?\w[\s\S]*/y;
 const STRAIGHT = /\$'(?:[^'\\]|\\.)*'|'[^']*'|"(?:[^"\\]|\\.)*"|\\./sy;
 /** A word processor curls the quotes inside a value too, so only one that ends the word closes it. */
 const CURLED =
   /[‘’‚](.*?)[‘’'](?=[\\^`]?(?:\s+(?:[-–—\\^`|>]|["'‘“]?http|curl)|\s*$))|[“”„](.*?)(?<!\\)[“”"](?=[\\^`]?(?:\s+(?:[-–—\\^`|>]|["'‘“]?http|curl)|\s*$))|[‘’](.*?)[‘’']|[“”](.*?)[“”"]/sy;
 
+// biome-ignore lint/suspicious/noControlCharactersInRegex: text copied from a terminal may hold its colours.
+const COLOUR_CODE = /\x1b\[[\d;]*m/g;
+
+/** Text whose lines all end in a bare carriage return gets line feeds. */
+export const withLineFeeds = (text: string): string =>
+  text.includes('\n') || !/\r(?:\s*-|$)|[\\^:]\r/.test(text) ? text : text.replaceAll('\r', '\n');
+
 export const straightened = (text: string): string =>
   text.replace(CURLY, (quote) => ('‘’‚'.includes(quote) ? "'" : '"'));
 
 /** A command without the code fence, the quotation marks and the prompt that a chat or a document put around it. */
-export function unwrapped(pasted: string): string {
+export function unwrapped(given: string): string {
+  const pasted = withLineFeeds(given).replace(COLOUR_CODE, '');
   const fenced = [...pasted.matchAll(/^[ \t]*```[\w-]*[ \t]*\r?\n(.*?)\r?\n[ \t]*```/gms)].map(([, code]) => code);
   const text = (fenced.length ? fenced.join('\n') : pasted)
     .replace(/^[\ufeff\u200b]+/, '')
@@ -36,6 +44,8 @@ export function unwrapped(pasted: string): string {
 export function repaired(text: string): { text: string; notes: string[] } {
   const notes = new Set<string>();
   let [at, result] = [0, ''];
+  // Finding where a curly quote closes can take a pass over the whole text.
+  let curlyLeft = 200;
   const take = (pattern: RegExp): RegExpExecArray | null => {
     pattern.lastIndex = at;
     const match = pattern.exec(text);
@@ -53,7 +63,9 @@ export function repaired(text: string): { text: string; notes: string[] } {
     const kept = (take(HERE_DOCUMENT) ?? (startsWord ? take(/#[^\n]*/y) : null) ?? take(STRAIGHT))?.[0];
     const hasCurledJson = kept !== undefined && /^'\s*[[{][^"]*”\s*:[^"]*$/.test(kept);
     if (kept !== undefined && !hasCurledJson) return kept;
-    const curled = hasCurledJson ? undefined : startsWord && take(CURLED);
+    const curled = hasCurledJson
+      ? undefined
+      : startsWord && /[‘’‚“”„]/.test(text[at] ?? '') && curlyLeft-- > 0 && take(CURLED);
     if (hasCurledJson || curled) notes.add('Curly quotes were read as straight ones.');
     if (hasCurledJson) return (kept ?? '').replace(/[“”]/g, '"');
     if (curled) {

@@ -18,7 +18,7 @@ export interface Reading {
 
 const DOCUMENT_NAME = /\.(har|harp|chlsj|chlsx|mitm|flows?)$/i;
 const NOT_KNOWN =
-  'it is not a Tapline capture, a HAR, a mitmproxy dump, a Fiddler .saz, or a Charles .chlsj, .chlsx or .chlz';
+  'it is not a Tapline capture, a HAR, a mitmproxy dump, a Fiddler .saz, a Charles .chlsj, .chlsx or .chlz, or a .http, Postman or OpenAPI file';
 
 async function readDocument(
   content: Peeked,

@@ -2,6 +2,7 @@ import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import type { Environment } from '../../../../src-shared/api/collections.ts';
 import { looksLikeCurl, readPasted } from '../../../../src-shared/curl/pasted.ts';
 import type { CurlFiles } from '../../../../src-shared/curl/reading.ts';
+import { withLineFeeds } from '../../../../src-shared/curl/repair.ts';
 import { withLiteralBody } from '../../../../src-shared/draft/placeholders.ts';
 import { messageOf, UserError } from '../../../../src-shared/user-error.ts';
 import { fileError } from '../../../base/files/file-error.ts';
@@ -41,7 +42,7 @@ async function parseDocument(text: string, format: 'json' | 'yaml'): Promise<unk
   try {
     if (format === 'json') return JSON.parse(text);
     const { parse } = await import('yaml');
-    return parse(text, { uniqueKeys: false, merge: true, logLevel: 'error', maxAliasCount: 10_000 });
+    return parse(withLineFeeds(text), { uniqueKeys: false, merge: true, logLevel: 'error', maxAliasCount: 10_000 });
   } catch (error) {
     throw new UserError(
       `it is not valid ${format.toUpperCase()}: ${messageOf(error).replace(/:?\n.*/s, '')}`,

@@ -8,7 +8,7 @@ import type { Collection } from './collection.ts';
 export type Secrets = Record<string, string>;
 
 const FIELD = /(?<=^|[?&])([^=&?]{1,200})=([^&#]+)/g;
-const JSON_STRING = /("([^"\\]{1,200})"\s*:\s*")((?:[^"\\]|\\.)+)"/g;
+const JSON_STRING = /("([^"\\]{1,200})"\s*:\s*")([^"\\]*(?:\\.[^"\\]*){0,1000})"/g;
 const URL_PASSWORD = /^(\w+:\/\/[^/?#:@]*:)([^/?#]+)(?=@)/;
 
 /**

@@ -43,12 +43,7 @@ export function readBody(text: string, type: string): DraftBody {
     throw new UserError('a file can be the whole body or a whole part, and not a piece of one');
   if (/multipart\//i.test(type)) return draftBody({ type: 'text', text: `${text}\n`.replaceAll('\n', '\r\n') });
   if (/x-www-form-urlencoded/i.test(type))
-    return draftBody({
-      type: 'form',
-      form: text
-        .split('\n')
-        .reduce((all, line) => all + (all.endsWith('&') || /^\s*&/.test(line) ? '' : '\n') + line.trim()),
-    });
+    return draftBody({ type: 'form', form: text.replace(/\n[ \t]*(?=&)|(?<=&)\n[ \t]*/g, '') });
   // Each record of such a body ends with a line break, the last one too.
   if (/x-ndjson/i.test(type)) return draftBody({ type: 'text', text: `${text}\n` });
   return draftBody({ type: /json/i.test(type) && !/charset=(?!"?utf-?8)/i.test(type) ? 'json' : 'text', text });

@@ -57,7 +57,7 @@ function curlDraft(command: string): Draft {
 function plainDraft(lines: readonly Line[]): Draft {
   const { method, url, settings } = requestLine(
     textsOf(lines, 'request')
-      .map((text) => text.trim())
+      .map((text) => text.replaceAll('\u00a0', ' ').trim())
       .join(''),
   );
   const all = textsOf(lines, 'header').map(headerOf);
