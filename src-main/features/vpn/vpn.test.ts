@@ -42,7 +42,7 @@ const echoOrigin = () => listening(createServer({ allowHalfOpen: true }, (socket
 async function get(socket, host) {
   const peer = new Peer(socket);
   peer.send(`GET /hello HTTP/1.1\r\nHost: ${host}\r\nConnection: close\r\n\r\n`);
-  return peer.rest();
+  return peer.rest().finally(() => socket.end());
 }
 
 describe('streams', () => {
