@@ -28,7 +28,7 @@ export interface Segment {
 }
 
 /** The sequence numbers that a segment takes up. */
-export const spanOf = ({ data, flags }: Segment): number => data.length + (flags & SYN ? 1 : 0) + (flags & FIN ? 1 : 0);
+const spanOf = ({ data, flags }: Segment): number => data.length + (flags & SYN ? 1 : 0) + (flags & FIN ? 1 : 0);
 
 /** Reads options until one is malformed, and skips those that it does not know. */
 function readOptions(bytes: Buffer, end: number, segment: Segment): void {

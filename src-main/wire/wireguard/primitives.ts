@@ -14,7 +14,7 @@ import { blake2s } from '@noble/hashes/blake2.js';
 import { hmac } from '@noble/hashes/hmac.js';
 
 export const KEY_BYTES = 32;
-export const TAG_BYTES = 16;
+const TAG_BYTES = 16;
 export const EMPTY: Buffer = Buffer.alloc(0);
 
 /** What precedes a raw X25519 key in the DER that `node:crypto` reads (RFC 8410). */

@@ -5,7 +5,7 @@ import type { Ends } from './messages.ts';
 import { udpSocket } from './udp-socket.ts';
 
 /** For one device. Past `flows`, the one that has been idle longest makes room. */
-export const UDP_LIMITS = { flows: 256, idleMs: 120_000, queued: 64 };
+const UDP_LIMITS = { flows: 256, idleMs: 120_000, queued: 64 };
 
 export interface FlowEvents {
   /** `ms` is the time since the device last sent on the flow. */
