@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { messageOf, UserError } from '../../../src-shared/user-error.ts';
 import type { EngineOptions } from '../../base/core/options.ts';
 import { type Engine, startEngine } from '../../engine/engine.ts';
@@ -50,6 +51,8 @@ async function openFiles({ files, core }: Engine, paths: string[]): Promise<void
 
 export async function startHost(flags: EngineFlags, { interactive, secrets }: HostOptions = {}): Promise<Host> {
   outliveReader();
+  // After a burst in which exchanges wait, V8 would put all later ones in its old generation, which doubles memory.
+  setFlagsFromString('--no-allocation-site-pretenuring');
   const engine = await startEngine({ ...engineOptionsOf(flags), secrets });
   let server: ApiServer | undefined;
   async function close(): Promise<void> {
