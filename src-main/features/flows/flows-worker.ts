@@ -1,0 +1,36 @@
+import { MAX_FLOW_STEPS } from '../../../src-shared/api/flows.ts';
+import { formatCount } from '../../../src-shared/quantities.ts';
+import { UserError } from '../../../src-shared/user-error.ts';
+import { type Job, serve } from '../../base/workers/serve.ts';
+import { writeHttpFile } from '../../capture/formats/collections/http/write.ts';
+import { storedEntries } from '../../capture/formats/stored-entries.ts';
+import { type CaptureReader, type Criteria, withReader } from '../../capture/store/capture-reader.ts';
+import { trace } from '../../capture/values/trace.ts';
+import { flowCollection } from './collection.ts';
+import { type Flow, planFlow, withoutLinks } from './plan.ts';
+
+interface Scope {
+  path: string;
+  criteria: Criteria;
+}
+
+function plan(reader: CaptureReader, criteria: Criteria, job: Job): Flow {
+  if (reader.count(criteria) > MAX_FLOW_STEPS)
+    throw new UserError(`A flow can have up to ${formatCount(MAX_FLOW_STEPS, 'request')}. Select fewer, or use tapline replay.`, 'too-large');
+  return planFlow(storedEntries(reader, criteria), job.throwIfCancelled);
+}
+
+const functions = {
+  trace: ({ path, value }: { path: string; value: string }, job: Job) =>
+    withReader(path, (reader) => trace(reader, value, job.throwIfCancelled)),
+  plan: ({ path, criteria }: Scope, job: Job) => withReader(path, (reader) => plan(reader, criteria, job)),
+  collection: ({ path, criteria, cut }: Scope & { cut: string[] }, job: Job) =>
+    withReader(path, (reader) => {
+      const flow = withoutLinks(plan(reader, criteria, job), cut);
+      return writeHttpFile(flowCollection(storedEntries(reader, { ids: flow.steps.map(({ id }) => id) }), flow));
+    }),
+};
+
+export type FlowsFunctions = typeof functions;
+
+serve(functions);
