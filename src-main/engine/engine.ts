@@ -12,6 +12,7 @@ import { createPipeline } from '../exchange/pipeline.ts';
 import type { Next } from '../exchange/request.ts';
 import { createComposer } from '../features/composer/composer.ts';
 import { createDevices } from '../features/devices/devices.ts';
+import { createFlows } from '../features/flows/flows.ts';
 import { createInsights } from '../features/insights/insights.ts';
 import { createRules, type Rules } from '../features/rules/rules.ts';
 import { createVpn } from '../features/vpn/vpn.ts';
@@ -65,6 +66,7 @@ async function assemble(
   const client = own(await createClientStack(sending));
   const composing = { ...sending, client };
   const composer = own(await createComposer(composing));
+  const flows = own(createFlows(composing));
   const insights = own(await createInsights(composing));
   const relay = { ...sending, authority: ca, rules: rules.tunnels, devices, webSockets, onListening: devices.follow };
   const proxy = own(await createProxy(relay));
@@ -80,6 +82,7 @@ async function assemble(
     ...rules.handlers,
     ...client.handlers,
     ...composer.handlers,
+    ...flows.handlers,
     ...insights.handlers,
     ...proxy.handlers,
     ...vpn.handlers,

@@ -101,7 +101,7 @@ export const flowsApi = {
   /** How far one of the last few replays has come. */
   'flows.run': call(z.object({ job: z.string() })).returns<FlowRun | undefined>(),
   /** A flow as the text of a `.http` file, with references in place of its linked values. */
-  'flows.collection': call(flow).returns<{ text: string }>(),
+  'flows.collection': call(flow).returns<{ text: string; notes: string[] }>(),
   'flows.cancel': call(z.object({ job: z.string() })).returns(),
 };
 

@@ -8,6 +8,7 @@ import { type ComposerEvents, composerApi } from './composer.ts';
 import { type DetailsEvents, detailsApi } from './details.ts';
 import { type DevicesEvents, devicesApi } from './devices.ts';
 import { type FilesEvents, filesApi } from './files.ts';
+import { type FlowsEvents, flowsApi } from './flows.ts';
 import { type InsightsEvents, insightsApi } from './insights.ts';
 import { type ProxyEvents, proxyApi } from './proxy.ts';
 import { type RulesEvents, rulesApi } from './rules.ts';
@@ -24,6 +25,7 @@ export const api = {
   ...detailsApi,
   ...devicesApi,
   ...filesApi,
+  ...flowsApi,
   ...insightsApi,
   ...proxyApi,
   ...rulesApi,
@@ -40,6 +42,7 @@ export type Events = AppEvents &
   DetailsEvents &
   DevicesEvents &
   FilesEvents &
+  FlowsEvents &
   InsightsEvents &
   ProxyEvents &
   RulesEvents &

@@ -7,6 +7,7 @@ import type { Entry } from './entry.ts';
 import { EntryWriter } from './entry-writer.ts';
 import { harText } from './har/writer.ts';
 import { pacedProgress } from './progress.ts';
+import { secretsOf } from './redact/capture.ts';
 import { redactEntry } from './redact/entry.ts';
 import { decodeBodies, storedEntries } from './stored-entries.ts';
 
@@ -34,10 +35,13 @@ function* prepared(
   try {
     const progress = job && pacedProgress(job);
     const total = job ? reader.count(criteria) : 0;
+    const readFirst = job && redact ? reader.count() : 0;
+    const fraction = (done: number): number => Math.min(1, done / (readFirst + total || 1));
+    const known = redact ? secretsOf(reader, (done) => progress?.(0, fraction(done))) : undefined;
     for (const entry of storedEntries(reader, criteria)) {
-      progress?.(result.count, Math.min(1, result.count / (total || 1)));
+      progress?.(result.count, fraction(readFirst + result.count));
       if (decode || redact) decodeBodies(entry, redact);
-      if (redact) result.redacted += redactEntry(entry);
+      if (known) result.redacted += redactEntry(entry, known);
       result.count++;
       yield entry;
     }

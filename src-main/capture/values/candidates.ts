@@ -11,8 +11,18 @@ const MAX_INFLATED = 64 * 1024 * 1024;
 const GZIPPED_AT_ONCE = 64;
 
 /** Reads one blob of each of some rows in a single query, which is many times quicker than a query for each. */
-function blobsOf(db: Sqlite, id: string, blob: string, rest: string, { from, to }: Run): { all: Buffer; each(): [number, Buffer][] } {
-  const columns = [`json_group_array(${id})`, `json_group_array(length(CAST(${blob} AS BLOB)))`, `group_concat(${blob}, '')`];
+function blobsOf(
+  db: Sqlite,
+  id: string,
+  blob: string,
+  rest: string,
+  { from, to }: Run,
+): { all: Buffer; each(): [number, Buffer][] } {
+  const columns = [
+    `json_group_array(${id})`,
+    `json_group_array(length(CAST(${blob} AS BLOB)))`,
+    `group_concat(${blob}, '')`,
+  ];
   const [ids, lengths, joined] = db.row(columns, rest, [from, to]);
   const all = joined ?? Buffer.alloc(0);
   function each(): [number, Buffer][] {
@@ -67,7 +77,13 @@ export function bodyCandidates(db: Sqlite, run: Run, part: 'request' | 'response
   }
   for (let at = 0; at < gzipped.length; at += GZIPPED_AT_ONCE) {
     const some = gzipped.slice(at, at + GZIPPED_AT_ONCE);
-    if (mayBeInGzipped(some.map(([, body]) => body), search)) found.push(...some.map(([id]) => id));
+    if (
+      mayBeInGzipped(
+        some.map(([, body]) => body),
+        search,
+      )
+    )
+      found.push(...some.map(([id]) => id));
   }
   return found;
 }

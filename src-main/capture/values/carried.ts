@@ -28,7 +28,8 @@ export type Wrap = (wrapping: Wrapping, value: ByteString, before: ByteString) =
 type Site = Omit<Carried, 'value'>;
 
 const MAX_DEPTH = 5;
-const DESCRIBES_CLIENT = /^(?:host|origin|user-agent|accept.*|content-(?:type|length|encoding)|connection|sec-(?:ch|fetch)-.*)$/i;
+const DESCRIBES_CLIENT =
+  /^(?:host|origin|user-agent|accept.*|content-(?:type|length|encoding)|connection|sec-(?:ch|fetch)-.*)$/i;
 const JSON_TOKEN = /"([^"\\]*(?:\\.[^"\\]*)*)("\s*:|"|$)|-?\d[\d.eE+-]*|[[\]{}]/g;
 const PARAMETER = /((?:^|&)([^=&]{1,200})=)([^&]+)/g;
 const FORM_PART = /(\bname="([^"\r\n]{1,200})"\r\n(?:[^\r\n]{1,200}\r\n){0,5}\r\n)([^\r\n]+)(?=\r\n--)/g;
@@ -97,13 +98,15 @@ class Walk {
 
   #headerValue(name: string, text: ByteString): ByteString {
     const site = within(undefined, `${name} header`, 'header', name);
-    const [, scheme = '', rest = text] = (/authorization$|token$/i.test(name) && /^([A-Za-z]+ +)(\S+)$/.exec(text)) || [];
+    const [, scheme = '', rest = text] =
+      (/authorization$|token$/i.test(name) && /^([A-Za-z]+ +)(\S+)$/.exec(text)) || [];
     if (!/^basic /i.test(scheme)) return scheme + this.#value(rest, site);
     const given = this.visit({ ...site, value: rest });
     if (given !== undefined) return scheme + given;
     const [login, inner] = [fromBase64(rest), { ...site, wrappings: ['basic'] as const }];
     const [, user = '', colon = '', password = ''] = /^([^:]*)(:?)(.*)$/s.exec(login) ?? [];
-    const edited = this.#value(user, { ...inner, name: 'user' }) + colon + this.#value(password, { ...inner, name: 'password' });
+    const edited =
+      this.#value(user, { ...inner, name: 'user' }) + colon + this.#value(password, { ...inner, name: 'password' });
     return edited === login ? text : scheme + this.wrap('basic', edited, rest);
   }
 
@@ -134,7 +137,8 @@ class Walk {
 
   #wrapped(written: ByteString, decoded: ByteString, wrapping: Wrapping, site: Site): ByteString {
     // Some clients put a value into a URL as it came, with its `+` or its escapes.
-    const asItCame = wrapping === 'percent' && written !== decoded ? this.visit({ ...site, value: written }) : undefined;
+    const asItCame =
+      wrapping === 'percent' && written !== decoded ? this.visit({ ...site, value: written }) : undefined;
     if (asItCame === written) return written;
     if (asItCame !== undefined) return asItCame.replace(/[^!-~]|[&#?;]/g, toPercent);
     const edited = this.#value(decoded, { ...site, wrappings: [...site.wrappings, wrapping] });
@@ -150,14 +154,17 @@ class Walk {
     if (/^[\w.%-]+=[^\s=]\S*$/.test(value)) return this.#parameters(value, 'form', site);
     if (/^\s*(?:query|mutation|subscription|\{)/.test(value)) return this.#arguments(value, site);
     const decoded = /^[\w+/-]{12,}={0,2}$/.test(value) ? fromBase64(value) : '';
-    if (/^[ -~]+$/.test(decoded)) return this.#wrapped(value, decoded, 'base64', within(site, 'base64', site.kind, site.name));
+    if (/^[ -~]+$/.test(decoded))
+      return this.#wrapped(value, decoded, 'base64', within(site, 'base64', site.kind, site.name));
     return this.#pieces(value, { ...site, kind: 'part' }, 0);
   }
 
   #arguments(query: ByteString, outer: Site): ByteString {
     return query.replace(ARGUMENT, (_, call = '', owner, name, sign, text?: string, digits = '') => {
-      const site = { ...within(outer, `argument ${name}`, 'field', name), owner };
-      const value = text ? `"${this.#wrapped(text, text, 'json', site)}"` : this.#wrapped(digits, digits, 'number', site);
+      const site = { ...within(outer, `argument ${owner ? `${owner}.` : ''}${name}`, 'field', name), owner };
+      const value = text
+        ? `"${this.#wrapped(text, text, 'json', site)}"`
+        : this.#wrapped(digits, digits, 'number', site);
       return call + name + sign + value;
     });
   }
@@ -165,7 +172,10 @@ class Walk {
   #pieces(text: ByteString, site: Site, level: number): ByteString {
     const pattern = PIECES[level];
     if (!pattern) return text;
-    return text.replace(pattern, (value) => (value === text ? undefined : this.visit({ ...site, value })) ?? this.#pieces(value, site, level + 1));
+    return text.replace(
+      pattern,
+      (value) => (value === text ? undefined : this.visit({ ...site, value })) ?? this.#pieces(value, site, level + 1),
+    );
   }
 }
 

@@ -73,13 +73,20 @@ export const unescaped = (value: ByteString): ByteString => [...layersOf(value)]
 /** The characters of base64 that a value alone decides, for each of the three offsets at which it can stand in a text. */
 export function base64Spellings(value: ByteString): string[] {
   return [0, 1, 2].map((offset) =>
-    toBase64('\0'.repeat(offset) + value).slice(Math.ceil((offset * 4) / 3), Math.floor(((offset + value.length) * 4) / 3)),
+    toBase64('\0'.repeat(offset) + value).slice(
+      Math.ceil((offset * 4) / 3),
+      Math.floor(((offset + value.length) * 4) / 3),
+    ),
   );
 }
 
 /** The encodings that show in the way a value was written. */
 export function encodingsIn(written: string): Encoding[] {
-  const marks = [['percent', PERCENT], ['json', JSON_ESCAPE], ['html', ENTITY]] as const;
+  const marks = [
+    ['percent', PERCENT],
+    ['json', JSON_ESCAPE],
+    ['html', ENTITY],
+  ] as const;
   return marks.filter(([, mark]) => written.search(mark) >= 0).map(([name]) => name);
 }
 

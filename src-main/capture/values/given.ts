@@ -41,7 +41,13 @@ function* withUrlParts(whole: Given, isLink = isUrl(whole.value)): Generator<Giv
   const segments = path.split('/');
   for (const [at, segment] of segments.entries()) {
     if (!(/\d/.test(segment) || isRandom(segment)) || /^v[\d.]+$/.test(segment)) continue;
-    yield { value: fromPercent(segment), source: `${source} | segment ${at}`, name: 'id', owner: segments[at - 1], item };
+    yield {
+      value: fromPercent(segment),
+      source: `${source} | segment ${at}`,
+      name: 'id',
+      owner: segments[at - 1],
+      item,
+    };
   }
   for (const [name, value] of fieldsOf(query)) yield { value, source: `${source} | query ${name}`, name, item };
 }
@@ -114,7 +120,8 @@ function* inHtml(page: ByteString): Generator<Given> {
 
 function* inBody({ headers, body }: ResponseText): Generator<Given> {
   const type = mediaType(headers);
-  if (/^(?:\xef\xbb\xbf)?\s*[[{"]/.test(body)) yield* inJson(new JsonDocument(Buffer.from(body.replace(/^\xef\xbb\xbf/, ''), 'latin1')));
+  if (/^(?:\xef\xbb\xbf)?\s*[[{"]/.test(body))
+    yield* inJson(new JsonDocument(Buffer.from(body.replace(/^\xef\xbb\xbf/, ''), 'latin1')));
   else if (/javascript|css/.test(type)) return;
   else if (/xml/.test(type) && !/html/.test(type)) {
     for (const [, name = '', value = ''] of body.matchAll(XML_ELEMENT))

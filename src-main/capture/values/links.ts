@@ -45,7 +45,12 @@ const firstOf = (...lists: string[][]): string[] => lists.find((list) => list.le
 
 /** What a request's path is about: its last segment that is a word. */
 const subjectOf = (target: string): string[] =>
-  firstOf(...(target.split('?', 1)[0] ?? '').split('/').reverse().map((one) => (/\d/.test(one) ? [] : nounsIn(one))));
+  firstOf(
+    ...(target.split('?', 1)[0] ?? '')
+      .split('/')
+      .reverse()
+      .map((one) => (/\d/.test(one) ? [] : nounsIn(one))),
+  );
 
 /** Whether a request has a value because a response gave it, and not by chance. */
 function agrees(offer: Offer, use: Use): boolean {
@@ -69,7 +74,11 @@ function agrees(offer: Offer, use: Use): boolean {
 /** OAuth's code, or what a form hands back to its server, however short. */
 const isOneTimeCode = ({ name, source, value }: Given): boolean =>
   (/^(?:code|state)$/.test(name) && source.includes(' | query ')) ||
-  (/^(?:inputs|forms)\./.test(source) && value.length >= 8 && /\d/.test(value) && /[a-z]/i.test(value) && !isUrl(value));
+  (/^(?:inputs|forms)\./.test(source) &&
+    value.length >= 8 &&
+    /\d/.test(value) &&
+    /[a-z]/i.test(value) &&
+    !isUrl(value));
 
 /** A token is current as it was last given. An id comes from what made it, or else from where it was first seen. */
 function best(offers: Offer[], use: Use): Offer | undefined {
@@ -122,7 +131,13 @@ export class Linker {
     return [...links.values()];
   }
 
-  #offer({ id, request }: Exchange, response: ResponseText, subject: string[], links: Link[], isGraphql: boolean): void {
+  #offer(
+    { id, request }: Exchange,
+    response: ResponseText,
+    subject: string[],
+    links: Link[],
+    isGraphql: boolean,
+  ): void {
     const [host, made] = [hostOf(request), changesData(request.method)];
     const carried = new Set(links.map(({ value }) => value));
     for (const given of givenValues(response)) {
@@ -130,11 +145,13 @@ export class Linker {
       const [role, random] = [roleOf(name), isRandom(value)];
       if (!random && !role && !isCookie(given) && !isOneTimeCode(given)) continue;
       const isWrapper = !isGraphql && /^(?:items?|records?|rows?|list|content|entries)$/.test(owner);
-      const nouns = role === 'id' ? firstOf(nounsIn(name), [...nounsIn(owner), ...(isWrapper ? subject : [])], subject) : [];
+      const nouns =
+        role === 'id' ? firstOf(nounsIn(name), [...nounsIn(owner), ...(isWrapper ? subject : [])], subject) : [];
       const offer = { ...given, value: copyOf(value), from: id, host, role, random, nouns, made: made && !item };
       const repeats =
         this.#clientsOwn.get(value)?.some((use) => agrees(offer, use)) ||
-        (carried.has(value) && (role !== 'id' || this.#offers.get(value)?.some((one) => one.nouns.some((noun) => nouns.includes(noun)))));
+        (carried.has(value) &&
+          (role !== 'id' || this.#offers.get(value)?.some((one) => one.nouns.some((noun) => nouns.includes(noun)))));
       if (!repeats || (isCookie(given) && !given.source.includes(' | '))) remember(this.#offers, value, offer);
     }
   }

@@ -20,7 +20,8 @@ type Bytes = Partial<Record<'request' | 'response', Uint8Array>>;
 export const isMedia = (type: string): boolean => /^(?:image\/(?!svg)|audio\/|video\/|font\/)/.test(type);
 
 function bodyText(exchange: Exchange, part: 'request' | 'response', stored?: Uint8Array): ByteString {
-  if (!stored?.length || stored.length > MAX_LINKED_BYTES || isMedia(mediaType(exchange[part]?.headers ?? []))) return '';
+  if (!stored?.length || stored.length > MAX_LINKED_BYTES || isMedia(mediaType(exchange[part]?.headers ?? [])))
+    return '';
   const { bytes } = bodySource(exchange, part, stored, MAX_LINKED_BYTES + 1);
   return bytes.length > MAX_LINKED_BYTES ? '' : bytes.toString('latin1');
 }

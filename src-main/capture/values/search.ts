@@ -1,5 +1,14 @@
 import type { ByteString } from '../../../src-shared/model/index.ts';
-import { base64Spellings, type Encoding, encodingsIn, fromBase64, layersOf, standsAlone, toPercent, unescaped } from './encodings.ts';
+import {
+  base64Spellings,
+  type Encoding,
+  encodingsIn,
+  fromBase64,
+  layersOf,
+  standsAlone,
+  toPercent,
+  unescaped,
+} from './encodings.ts';
 
 /** A shorter value counts only where it is not part of a longer word, and is not looked for in base64. */
 const DISTINCT = 8;

@@ -22,7 +22,10 @@ export function isRandom(value: string): boolean {
 
 /** The words of a name in lower case, as `order` and `id` of `orderID`. */
 export const wordsIn = (name: string): string[] =>
-  name.replace(/([a-z\d])([A-Z])/g, '$1 $2').toLowerCase().match(/[a-z]+/g) ?? [];
+  name
+    .replace(/([a-z\d])([A-Z])/g, '$1 $2')
+    .toLowerCase()
+    .match(/[a-z]+/g) ?? [];
 
 /** What a field's name says that it holds. */
 export type Role = 'id' | 'token' | 'cursor' | 'tag';
@@ -50,4 +53,9 @@ export const nounsIn = (...names: string[]): string[] =>
   names
     .flatMap(wordsIn)
     .filter((word) => !GENERIC.test(word))
-    .map((word) => word.replace(/(?<=..)id$/, '').replace(/ies$/, 'y').replace(/(?<=..)(?:e?s|e)+$/, ''));
+    .map((word) =>
+      word
+        .replace(/(?<=..)id$/, '')
+        .replace(/ies$/, 'y')
+        .replace(/(?<=..)(?:e?s|e)+$/, ''),
+    );

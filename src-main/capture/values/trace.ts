@@ -1,5 +1,12 @@
 import { MAX_TRACED, type Occurrence, type Trace } from '../../../src-shared/api/flows.ts';
-import { type ByteString, type Exchange, hostOf, mediaType, onWire, readable } from '../../../src-shared/model/index.ts';
+import {
+  type ByteString,
+  type Exchange,
+  hostOf,
+  mediaType,
+  onWire,
+  readable,
+} from '../../../src-shared/model/index.ts';
 import { bodySource } from '../decode/stored-body.ts';
 import type { CaptureReader } from '../store/capture-reader.ts';
 import { runAfter, slices } from '../store/query/columns.ts';
@@ -15,7 +22,12 @@ const MAX_BODY_BYTES = 64 * 1024 * 1024;
 const CONTEXT = 32;
 const MAX_SHOWN = 120;
 
-function* textsOf(reader: CaptureReader, exchange: Exchange, side: Side, withBody: boolean): Generator<[string, ByteString]> {
+function* textsOf(
+  reader: CaptureReader,
+  exchange: Exchange,
+  side: Side,
+  withBody: boolean,
+): Generator<[string, ByteString]> {
   const { id, request, bodies, messageCount = 0 } = exchange;
   const headers = exchange[side]?.headers ?? [];
   if (side === 'request') yield ['URL', request.target];
@@ -29,13 +41,27 @@ function* textsOf(reader: CaptureReader, exchange: Exchange, side: Side, withBod
     if ((from === 'client') === (side === 'request')) yield ['message', Buffer.from(data).toString('latin1')];
 }
 
-function occurrenceOf(exchange: Exchange, place: string, text: ByteString, { start, end, encodings }: Match): Occurrence {
+function occurrenceOf(
+  exchange: Exchange,
+  place: string,
+  text: ByteString,
+  { start, end, encodings }: Match,
+): Occurrence {
   const { id, url, request, response, startedAt } = exchange;
   const shown = (from: number, to: number): string => readable(text.slice(Math.max(0, from), to));
   const match = end - start > MAX_SHOWN ? `${shown(start, start + MAX_SHOWN)}…` : shown(start, end);
   const excerpt = { before: shown(start - CONTEXT, start), match, after: shown(end, end + CONTEXT) };
   // A clone, because a slice would keep the whole body alive.
-  return structuredClone({ id, method: request.method, url, status: response?.status, startedAt, place, encodings, ...excerpt });
+  return structuredClone({
+    id,
+    method: request.method,
+    url,
+    status: response?.status,
+    startedAt,
+    place,
+    encodings,
+    ...excerpt,
+  });
 }
 
 /** Finds the response that first gave a value and the requests that carried it. It blocks, so it belongs in a worker. */
@@ -59,7 +85,10 @@ export function trace(reader: CaptureReader, value: string, checkCancelled: () =
     const responses = new Set(result.givenBy ? [] : bodyCandidates(db, run, 'response', search));
     const all = new Set([...headCandidates(db, run, search), ...withMessages(db, run), ...requests, ...responses]);
     checkCancelled();
-    for (const ids of slices([...all].sort((a, b) => a - b), EXCHANGES_AT_ONCE)) {
+    for (const ids of slices(
+      [...all].sort((a, b) => a - b),
+      EXCHANGES_AT_ONCE,
+    )) {
       for (const { exchange } of readExchanges(reader.source, ids)) {
         checkCancelled();
         const carried = look(exchange, 'request', requests.has(exchange.id));

@@ -1,8 +1,10 @@
 import { mapTemplates } from '../../../src-shared/draft/placeholders.ts';
 import { type ByteString, editHead, onWire, readable } from '../../../src-shared/model/index.ts';
+import { formatCount } from '../../../src-shared/quantities.ts';
 import { type Collection, emptyCollection } from '../../capture/formats/collections/collection.ts';
 import { requestOfEntry } from '../../capture/formats/collections/entries.ts';
 import type { Entry } from '../../capture/formats/entry.ts';
+import { REDACTED } from '../../capture/formats/redact/secrets.ts';
 import { type Carried, mapCarried, type Wrap, wrap } from '../../capture/values/carried.ts';
 import { isCookie } from '../../capture/values/given.ts';
 import type { Link } from '../../capture/values/links.ts';
@@ -10,9 +12,9 @@ import { requestText } from '../../capture/values/message-text.ts';
 import { contentCodings } from '../../wire/content/index.ts';
 import { type Flow, linksBy } from './plan.ts';
 
-/** Stands for a reference until the request is a draft. No encoding changes it, and it is not taken for literal braces. */
-const MARK = /TaplineLink(\d+)Mark/g;
-const markOf = (index: number): string => `TaplineLink${index}Mark`;
+/** Stands for a reference until the request is a draft. No encoding changes it, and redaction leaves it alone. */
+const MARK = new RegExp(`${REDACTED}-link(\\d+)x`, 'g');
+const markOf = (index: number): string => `${REDACTED}-link${index}x`;
 
 /** A `.http` file writes a login plainly, and a reference says for itself that it is in base64. */
 const keepMarks: Wrap = (wrapping, value, before) =>
@@ -41,15 +43,18 @@ function referenceTo(name: string, { source }: Link, { place, kind, wrappings }:
   return `{{${percent}${name}.response.${source}${isBase64 ? ' | base64' : ''}}}`;
 }
 
-/** The requests of a flow, with a reference to an earlier response in the place of each linked value. */
-export function flowCollection(entries: Iterable<Entry>, flow: Flow): Collection {
+/**
+ * The requests of a flow, with a reference to an earlier response in the place of each linked value. `edit` may change
+ * what remains of a request, in place.
+ */
+export function flowCollection(entries: Iterable<Entry>, flow: Flow, edit?: (entry: Entry) => void): Collection {
   const collection = emptyCollection();
   const changing = new Set(flow.steps.filter((step) => step.changesData).map(({ id }) => id));
   // A reference picks a list's item by its position, which is not enough to change or delete by.
   const usable = flow.links.filter((link) => isCookie(link) || !link.item || !changing.has(link.to));
   const [names, linksTo] = [namesOf({ ...flow, links: usable }), linksBy(usable, 'to')];
-  for (const entry of entries) {
-    const { exchange, bytes } = entry;
+  let unwritten = flow.links.length - usable.length;
+  for (const { exchange, bytes } of entries) {
     const references: string[] = [];
     const before = requestText(exchange, bytes);
     const isText = onWire(readable(before.body)) === before.body && contentCodings(before.headers).length === 0;
@@ -60,15 +65,28 @@ export function flowCollection(entries: Iterable<Entry>, flow: Flow): Collection
       return reference && markOf(references.push(reference) - 1);
     };
     const { target, headers, body } = mapCarried({ ...before, body: isText ? before.body : '' }, mark, keepMarks);
-    const request = requestOfEntry({
-      ...entry,
-      exchange: { ...exchange, request: editHead(exchange.request, { target, headers }) },
-      bytes: body ? { request: Buffer.from(body, 'latin1') } : bytes,
-    });
+    const marked: Entry = {
+      exchange: {
+        ...exchange,
+        request: editHead(exchange.request, { target, headers }),
+        response: exchange.response && editHead(exchange.response, { headers: [] }),
+      },
+      bytes: { request: body ? Buffer.from(body, 'latin1') : bytes.request },
+      messages: [],
+    };
+    edit?.(marked);
+    const request = requestOfEntry(marked);
+    unwritten += Math.max(0, links.length - references.length);
     if (!request) continue;
-    const draft = mapTemplates(request.draft, (text) => text.replace(MARK, (whole, index) => references[index] ?? whole));
+    const draft = mapTemplates(request.draft, (text) =>
+      text.replace(MARK, (whole, index) => references[index] ?? whole),
+    );
     const title = request.title.replace(MARK, '…');
     collection.requests.push({ ...request, title, draft: { ...draft, reference: names.get(exchange.id) } });
   }
+  if (unwritten > 0)
+    collection.notes.push(
+      `${formatCount(unwritten, 'link')} could not be written as a reference, so the recorded value is in the file.`,
+    );
   return collection;
 }

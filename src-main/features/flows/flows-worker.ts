@@ -16,7 +16,10 @@ interface Scope {
 
 function plan(reader: CaptureReader, criteria: Criteria, job: Job): Flow {
   if (reader.count(criteria) > MAX_FLOW_STEPS)
-    throw new UserError(`A flow can have up to ${formatCount(MAX_FLOW_STEPS, 'request')}. Select fewer, or use tapline replay.`, 'too-large');
+    throw new UserError(
+      `A flow can have up to ${formatCount(MAX_FLOW_STEPS, 'request')}. Select fewer, or use tapline replay.`,
+      'too-large',
+    );
   return planFlow(storedEntries(reader, criteria), job.throwIfCancelled);
 }
 
@@ -27,7 +30,8 @@ const functions = {
   collection: ({ path, criteria, cut }: Scope & { cut: string[] }, job: Job) =>
     withReader(path, (reader) => {
       const flow = withoutLinks(plan(reader, criteria, job), cut);
-      return writeHttpFile(flowCollection(storedEntries(reader, { ids: flow.steps.map(({ id }) => id) }), flow));
+      const collection = flowCollection(storedEntries(reader, { ids: flow.steps.map(({ id }) => id) }), flow);
+      return { text: writeHttpFile(collection), notes: collection.notes };
     }),
 };
 

@@ -31,19 +31,39 @@ export function createFlows({ core, captures, client }: Parts): Feature<typeof f
     return { path: captures.pathOf(capture), criteria };
   }
 
-  async function send(capture: string, path: string, step: FlowStep, fresh: FreshValues, signal: AbortSignal): Promise<FlowStepResult> {
+  async function send(
+    capture: string,
+    path: string,
+    step: FlowStep,
+    fresh: FreshValues,
+    signal: AbortSignal,
+  ): Promise<FlowStepResult> {
     const { id, url, expected } = step;
     // After "New", the same id is another exchange.
     const whole = captures.pathOf(capture) === path ? await captures.read(capture, id) : undefined;
     if (!whole) return { id, url, expected, ok: false, error: 'This exchange is no longer in the capture.' };
     const parentId = path === captures.livePath ? id : undefined;
-    const recorded = { exchange: whole.exchange, body: whole.bodies.request, destination: tunnelledTo(whole), parentId };
+    const recorded = {
+      exchange: whole.exchange,
+      body: whole.bodies.request,
+      destination: tunnelledTo(whole),
+      parentId,
+    };
     let replayId: number | undefined;
     const sender: Pick<Sender, 'send'> = {
       send: (outgoing, options) =>
-        client.sender.send(outgoing, { ...options, onBegin: ({ exchange }) => { replayId = exchange.id; } }),
+        client.sender.send(outgoing, {
+          ...options,
+          onBegin: ({ exchange }) => {
+            replayId = exchange.id;
+          },
+        }),
     };
-    const { title, method, ...result } = await runStep(sender, recordedStep(recorded, fresh, core.settings.client.defaults), signal);
+    const { title, method, ...result } = await runStep(
+      sender,
+      recordedStep(recorded, fresh, core.settings.client.defaults),
+      signal,
+    );
     return { id, replayId, ...result };
   }
 
@@ -89,9 +109,8 @@ export function createFlows({ core, captures, client }: Parts): Feature<typeof f
         return run;
       },
       'flows.run': ({ job }) => runs.get(job),
-      'flows.collection': async ({ selection, cut }) => ({
-        text: await thread.call('collection', { ...(await scopeOf(selection)), cut }),
-      }),
+      'flows.collection': async ({ selection, cut }) =>
+        thread.call('collection', { ...(await scopeOf(selection)), cut }),
       'flows.cancel': ({ job }) => jobs.cancel(job),
     },
     close() {

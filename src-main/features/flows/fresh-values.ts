@@ -34,7 +34,8 @@ export class FreshValues {
     const cookies = values.filter(isCookie);
     for (const { name } of cookies) jar.delete(`cookies.${name} | decoded`);
     for (const cookie of cookies) jar.set(cookie.source, cookie);
-    for (const link of links) this.#values.set(link, link.item ? this.#inList(link, values) : valueAt(values, link.source)?.value);
+    for (const link of links)
+      this.#values.set(link, link.item ? this.#inList(link, values) : valueAt(values, link.source)?.value);
   }
 
   /** A list may have changed its order. Another item is never put into a request that changes data. */
@@ -55,7 +56,9 @@ export class FreshValues {
       const fresh = link && this.#valueOf(link);
       const breaksOut = place.startsWith('cookie ') ? /[\r\n\0;]/ : /[\r\n\0]/;
       if (link && fresh !== value && wrappings.length === 0 && breaksOut.test(fresh ?? ''))
-        throw new UserError(`Not sent: the new ${link.source} of #${link.from} has a character that its ${place} cannot hold.`);
+        throw new UserError(
+          `Not sent: the new ${link.source} of #${link.from} has a character that its ${place} cannot hold.`,
+        );
       return fresh;
     });
   }
@@ -68,7 +71,11 @@ export class FreshValues {
     if (fresh !== undefined) return fresh;
     // Only a server's logs read the referrer.
     if (/^referer /i.test(place)) return value;
-    const lack = !this.#values.has(link) ? 'got no response' : item ? 'no longer lists that item' : 'did not give it this time';
+    const lack = !this.#values.has(link)
+      ? 'got no response'
+      : item
+        ? 'no longer lists that item'
+        : 'did not give it this time';
     throw new UserError(`Not sent: its ${place} needs ${source} from #${from}, which ${lack}.`, 'unknown-variable');
   }
 

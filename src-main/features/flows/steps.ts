@@ -1,4 +1,4 @@
-import { editHead, type Exchange } from '../../../src-shared/model/index.ts';
+import { type Exchange, editHead } from '../../../src-shared/model/index.ts';
 import type { RequestSettings } from '../../../src-shared/request-options.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import { requestText } from '../../capture/values/message-text.ts';
@@ -17,7 +17,11 @@ interface Recorded extends Pick<Partial<Outgoing>, 'destination' | 'parentId'> {
 }
 
 /** A recorded request as a step. With `fresh`, it carries the values that the steps before it were given. */
-export function recordedStep({ exchange, body, ...rest }: Recorded, fresh?: FreshValues, defaults?: RequestSettings): Step {
+export function recordedStep(
+  { exchange, body, ...rest }: Recorded,
+  fresh?: FreshValues,
+  defaults?: RequestSettings,
+): Step {
   const { id, request, url, response, bodies } = exchange;
   async function prepare(): Promise<Outgoing> {
     const lack = bodyLack(exchange);

@@ -3,14 +3,17 @@ import { compileFilter, Subject } from '../../../src-shared/filter/index.ts';
 import { writeAtomically } from '../../base/files/atomic.ts';
 import { fileError } from '../../base/files/file-error.ts';
 import { asCapture } from '../../capture/formats/as-capture.ts';
-import { type Collection, emptyCollection } from '../../capture/formats/collections/collection.ts';
-import { entryOf, requestOfEntry } from '../../capture/formats/collections/entries.ts';
+import type { Collection } from '../../capture/formats/collections/collection.ts';
+import { entryOf } from '../../capture/formats/collections/entries.ts';
 import { writeHttpFile } from '../../capture/formats/collections/http/write.ts';
 import { readCollectionFile } from '../../capture/formats/collections/read-collection.ts';
 import { collectionWithoutSecrets } from '../../capture/formats/collections/secrets.ts';
-import { FileJobs } from '../../capture/formats/file-jobs.ts';
-import { storedEntries } from '../../capture/formats/stored-entries.ts';
-import { CaptureReader } from '../../capture/store/capture-reader.ts';
+import { secretsOf } from '../../capture/formats/redact/capture.ts';
+import { redactEntry } from '../../capture/formats/redact/entry.ts';
+import { decodeBodies, storedEntries } from '../../capture/formats/stored-entries.ts';
+import { withReader } from '../../capture/store/capture-reader.ts';
+import { flowCollection } from '../../features/flows/collection.ts';
+import { planFlow } from '../../features/flows/plan.ts';
 import { warnOfProblems } from './file-job.ts';
 import { warn } from './terminal.ts';
 
@@ -39,28 +42,25 @@ async function fromCollection(input: string, filter: string, redact: boolean): P
   return { collection: collectionWithoutSecrets(collection, secrets), redacted: Object.keys(secrets).length };
 }
 
-/** A capture is filtered and redacted as for any other export, into a temporary one. */
+/** A capture is written as a flow, with references in place of the values that its responses gave. */
 async function fromCapture(input: string, output: string, filter: string, redact: boolean): Promise<Converted> {
-  const jobs = new FileJobs();
+  const read = await asCapture(input, { folder: dirname(resolve(output)) });
+  warnOfProblems(read.report);
   try {
-    const read = await asCapture(input, { folder: dirname(resolve(output)), jobs });
-    warnOfProblems(read.report);
-    const to = resolve(read.folder, 'chosen.tapline');
-    const { redacted } = await jobs.export({
-      capture: read.capture,
-      criteria: { filter },
-      redact,
-      to,
-      format: 'tapline',
+    return withReader(read.capture, (reader) => {
+      const known = redact ? secretsOf(reader) : undefined;
+      let redacted = 0;
+      const flow = planFlow(storedEntries(reader, { filter }));
+      const collection = flowCollection(storedEntries(reader, { filter }), flow, (entry) => {
+        if (!known) return;
+        decodeBodies(entry, true);
+        redacted += redactEntry(entry, known);
+      });
+      collection.notes.forEach(warn);
+      return { collection, redacted };
     });
-    const reader = CaptureReader.open(to);
-    const collection = emptyCollection();
-    for (const entry of storedEntries(reader, {})) collection.requests.push(...[requestOfEntry(entry) ?? []].flat());
-    reader.close();
-    read.remove();
-    return { collection, redacted };
   } finally {
-    await jobs.close();
+    read.remove();
   }
 }
 

@@ -34,6 +34,8 @@ export interface ClientStack extends Feature<typeof clientApi> {
   send(request: DraftInput, options?: SendOptions): Promise<Exchange>;
   /** Sends a request from `prepareDraft` or `prepareCaptured`. */
   sendPrepared(outgoing: Outgoing, options?: SendOptions): Promise<Exchange>;
+  /** For a caller that reads the response's body itself. */
+  readonly sender: Pick<Sender, 'send'>;
   /** Connection pools for `SendOptions.pools`, which the caller must close. */
   createPools(): Pools;
 }
@@ -78,6 +80,11 @@ export async function createClientStack({ core, recorder, upstream, pipeline }: 
     before = dialledBy();
   });
 
+  /** "Trust once" ends with the request, so its connection is not reused. */
+  function endTrustOnce(exchanges: LiveExchange[]): void {
+    if (exchanges.some(({ origin }) => origin?.record.tls?.trust === 'accepted')) sender.pools.retire();
+  }
+
   async function sendPrepared(outgoing: Outgoing, options: SendOptions = {}): Promise<Exchange> {
     const exchanges: LiveExchange[] = [];
     const onBegin = (live: LiveExchange): void => {
@@ -94,8 +101,7 @@ export async function createClientStack({ core, recorder, upstream, pipeline }: 
       if (last && error instanceof ExchangeError) return withFailure(last, error);
       throw error;
     } finally {
-      // "Trust once" ends with the request, so its connection is not reused.
-      if (exchanges.some(({ origin }) => origin?.record.tls?.trust === 'accepted')) sender.pools.retire();
+      endTrustOnce(exchanges);
     }
   }
 
@@ -107,6 +113,13 @@ export async function createClientStack({ core, recorder, upstream, pipeline }: 
       return sendPrepared(await prepareDraft(checked.data, core.settings.client.defaults), options);
     },
     sendPrepared,
+    sender: {
+      async send(outgoing, options) {
+        const reply = await sender.send(outgoing, options);
+        void reply.ended.then(() => endTrustOnce([reply.live]));
+        return reply;
+      },
+    },
     createPools: () => new Pools(dialer),
     close() {
       sender.close();

@@ -32,7 +32,12 @@ export function redactLiterals(text: string, secrets: Secrets): string {
 export function redactLines(text: string, secrets: Secrets, yaml: boolean): string {
   const edit = (whole: string, lead: string, indent: string, name: string, sign: string, value: string): string => {
     const prose = !yaml && !indent && sign.startsWith(':') && value.includes(' ');
-    if (prose || !isSecretName(name) || NOT_A_VALUE.test(value) || /^((Basic|Bearer) )?REDACTED(&|$)/.test(value))
+    if (
+      prose ||
+      !isSecretName(name) ||
+      NOT_A_VALUE.test(value) ||
+      /^((Basic|Bearer) )?REDACTED(-\w+)?(&|$)/.test(value)
+    )
       return whole;
     secrets.alias(value.replace(/\s+#.*/, ''));
     return lead + secrets.remove(value);

@@ -16,7 +16,7 @@ import { asBuffer, contentCodings, decodeText, detectCharset, encodeText } from 
 import { type Entry, headersOf } from '../entry.ts';
 import { isBinary } from '../input/binary.ts';
 import { redactHeaders } from './headers.ts';
-import { Secrets } from './secrets.ts';
+import { KnownSecrets, Secrets } from './secrets.ts';
 import { redactBodyText, redactParameters } from './text.ts';
 
 /** One pass over everything in an exchange that can hold a secret. Text is as on the wire, a character for a byte. */
@@ -125,19 +125,22 @@ function dropUnreadable({ exchange, bytes }: Entry): number {
   return dropped;
 }
 
-/** Takes the secrets out of an entry whose bodies are decoded, in place, and says how many there were. */
-export function redactEntry(entry: Entry): number {
-  const secrets = new Secrets();
+/**
+ * Takes the secrets out of an entry whose bodies are decoded, in place, and says how many there were. Those that it
+ * names are added to `known`. `gathering` is for the reading that comes before an export, which decides placeholders.
+ */
+export function redactEntry(entry: Entry, known = new KnownSecrets(), gathering = false): number {
+  const secrets = new Secrets(known, gathering ? entry.exchange.id : undefined);
   const byName: Pass = {
     headers: (headers) => redactHeaders(headers, secrets),
     url: (url) => redactParameters(url, secrets),
     body: (text, type) => redactBodyText(text, type, secrets),
   };
-  const withoutEchoes = (text: string): string => secrets.withoutEchoes(text);
-  const echoes: Pass = {
-    headers: (headers) => headers.map(([name, value]) => [name, withoutEchoes(value)]),
-    url: withoutEchoes,
-    body: withoutEchoes,
+  const withoutCopies = (text: string): string => secrets.withoutCopies(text);
+  const byValue: Pass = {
+    headers: (headers) => headers.map(([name, value]) => [name, withoutCopies(value)]),
+    url: withoutCopies,
+    body: withoutCopies,
   };
   let dropped = dropUnreadable(entry);
   apply(entry, byName);
@@ -145,14 +148,14 @@ export function redactEntry(entry: Entry): number {
   const { messages } = entry;
   for (const message of messages) {
     if (isUnreadable(message)) dropped++;
-    else editMessage(message, byName);
+    else editMessage(editMessage(message, byName), byValue);
   }
   entry.messages = {
     *[Symbol.iterator]() {
-      for (const message of messages) yield editMessage(editMessage(message, byName), echoes);
+      for (const message of messages) yield editMessage(editMessage(message, byName), byValue);
     },
   };
-  if (secrets.count > 0) apply(entry, echoes);
+  if (known.values.size > 0) apply(entry, byValue);
   if (dropped > 0) entry.exchange.notes = [...(entry.exchange.notes ?? []), LEFT_OUT];
   return secrets.count + dropped;
 }

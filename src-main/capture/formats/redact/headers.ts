@@ -1,4 +1,5 @@
 import type { Header } from '../../../../src-shared/model/index.ts';
+import { fromBase64 } from '../../values/encodings.ts';
 import { isSecretName, isVendorKey } from './names.ts';
 import type { Secrets } from './secrets.ts';
 import { redactParameters, redactText } from './text.ts';
@@ -7,14 +8,11 @@ const SCHEME = /^(Basic|Bearer|Digest|NTLM|Negotiate|Token|OAuth|DPoP|AWS4-HMAC-
 const HOLDS_URL = /^(:path|referer|location|content-location)$/;
 /** Repeats that were joined with commas are told from a date by the `=` that follows. */
 const SET_COOKIE = /^[^;]+|(?<=,)\s?[^;,=\s]+=[^;]*/g;
-/** Many cookies hold a language or a host name, which must not be hunted through the rest of the exchange. */
-const MIN_COOKIE_ECHO = 20;
 
-/** A cookie keeps its name. */
+/** A cookie keeps its name. Many hold a language or a host name, which must not be removed from everywhere else. */
 function redactCookie(pair: string, secrets: Secrets): string {
   const at = pair.indexOf('=') + 1;
-  const hunted = isSecretName(pair.slice(0, at)) ? undefined : MIN_COOKIE_ECHO;
-  return pair.slice(0, at) + secrets.remove(pair.slice(at).trim(), hunted);
+  return pair.slice(0, at) + secrets.remove(pair.slice(at).trim(), !isSecretName(pair.slice(0, at)));
 }
 
 /** A browser cannot add headers to a WebSocket, so a token goes as a subprotocol: `bearer, X` or `api-key.X`. */
@@ -38,6 +36,7 @@ function redactValue(name: string, value: string, secrets: Secrets): string {
   if (lower.startsWith('access-control-') || !(isSecretName(name) || isVendorKey(name)))
     return redactText(value, secrets);
   const scheme = SCHEME.exec(value)?.[0] ?? '';
+  if (/^basic/i.test(scheme)) secrets.alias(fromBase64(value.slice(scheme.length)).replace(/^[^:]*:(?=.)|:$/s, ''));
   return scheme + secrets.remove(value.slice(scheme.length));
 }
 

@@ -11,8 +11,6 @@ const PAIRED = /"(?:name|key)"\s{0,100}:\s{0,100}"([^"\\]{1,100})"\s{0,100},\s{0
 const MAX_PAIRED = 512;
 /** `max_tokens` counts something. */
 const COUNTS = /tokens$/i;
-/** What is merely inside a secret may be a user's name, which must not be hunted elsewhere. */
-const MIN_INNER_ECHO = 20;
 
 /** Members beside which `code` is OAuth's authorization code. */
 const OAUTH = /"(grant_?type|state|redirect_?uri|code_?verifier)\\{0,7}"\s{0,100}:/i;
@@ -43,7 +41,8 @@ function redactValue(text: string, from: number, key: string, secrets: Secrets):
       const content = text.slice(at + 1, close);
       COLON.lastIndex = close + 1;
       const isKey = depth > 0 && COLON.test(text);
-      value += `"${isKey ? content : secrets.remove(content, depth > 0 ? MIN_INNER_ECHO : undefined)}${text[close] ?? ''}`;
+      // What is merely inside a secret may be a user's name.
+      value += `"${isKey ? content : secrets.remove(content, depth > 0)}${text[close] ?? ''}`;
       at = close + 1;
     } else {
       if (character === '{' || character === '[') depth++;

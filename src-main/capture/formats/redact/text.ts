@@ -26,9 +26,12 @@ const FORM_SHAPE = /^[\w.%[\]-]{1,100}=\S*\s?$/;
 const percentDecoded = (text: string): string =>
   text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
 
+/** `key` and `code` also name ordinary things, such as `key=created_at`. */
+const isDoubtful = (name: string, value: string): boolean => !isSecretName(percentDecoded(name)) && !/\d/.test(value);
+
 function redactNamed(text: string, pattern: RegExp, isSecret: (name: string) => boolean, secrets: Secrets): string {
   return text.replace(pattern, (whole, lead: string, name: string, value: string) =>
-    isSecret(percentDecoded(name)) ? lead + secrets.remove(value) : whole,
+    isSecret(percentDecoded(name)) ? lead + secrets.remove(value, isDoubtful(name, value)) : whole,
   );
 }
 
@@ -46,10 +49,7 @@ function redactShapes(text: string, secrets: Secrets): string {
 export function redactParameters(text: string, secrets: Secrets, depth = 0): string {
   const redacted = text.replace(PARAMETER, (whole, lead: string, name: string, value: string) => {
     const inner = percentDecoded(value);
-    if (isSecretParameter(percentDecoded(name))) {
-      secrets.alias(inner);
-      return lead + secrets.remove(value);
-    }
+    if (isSecretParameter(percentDecoded(name))) return lead + secrets.remove(value, isDoubtful(name, value));
     if (depth > 2 || !/[={]/.test(inner)) return whole;
     const cleaned = redactParameters(redactJson(inner, secrets), secrets, depth + 1);
     if (cleaned === inner) return whole;

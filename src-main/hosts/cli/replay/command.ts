@@ -9,6 +9,7 @@ export interface ReplayFlags {
   json?: boolean;
   fail?: boolean;
   bail?: boolean;
+  keepGoing?: boolean;
   allowLocal?: boolean;
   dataDir?: string;
 }
@@ -17,6 +18,9 @@ const HELP = `
 FILE is a capture, a .http file, a Postman collection, an OpenAPI document or a
 text of curl commands. The exit code is 1 if a request cannot be read or sent,
 gets no whole response, or gets another status than the one recorded for it.
+
+A capture is sent as a flow: tokens, cookies and new ids are taken from the fresh
+responses, and it stops at the first failure.
 
 Examples:
   tapline replay api.http --env staging --var token="$TOKEN"
@@ -34,6 +38,7 @@ export function replayCommand(): Command {
     .option('--insecure', 'accept any certificate')
     .option('--fail', 'count a status from 400 as a failure, unless it is the recorded one')
     .option('--bail', 'stop at the first failure')
+    .option('--keep-going', "go on after a failure in a capture's flow")
     .option('--allow-local', 'let the file read environment variables, and files outside its folder')
     .option('--data-dir <folder>', 'where saved environments and secrets are')
     .option('--json', 'print a line of JSON for each request')

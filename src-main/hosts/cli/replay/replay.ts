@@ -22,7 +22,9 @@ function lineOf({ ok, method, url, status, expected, durationMs, error }: StepRe
 /** Resolves with the exit code. */
 export async function replay(file: string, flags: ReplayFlags): Promise<number> {
   const filter = compileFilter(flags.filter ?? '');
-  const plan = (await collectionSteps(file, filter, flags)) ?? (await captureSteps(file, filter));
+  const collection = await collectionSteps(file, filter, flags);
+  const plan = collection ?? (await captureSteps(file, filter, flags.exact));
+  const isFlow = !collection && !flags.exact;
   const jar = new CookieJar();
   const network = {
     router: environmentRouter(process.env),
@@ -42,6 +44,9 @@ export async function replay(file: string, flags: ReplayFlags): Promise<number> 
       failed++;
       if (result.error) warn(`${result.title || `Request ${count}`}: ${result.error}`);
       if (flags.bail) break;
+      if (!isFlow || flags.keepGoing) continue;
+      warn('The flow stopped at its first failure. --keep-going sends the rest too.');
+      break;
     }
   } finally {
     sender.close();
