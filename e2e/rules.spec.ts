@@ -239,6 +239,7 @@ test('edits outlast a reload and show in a second tab, and a repeated gesture ac
   await goTo(other, 'Rules');
   await expect(other.getByText('Answered', { exact: true })).toBeVisible();
   await inspector.getByLabel('Status').fill('');
+  await inspector.getByLabel('Status').blur();
   await expect(other.getByRole('alert').filter({ hasText: 'A status is a whole number' })).toBeVisible();
   await other.getByLabel('Status').fill('201');
   await expect(inspector.getByLabel('Status')).toHaveValue('201');

@@ -2,7 +2,7 @@ import { JsonDocument, TOP } from '../../../src-shared/json/document.ts';
 import { headerValue } from '../../../src-shared/model/index.ts';
 import type { Action, Rule } from '../../../src-shared/rules/index.ts';
 
-const STRING_OR_WORD = /"(?:[^"\\]|\\.)*"|[^\s",:[\]{}]+|\s+/g;
+const STRING_OR_WORD = /"[^"\\]*(?:\\.[^"\\]*)*"|[^\s",:[\]{}]+|\s+/g;
 
 /** JSON without its layout, if it has a number that parsing would round or respell, as `5.0` or a 64-bit id. */
 function exactSpelling(source: string): string | undefined {
