@@ -40,7 +40,7 @@ test('a phone with the real WireGuard client is set up from the guide, captured,
   withReadyCa(join(scratch, 'data'));
   const command = inWindow ? [ELECTRON, ...rootFlags(), '.'] : SERVE;
   const network = await startVpnNetwork(scratch, [], { command, env: display?.env });
-  const { key, cert } = trusted('api.test', 'pinned.test', ORIGIN.v6);
+  const { key, cert } = trusted('api.test', 'pinned.test', ORIGIN.v4, ORIGIN.v6);
   const origins = start([...network.onDesktop, process.execPath, '-e', ORIGINS], {
     IDENTITY: JSON.stringify({ key, cert }),
   });
@@ -84,6 +84,7 @@ test('a phone with the real WireGuard client is set up from the guide, captured,
     await curl(theirs, '-o', ours, 'http://tapline.test/ca.pem');
     await expect(steps).toHaveCount(3);
     expect((await curl(ours, 'https://api.test/first')).stdout).toBe('2.0');
+    expect((await curl(ours, `https://${ORIGIN.v4}/by-address`)).stdout).toBe('2.0');
     await expect(steps).toHaveCount(4);
     await expect(passed).toBeHidden();
 

@@ -34,6 +34,8 @@ export interface TunnelOptions {
   lookup?: LookupFunction;
   /** Whether TLS to this host passes undecrypted, whatever the settings say. */
   exempt?(named: Endpoint): boolean;
+  /** The host that a hello with no server name is after, where the target's name is only a guess. */
+  unnamedHost?: string;
 }
 
 interface Tunnel extends TunnelOptions {
@@ -143,7 +145,7 @@ export async function serveTunnel(
   const tunnel: Tunnel = { ...given, relay, client, connect: asked, early };
 
   if (protocol.name === 'tls') {
-    const named = { host: protocol.hello.servername ?? target.host, port: target.port };
+    const named = { host: protocol.hello.servername ?? given.unnamedHost ?? target.host, port: target.port };
     tunnel.connect = { ...asked, scheme: 'https', authority: formatAuthority(named) };
     if (isDecrypted(tunnel, named, target) && !client.peerEnded) {
       client.socket.unshift(opening.taken);

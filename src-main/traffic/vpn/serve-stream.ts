@@ -117,9 +117,13 @@ export async function serveStream(context: StreamContext, stream: VpnStream): Pr
     if (['connect-unreachable', 'connect-timeout'].includes(dial.error.code)) stream.unreachable();
     return client.reset(dial.error.side);
   }
+  // A device may also go by an address that it once looked up, and then it expects a certificate for the address.
+  const unnamedHost = resolution && !resolution.standIn && !time ? address : undefined;
   stream.once('connect', () => {
     stopWatching();
-    serveTunnel(relay, client, connect, target, [], { dial, lookup, exempt }).catch(() => client.reset('tapline'));
+    serveTunnel(relay, client, connect, target, [], { dial, lookup, exempt, unnamedHost }).catch(() =>
+      client.reset('tapline'),
+    );
   });
   stream.accept();
 }
