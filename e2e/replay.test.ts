@@ -66,13 +66,13 @@ test('Postman collections and curl commands run, and convert to .http', async ()
       variable: [{ key: 'h', value: url }],
       item: [{ request: '{{h}}/a' }, { request: '{{h}}/gone' }],
     }),
-    'curl.txt': `curl ${url}/a -d '{{x}}'\ncurl -X PUT ${url}/b`,
+    'curl.txt': `curl ${url}/a -d '{{x}}{{y}}'\ncurl -X PUT ${url}/b`,
   }));
   await run('convert', 'postman.json', 'out.http');
   expect((await run('replay', 'out.http', '--filter', 'path=/a')).code).toBe(0);
   expect((await run('replay', 'postman.json', '--fail')).code).toBe(1);
-  expect((await run('replay', 'curl.txt')).code).toBe(0);
-  expect(sent()).toEqual(['GET /a', 'GET /a', 'GET /gone', 'POST /a {{x}}', 'PUT /b']);
+  expect((await run('replay', 'curl.txt', '--var', 'y=1')).code).toBe(0);
+  expect(sent()).toEqual(['GET /a', 'GET /a', 'GET /gone', 'POST /a {{x}}1', 'PUT /b']);
   expect((await run('convert', 'out.http', 'out.har')).stdout).toContain('2 exchanges');
 });
 

@@ -9,6 +9,7 @@ import { fileError } from '../../../base/files/file-error.ts';
 import { readTextFile } from '../../../base/files/text-file.ts';
 import { fieldsOf } from '../input/loose.ts';
 import { type Collection, emptyCollection, MAX_COLLECTION_BYTES, MAX_REQUESTS } from './collection.ts';
+import { withTextBody } from './http/body.ts';
 import { readHttpFile } from './http/read.ts';
 import { readOpenApi } from './openapi/read.ts';
 import { readPostman, readPostmanEnvironment } from './postman/read.ts';
@@ -52,15 +53,21 @@ async function parseDocument(text: string, format: 'json' | 'yaml'): Promise<unk
 }
 
 function readCommands(text: string, files: CurlFiles): Collection {
-  const found = readPasted(text, files, MAX_REQUESTS);
+  const unread: string[] = [];
+  function read(name: string): Uint8Array | undefined {
+    const content = files.read(name);
+    if (!content) unread.push(`The file ${name} was not read.`);
+    return content;
+  }
+  const found = readPasted(text, { ...files, read }, MAX_REQUESTS);
   return {
     ...emptyCollection(),
     // curl keeps no cookies from one command to the next.
     requests: found.map(({ draft }) => ({
       title: '',
-      draft: withLiteralBody({ ...draft, settings: { ...draft.settings, cookies: false } }),
+      draft: withLiteralBody({ ...withTextBody(draft), settings: { ...draft.settings, cookies: false } }),
     })),
-    notes: [...new Set(found.flatMap(({ notes }) => notes))],
+    notes: [...new Set([...unread, ...found.flatMap(({ notes }) => notes)])],
   };
 }
 

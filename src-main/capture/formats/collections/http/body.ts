@@ -1,4 +1,11 @@
-import { type DraftBody, type DraftPart, draftBody, filledParts } from '../../../../../src-shared/draft/draft.ts';
+import {
+  type Draft,
+  type DraftBody,
+  type DraftPart,
+  draftBody,
+  filledParts,
+  sentHeaders,
+} from '../../../../../src-shared/draft/draft.ts';
 import { headerValue, onWire, readable, withoutHeaders } from '../../../../../src-shared/model/index.ts';
 import { UserError } from '../../../../../src-shared/user-error.ts';
 import { parameterOf, readMultipart } from '../../../decode/multipart.ts';
@@ -24,6 +31,14 @@ function partsOf(text: string, type: string): DraftPart[] | undefined {
       headers: others.length ? others.map(([name, content]) => [name, readable(content)]) : undefined,
     };
   });
+}
+
+/** A curl command's draft whose body is text where its bytes are UTF-8, so that it can hold variables. */
+export function withTextBody(draft: Draft): Draft {
+  const { bytes } = draft.body;
+  if (bytes === undefined || onWire(readable(bytes)) !== bytes) return draft;
+  const isJson = /json/i.test(headerValue(sentHeaders(draft.headers), 'content-type') ?? '');
+  return { ...draft, body: draftBody({ type: isJson ? 'json' : 'text', text: readable(bytes), charset: 'utf-8' }) };
 }
 
 /** A GraphQL body is written as its query, and after an empty line its variables. */

@@ -44,7 +44,10 @@ test.each([
     'POST a.test\nX-REQUEST-TYPE: GraphQL\n\n{ a }\n\n{"b":1}',
     { body: { text: '{"query":"{ a }","variables":{"b":1}}' } },
   ],
-  ["curl a.test \\\n -H 'A: {{b}}'", { headers: [{ name: 'A', value: '{{b}}' }], literal: [] }],
+  [
+    "curl a.test \\\n -H 'A: {{b}}' -d '{{c}}'",
+    { body: { text: '{{c}}' }, headers: [{ name: 'A', value: '{{b}}' }, { name: 'Content-Type' }], literal: [] },
+  ],
 ])('reads %j', (text, expected) => expect(only(text)).toMatchObject(expected));
 
 test('a bad request costs only itself, and is named by its line', () => {

@@ -6,7 +6,7 @@ import { formatCount } from '../../../../../src-shared/quantities.ts';
 import { UserError } from '../../../../../src-shared/user-error.ts';
 import { addRequest, type Collection, type CollectionRequest, emptyCollection, templateDraft } from '../collection.ts';
 import { DIRECTIVE, type Line, splitBlocks, textsOf, VARIABLE } from './blocks.ts';
-import { boundaryIn, graphqlBody, readBody, visibleText } from './body.ts';
+import { boundaryIn, graphqlBody, readBody, visibleText, withTextBody } from './body.ts';
 
 export const METHOD = /^(?:GET|POST|PUT|DELETE|PATCH|HEAD|OPTIONS|CONNECT|TRACE|GRAPHQL)$/i;
 const URL_START = /^(?:https?:\/\/|\{\{|\/|localhost\b|[\w-]+(?:\.[\w-]+)+(?:[:/?]|$)|[\w-]+:\d)/i;
@@ -51,7 +51,7 @@ function curlDraft(command: string): Draft {
   const read = (name: string): never => {
     throw new UserError(`curl would read ${name}. In a .http file, send it with --data-binary`);
   };
-  return { ...draft.parse(readPasted(command, { locate: (name) => name, read })[0]?.draft), literal: [] };
+  return { ...withTextBody(draft.parse(readPasted(command, { locate: (name) => name, read })[0]?.draft)), literal: [] };
 }
 
 function plainDraft(lines: readonly Line[]): Draft {

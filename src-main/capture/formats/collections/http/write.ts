@@ -73,7 +73,9 @@ export function writtenHeaders(draft: Draft): DraftHeader[] {
 function exactness(body: DraftBody, shown: string, type: string): string[] {
   const sent = (some: DraftBody): string => bodyText(some, boundaryIn(type), '\0<');
   const [wanted, got] = [sent(body), sent(readBody(shown, type))];
-  const isPlain = !body.decoded && (body.type !== 'text' || !body.charset || type.includes(body.charset));
+  const isPlain =
+    !body.decoded &&
+    (body.type !== 'text' || !body.charset || (/charset="?([^";\s]+)/i.exec(type)?.[1] ?? 'utf-8') === body.charset);
   if (isPlain && wanted === got) return [];
   const end = wanted.slice(got.length);
   if (isPlain && got && /^(?:json|text)$/.test(readBody(shown, type).type) && wanted.startsWith(got) && !end.trim())
