@@ -12,7 +12,7 @@ export function apiClient({ api, token }: { api: string; token: string }): Engin
   let lastId = 0;
 
   async function open(): Promise<WebSocket> {
-    const socket = new WebSocket(`${api.replace('http', 'ws')}/socket`, {
+    const socket = new WebSocket(`${api.replace('http', 'ws')}/socket?attend=true`, {
       headers: { authorization: `Bearer ${token}` },
     });
     socket.on('message', (bytes: Buffer) => {

@@ -11,6 +11,7 @@ import { WebSockets } from '../exchange/messages/websockets.ts';
 import { createPipeline } from '../exchange/pipeline.ts';
 import type { Next } from '../exchange/request.ts';
 import { createComposer } from '../features/composer/composer.ts';
+import { createControl } from '../features/control/control.ts';
 import { createDevices } from '../features/devices/devices.ts';
 import { createFlows } from '../features/flows/flows.ts';
 import { createInsights } from '../features/insights/insights.ts';
@@ -71,6 +72,8 @@ async function assemble(
   const relay = { ...sending, authority: ca, rules: rules.tunnels, devices, webSockets, onListening: devices.follow };
   const proxy = own(await createProxy(relay));
   const vpn = own(await createVpn({ core, relay, addresses: devices.admission.vpnAddresses }));
+  const call = ((name: string, input?: unknown) => invoke(name, input)) as Engine['call'];
+  const control = own(createControl({ core, ca, captures, call }));
 
   const handlers = {
     ...core.handlers,
@@ -86,12 +89,13 @@ async function assemble(
     ...insights.handlers,
     ...proxy.handlers,
     ...vpn.handlers,
+    ...control.handlers,
   } satisfies Handlers<Api>;
-  const invoke = invokerOf(handlers);
+  const invoke: Invoke = invokerOf(handlers);
   const { on, onAny, attend } = core;
   return {
     invoke,
-    call: invoke as Engine['call'],
+    call,
     on,
     onAny,
     attend,

@@ -78,9 +78,16 @@ export type ListedCredentials = Omit<StoredCredentials, 'password'>;
 export const promptsApi = {
   /** Oldest first. */
   'prompts.list': call(z.void()).returns<Prompt[]>(),
-  /** With no `answer`, it is cancelled. */
-  'prompts.answerCredentials': call(z.object({ id, answer: credentialsAnswer.optional() })).returns(),
-  'prompts.answerCertificate': call(z.object({ id, decision: certificateDecision })).returns(),
+  'prompts.answerCredentials': call(z.object({ id, answer: credentialsAnswer.optional() })).stable(
+    'POST /prompts/{id}/credentials',
+    'Answers a login prompt or, with no `answer`, cancels it. One that has gone is ignored.',
+    z.void(),
+  ),
+  'prompts.answerCertificate': call(z.object({ id, decision: certificateDecision })).stable(
+    'POST /prompts/{id}/certificate',
+    'Decides on a certificate that failed verification. `always` pins it, and `never` asks no more about its host.',
+    z.void(),
+  ),
 };
 
 export const credentialsApi = {

@@ -5,6 +5,7 @@ import type { ResultOf } from './call.ts';
 import { type CapturesEvents, capturesApi } from './captures.ts';
 import { type ClientEvents, clientApi } from './client.ts';
 import { type ComposerEvents, composerApi } from './composer.ts';
+import { controlApi } from './control.ts';
 import { type DetailsEvents, detailsApi } from './details.ts';
 import { type DevicesEvents, devicesApi } from './devices.ts';
 import { type FilesEvents, filesApi } from './files.ts';
@@ -15,13 +16,14 @@ import { type RulesEvents, rulesApi } from './rules.ts';
 import { type TrafficEvents, trafficApi } from './traffic.ts';
 import { type VpnEvents, vpnApi } from './vpn.ts';
 
-/** Every call of the engine API. Both transports derive from this, and check arguments with it. */
+/** Every call of the engine API. Every transport derives from this, and checks arguments with it. */
 export const api = {
   ...appApi,
   ...caApi,
   ...capturesApi,
   ...clientApi,
   ...composerApi,
+  ...controlApi,
   ...detailsApi,
   ...devicesApi,
   ...filesApi,

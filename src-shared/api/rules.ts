@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import {
   type ActionOf,
+  MAX_RULES,
   messageDraft,
   type PausedMessage,
   type Reply,
@@ -28,29 +29,43 @@ export interface RulesState {
   file?: { path: string; problem?: string };
 }
 
-export interface Verification {
-  /** Every expectation is used up, and strict mode refused nothing. */
-  ok: boolean;
-  unused: { rule: string; times: number; hits: number }[];
-  /** The first requests that no rule answered or routed, each with how it differed from the nearest. */
-  unmatched: { method: string; url: string; refused: boolean; nearest?: string }[];
-  unmatchedCount: number;
-}
+const verification = z.object({
+  ok: z.boolean().describe('Every expectation is used up, and strict mode refused nothing.'),
+  unused: z.array(z.object({ rule: z.string(), times: z.int(), hits: z.int() })),
+  unmatched: z
+    .array(z.object({ method: z.string(), url: z.string(), refused: z.boolean(), nearest: z.string().optional() }))
+    .describe('The first requests that no rule answered or routed, each with how it differed from the nearest.'),
+  unmatchedCount: z.int(),
+});
+export type Verification = z.output<typeof verification>;
 
 /** A message that waits at a breakpoint. */
-export interface Pause {
-  id: number;
-  exchangeId: number;
-  /** `message` is one of a WebSocket. */
-  side: PausedMessage['side'];
-  method: string;
-  url: string;
-  rule: string;
-  /** Epoch milliseconds. */
-  since: number;
-  /** Its client gave up, so it can only be dismissed. */
-  gone: boolean;
-}
+const pause = z.object({
+  id: z.int(),
+  exchangeId: z.int(),
+  side: z.enum(['request', 'response', 'message']).describe('`message` is one of a WebSocket.'),
+  method: z.string(),
+  url: z.string(),
+  rule: z.string(),
+  since: z.number().describe('Epoch milliseconds.'),
+  gone: z.boolean().describe('Its client gave up, so it can only be dismissed.'),
+});
+export type Pause = z.output<typeof pause>;
+
+/** Looser than the drafts of a decision, since what a sloppy peer sent is shown as it is. */
+const pausedMessage = z.object({
+  side: pause.shape.side,
+  draft: z.object({
+    method: z.string().optional(),
+    url: z.string().optional(),
+    status: z.int().optional(),
+    reason: z.string().optional(),
+    from: z.enum(['client', 'origin']).optional(),
+    headers: z.array(z.tuple([z.string(), z.string()])).optional(),
+    body: z.string().optional(),
+    bodyBase64: z.string().optional(),
+  }),
+});
 
 export const decision = z.discriminatedUnion('action', [
   z.object({
@@ -95,14 +110,50 @@ export const rulesApi = {
   'rules.save': call(
     z.object({ id: id.optional(), rule: ruleSchema, at: position.optional(), draft: id.optional() }),
   ).returns<string>(),
-  'rules.remove': call(z.object({ id })).returns(),
+  'rules.list': call(z.void()).stable(
+    'GET /rules',
+    'Lists the rules in their order, with how often each has applied. An id lasts until Tapline quits.',
+    z.object({
+      rules: z.array(
+        z.object({
+          id,
+          rule: ruleSchema,
+          hits: z.int(),
+          temporary: z.boolean(),
+          problem: z.string().optional().describe('Why it cannot work.'),
+        }),
+      ),
+      strict: z.boolean().describe('Requests that no rule answers or routes are refused.'),
+    }),
+  ),
+  'rules.add': call(
+    z.object({
+      version: z.literal(1).optional().describe('Lets a rules file be sent as it is.'),
+      rules: z.array(ruleSchema, 'It is a list of rules').max(MAX_RULES),
+      at: position.optional().describe('Their position, from 0. Without it they go last.'),
+      temporary: z.boolean().default(false).describe('They are not saved, and end when Tapline quits.'),
+    }),
+  ).stable('POST /rules', 'Adds all of these rules or, if one cannot work, none.', z.object({ ids: z.array(id) })),
+  'rules.replace': call(z.object({ id, rule: ruleSchema })).stable('PUT /rules/{id}', 'Replaces a rule.', z.void()),
+  'rules.remove': call(z.object({ id })).stable(
+    'DELETE /rules/{id}',
+    'Removes a rule.',
+    z.object({ removed: z.boolean().describe('False if there was none.') }),
+  ),
   /** Puts a rule that was lately removed back in its place, even if it cannot work now. */
   'rules.restore': call(z.object({ id })).returns(),
   'rules.move': call(z.object({ id, to: position })).returns(),
   'rules.setStrict': call(z.object({ strict: z.boolean() })).returns(),
-  /** Sets hit counts to zero, which renews expectations, and forgets unmatched requests. */
-  'rules.resetHits': call(z.void()).returns(),
-  'rules.verify': call(z.void()).returns<Verification>(),
+  'rules.resetHits': call(z.void()).stable(
+    'DELETE /verification',
+    'Sets hit counts to zero, which renews expectations, and forgets unmatched requests.',
+    z.void(),
+  ),
+  'rules.verify': call(z.void()).stable(
+    'GET /verification',
+    'Says whether every rule with `times` is used up, and what no rule matched.',
+    verification,
+  ),
   /**
    * Adds a file's rules, except `duplicates` of those in the list. Those with a script or a local path arrive `unreviewed`.
    * In an `uploaded` copy, relative paths start from the engine's working folder.
@@ -122,10 +173,23 @@ export const rulesApi = {
   /** What scripts have logged of late. */
   'rules.console': call(z.void()).returns<ConsoleLine[]>(),
   'rules.clearConsole': call(z.object({ id })).returns(),
-  'breakpoints.list': call(z.void()).returns<Pause[]>(),
+  'breakpoints.list': call(z.void()).stable(
+    'GET /paused',
+    'Lists the messages that wait at a breakpoint.',
+    z.array(pause),
+  ),
   'breakpoints.message': call(z.object({ id: z.int() })).returns<PausedMessage | undefined>(),
-  /** Lets a paused message go. For one whose client has gone, any decision dismisses it. */
-  'breakpoints.decide': call(z.object({ id: z.int(), decision })).returns(),
+  /** `breakpoints.message` for programs, to which one that has gone is an error. */
+  'breakpoints.read': call(z.object({ id: z.int() })).stable(
+    'GET /paused/{id}',
+    'Gives a paused message as a draft, which a decision can hold in edited form.',
+    pausedMessage,
+  ),
+  'breakpoints.decide': call(z.object({ id: z.int(), decision })).stable(
+    'POST /paused/{id}',
+    'Lets a paused message go. For one whose client has gone, any decision dismisses it.',
+    z.void(),
+  ),
 };
 
 export interface RulesEvents {

@@ -189,6 +189,11 @@ export const trafficApi = {
 
 export interface TrafficEvents {
   /** Sent once for each batch that reached the file. `ids` names what changed; without it, anything may have. */
-  'traffic.changed': { capture: string; ids?: number[] };
+  'traffic.changed': {
+    capture: string;
+    ids?: number[];
+    /** Those of `ids` that have just ended. */
+    ended?: number[];
+  };
   'traffic.found': { job: string; hits: SearchHit[]; done: number; total: number };
 }

@@ -34,7 +34,7 @@ export class OpenCaptures {
       get maxBodyBytes() {
         return core.settings.captures.maxBodyBytes;
       },
-      written: (ids) => this.changed(LIVE, ids),
+      written: (ids, ended) => this.changed(LIVE, ids, ended),
       release: (path) => this.readers.release(path),
       warn: (message) => core.notify('warning', message),
       excludes: (exchange) => this.neverRecord.excludes(exchange),
@@ -104,9 +104,9 @@ export class OpenCaptures {
   }
 
   /** Tells the readers, and then the inspector. Without `ids`, anything may have changed. */
-  changed(id: string, ids?: number[]): void {
+  changed(id: string, ids?: number[], ended?: number[]): void {
     if (!this.infos.has(id)) return;
     this.readers.changed(this.info(id).path, ids);
-    this.core.emit('traffic.changed', { capture: id, ids });
+    this.core.emit('traffic.changed', { capture: id, ids, ended });
   }
 }

@@ -1,6 +1,6 @@
 import type { Handlers } from '../../../src-shared/api/call.ts';
 import type { ListedRule, rulesApi } from '../../../src-shared/api/rules.ts';
-import { type Rule, type RuleSet, risksOf } from '../../../src-shared/rules/index.ts';
+import { type Rule, type RuleSet, risksOf, ruleLabel } from '../../../src-shared/rules/index.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import { writeVersioned } from '../../base/files/versioned-file.ts';
 import type { LiveRule } from './live-rule.ts';
@@ -10,7 +10,16 @@ import type { RuleSource } from './rule-source.ts';
 
 type Editing = Pick<
   Handlers<typeof rulesApi>,
-  'rules.save' | 'rules.remove' | 'rules.restore' | 'rules.move' | 'rules.setStrict' | 'rules.import' | 'rules.export'
+  | 'rules.list'
+  | 'rules.add'
+  | 'rules.replace'
+  | 'rules.save'
+  | 'rules.remove'
+  | 'rules.restore'
+  | 'rules.move'
+  | 'rules.setStrict'
+  | 'rules.import'
+  | 'rules.export'
 >;
 
 export const listingOf = ({ ref, rule, problem }: LiveRule): ListedRule => ({ id: ref.id, rule, problem });
@@ -21,7 +30,12 @@ const behaviourOf = ({ match, times, actions }: Rule): string => JSON.stringify(
 
 /** The calls that change the list of rules, or write it out. */
 export function editingHandlers(list: RuleList, source: RuleSource, announce: () => void): Editing {
-  const current = (): RuleSet => ({ strict: list.strict || undefined, rules: list.rules.map(({ rule }) => rule) });
+  /** The ids of rules that a program added for this run alone. One that the user saves is no longer among them. */
+  const temporary = new Set<string>();
+  const current = (): RuleSet => ({
+    strict: list.strict || undefined,
+    rules: list.rules.flatMap(({ ref, rule }) => (temporary.has(ref.id) ? [] : [rule])),
+  });
   function commit(rules: readonly LiveRule[], strict?: boolean): void {
     list.put(rules, strict);
     source.save(current());
@@ -65,7 +79,29 @@ export function editingHandlers(list: RuleList, source: RuleSource, announce: ()
   }
 
   return {
+    'rules.list': () => ({
+      rules: list.rules.map((live) => ({ ...listingOf(live), hits: live.hits, temporary: temporary.has(live.ref.id) })),
+      strict: list.strict,
+    }),
+    async 'rules.add'({ rules, at, temporary: unsaved }) {
+      const added = rules.map((rule) => list.compile(anchored(rule, process.cwd())));
+      const ids = added.map(({ ref }) => ref.id);
+      const failed = (await Promise.allSettled(added.map(({ ready }) => ready))).findIndex(
+        ({ status }) => status === 'rejected',
+      );
+      if (failed >= 0) {
+        await Promise.all(added.map((live) => live.close()));
+        const label = ruleLabel(failed, rules[failed]?.name);
+        throw new UserError(`Nothing was added, since ${label} cannot work. ${added[failed]?.problem}`, 'bad-rule');
+      }
+      if (unsaved) for (const id of ids) temporary.add(id);
+      const place = at ?? list.rules.length;
+      commit([...list.rules.slice(0, place), ...added, ...list.rules.slice(place)]);
+      return { ids };
+    },
+    'rules.replace': async ({ id, rule }) => void (await save(rule, id)),
     'rules.save'({ id, rule, at, draft }) {
+      if (id !== undefined) temporary.delete(id);
       if (draft === undefined || id !== undefined) return save(rule, id, at);
       const earlier = savedDrafts.get(draft) ?? Promise.resolve(undefined);
       const saving = earlier.then((savedId) => save(rule, has(savedId) ? savedId : undefined, at));
@@ -81,6 +117,7 @@ export function editingHandlers(list: RuleList, source: RuleSource, announce: ()
       if (rule) removed.set(id, { rule, at, next: list.rules[at + 1]?.ref.id });
       for (const oldest of [...removed.keys()].slice(0, -MAX_REMOVED)) removed.delete(oldest);
       commit(without(id));
+      return { removed: rule !== undefined };
     },
     'rules.restore'({ id }) {
       if (has(id)) return;

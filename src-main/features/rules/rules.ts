@@ -102,6 +102,11 @@ export async function createRules({ core, captures }: { core: Core; captures: Ca
       },
       'breakpoints.list': () => breakpoints.list,
       'breakpoints.message': ({ id }) => breakpoints.message(id),
+      'breakpoints.read'({ id }) {
+        const message = breakpoints.message(id);
+        if (!message) throw new UserError('That message is no longer paused.', 'not-found');
+        return message;
+      },
       'breakpoints.decide': ({ id, decision }) => breakpoints.decide(id, decision),
     },
   };

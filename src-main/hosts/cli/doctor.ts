@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { dataDirOf } from './data-dir.ts';
+import { dataDirOf } from '../../base/files/data-dir.ts';
 
 export function doctorCommand(): Command {
   return new Command('doctor')

@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import type { EngineOptions } from '../../base/core/options.ts';
-import { dataDirOf } from './data-dir.ts';
+import { dataDirOf } from '../../base/files/data-dir.ts';
 import { warn } from './terminal.ts';
 
 /** The flags of `serve`, `run` and the desktop app, as commander gives them. */

@@ -2,6 +2,7 @@ import { setFlagsFromString } from 'node:v8';
 import { messageOf, UserError } from '../../../src-shared/user-error.ts';
 import type { EngineOptions } from '../../base/core/options.ts';
 import { type Engine, startEngine } from '../../engine/engine.ts';
+import { announceRunning } from '../library/remote/running.ts';
 import { type ApiServer, startApiServer } from '../server/server.ts';
 import { type EngineFlags, engineOptionsOf } from './engine-flags.ts';
 import { describeError, outliveReader, printable, warn } from './terminal.ts';
@@ -34,6 +35,8 @@ export interface Host {
 export interface HostOptions extends Pick<EngineOptions, 'secrets'> {
   /** Starts even if the proxy's port is taken, since the user can pick another in the inspector. */
   interactive?: boolean;
+  /** It lasts only as long as one command, so other commands prefer any other Tapline on its data folder. */
+  brief?: boolean;
 }
 
 /** One connection's fault must not take down every device's traffic, and the capture with it. */
@@ -49,14 +52,34 @@ async function openFiles({ files, core }: Engine, paths: string[]): Promise<void
   for (const path of paths) await files.open(path).catch((error) => core.notify('error', messageOf(error)));
 }
 
-export async function startHost(flags: EngineFlags, { interactive, secrets }: HostOptions = {}): Promise<Host> {
+/** Lets commands find this Tapline. A data folder that cannot be written is no reason not to run. */
+async function announce(
+  { call, core }: Engine,
+  { api, token }: ApiServer,
+  brief: boolean,
+): Promise<(() => void) | undefined> {
+  const { instance, pid } = await call('control.status');
+  try {
+    return announceRunning(core.options.dataDir, { pid, api, token, instance, startedAt: Date.now(), brief });
+  } catch (error) {
+    core.notify('warning', `Commands such as "tapline list" will not find this Tapline. ${messageOf(error)}`);
+    return undefined;
+  }
+}
+
+export async function startHost(
+  flags: EngineFlags,
+  { interactive, brief = false, secrets }: HostOptions = {},
+): Promise<Host> {
   outliveReader();
   // After a burst in which exchanges wait, V8 would put all later ones in its old generation, which doubles memory.
   setFlagsFromString('--no-allocation-site-pretenuring');
   const engine = await startEngine({ ...engineOptionsOf(flags), secrets });
   let server: ApiServer | undefined;
+  let withdraw: (() => void) | undefined;
   async function close(): Promise<void> {
     try {
+      withdraw?.();
       await engine.close();
     } finally {
       await server?.close();
@@ -76,6 +99,7 @@ export async function startHost(flags: EngineFlags, { interactive, secrets }: Ho
     const addresses: Addresses = { proxy: url, inspector, api, token, ca: caPath, capture: live?.path };
     if (reverse.length > 0) addresses.reverse = reverse;
     addresses.vpnProfile = (await engine.call('vpn.state')).profilePath;
+    withdraw = await announce(engine, server, brief);
     return { engine, addresses, openFiles: (paths) => openFiles(engine, paths), close };
   } catch (error) {
     await close();

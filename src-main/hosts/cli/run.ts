@@ -52,7 +52,10 @@ async function run(program: string, args: string[], flags: RunFlags): Promise<ne
   ]);
   // A run leaves the usual ports, and the saved VPN with its devices, to the Tapline that may be open beside it.
   const ports = { port: flags.port ?? 0, uiPort: flags.uiPort ?? 0 };
-  const { engine, addresses, close } = await startHost({ ...flags, ...ports, vpn: flags.vpn ?? false });
+  const { engine, addresses, close } = await startHost(
+    { ...flags, ...ports, vpn: flags.vpn ?? false },
+    { brief: true },
+  );
   let code: number;
   try {
     const { port } = await engine.call('proxy.state');

@@ -6,6 +6,8 @@ import { checkedUrl, checkToken, Refusal } from './guard.ts';
 import { readInspectorFile } from './inspector-files.ts';
 import type { Resumption } from './resumption.ts';
 import type { Transfers } from './transfers.ts';
+import { codeOfStatus, sendError, sendJson } from './v1/errors.ts';
+import { serveV1 } from './v1/router.ts';
 
 export interface Site {
   engine: Engine;
@@ -20,9 +22,7 @@ interface Route {
   serve(site: Site, query: URLSearchParams, request: IncomingMessage, response: ServerResponse): Promise<unknown>;
 }
 
-function sendJson(response: ServerResponse, value: object): void {
-  response.writeHead(200, { 'content-type': 'application/json' }).end(JSON.stringify(value));
-}
+const isV1 = (target: string): boolean => /^\/api\/v1([/?]|$)/.test(target);
 
 function sendText(response: ServerResponse, text: string, status = 200): void {
   response.writeHead(status, { 'content-type': 'text/plain; charset=utf-8' }).end(text);
@@ -59,7 +59,8 @@ const ROUTES: Record<string, Route> = {
 };
 
 async function route(site: Site, request: IncomingMessage, response: ServerResponse): Promise<unknown> {
-  const { pathname, searchParams } = checkedUrl(request);
+  const url = checkedUrl(request);
+  const { pathname, searchParams } = url;
   const allow = (...methods: string[]): void => {
     if (methods.includes(request.method ?? '')) return;
     response.setHeader('allow', methods.join(', '));
@@ -67,6 +68,7 @@ async function route(site: Site, request: IncomingMessage, response: ServerRespo
   };
   if (/^\/api(\/|$)/.test(pathname)) {
     checkToken(request, site.token);
+    if (isV1(pathname)) return serveV1(site.engine, url, request, response);
     const found = ROUTES[pathname];
     if (!found) throw new Refusal(404, `The API has no ${pathname}.`);
     allow(found.method);
@@ -94,7 +96,7 @@ export function statusOf(error: unknown): number {
   return error instanceof UserError ? 400 : 500;
 }
 
-/** Answers one request. A refusal or a fault is a status with a sentence of plain text. */
+/** Answers one request. A refusal or a fault is a status with a sentence, which under `/api/v1` is in JSON. */
 export async function respond(site: Site, request: IncomingMessage, response: ServerResponse): Promise<void> {
   response.setHeader('cache-control', 'no-store').setHeader('x-content-type-options', 'nosniff');
   try {
@@ -103,6 +105,8 @@ export async function respond(site: Site, request: IncomingMessage, response: Se
     if (response.headersSent) return void response.destroy();
     const status = statusOf(error);
     if (status === 401) response.setHeader('www-authenticate', 'Bearer');
-    sendText(response, `${messageOf(error)}\n`, status);
+    if (!isV1(request.url ?? '')) return sendText(response, `${messageOf(error)}\n`, status);
+    if (status === 500) site.engine.core.options.log?.(`${request.url} failed: ${(error as Error).stack}`);
+    sendError(response, error instanceof Refusal ? new UserError(error.message, codeOfStatus(status)) : error);
   }
 }

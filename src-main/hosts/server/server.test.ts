@@ -27,7 +27,7 @@ async function start() {
     const [reply] = await once(request({ host: '127.0.0.1', port, path, headers, method }).end(body), 'response');
     return { status: reply.statusCode, headers: reply.headers, body: await text(reply) };
   }
-  const socket = (headers = auth) => new WebSocket(`ws://127.0.0.1:${port}/api/socket`, { headers });
+  const socket = (headers = auth) => new WebSocket(`ws://127.0.0.1:${port}/api/socket?attend=true`, { headers });
   return { engine, server, port, auth, ask, socket };
 }
 

@@ -72,10 +72,12 @@ export async function startApiServer(engine: Engine, options: ApiServerOptions =
   server.on('upgrade', (request, socket, head) => {
     socket.on('error', () => socket.destroy());
     try {
-      const { pathname } = checkedUrl(request);
+      const { pathname, searchParams } = checkedUrl(request);
       checkToken(request, token);
       if (pathname !== '/api/socket') throw new Refusal(404, 'The WebSocket is at /api/socket.');
-      sockets.handleUpgrade(request, socket, head, (accepted) => serveSocket(engine, accepted));
+      // An inspector is a page, and offers the subprotocol since it can send its token no other way.
+      const attends = 'sec-websocket-protocol' in request.headers || searchParams.get('attend') === 'true';
+      sockets.handleUpgrade(request, socket, head, (accepted) => serveSocket(engine, accepted, attends));
     } catch (error) {
       refuse(socket, error);
     }

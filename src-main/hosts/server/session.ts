@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { z } from 'zod';
 import { decodeFrame, type EngineFrame, encodeFrame } from '../../../src-shared/transport/frames.ts';
 import { codeOf, messageOf, UserError } from '../../../src-shared/user-error.ts';
@@ -14,21 +15,31 @@ export interface Session {
   close(): void;
 }
 
-/** Serves one connected inspector, over any transport: answers its calls and sends it the engine's events. */
+/** A program that makes one of these calls means to answer what waits. */
+const ANSWERING = /^(prompts|breakpoints)\./;
+
+/**
+ * Serves one connected client, over any transport: answers its calls and sends it the engine's events.
+ * Prompts and breakpoints wait only for one that `attends`, as an inspector does, or that asks about them.
+ */
 export function openSession(
   engine: SessionEngine,
   send: (frame: Uint8Array, type: EngineFrame['type']) => void,
+  attends = true,
 ): Session {
   let open = true;
   const post = (frame: EngineFrame): void => {
     if (open) send(encodeFrame(frame), frame.type);
   };
-  const leave = engine.attend();
+  let leave = attends ? engine.attend() : undefined;
+  const closing = new AbortController();
+  setMaxListeners(0, closing.signal);
   const stopListening = engine.onAny((name, event) => post({ type: 'event', name, event }));
 
   async function answer({ id, name, input }: z.infer<typeof callFrame>): Promise<void> {
+    if (open && ANSWERING.test(name)) leave ??= engine.attend();
     try {
-      post({ type: 'result', id, result: await engine.invoke(name, input) });
+      post({ type: 'result', id, result: await engine.invoke(name, input, closing.signal) });
     } catch (error) {
       if (open && error instanceof Error && !(error instanceof UserError)) {
         engine.core.options.log?.(`${name} failed: ${error.stack}`);
@@ -42,7 +53,8 @@ export function openSession(
     close() {
       open = false;
       stopListening();
-      leave();
+      closing.abort();
+      leave?.();
     },
   };
 }

@@ -8,9 +8,9 @@ const MAX_UNSENT_BYTES = 8 * 1024 * 1024;
 const UNSUPPORTED_DATA = 1003;
 
 /** Serves the engine API on an accepted WebSocket. */
-export function serveSocket(engine: SessionEngine, socket: WebSocket): void {
+export function serveSocket(engine: SessionEngine, socket: WebSocket, attends: boolean): void {
   let unsentEventBytes = 0;
-  const session = openSession(engine, (frame, type) => {
+  const send: Parameters<typeof openSession>[1] = (frame, type) => {
     if (unsentEventBytes > MAX_UNSENT_EVENT_BYTES) return socket.terminate();
     const eventBytes = type === 'event' ? frame.length : 0;
     unsentEventBytes += eventBytes;
@@ -19,7 +19,8 @@ export function serveSocket(engine: SessionEngine, socket: WebSocket): void {
       if (socket.isPaused && socket.bufferedAmount <= MAX_UNSENT_BYTES) socket.resume();
     });
     if (socket.bufferedAmount > MAX_UNSENT_BYTES) socket.pause();
-  });
+  };
+  const session = openSession(engine, send, attends);
   socket.on('message', (frame: Buffer) => {
     try {
       session.receive(frame);

@@ -30,6 +30,7 @@ export const MESSAGE_OVERHEAD = 200;
 export class ExchangeRecording implements Recording {
   queued = false;
   ended = false;
+  private endTaken = false;
   private readonly openBodies: Partial<Record<BodyPart, OpenBody>> = {};
   private pieces: Piece[] = [];
   private messages: Message[] = [];
@@ -81,6 +82,13 @@ export class ExchangeRecording implements Recording {
     this.pieces = [];
     this.messages = [];
     return { exchange, pieces, messages };
+  }
+
+  /** The exchange's id the first time, and then nothing, since an exchange may be written again after its end. */
+  takeEnd(): number[] {
+    const ids = this.endTaken ? [] : [this.exchange.id];
+    this.endTaken = true;
+    return ids;
   }
 
   /** Says that what `take` gave never reached the file. */

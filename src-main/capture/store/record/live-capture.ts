@@ -96,7 +96,7 @@ export class LiveCapture implements Recorder {
         return host.maxBodyBytes;
       },
       write: (batch) => thread.call('write', { path, batch }, { transfer: [batch.data] }),
-      written: (ids) => host.written(ids),
+      written: (ids, ended) => host.written(ids, ended),
       problemChanged: () => host.problemChanged(),
     });
   }

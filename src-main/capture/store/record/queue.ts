@@ -19,7 +19,8 @@ const TRANSIENT = new Set(['disk-full', 'file', 'in-use', 'worker-stopped', 'out
 export interface QueueHost {
   readonly maxBodyBytes: number;
   write(batch: Batch): Promise<void>;
-  written(ids: number[]): void;
+  /** `ended` are those of `ids` that are in the file in their final state for the first time. */
+  written(ids: number[], ended: number[]): void;
   problemChanged(): void;
 }
 
@@ -141,6 +142,7 @@ export class Queue implements RecordingQueue {
 
   private async write(entries: ExchangeRecording[], connections: Set<Connection>, reserved: number): Promise<void> {
     const unsent = entries.map((entry) => entry.take());
+    const ending = entries.filter(({ ended }) => ended);
     let heads = 0;
     try {
       const overhead = MESSAGE_OVERHEAD * unsent.reduce((sum, { messages }) => sum + messages.length, 0);
@@ -150,7 +152,9 @@ export class Queue implements RecordingQueue {
       await written;
       if (this.failing) this.host.problemChanged();
       this.failing = false;
-      if (this.open && unsent.length > 0) this.host.written(unsent.map(({ exchange }) => exchange.id));
+      const ids = unsent.map(({ exchange }) => exchange.id);
+      const ended = ending.flatMap((entry) => entry.takeEnd());
+      if (this.open && ids.length > 0) this.host.written(ids, ended);
     } catch (error) {
       if (this.open) this.recover(error, entries, unsent, connections);
     } finally {

@@ -107,7 +107,11 @@ export async function proxyVariables(
 
 /** The whole environment of a child process whose traffic is to be captured. */
 export async function proxiedEnvironment(parts: Parts, port: number, inherited = process.env): Promise<Variables> {
-  const ours = await proxyVariables(parts, port);
+  return environmentWith(await proxyVariables(parts, port), inherited);
+}
+
+/** An environment with the result of `proxyVariables` in it. */
+export function environmentWith(ours: Variables, inherited = process.env): Variables {
   // Python reads these names in any case, and Windows has no case.
   const kept = Object.entries(inherited).filter(([name]) => !/^(https?|all|no)_proxy$/i.test(name));
   const before = (name: string): string =>

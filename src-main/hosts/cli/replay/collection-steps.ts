@@ -4,6 +4,7 @@ import { z } from 'zod';
 import type { Environment } from '../../../../src-shared/api/collections.ts';
 import { type Filter, Subject } from '../../../../src-shared/filter/index.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
+import { dataDirOf } from '../../../base/files/data-dir.ts';
 import { fileError } from '../../../base/files/file-error.ts';
 import type { CollectionRequest } from '../../../capture/formats/collections/collection.ts';
 import { entryOf } from '../../../capture/formats/collections/entries.ts';
@@ -17,7 +18,6 @@ import { localValues, type Permit, withPermittedFiles } from '../../../features/
 import { storedCollection, storedEnvironment } from '../../../features/composer/collections/stored.ts';
 import type { Plan, Step } from '../../../features/composer/steps.ts';
 import { prepareDraft } from '../../../traffic/client/prepare.ts';
-import { dataDirOf } from '../data-dir.ts';
 import { warn } from '../terminal.ts';
 import type { ReplayFlags } from './command.ts';
 
