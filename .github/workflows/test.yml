@@ -30,7 +30,7 @@ jobs:
         if: runner.os == 'Linux'
         run: |
           sudo apt-get update
-          sudo apt-get install -y --no-install-recommends xvfb nginx libnginx-mod-http-echo apache2 apache2-utils squid microsocks
+          sudo apt-get install -y --no-install-recommends xvfb nginx libnginx-mod-http-echo apache2 apache2-utils squid microsocks nghttp2-client nghttp2-server mosquitto
           sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
       - run: npm ci
       - name: Download Electron, so that its tests cannot be skipped
