@@ -10,10 +10,14 @@ const count = z.number().int().min(0);
 const bodyRef = exchangeRef.extend({
   /** A body's name, or a message's position. */
   part: z.union([z.enum(BODY_PARTS), count]),
+  /** Reads the message as its protocol does: the payload of the packet that starts at this byte of it. */
+  packet: count.optional(),
   /** Positions within a multipart body, outermost first. */
   section: z.array(count).max(8).default([]),
   /** Overrides the charset that would be detected. */
   charset: z.string().optional(),
+  /** A JSONPath. The body is then the array of what it matches. */
+  path: z.string().max(1000).optional(),
 });
 export type BodyRef = z.input<typeof bodyRef>;
 
@@ -56,8 +60,47 @@ export interface BodySummary {
   warning?: string;
   /** A name to save it under. */
   fileName: string;
-  /** The whole text, unless it is large. */
+  /** The whole text, unless it is large. For a binary `format`, its JSON. */
   text?: string;
+  /** The format that it was read from as JSON, such as MessagePack. */
+  format?: string;
+  /** Present if `details.model` can read it. */
+  model?: 'request' | 'response';
+  /** How many values the JSONPath matched, or why it could not be run. Then the body is the whole one. */
+  matches?: number;
+  pathError?: string;
+}
+
+export interface ModelPart {
+  type: 'text' | 'reasoning' | 'refusal' | 'tool call' | 'tool result' | 'attachment';
+  /** A call's arguments, or an attachment's type. */
+  text: string;
+  /** The tool's name, and the call's id. */
+  name?: string;
+  id?: string;
+}
+
+export interface ModelTurn {
+  role: string;
+  parts: ModelPart[];
+}
+
+/** A request to a language model, or its reply as far as it has arrived. */
+export interface ModelView {
+  turns: ModelTurn[];
+  model?: string;
+  /** The tools that a request offers. */
+  tools?: string[];
+  /** Whose shape a reply has, as `OpenAI chat`. */
+  api?: string;
+  stopReason?: string;
+  error?: string;
+  /** The counts that the server reported, by kind. */
+  tokens?: Record<string, number>;
+  /** From the start of the request. */
+  firstTokenMs?: number;
+  /** Why not all of it is here, in a sentence. */
+  note?: string;
 }
 
 export interface BodyText {
@@ -114,6 +157,25 @@ export interface MessageRow extends Omit<Message, 'data'> {
   preview: string;
   /** Whether the capture holds less than the whole payload. */
   cut: boolean;
+  /** The byte of the message at which this packet starts, where a protocol was decoded. */
+  packet?: number;
+  /** What the protocol calls it, what it is about (such as a topic), and its other fields. */
+  name?: string;
+  subject?: string;
+  facts?: string[];
+  /** Why it could not be decoded, in a sentence. */
+  problem?: string;
+}
+
+/** `decoded` lists a known protocol's packets. The others list the stored messages: as they look best, as text or as hex. */
+const messageView = z.enum(['stored', 'decoded', 'text', 'hex']);
+export type MessageView = z.infer<typeof messageView>;
+
+export interface MessageList extends Slice<MessageRow> {
+  /** How many there are with no search. */
+  unfiltered: number;
+  /** The protocol that they speak, such as MQTT. */
+  protocol?: string;
 }
 
 export interface Protos {
@@ -154,6 +216,7 @@ export const detailsApi = {
   'details.transcript': call(side.extend({ form: z.enum(['source', 'pretty']) })).returns<string>(),
   /** The laid-out transcripts of two requests or responses, and where they differ. */
   'details.compare': call(z.object({ left: side, right: side })).returns<Compared>(),
+  'details.model': call(bodyRef).returns<ModelView>(),
   'details.parts': call(bodyRef).returns<{ parts: PartSummary[]; warning?: string }>(),
   /** Writes a body to a file: decoded or, with `encoded`, as it is stored. */
   'details.save': call(z.object({ body: bodyRef, path: z.string(), encoded: z.boolean().default(false) })).returns<{
@@ -164,9 +227,10 @@ export const detailsApi = {
     exchangeRef.extend({
       text: z.string().max(1000).default(''),
       from: z.enum(['client', 'origin']).optional(),
+      view: messageView.default('stored'),
       ...rows,
     }),
-  ).returns<Slice<MessageRow>>(),
+  ).returns<MessageList>(),
   'details.protos': call(z.void()).returns<Protos>(),
   /** Keeps a copy of a `.proto` file and of the files that it imports. */
   'details.addProto': call(z.object({ path: z.string() })).returns<Protos>(),

@@ -14,8 +14,8 @@ export class BodyCache {
   get(file: string, ref: BodyRef): OpenBody {
     return withReader(file, (reader) => {
       const exchange = exchangeIn(reader, ref.id);
-      const { part, section, charset } = ref;
-      const key = JSON.stringify([file, exchange.id, exchange.startedAt, part, section, charset]);
+      const { part, packet, section, charset, path } = ref;
+      const key = JSON.stringify([file, exchange.id, exchange.startedAt, part, packet, section, charset]);
       const stored =
         typeof part === 'number' ? '' : `${exchange.bodies[storedPart(exchange, part)]?.stored} ${exchange.state}`;
       const revision = `${stored} ${charset}`;
@@ -24,7 +24,7 @@ export class BodyCache {
       const open = kept?.revision === revision ? kept : OpenBody.read(reader, exchange, ref, revision);
       this.#open.set(key, open);
       this.#trim();
-      return open;
+      return path?.trim() ? open.select(path) : open;
     });
   }
 

@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
-import type { BodyRef, BodyText, PartSummary, TextRef } from '../../../src-shared/api/details.ts';
+import type { BodyRef, BodyText, ModelView, PartSummary, TextRef } from '../../../src-shared/api/details.ts';
 import { type BodyPart, mediaType } from '../../../src-shared/model/index.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import { writeAtomically } from '../../base/files/atomic.ts';
 import { fileError } from '../../base/files/file-error.ts';
 import { serve } from '../../base/workers/serve.ts';
-import { summarize, WHOLE_TEXT_BYTES } from '../decode/body.ts';
+import { WHOLE_TEXT_BYTES } from '../decode/body.ts';
 import { looksLikeText } from '../decode/kind.ts';
 import { decodeTransfer, type Part, parameterOf } from '../decode/multipart.ts';
 import { storedPart } from '../decode/stored-body.ts';
@@ -15,12 +15,13 @@ import { BodyCache } from './body-cache.ts';
 import { compareSides, type Side } from './diff/compare.ts';
 import type { TreeState } from './json-tree.ts';
 import { MessageLister, type MessageQuery } from './messages.ts';
+import { forDisplay, timeToFirstToken } from './model-view.ts';
 import { exchangeIn } from './open-body.ts';
 import { prettify } from './prettify.ts';
 import { withProtoFile } from './protobuf/proto-files.ts';
 import type { ProtoFile } from './protobuf/schema.ts';
 import { TextRows } from './text-rows.ts';
-import { transcriptOf } from './transcript.ts';
+import { conversationText, transcriptOf } from './transcript.ts';
 
 /** `file` is the capture's path. */
 type OfBody<More = unknown> = { file: string; body: BodyRef } & More;
@@ -62,14 +63,23 @@ function bytesToSave(input: OfBody<{ encoded: boolean }>): Buffer {
 async function readSide({ file, id, part, protos }: OfSide, form: 'source' | 'pretty'): Promise<Side> {
   const exchange = withReader(file, (reader) => exchangeIn(reader, id));
   const opened = bodies.get(file, { id, part, section: [] });
-  return { exchange, part, bytes: opened.body.bytes, text: await transcriptOf(exchange, part, opened, form, protos) };
+  const conversation = form === 'pretty' ? withReader(file, (reader) => conversationText(reader, exchange, part)) : '';
+  const text = await transcriptOf(exchange, part, opened, form, protos, conversation);
+  return { exchange, part, bytes: opened.body.bytes, text };
 }
 
 const functions = {
   row: ({ file, id }: { file: string; id: number }) => withReader(file, ({ source }) => readRows(source, [id], [])[0]),
-  body(input: OfBody) {
-    const { body, revision } = open(input);
-    return summarize(body, revision);
+  body: (input: OfBody) => open(input).summary,
+  model(input: OfBody): ModelView {
+    const { model, body } = open(input);
+    if (!model) throw new UserError('This body is not a request to a language model, or a reply from one.');
+    const { view, assembled } = model;
+    if (!assembled || input.body.part !== 'response') return forDisplay(view);
+    const firstTokenMs = withReader(input.file, (reader) =>
+      timeToFirstToken(reader, exchangeIn(reader, input.body.id), body, assembled),
+    );
+    return { ...forDisplay(view), firstTokenMs };
   },
   // A copy, since posting a view would post all of the buffer behind it.
   bytes: (input: OfBody<{ offset: number; length: number }>) =>
@@ -77,7 +87,7 @@ const functions = {
   async text(input: OfText): Promise<BodyText> {
     const opened = open(input);
     const { body } = opened;
-    if (input.form === 'pretty' && body.kind === 'json' && body.bytes.length > WHOLE_TEXT_BYTES) {
+    if (input.form === 'pretty' && body.kind === 'json' && !body.decoded && body.bytes.length > WHOLE_TEXT_BYTES) {
       const { bytes } = await prettify({ ...body, bytes: body.bytes.subarray(0, START_BYTES) });
       return { start: new TextRows(bytes).slice(0, START_ROWS).items };
     }

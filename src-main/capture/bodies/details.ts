@@ -49,6 +49,7 @@ export function createDetails(core: Core, captures: Pick<Captures, 'pathOf' | 'f
       'details.find': (input) => thread.call('find', ofBody(input)),
       'details.tree': (input) => thread.call('tree', ofBody(input)),
       'details.node': (input) => thread.call('node', ofBody(input)),
+      'details.model': (body) => thread.call('model', ofBody({ body })),
       'details.parts': (body) => thread.call('parts', ofBody({ body })),
       'details.save': (input) => thread.call('save', ofBody(input)),
       // A comparison may be asked for as soon as a send ends, before its exchange has reached the file.

@@ -16,6 +16,7 @@ const PREVIEW_BYTES = 300;
 const MAX_BYTES = 64 * 1024 * 1024;
 const BACKSLASH = 0x5c;
 const MAX_KEY = 300;
+const BEFORE_MATCH = 24;
 
 /** The rows that one state of the tree shows. */
 interface Layout {
@@ -48,7 +49,10 @@ export class JsonTree {
     if (this.#layout?.state !== key) this.#layout = { state: key, ...this.#layOut(state) };
     const layout = this.#layout;
     const length = Math.max(0, Math.min(limit, layout.total - offset));
-    return { total: layout.total, items: Array.from({ length }, (_, i) => this.#row(layout, offset + i)) };
+    return {
+      total: layout.total,
+      items: Array.from({ length }, (_, i) => this.#row(layout, offset + i, state.filter)),
+    };
   }
 
   describe(node: number, as: 'path' | 'value'): string {
@@ -104,7 +108,7 @@ export class JsonTree {
     return { total, nodes, depths };
   }
 
-  #row({ nodes, depths, total }: Layout, row: number): JsonRow {
+  #row({ nodes, depths, total }: Layout, row: number, filter: string): JsonRow {
     const json = this.#json;
     const node = nodes[row] ?? 0;
     const depth = depths[row] ?? 0;
@@ -116,7 +120,9 @@ export class JsonTree {
       depth,
       key: typeof key === 'string' ? key.slice(0, MAX_KEY) : key,
       type,
-      preview: Buffer.byteLength(source) < PREVIEW_BYTES ? source : `${source.slice(0, -1)}…`,
+      preview:
+        (filter && matchIn(json.string(node), source, filter)) ||
+        (Buffer.byteLength(source) < PREVIEW_BYTES ? source : `${source.slice(0, -1)}…`),
       parentRow: rowOf(nodes.subarray(0, total), json.parent(node)),
     };
     if (type !== 'object' && type !== 'array') return shown;
@@ -124,6 +130,16 @@ export class JsonTree {
     for (const _ of json.children(node)) children++;
     return { ...shown, children, open: row + 1 < total && (depths[row + 1] ?? 0) > depth };
   }
+}
+
+/** A string as it reads, from just before a match that its preview would not show: one behind escapes, or far in. */
+function matchIn(value: string | undefined, preview: string, filter: string): string | undefined {
+  const pattern = literalRegex(filter, 'i');
+  const at = value === undefined || pattern.test(preview) ? -1 : value.search(pattern);
+  if (value === undefined || at < 0) return undefined;
+  const start = Math.max(0, at - BEFORE_MATCH);
+  const end = start + PREVIEW_BYTES;
+  return `"${start > 0 ? '…' : ''}${value.slice(start, end).replace(/\s/g, ' ')}${end < value.length ? '…' : '"'}`;
 }
 
 /** Where a node is among the rows, which are in rising order. */

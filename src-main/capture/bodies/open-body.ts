@@ -1,11 +1,15 @@
-import type { BodyRef, TextRef } from '../../../src-shared/api/details.ts';
+import type { BodyRef, BodySummary, TextRef } from '../../../src-shared/api/details.ts';
 import type { Exchange } from '../../../src-shared/model/index.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
-import { type Body, type BodySource, identify, utf8Of } from '../decode/body.ts';
+import { type Body, type BodySource, identify, jsonOf, summarize, utf8Of } from '../decode/body.ts';
 import { type Multipart, readMultipart } from '../decode/multipart.ts';
+import { packetAt } from '../decode/protocols/packets.ts';
+import { protocolOf, readPacket } from '../decode/protocols/protocols.ts';
 import { bodySource, messageSource, partSource, storedPart } from '../decode/stored-body.ts';
 import type { CaptureReader } from '../store/capture-reader.ts';
+import { JsonPathIndex } from './json-path.ts';
 import { JsonTree } from './json-tree.ts';
+import { type ModelBody, readModelBody } from './model-view.ts';
 import { type FormattedText, prettify } from './prettify.ts';
 import type { ProtoFile } from './protobuf/schema.ts';
 import { TextRows } from './text-rows.ts';
@@ -16,14 +20,16 @@ export function exchangeIn(reader: CaptureReader, id: number): Exchange {
   return exchange;
 }
 
-function readSource(reader: CaptureReader, exchange: Exchange, part: BodyRef['part']): BodySource {
+function readSource(reader: CaptureReader, exchange: Exchange, { part, packet }: BodyRef): BodySource {
   if (typeof part !== 'number') {
     const stored = storedPart(exchange, part);
     return bodySource(exchange, part, reader.wholeBody(exchange.id, stored, exchange.bodies[stored]?.stored ?? 0));
   }
-  const [message] = reader.messages(exchange.id, part, 1);
+  const protocol = packet === undefined ? undefined : protocolOf(exchange, reader.messages(exchange.id));
+  const message = packetAt(reader.messages(exchange.id, part), packet ?? 0, protocol);
   if (!message) throw new UserError('This message is not in the capture.', 'not-found');
-  return messageSource(message, part);
+  const { named, problem } = readPacket(message, protocol);
+  return { ...messageSource(message, part, named), warning: problem };
 }
 
 export type Form = Omit<TextRef, 'body'>;
@@ -32,20 +38,20 @@ export type Form = Omit<TextRef, 'body'>;
 export class OpenBody {
   #tree?: JsonTree;
   #multipart?: Multipart;
+  #model?: { found?: ModelBody };
+  #paths?: JsonPathIndex;
+  #selected?: { path: string; open: OpenBody };
   #text?: { key: string; formatted: Promise<FormattedText>; rows?: TextRows };
 
   private constructor(
     readonly body: Body,
     readonly revision: string,
+    private readonly query?: Pick<BodySummary, 'matches' | 'pathError'>,
   ) {}
 
-  static read(
-    reader: CaptureReader,
-    exchange: Exchange,
-    { part, section = [], charset }: BodyRef,
-    revision: string,
-  ): OpenBody {
-    let source = readSource(reader, exchange, part);
+  static read(reader: CaptureReader, exchange: Exchange, ref: BodyRef, revision: string): OpenBody {
+    const { section = [], charset } = ref;
+    let source = readSource(reader, exchange, ref);
     for (const index of section) {
       const inner = readMultipart(source.bytes, source.headers).parts[index];
       if (!inner) throw new UserError(`The body has no part ${index + 1}.`, 'not-found');
@@ -54,8 +60,38 @@ export class OpenBody {
     return new OpenBody(identify(source, charset), revision);
   }
 
+  get summary(): BodySummary {
+    return { ...summarize(this.body, this.revision), ...this.query, model: this.model && this.body.side };
+  }
+
+  get model(): ModelBody | undefined {
+    this.#model ??= { found: readModelBody(this.body) };
+    return this.#model.found;
+  }
+
+  /** What a JSONPath matches, as a body. If the path cannot be run, the whole body with the reason. */
+  select(path: string): OpenBody {
+    if (this.#selected?.path !== path) this.#selected = { path, open: this.#select(path) };
+    return this.#selected.open;
+  }
+
+  #select(path: string): OpenBody {
+    const revision = `${this.revision} ${path}`;
+    try {
+      this.#paths ??= new JsonPathIndex(jsonOf(this.body));
+      const { json, count } = this.#paths.select(path);
+      const { side } = this.body;
+      const headers = [['Content-Type', 'application/json; charset=utf-8']] as const;
+      const matches = identify({ bytes: json, headers, target: '/matches', side, partial: false });
+      return new OpenBody(matches, revision, { matches: count });
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      return new OpenBody(this.body, revision, { pathError: error.message });
+    }
+  }
+
   get tree(): JsonTree {
-    this.#tree ??= new JsonTree(utf8Of(this.body));
+    this.#tree ??= new JsonTree(jsonOf(this.body));
     return this.#tree;
   }
 

@@ -2,7 +2,7 @@ import { runInNewContext } from 'node:vm';
 import type { BodyKind } from '../../../src-shared/api/details.ts';
 import { formatJsonBytes } from '../../../src-shared/json/format.ts';
 import { asBuffer } from '../../wire/content/index.ts';
-import { type Body, utf8Of } from '../decode/body.ts';
+import { type Body, jsonOf } from '../decode/body.ts';
 
 /** A body formatted for display, in UTF-8. */
 export interface FormattedText {
@@ -37,8 +37,8 @@ const BEAUTIFIERS: Partial<Record<BodyKind, (beautify: Beautifiers, text: string
 
 /** A body laid out for reading, where its kind has a layout. */
 export async function prettify(body: Body): Promise<FormattedText> {
-  const bytes = utf8Of(body);
-  if (body.kind === 'json') return { bytes: asBuffer(formatJsonBytes(bytes)) };
+  const bytes = jsonOf(body);
+  if (body.kind === 'json' || body.decoded) return { bytes: asBuffer(formatJsonBytes(bytes)) };
   const layOut = BEAUTIFIERS[body.kind];
   if (!layOut) return { bytes };
   if (bytes.length > MAX_BEAUTIFIED) return { bytes, note: 'Code over 4 MB is shown as it was sent.' };

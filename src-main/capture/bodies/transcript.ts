@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import {
   type BodyPart,
@@ -9,8 +10,15 @@ import {
 } from '../../../src-shared/model/index.ts';
 import { formatCount } from '../../../src-shared/quantities.ts';
 import { type Body, isText, WHOLE_TEXT_BYTES } from '../decode/body.ts';
-import { headOf, storedPart } from '../decode/stored-body.ts';
+import { decodeFormat } from '../decode/formats/formats.ts';
+import { looksLikeText } from '../decode/kind.ts';
+import { packetsOf } from '../decode/protocols/packets.ts';
+import { protocolOf, readPacket } from '../decode/protocols/protocols.ts';
+import { headOf, messageSource, storedPart } from '../decode/stored-body.ts';
+import type { CaptureReader } from '../store/capture-reader.ts';
 import { characterStart } from './find.ts';
+import { closeText } from './message-row.ts';
+import { replyText } from './model-view.ts';
 import type { OpenBody } from './open-body.ts';
 import type { ProtoFile } from './protobuf/schema.ts';
 
@@ -44,19 +52,43 @@ function standIn({ bytes }: Body, what: string): string {
 async function bodyText(open: OpenBody, form: 'source' | 'pretty', protos: ProtoFile[]): Promise<string> {
   const { body } = open;
   const isProtobuf = form === 'pretty' && (body.kind === 'protobuf' || body.kind === 'grpc');
-  if (!isText(body) && !isProtobuf) return standIn(body, 'A binary body');
+  if (form === 'pretty' && open.model?.assembled?.streamed) return replyText(open.model.view);
+  if (!isText(body) && !isProtobuf && !(form === 'pretty' && body.decoded)) return standIn(body, 'A binary body');
   const { bytes } = await open.text({ form: isProtobuf ? 'protobuf' : form }, protos);
   if (bytes.length <= WHOLE_TEXT_BYTES) return bytes.toString();
   return `${bytes.toString('utf8', 0, characterStart(bytes, WHOLE_TEXT_BYTES))}\n${standIn(body, 'Only the start is shown')}`;
 }
 
-/** One side of an exchange as text: 1xx replies, head, decoded body and trailers. */
+/** What one side sent on a WebSocket, or on a raw stream in a known protocol, a message to a line. */
+export function conversationText(reader: CaptureReader, exchange: Exchange, part: BodyPart): string {
+  const { id, kind } = exchange;
+  const protocol = protocolOf(exchange, reader.messages(id));
+  if (kind !== 'websocket' && !protocol) return '';
+  const from = part === 'request' || part === 'forwarded' ? 'client' : 'origin';
+  let text = '';
+  for (const { message, index } of packetsOf(reader.messages(id), protocol)) {
+    if (message.from !== from) continue;
+    const { named } = readPacket(message, protocol);
+    const source = messageSource(message, index, named);
+    const plain = source.bytes.toString();
+    const payload =
+      closeText(message) ??
+      decodeFormat(source).decoded?.json ??
+      (isUtf8(source.bytes) && looksLikeText(plain) ? plain : source.bytes.toString('hex'));
+    text += `[${[named?.name ?? message.type, named?.subject].filter(Boolean).join(' ')}] ${payload}\n`;
+    if (text.length > WHOLE_TEXT_BYTES) return `${text.slice(0, WHOLE_TEXT_BYTES)}\n[Later messages are not shown]`;
+  }
+  return text;
+}
+
+/** One side of an exchange as text: 1xx replies, head, decoded body or `conversation`, and trailers. */
 export async function transcriptOf(
   exchange: Exchange,
   part: BodyPart,
   open: OpenBody,
   form: 'source' | 'pretty',
   protos: ProtoFile[],
+  conversation: string,
 ): Promise<string> {
   const head = headOf(exchange, part);
   const isRequest = part === 'request' || part === 'forwarded';
@@ -64,7 +96,7 @@ export async function transcriptOf(
   if (!head) return failure;
   const missing = exchange.bodies[storedPart(exchange, part)]?.missing;
   const after = [
-    open.body.bytes.length > 0 && (await bodyText(open, form, protos)),
+    conversation || (open.body.bytes.length > 0 && (await bodyText(open, form, protos))),
     missing && '[The capture does not hold the whole body]',
     fieldLines(isRequest ? exchange.requestTrailers : exchange.responseTrailers),
     failure,

@@ -3,6 +3,7 @@ import type { BodyKind, BodySummary } from '../../../src-shared/api/details.ts';
 import { type Header, headerValue, mediaType } from '../../../src-shared/model/index.ts';
 import { type Charset, decodeText, detectCharset } from '../../wire/content/index.ts';
 import { fileNameOf } from './file-name.ts';
+import { decodeFormat } from './formats/formats.ts';
 import { imageTypeOf, kindOf, SNIFFED_BYTES } from './kind.ts';
 
 /** Text up to this size goes to the inspector whole. Larger text stays here and is read in windows. */
@@ -27,6 +28,8 @@ export interface BodySource {
 export interface Body extends BodySource {
   kind: BodyKind;
   charset: Charset;
+  /** The body as JSON, where it is in another format that reads so. */
+  decoded?: { format: string; json: Buffer };
 }
 
 const NOT_TEXT: BodyKind[] = ['image', 'protobuf', 'grpc', 'binary'];
@@ -38,8 +41,18 @@ export function identify(source: BodySource, override?: string): Body {
   const { bytes, headers, partial } = source;
   const charset = detectCharset(bytes, { contentType: headerValue(headers, 'content-type'), override, partial });
   const start = decodeText(bytes.subarray(0, SNIFFED_BYTES), { override: charset.charset }).text;
-  return { ...source, charset, kind: kindOf(mediaType(headers), bytes, start) };
+  const { decoded, problem } = decodeFormat(source);
+  return {
+    ...source,
+    charset,
+    kind: decoded?.format.encodeString ? 'binary' : kindOf(mediaType(headers), bytes, start),
+    decoded: decoded && { format: decoded.format.name, json: Buffer.from(decoded.json) },
+    warning: source.warning ?? problem,
+  };
 }
+
+/** What the JSON viewers read of a body. */
+export const jsonOf = (body: Body): Buffer => body.decoded?.json ?? utf8Of(body);
 
 /** A body's text in UTF-8, which is what the readers here work on. It is rarely a copy. */
 export function utf8Of({ bytes, charset: { charset, bom } }: Body): Buffer {
@@ -48,7 +61,8 @@ export function utf8Of({ bytes, charset: { charset, bom } }: Body): Buffer {
 }
 
 export function summarize(body: Body, revision: string): BodySummary {
-  const { kind, bytes, headers, codings = [], warning } = body;
+  const { kind, bytes, headers, codings = [], warning, decoded } = body;
+  const readable = isText(body) ? bytes.length <= WHOLE_TEXT_BYTES && utf8Of(body) : decoded?.json;
   const type = imageTypeOf(bytes) ?? mediaType(headers);
   return {
     revision,
@@ -59,6 +73,7 @@ export function summarize(body: Body, revision: string): BodySummary {
     charset: isText(body) ? body.charset : undefined,
     warning,
     fileName: fileNameOf(body, type),
-    text: isText(body) && bytes.length <= WHOLE_TEXT_BYTES ? utf8Of(body).toString() : undefined,
+    text: readable && (isText(body) || readable.length <= WHOLE_TEXT_BYTES) ? readable.toString() : undefined,
+    format: decoded?.format,
   };
 }

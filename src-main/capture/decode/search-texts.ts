@@ -2,6 +2,8 @@ import { percentDecode } from '../../../src-shared/form-fields.ts';
 import { headerValue, mediaType, readable } from '../../../src-shared/model/index.ts';
 import { decodeText } from '../../wire/content/index.ts';
 import type { BodySource } from './body.ts';
+import { decodeFormat } from './formats/formats.ts';
+import { assembleReply, mayBeModelStream } from './models/replies.ts';
 import { readMultipart } from './multipart.ts';
 import { partSource } from './stored-body.ts';
 
@@ -21,7 +23,7 @@ const holdsJson = (type: string, text: string): boolean => /json|event-stream/.t
 
 /**
  * The texts in which search and the body filters look: first the body as it was written, then each other way in which
- * a viewer reads it. A decoder for a new format adds its text here.
+ * a viewer reads it.
  */
 export function searchTexts(source: BodySource, depth = 0): string[] {
   const { bytes, headers, partial } = source;
@@ -44,5 +46,11 @@ export function searchTexts(source: BodySource, depth = 0): string[] {
     // Binary formats such as protobuf hold their strings in UTF-8.
     texts.push(bytes.toString());
   }
+  const json = decodeFormat(source).decoded?.json;
+  if (json) texts.push(json);
+  const parts = source.side === 'response' && mayBeModelStream(source) ? assembleReply(source)?.reply.parts : undefined;
+  for (const part of parts ?? []) texts.push(part.text);
+  for (const inner of [json, ...(parts ?? []).map((part) => part.type === 'tool call' && part.text)])
+    if (inner && /\\/.test(inner)) texts.push(unescapeJson(inner));
   return texts;
 }

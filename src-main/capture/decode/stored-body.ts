@@ -10,6 +10,7 @@ import {
 import { asBuffer, contentCodings, decodeBody } from '../../wire/content/index.ts';
 import type { BodySource } from './body.ts';
 import { decodeTransfer, type Part } from './multipart.ts';
+import type { Named } from './protocols/protocol.ts';
 
 /** The head that goes with a body. A rule may have replaced one and not the other. */
 export function headOf(exchange: Exchange, part: BodyPart): RequestHead | ResponseHead | undefined {
@@ -40,12 +41,13 @@ export function bodySource(exchange: Exchange, part: BodyPart, stored: Uint8Arra
   };
 }
 
-/** The payload of a WebSocket message or a server-sent event, as a body. */
-export function messageSource(message: Message, index: number): BodySource {
+/** The payload of a WebSocket message or a server-sent event, as a body. With `named`, the payload inside its protocol. */
+export function messageSource(message: Message, index: number, named?: Named): BodySource {
   const isText = message.type === 'text' || message.type === 'event';
+  const type = named?.mediaType ?? (isText && 'text/plain; charset=utf-8');
   return {
-    bytes: asBuffer(message.data),
-    headers: isText ? [['Content-Type', 'text/plain; charset=utf-8']] : [],
+    bytes: named?.payload ?? asBuffer(message.data),
+    headers: type ? [['Content-Type', type]] : [],
     target: `/message-${index + 1}`,
     side: message.from === 'client' ? 'request' : 'response',
     partial: message.data.length < message.size,

@@ -7,6 +7,7 @@ import { Body } from '../body.ts';
 import { piecesOf } from '../body-streams.ts';
 import type { LiveExchange } from '../live-exchange.ts';
 import type { Response, Stage } from '../request.ts';
+import { recordChunks } from './record-chunks.ts';
 import { recordPace } from './record-pace.ts';
 import { isWebSocket, type WebSockets } from './websockets.ts';
 
@@ -56,10 +57,12 @@ export function recordMessages(core: Core, webSockets: WebSockets): Stage {
     }
     if (isWebSocket(request.head, response)) return webSockets.tap(live, { ...response, body }, maxBodyBytes);
     live.recordBody('response', body);
+    recordChunks(live, 'origin', body, maxBodyBytes);
     return {
       ...response,
       upgrade(fromClient) {
         live.recordBody('request', fromClient);
+        recordChunks(live, 'client', fromClient, maxBodyBytes);
         upgrade(fromClient);
       },
     };

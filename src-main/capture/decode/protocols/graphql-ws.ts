@@ -1,0 +1,28 @@
+import { headerValue } from '../../../../src-shared/model/index.ts';
+import { FormatError } from '../formats/format.ts';
+import { JsonValue } from '../json-value.ts';
+import type { Protocol, Recognizer } from './protocol.ts';
+
+const OPERATION_NAME = /^\s*(?:query|mutation|subscription)\s+(\w+)/;
+
+const GRAPHQL_WS: Protocol = {
+  name: 'graphql-ws',
+  read({ data }) {
+    const message = JsonValue.of(data);
+    const name = message.get('type').string;
+    if (!message.valid || !name) throw new FormatError('it is not JSON with a type');
+    const payload = message.get('payload');
+    const id = message.get('id').text;
+    const operation =
+      payload.get('operationName').string ?? OPERATION_NAME.exec(payload.get('query').string ?? '')?.[1];
+    const subject = [id && `#${id}`, operation].filter(Boolean).join(' ') || undefined;
+    return { name, subject, payload: Buffer.from(payload.source ?? '') };
+  },
+};
+
+/** `graphql-transport-ws` is the graphql-ws library's subprotocol, and `graphql-ws` is Apollo's older one. */
+export const graphqlWs: Recognizer = ({ kind, request, response }) => {
+  const field = 'sec-websocket-protocol';
+  const chosen = headerValue(response?.headers ?? [], field) ?? headerValue(request.headers, field) ?? '';
+  return kind === 'websocket' && /\bgraphql-(transport-)?ws\b/.test(chosen) ? GRAPHQL_WS : undefined;
+};
