@@ -76,6 +76,8 @@ function NoResponse({ exchange: { kind, state, bodies } }: { exchange: Exchange 
 export function SideTab({ raw, ...props }: SideProps & { raw: boolean }): ReactNode {
   const { exchange, side } = props;
   const { response, kind } = exchange;
+  if (side === 'response' && kind === 'tunnel' && exchange.bodies.response?.stored && !response?.headers.length)
+    return <Body {...props} />;
   if (side === 'response' && (!response || (kind === 'tunnel' && response.headers.length === 0)))
     return <NoResponse exchange={exchange} />;
   if (raw) return <Raw {...props} />;

@@ -18,9 +18,10 @@ import {
 } from '../ui/index.ts';
 import { bodyMenu, saveBody } from './body-menu.ts';
 import { CallStatus } from './call-status.tsx';
+import { JsonPathBox } from './json-path-box.tsx';
 import { SearchText } from './search-text.ts';
 import { useLiveCall } from './use-live-call.ts';
-import type { Viewer } from './viewer.ts';
+import { readsAsJson, type Viewer } from './viewer.ts';
 import styles from './viewers.module.css';
 import { VIEWERS } from './viewers.ts';
 
@@ -38,12 +39,14 @@ function describe({ size, codings, charset, kind }: BodySummary): string {
   return [formatBytes(size), codings.length > 0 && `from ${codings.join(', ')}`, unusual].filter(Boolean).join(' · ');
 }
 
-/** The plain text, where a search's match is in the body and the usual viewer could not mark it. */
-function viewerForMatch(viewers: Viewer[], usual: Viewer | undefined, { text }: BodySummary, searchText: string) {
+/** The viewer that can mark a search's match, where the usual one could not. */
+function viewerForMatch(viewers: Viewer[], usual: Viewer | undefined, { text, model }: BodySummary, searchText: string) {
+  if (!searchText) return undefined;
+  // The match is then only in decoded text: behind escapes, or spread over a stream's events.
+  if (text !== undefined && !text.includes(searchText))
+    return viewers.find(({ id }) => id === (model === 'response' ? 'model' : 'tree') || id === 'form');
   const survivesLayout = usual?.searchable && !/[,:;{}[\]()<>=]/.test(searchText);
-  return searchText && !survivesLayout && (text?.includes(searchText) ?? true)
-    ? viewers.find(({ id }) => id === 'source')
-    : undefined;
+  return survivesLayout ? undefined : viewers.find(({ id }) => id === 'source');
 }
 
 /** A body in whichever viewer suits it. Give it a new `key` for each body. */
@@ -53,16 +56,20 @@ export function BodyView({ body: given, label, revision }: BodyViewProps): React
   const [chosen, setChosen] = useRemembered('details.viewers', {}, CHOICES);
   const [searchText, setSearchText] = useState(useContext(SearchText));
   const finder = useRef<Finder>(null);
+  const [path, setPath] = useState('');
   const opened = useLiveCall('details.body', { ...given, charset }, revision);
-  const summary = opened.answer?.value;
-  const viewers = useMemo(() => VIEWERS.filter((viewer) => summary && viewer.applies(summary)), [summary]);
+  const whole = opened.answer?.value;
+  const viewers = useMemo(() => VIEWERS.filter((viewer) => whole && viewer.applies(whole)), [whole]);
   // Bodies that open in the same viewer share their choice, so that JSON stays a tree from row to row.
-  const family = `${summary?.kind}/${viewers[0]?.id}`;
+  const family = `${whole?.kind}/${viewers[0]?.id}`;
   const usual = viewers.find(({ id }) => id === chosen[family]) ?? viewers[0];
-  const viewer = (summary && viewerForMatch(viewers, usual, summary, searchText)) ?? usual;
-  if (!opened.answer || !summary || !viewer) return <CallStatus {...opened} />;
+  const viewer = (whole && viewerForMatch(viewers, usual, whole, searchText)) ?? usual;
+  const showsJson = Boolean(whole && viewer?.showsJson && readsAsJson(whole));
+  const skip = !showsJson || path.trim() === '';
+  const narrowed = useLiveCall('details.body', { ...given, charset, path }, whole?.revision, { skip });
+  if (!opened.answer || !whole || !viewer) return <CallStatus {...opened} />;
 
-  const body = opened.answer.question;
+  const { question: body, value: summary } = (!skip && narrowed.answer) || opened.answer;
   const findOnShortcut = (event: KeyboardEvent) => {
     if (event.defaultPrevented || !finder.current || !matchesShortcut(event, 'Mod+F')) return;
     event.preventDefault();
@@ -80,7 +87,7 @@ export function BodyView({ body: given, label, revision }: BodyViewProps): React
             setSearchText('');
             setChosen({ ...chosen, [family]: id });
           }}
-          options={viewers.map(({ id, title }) => ({ value: id, label: title(summary) }))}
+          options={viewers.map(({ id, title }) => ({ value: id, label: title(whole) }))}
         />
         <span className="grow truncate muted numeric">{describe(summary)}</span>
         {viewer.searchable && (
@@ -101,9 +108,10 @@ export function BodyView({ body: given, label, revision }: BodyViewProps): React
         <EmptyState title="Empty" />
       ) : (
         <ErrorBoundary name="This view" resetKey={viewer.id}>
-          <viewer.Component body={body} summary={summary} label={label} wrap={wrap} finder={finder} Nested={BodyView} />
+          <viewer.Component key={summary.matches === undefined ? '' : body.path} body={body} summary={summary} label={label} wrap={wrap} finder={finder} Nested={BodyView} />
         </ErrorBoundary>
       )}
+      {showsJson && <JsonPathBox path={path} onChange={setPath} summary={summary} />}
     </div>
   );
 }

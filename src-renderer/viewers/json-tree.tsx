@@ -9,7 +9,7 @@ import { JsonLine, Marked } from './highlight.tsx';
 import rowStyles from './rows.module.css';
 import { SearchText } from './search-text.ts';
 import { useLiveCall } from './use-live-call.ts';
-import type { Viewer, ViewerProps } from './viewer.ts';
+import { readsAsJson, type Viewer, type ViewerProps } from './viewer.ts';
 import styles from './viewers.module.css';
 import { FIRST_RANGE, VirtualRows } from './virtual-rows.tsx';
 
@@ -165,7 +165,8 @@ function JsonTree(props: ViewerProps): ReactNode {
 export const jsonTreeViewer: Viewer = {
   id: 'tree',
   title: () => 'Tree',
-  applies: ({ kind }) => kind === 'json',
+  applies: readsAsJson,
+  showsJson: true,
   searchable: true,
   Component: JsonTree,
 };

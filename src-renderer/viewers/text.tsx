@@ -7,7 +7,7 @@ import { CallStatus } from './call-status.tsx';
 import { LargeText } from './large-text.tsx';
 import { SearchText } from './search-text.ts';
 import { useLiveCall } from './use-live-call.ts';
-import type { Viewer, ViewerProps } from './viewer.ts';
+import { readsAsJson, type Viewer, type ViewerProps } from './viewer.ts';
 
 const CODE: Partial<Record<BodyKind, { title: string; language: Language }>> = {
   json: { title: 'JSON', language: 'json' },
@@ -54,8 +54,9 @@ function Pretty(props: ViewerProps): ReactNode {
   if (!text.answer) return <CallStatus {...text} />;
   const shown = text.answer.value;
   // JSON's grammar allows one value, and newline-delimited JSON has many.
-  const several = summary.kind === 'json' && /^[\]}]\n/m.test(shown.text ?? '');
-  return <TextView {...props} source={source} shown={shown} language={several ? 'data' : languageOf(summary.kind)} />;
+  const kind = readsAsJson(summary) ? 'json' : summary.kind;
+  const several = kind === 'json' && /^[\]}]\n/m.test(shown.text ?? '');
+  return <TextView {...props} source={source} shown={shown} language={several ? 'data' : languageOf(kind)} />;
 }
 
 function Source(props: ViewerProps): ReactNode {
@@ -68,8 +69,9 @@ const languageOf = (kind: BodyKind): Language => CODE[kind]?.language ?? 'text';
 
 export const prettyViewer: Viewer = {
   id: 'pretty',
-  title: ({ kind }) => CODE[kind]?.title ?? 'Code',
-  applies: ({ kind }) => kind in CODE,
+  title: ({ kind, format }) => format ?? CODE[kind]?.title ?? 'Code',
+  applies: (summary) => summary.kind in CODE || readsAsJson(summary),
+  showsJson: true,
   searchable: true,
   Component: Pretty,
 };

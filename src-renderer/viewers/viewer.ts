@@ -2,6 +2,8 @@ import type { ComponentType, Ref } from 'react';
 import type { BodyRef, BodySummary } from '../../src-shared/api/details.ts';
 import type { Finder } from '../editor/editor.tsx';
 
+export const readsAsJson = ({ kind, format }: BodySummary): boolean => kind === 'json' || format !== undefined;
+
 export interface ViewerProps {
   body: BodyRef;
   summary: BodySummary;
@@ -20,5 +22,7 @@ export interface Viewer {
   applies(summary: BodySummary): boolean;
   /** Whether it fills `finder`. */
   searchable?: boolean;
+  /** Whether it shows JSON, which a JSONPath can narrow. */
+  showsJson?: boolean;
   Component: ComponentType<ViewerProps>;
 }

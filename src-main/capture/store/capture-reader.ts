@@ -4,6 +4,7 @@ import { openForReading, type Source } from './file/open.ts';
 import { json, parseStored, readColumns, runAfter, slices } from './query/columns.ts';
 import { EXCHANGES_AT_ONCE, readExchanges } from './query/exchanges.ts';
 import { type Criteria, Matcher } from './query/matcher.ts';
+import { readMessages } from './query/messages.ts';
 import { readSummaries, type Summary } from './query/summaries.ts';
 
 export type { Criteria, Summary };
@@ -76,13 +77,8 @@ export class CaptureReader {
     return storedText(this.source.db, exchange, part);
   }
 
-  *messages(id: number, offset = 0, limit = Infinity): Generator<Message> {
-    const { db } = this.source;
-    for (let seq = offset; seq < offset + limit; seq++) {
-      const [facts, data] = db.row(['json', 'data'], 'FROM messages WHERE exchange = ? AND seq = ?', [id, seq]);
-      if (!facts) return;
-      yield { ...parseStored<Omit<Message, 'data'>>(db, facts.toString()), data: data ?? Buffer.alloc(0) };
-    }
+  messages(id: number, offset = 0, limit = Infinity): Generator<Message> {
+    return readMessages(this.source.db, id, offset, limit);
   }
 
   close(): void {

@@ -26,7 +26,7 @@ export function StatusCell({ row }: { row: Row }): ReactNode {
     <span className={styles.status} data-tone={tone} data-state={row.state} title={title}>
       {row.state === 'failed' || row.reportedError ? (
         <CircleAlert aria-hidden />
-      ) : row.kind === 'tunnel' ? (
+      ) : row.kind === 'tunnel' && !row.messageCount ? (
         <Lock aria-hidden />
       ) : (
         <i />
@@ -44,7 +44,7 @@ export function PathCell({ row }: { row: Row }): ReactNode {
   const source = SOURCE_BADGES[row.source];
   const messages = row.messageCount ? formatCount(row.messageCount, row.type === 'sse' ? 'event' : 'message') : '';
   const error = row.failure?.message ?? row.reportedError;
-  const aside = row.comment || error || (row.kind === 'tunnel' ? 'Passed without being read' : messages);
+  const aside = row.comment || error || messages || (row.kind === 'tunnel' ? 'Passed without being read' : '');
   return (
     <span className={styles.path}>
       {row.pinned && <Pin role="img" aria-label="Pinned" className={styles.pin} />}

@@ -1,5 +1,5 @@
 import { mediaType } from '../../../../src-shared/model/index.ts';
-import { EventStreamReader } from '../../../wire/event-stream/reader.ts';
+import { EventStreamReader, type ServerEvent } from '../../../wire/event-stream/reader.ts';
 import type { BodySource } from '../body.ts';
 import { JsonValue } from '../json-value.ts';
 import { anthropic } from './anthropic.ts';
@@ -14,9 +14,9 @@ const APIS: readonly ModelApi[] = [openAiChat, openAiResponses, anthropic, gemin
 export const MAX_MODEL_BYTES = 32 * 1024 * 1024;
 /** A reply is recognised by its first events, as far as they lie in this many bytes. */
 const SNIFFED_BYTES = 64 * 1024;
-const SNIFFED_EVENTS = 5;
+export const SNIFFED_EVENTS = 5;
 
-export interface ModelEvent {
+interface ModelEvent extends Pick<ServerEvent, 'event' | 'eventId'> {
   value: JsonValue;
   /** A server-sent event's data, to which the value's spans refer. Without it they refer to the body. */
   data?: Uint8Array;
@@ -44,13 +44,26 @@ function eventsOf(source: Source, bytes: Buffer): ModelEvent[] {
   if (!isEventStream(source))
     return JsonValue.all(bytes).flatMap((top) => (top.isArray ? top.items : [top]).map((value) => ({ value })));
   const events: ModelEvent[] = [];
-  new EventStreamReader(({ data }) => events.push({ value: JsonValue.of(data), data }), MAX_MODEL_BYTES).push(bytes);
+  new EventStreamReader((event) => events.push({ ...event, value: JsonValue.of(event.data) }), MAX_MODEL_BYTES).push(bytes);
   return events;
 }
 
 function errorIn(event: JsonValue): string | undefined {
   const error = event.get('type').string === 'error' && !event.get('error').exists ? event : event.get('error');
   return error.get('message').string ?? error.text;
+}
+
+export const apiOf = (events: ModelEvent[]): ModelApi | undefined =>
+  APIS.find(({ matches }) => events.slice(0, SNIFFED_EVENTS).some(({ value }) => matches(value)));
+
+export function assembleEvents(api: ModelApi, events: ModelEvent[], streamed: boolean): Assembled {
+  const reply = new Reply();
+  for (const [index, { value }] of events.entries()) {
+    reply.event = index;
+    api.read(value, reply);
+    reply.error ??= errorIn(value);
+  }
+  return { api: api.name, reply, events, streamed };
 }
 
 /** A language model's reply, streamed or whole, as far as it has arrived. Nothing if the body is not one. */
@@ -61,16 +74,10 @@ export function assembleReply(source: Source): Assembled | undefined {
   let first = eventsOf(source, bytes.subarray(0, SNIFFED_BYTES));
   // A first event can be long, since OpenAI's repeats the request's instructions and tools.
   if (first.length === 0 && streamed) first = eventsOf(source, bytes);
-  const api = APIS.find(({ matches }) => first.slice(0, SNIFFED_EVENTS).some(({ value }) => matches(value)));
+  const api = apiOf(first);
   if (!api) return undefined;
   const events = bytes.length > SNIFFED_BYTES ? eventsOf(source, bytes) : first;
   // A list of stored replies is not one reply.
   if (!streamed && events.length > 1 && api !== ollama && api !== gemini) return undefined;
-  const reply = new Reply();
-  for (const [index, { value }] of events.entries()) {
-    reply.event = index;
-    api.read(value, reply);
-    reply.error ??= errorIn(value);
-  }
-  return { api: api.name, reply, events, streamed: streamed || events.length > 1 };
+  return assembleEvents(api, events, streamed || events.length > 1);
 }

@@ -1,9 +1,13 @@
-import type { Exchange } from '../../../../src-shared/model/index.ts';
+import type { Exchange, Message } from '../../../../src-shared/model/index.ts';
+import { messageTexts } from '../../decode/message-texts.ts';
+import { packetsOf } from '../../decode/protocols/packets.ts';
+import { protocolOf } from '../../decode/protocols/protocols.ts';
 import { searchTexts } from '../../decode/search-texts.ts';
 import { bodySource } from '../../decode/stored-body.ts';
 import { bodyPieces, joined } from '../file/body-pieces.ts';
 import type { Sqlite } from '../file/sqlite.ts';
 import { parseStored } from './columns.ts';
+import { readMessages } from './messages.ts';
 
 const SMALL_BYTES = 16 * 1024;
 /** Filters and search look at this much of a body, both as stored and as decoded. */
@@ -23,6 +27,29 @@ export function bodyTexts(db: Sqlite, ids: readonly number[]): BodyTexts {
     const bytes =
       piece?.length === stored ? piece : joined(bodyPieces(db, exchange.id, part, Math.min(stored, MAX_TEXT_BYTES)));
     return searchTexts(bodySource(exchange, part, bytes, MAX_TEXT_BYTES));
+  };
+}
+
+/** The texts of an exchange's messages, or of those that one side sent, as `messageTexts` gives them. */
+export function* conversationTexts(db: Sqlite, exchange: Exchange, from?: Message['from']): Generator<string> {
+  const { id, messageCount } = exchange;
+  if (!messageCount) return;
+  const protocol = protocolOf(exchange, readMessages(db, id, 0, messageCount));
+  for (const { message } of packetsOf(readMessages(db, id, 0, messageCount), protocol))
+    if (!from || message.from === from) yield* messageTexts(message, protocol);
+}
+
+/** What the body filters look in: a side's body, and then its messages. */
+export function withMessages(db: Sqlite, ofBody: BodyTexts): BodyTexts {
+  return (exchange, part) => {
+    const texts = ofBody(exchange, part);
+    let size = 0;
+    for (const text of conversationTexts(db, exchange, part === 'request' ? 'client' : 'origin')) {
+      texts.push(text);
+      size += text.length;
+      if (size > MAX_TEXT_BYTES) break;
+    }
+    return texts;
   };
 }
 

@@ -2,10 +2,8 @@ import type { SearchHit } from '../../../../src-shared/api/traffic.ts';
 import { linearRegex, literalRegex, spellingsOf } from '../../../../src-shared/filter/text-match.ts';
 import { percentDecode } from '../../../../src-shared/form-fields.ts';
 import { type Exchange, type Header, readable } from '../../../../src-shared/model/index.ts';
-import { searchTexts } from '../../decode/search-texts.ts';
-import { messageSource } from '../../decode/stored-body.ts';
 import type { CaptureReader } from '../capture-reader.ts';
-import type { BodyTexts } from './body-texts.ts';
+import { type BodyTexts, conversationTexts } from './body-texts.ts';
 import type { StoredExchange } from './exchanges.ts';
 import { rowOf } from './rows.ts';
 
@@ -46,10 +44,6 @@ export function finderFor({ text, regex, matchCase }: SearchSpec): Finder {
 const lines = (headers: readonly Header[] = [], trailers: readonly Header[] = []): string[] =>
   [...headers, ...trailers].map(([name, value]) => readable(`${name}: ${value}`));
 
-function* messageTexts(reader: CaptureReader, { id, messageCount }: Exchange): Generator<string> {
-  for (const message of reader.messages(id, 0, messageCount ?? 0)) yield* searchTexts(messageSource(message, 0));
-}
-
 type Texts = (exchange: Exchange, reader: CaptureReader, bodyText: BodyTexts) => Iterable<string | undefined>;
 
 const PLACES: [SearchHit['where'], Texts][] = [
@@ -64,7 +58,7 @@ const PLACES: [SearchHit['where'], Texts][] = [
   ['req.body', (e, _, bodyText) => bodyText(e, 'request')],
   ['res.header', (e) => lines(e.response?.headers, e.responseTrailers)],
   ['res.body', (e, _, bodyText) => bodyText(e, 'response')],
-  ['message', (e, reader) => (e.messageCount ? messageTexts(reader, e) : [])],
+  ['message', (e, reader) => conversationTexts(reader.source.db, e)],
 ];
 
 /** The first match in each place of an exchange. */
