@@ -31,7 +31,11 @@ export function MessagesTab({ capture, exchange }: Subject): ReactNode {
   const [active, setActive] = useState<number>();
   const [opened, setOpened] = useState<MessageRow>();
   const from = sender === 'both' ? undefined : sender;
-  const listed = useLiveCall('details.messages', { capture, id, text, from, view, ...range }, `${messageCount} ${state}`);
+  const listed = useLiveCall(
+    'details.messages',
+    { capture, id, text, from, view, ...range },
+    `${messageCount} ${state}`,
+  );
   if (!listed.answer) return <CallStatus {...listed} />;
 
   const { value, question } = listed.answer;

@@ -40,7 +40,12 @@ function describe({ size, codings, charset, kind }: BodySummary): string {
 }
 
 /** The viewer that can mark a search's match, where the usual one could not. */
-function viewerForMatch(viewers: Viewer[], usual: Viewer | undefined, { text, model }: BodySummary, searchText: string) {
+function viewerForMatch(
+  viewers: Viewer[],
+  usual: Viewer | undefined,
+  { text, model }: BodySummary,
+  searchText: string,
+) {
   if (!searchText) return undefined;
   // The match is then only in decoded text: behind escapes, or spread over a stream's events.
   if (text !== undefined && !text.includes(searchText))
@@ -108,7 +113,15 @@ export function BodyView({ body: given, label, revision }: BodyViewProps): React
         <EmptyState title="Empty" />
       ) : (
         <ErrorBoundary name="This view" resetKey={viewer.id}>
-          <viewer.Component key={summary.matches === undefined ? '' : body.path} body={body} summary={summary} label={label} wrap={wrap} finder={finder} Nested={BodyView} />
+          <viewer.Component
+            key={summary.matches === undefined ? '' : body.path}
+            body={body}
+            summary={summary}
+            label={label}
+            wrap={wrap}
+            finder={finder}
+            Nested={BodyView}
+          />
         </ErrorBoundary>
       )}
       {showsJson && <JsonPathBox path={path} onChange={setPath} summary={summary} />}

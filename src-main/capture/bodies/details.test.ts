@@ -327,3 +327,36 @@ describe('a comparison', () => {
     expect(changes.map(([fromA, toA, fromB, toB]) => [toA - fromA, right.slice(fromB, toB)])).toEqual([[0, 'x: 1\n']]);
   });
 });
+
+describe('a JSONPath', () => {
+  const json = '{"items":[{"id":9007199254740993,"price":5.0},{"id":2,"price":20,"é":"caf\\u00e9"}]}';
+
+  it.each([
+    ['$.items[*].id', '[9007199254740993,2]', 2],
+    ['items[?@.price < 10].price', '[5.0]', 1],
+    ['$..é', '["caf\\u00e9"]', 1],
+    ['.constructor', '[]', 0],
+  ])('%s gives its matches as they were written', async (path, text, matches) => {
+    const { call, response } = await rig();
+    expect(await call('details.body', { ...response('application/json', json), path })).toMatchObject({
+      text,
+      matches,
+    });
+  });
+
+  it('leaves the body whole and says what is wrong with it', async () => {
+    const { call, response } = await rig();
+    expect(await call('details.body', { ...response('application/json', json), path: '$.items[' })).toMatchObject({
+      text: json,
+      pathError: expect.stringMatching(/^This is not a JSONPath/),
+    });
+  });
+
+  it('runs on lines of JSON and on MessagePack', async () => {
+    const { call, response } = await rig();
+    const lines = response('application/x-ndjson', '{"a":1}\n{"a":2}\n');
+    expect(await call('details.body', { ...lines, path: '$[*].a' })).toMatchObject({ text: '[1,2]' });
+    const packed = response('application/msgpack', Buffer.from('81a161cfffffffffffffffff', 'hex'));
+    expect(await call('details.body', { ...packed, path: 'a' })).toMatchObject({ text: '[18446744073709551615]' });
+  });
+});

@@ -75,7 +75,7 @@ export function conversationText(reader: CaptureReader, exchange: Exchange, part
       closeText(message) ??
       decodeFormat(source).decoded?.json ??
       (isUtf8(source.bytes) && looksLikeText(plain) ? plain : source.bytes.toString('hex'));
-    text += `[${[named?.name ?? message.type, named?.subject].filter(Boolean).join(' ')}] ${payload}\n`;
+    text += `[${[message.dropped && 'dropped', named?.name ?? message.type, named?.subject].filter(Boolean).join(' ')}] ${payload}\n`;
     if (text.length > WHOLE_TEXT_BYTES) return `${text.slice(0, WHOLE_TEXT_BYTES)}\n[Later messages are not shown]`;
   }
   return text;

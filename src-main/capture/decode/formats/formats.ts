@@ -19,6 +19,8 @@ export interface Decoded extends AsJson {
 
 type Source = Pick<BodySource, 'bytes' | 'headers' | 'target'>;
 
+export const resemblesFormat = (bytes: Buffer): boolean => FORMATS.some((format) => format.resembles?.(bytes));
+
 function attempt(format: BodyFormat, bytes: Buffer, single: boolean, spans: boolean): Decoded | FormatError {
   try {
     return { format, ...format.toJson(bytes, { single, spans }) };

@@ -44,7 +44,9 @@ function eventsOf(source: Source, bytes: Buffer): ModelEvent[] {
   if (!isEventStream(source))
     return JsonValue.all(bytes).flatMap((top) => (top.isArray ? top.items : [top]).map((value) => ({ value })));
   const events: ModelEvent[] = [];
-  new EventStreamReader((event) => events.push({ ...event, value: JsonValue.of(event.data) }), MAX_MODEL_BYTES).push(bytes);
+  new EventStreamReader((event) => events.push({ ...event, value: JsonValue.of(event.data) }), MAX_MODEL_BYTES).push(
+    bytes,
+  );
   return events;
 }
 

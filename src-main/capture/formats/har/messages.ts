@@ -33,7 +33,7 @@ function writeMessage(message: Message): Fields {
  * Readers of `_webSocketMessages` expect only data, so control frames go apart, each with its place among all.
  */
 export function* messageLists({ exchange, messages }: Entry): Generator<string> {
-  const main = exchange.kind === 'websocket' ? '_webSocketMessages' : '_eventSourceMessages';
+  const main = exchange.kind !== 'http' ? '_webSocketMessages' : '_eventSourceMessages';
   const others: Record<string, Fields[]> = {};
   let written = 0;
   let index = 0;

@@ -5,7 +5,7 @@ import { carriesData, packetsOf } from '../../decode/protocols/packets.ts';
 import type { PacketEditor, Protocol } from '../../decode/protocols/protocol.ts';
 import { protocolOf } from '../../decode/protocols/protocols.ts';
 import { isBinary } from '../input/binary.ts';
-import { editBinaryFormat, type TextEdit } from './binary-formats.ts';
+import { editBinaryFormat, isReadableFormat, type TextEdit } from './binary-formats.ts';
 import { editModelEvents } from './model-streams.ts';
 
 /** One pass of redaction over messages. Text is as on the wire. */
@@ -27,11 +27,18 @@ function editText(bytes: Buffer, edit: (text: string) => string): Buffer {
 
 /** Nothing for bytes that cannot be searched for secrets. */
 function editPayload(bytes: Buffer, pass: MessagePass, type = ''): Buffer | undefined {
-  const decoded = editBinaryFormat(bytes, type ? [['Content-Type', type]] : [], pass.body);
-  return decoded ?? (isBinary(bytes) ? undefined : editText(bytes, (text) => pass.body(text, '')));
+  const headers: Header[] = type ? [['Content-Type', type]] : [];
+  const decoded = editBinaryFormat(bytes, headers, pass.body);
+  if (decoded || isBinary(bytes) || isReadableFormat(bytes, headers) === false) return decoded;
+  return editText(bytes, (text) => pass.body(text, ''));
 }
 
-function editPacket(bytes: Buffer, edit: NonNullable<Protocol['edit']>, pass: MessagePass, leftOut: () => void): Buffer | undefined {
+function editPacket(
+  bytes: Buffer,
+  edit: NonNullable<Protocol['edit']>,
+  pass: MessagePass,
+  leftOut: () => void,
+): Buffer | undefined {
   const editor: PacketEditor = {
     secret: (value) => editText(value, pass.secret),
     field: (name, value) => readable(pass.body(pass.headers([[name, onWire(value)]])[0]?.[1] ?? '', '')),

@@ -5,17 +5,19 @@ import {
   editHead,
   type Header,
   headerValue,
-  type Message,
   mediaType,
   onWire,
   type RequestHead,
   type ResponseHead,
   readable,
 } from '../../../../src-shared/model/index.ts';
-import { asBuffer, contentCodings, decodeText, detectCharset, encodeText } from '../../../wire/content/index.ts';
+import { contentCodings, decodeText, detectCharset, encodeText } from '../../../wire/content/index.ts';
 import { type Entry, headersOf } from '../entry.ts';
 import { isBinary } from '../input/binary.ts';
+import { editBinaryFormat, isReadableFormat } from './binary-formats.ts';
+import { editConversation, type MessagePass } from './conversation.ts';
 import { redactHeaders } from './headers.ts';
+import { editModelStream } from './model-streams.ts';
 import { KnownSecrets, Secrets } from './secrets.ts';
 import { redactBodyText, redactParameters } from './text.ts';
 
@@ -54,7 +56,13 @@ function editBody({ exchange, bytes }: Entry, part: BodyPart, pass: Pass): void 
   const headers = headersOf(exchange, part);
   const type = mediaType(headers) || (info?.mediaType ?? '');
   if (!before || !info || (MEDIA.test(type) && isBinary(before))) return;
-  const after = editBytes(before, (text) => pass.body(text, type), headerValue(headers, 'content-type'));
+  const after =
+    editBinaryFormat(before, headers, pass.body) ??
+    editBytes(
+      editModelStream(before, headers, pass.body),
+      (text) => pass.body(text, type),
+      headerValue(headers, 'content-type'),
+    );
   bytes[part] = after;
   exchange.bodies[part] = {
     ...info,
@@ -91,21 +99,13 @@ function apply(entry: Entry, pass: Pass): void {
   for (const part of BODY_PARTS) editBody(entry, part, pass);
 }
 
-/** A message that cannot be read keeps its size and loses its payload. */
-function editMessage(message: Message, pass: Pass): Message {
-  const before = asBuffer(message.data);
-  if (isUnreadable(message)) return { ...message, data: Buffer.alloc(0) };
-  const data = editBytes(before, (text) => pass.body(text, ''));
-  return { ...message, data, size: message.size + data.length - before.length };
-}
-
-const isUnreadable = ({ type, data }: Message): boolean => type === 'binary' && isBinary(asBuffer(data));
-
-/** Whether a body is text that can be searched, or a picture, sound or font, which holds no fields. */
+/** Whether a body is text or a format that can be searched, or a picture, sound or font, which holds no fields. */
 function isReadable(bytes: Buffer, info: BodyInfo, headers: readonly Header[]): boolean {
   if (!info.decoded && contentCodings(headers).length > 0) return false;
   const type = mediaType(headers) || (info.mediaType ?? '');
   if (MEDIA.test(type) || IMAGE_SIGNATURE.test(bytes.toString('latin1', 0, 4))) return true;
+  const inFormat = isReadableFormat(bytes, headers);
+  if (inFormat !== undefined) return inFormat;
   if (type.startsWith('multipart/') && bytes.subarray(0, 1024).includes('--')) return true;
   const { text } = textOf(bytes, headerValue(headers, 'content-type'));
   return !isBinary(text) && !type.startsWith('application/grpc-web-text');
@@ -146,15 +146,15 @@ export function redactEntry(entry: Entry, known = new KnownSecrets(), gathering 
   apply(entry, byName);
   // Messages may not fit in memory, so they are read once to find their secrets and edited as they are read again.
   const { messages } = entry;
-  for (const message of messages) {
-    if (isUnreadable(message)) dropped++;
-    else editMessage(editMessage(message, byName), byValue);
-  }
-  entry.messages = {
-    *[Symbol.iterator]() {
-      for (const message of messages) yield editMessage(editMessage(message, byName), byValue);
-    },
+  const both: MessagePass = {
+    headers: (headers) => byValue.headers(byName.headers(headers)),
+    body: (text, type) => withoutCopies(byName.body(text, type)),
+    secret: (value) => secrets.remove(value),
   };
+  const editOther = (bytes: Buffer): Buffer => editBytes(bytes, (text) => both.body(text, ''));
+  const edited = (leftOut?: () => void) => editConversation(entry.exchange, messages, both, editOther, leftOut);
+  for (const _ of edited(() => dropped++));
+  entry.messages = { [Symbol.iterator]: () => edited() };
   if (known.values.size > 0) apply(entry, byValue);
   if (dropped > 0) entry.exchange.notes = [...(entry.exchange.notes ?? []), LEFT_OUT];
   return secrets.count + dropped;

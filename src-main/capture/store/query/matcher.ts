@@ -6,7 +6,7 @@ import { Subject } from '../../../../src-shared/filter/subject.ts';
 import { type Term, termsOf } from '../../../../src-shared/filter/syntax.ts';
 import { microseconds } from '../file/list-columns.ts';
 import type { Source } from '../file/open.ts';
-import { bodyTexts } from './body-texts.ts';
+import { bodyTexts, withMessages } from './body-texts.ts';
 import { type Cell, type Column, integer, readColumns, runAfter, type Scope, slices } from './columns.ts';
 import { EXCHANGES_AT_ONCE, readExchanges } from './exchanges.ts';
 import { candidateSql, termSql } from './filter-sql.ts';
@@ -97,7 +97,7 @@ export class Matcher {
 
   private subjects(ids: number[]): Map<number, Subject> {
     const { source } = this;
-    const textOf = bodyTexts(source.db, ids);
+    const textOf = withMessages(source.db, bodyTexts(source.db, ids));
     return new Map(
       readExchanges(source, ids).map(({ exchange }) => [
         exchange.id,
