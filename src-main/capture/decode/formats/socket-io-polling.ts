@@ -1,5 +1,5 @@
+import { readEngineIo } from '../engine-io.ts';
 import { JsonValue } from '../json-value.ts';
-import { readEngineIo } from '../protocols/socket-io.ts';
 import { type BodyFormat, FormatError } from './format.ts';
 
 /** Engine.IO 4 puts a record separator between packets, and Engine.IO 3 puts each one's length before it. */
