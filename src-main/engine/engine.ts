@@ -10,11 +10,13 @@ import { recordMessages } from '../exchange/messages/record-messages.ts';
 import { WebSockets } from '../exchange/messages/websockets.ts';
 import { createPipeline } from '../exchange/pipeline.ts';
 import type { Next } from '../exchange/request.ts';
+import { createAgents } from '../features/agents/agents.ts';
 import { createComposer } from '../features/composer/composer.ts';
 import { createControl } from '../features/control/control.ts';
 import { createDevices } from '../features/devices/devices.ts';
 import { createFlows } from '../features/flows/flows.ts';
 import { createInsights } from '../features/insights/insights.ts';
+import { createReports } from '../features/reports/reports.ts';
 import { createRules, type Rules } from '../features/rules/rules.ts';
 import { createVpn } from '../features/vpn/vpn.ts';
 import { type Ca, createCa } from '../net/ca/ca.ts';
@@ -68,6 +70,8 @@ async function assemble(
   const composing = { ...sending, client };
   const composer = own(await createComposer(composing));
   const flows = own(createFlows(composing));
+  const reports = own(createReports(captures));
+  const agents = createAgents({ core, captures, rules, flows });
   const insights = own(await createInsights(composing));
   const relay = { ...sending, authority: ca, rules: rules.tunnels, devices, webSockets, onListening: devices.follow };
   const proxy = own(await createProxy(relay));
@@ -86,6 +90,8 @@ async function assemble(
     ...client.handlers,
     ...composer.handlers,
     ...flows.handlers,
+    ...reports.handlers,
+    ...agents.handlers,
     ...insights.handlers,
     ...proxy.handlers,
     ...vpn.handlers,

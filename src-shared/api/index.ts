@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { type AgentsEvents, agentsApi } from './agents.ts';
 import { type AppEvents, appApi } from './app.ts';
 import { type CaEvents, caApi } from './ca.ts';
 import type { ResultOf } from './call.ts';
@@ -12,12 +13,14 @@ import { type FilesEvents, filesApi } from './files.ts';
 import { type FlowsEvents, flowsApi } from './flows.ts';
 import { type InsightsEvents, insightsApi } from './insights.ts';
 import { type ProxyEvents, proxyApi } from './proxy.ts';
+import { reportsApi } from './reports.ts';
 import { type RulesEvents, rulesApi } from './rules.ts';
 import { type TrafficEvents, trafficApi } from './traffic.ts';
 import { type VpnEvents, vpnApi } from './vpn.ts';
 
 /** Every call of the engine API. Every transport derives from this, and checks arguments with it. */
 export const api = {
+  ...agentsApi,
   ...appApi,
   ...caApi,
   ...capturesApi,
@@ -30,13 +33,15 @@ export const api = {
   ...flowsApi,
   ...insightsApi,
   ...proxyApi,
+  ...reportsApi,
   ...rulesApi,
   ...trafficApi,
   ...vpnApi,
 };
 
 /** Everything that the engine announces, by name. */
-export type Events = AppEvents &
+export type Events = AgentsEvents &
+  AppEvents &
   CaEvents &
   CapturesEvents &
   ClientEvents &

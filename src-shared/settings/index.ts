@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { agentsSettings } from './agents.ts';
 import { capturesSettings } from './captures.ts';
 import { clientSettings } from './client.ts';
 import { devicesSettings } from './devices.ts';
@@ -9,6 +10,7 @@ import { vpnSettings } from './vpn.ts';
 /** Every field has a default, so a file from before the field was added still opens. */
 export const settingsSchema = z.object({
   proxy: proxySettings.prefault({}),
+  agents: agentsSettings.prefault({}),
   captures: capturesSettings.prefault({}),
   client: clientSettings.prefault({}),
   devices: devicesSettings.prefault({}),

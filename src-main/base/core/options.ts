@@ -29,6 +29,8 @@ export interface EngineOptions {
   vpnPort?: number;
   /** The address that its profiles give devices. */
   vpnHost?: string;
+  /** The program and the arguments that run this installation as the `tapline` command. */
+  command?: [string, ...string[]];
   /** Hears every notice, as a command prints them on stderr. The text may hold captured characters. */
   log?: (message: string) => void;
   /** Resolves names in place of the system's resolver. */

@@ -32,7 +32,7 @@ export interface Host {
   close(): Promise<void>;
 }
 
-export interface HostOptions extends Pick<EngineOptions, 'secrets'> {
+export interface HostOptions extends Pick<EngineOptions, 'secrets' | 'command'> {
   /** Starts even if the proxy's port is taken, since the user can pick another in the inspector. */
   interactive?: boolean;
   /** It lasts only as long as one command, so other commands prefer any other Tapline on its data folder. */
@@ -69,12 +69,12 @@ async function announce(
 
 export async function startHost(
   flags: EngineFlags,
-  { interactive, brief = false, secrets }: HostOptions = {},
+  { interactive, brief = false, secrets, command = [process.execPath, ...process.argv.slice(1, 2)] }: HostOptions = {},
 ): Promise<Host> {
   outliveReader();
   // After a burst in which exchanges wait, V8 would put all later ones in its old generation, which doubles memory.
   setFlagsFromString('--no-allocation-site-pretenuring');
-  const engine = await startEngine({ ...engineOptionsOf(flags), secrets });
+  const engine = await startEngine({ ...engineOptionsOf(flags), secrets, command });
   let server: ApiServer | undefined;
   let withdraw: (() => void) | undefined;
   async function close(): Promise<void> {

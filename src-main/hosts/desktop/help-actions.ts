@@ -20,9 +20,15 @@ export async function showDoctor(window: BrowserWindow, options: EngineOptions):
   if (response === 0) clipboard.writeText(detail);
 }
 
+/** What starts this app. An AppImage runs from a mount whose path changes at each launch. */
+export const appCommand = (): [string, ...string[]] => [
+  process.env.APPIMAGE ?? app.getPath('exe'),
+  ...(process.defaultApp ? [app.getAppPath()] : []),
+  ...rootFlags(),
+];
+
 export async function installCommand(window: BrowserWindow, dataDir: string): Promise<void> {
-  // An AppImage runs from a mount whose path changes at each launch.
-  const script = launcherScript([process.env.APPIMAGE ?? app.getPath('exe'), ...rootFlags()], process.platform);
+  const script = launcherScript(appCommand(), process.platform);
   await installLauncher(launcherPath(), script, dataDir).then(
     (detail) => dialog.showMessageBox(window, { message: 'The tapline command is installed.', detail }),
     (error) =>

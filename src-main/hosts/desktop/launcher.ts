@@ -11,7 +11,8 @@ import { shLine, shWord } from '../../features/devices/quoting.ts';
 export const COMMAND_LINE = '--command-line';
 
 /** Chromium's own log is noise in a command's output. */
-const SWITCHES = `--log-level=3 ${COMMAND_LINE} --`;
+export const COMMAND_SWITCHES = ['--log-level=3', COMMAND_LINE, '--'];
+const SWITCHES = COMMAND_SWITCHES.join(' ');
 const NO_DISPLAY = "tapline: The desktop app's command needs a display. Where there is none, install the npm package.";
 const SIGNATURE = 'Written by Tapline, and safe to delete.';
 

@@ -12,8 +12,9 @@ import { onStopSignal } from '../cli/stop-signals.ts';
 import { describeError, warn } from '../cli/terminal.ts';
 import { parseArguments } from './arguments.ts';
 import { showHost } from './desktop-app.ts';
+import { appCommand } from './help-actions.ts';
 import { registerInspectorScheme } from './inspector-origin.ts';
-import { COMMAND_LINE } from './launcher.ts';
+import { COMMAND_LINE, COMMAND_SWITCHES } from './launcher.ts';
 import { systemCipher } from './secrets.ts';
 
 const handover = z.object({ files: z.array(z.string()), quit: z.boolean().optional() });
@@ -67,7 +68,11 @@ async function main(): Promise<void> {
   registerInspectorScheme();
 
   const started = app.whenReady().then(async (): Promise<[Host, BrowserWindow]> => {
-    const host = await startHost(flags, { interactive: true, secrets: await systemCipher(dataDir) });
+    const host = await startHost(flags, {
+      interactive: true,
+      command: [...appCommand(), ...COMMAND_SWITCHES],
+      secrets: await systemCipher(dataDir),
+    });
     closeBeforeQuitting(host);
     process.stdout.write(readyText(host.addresses, flags.json));
     return [host, showHost(host)];
