@@ -95,7 +95,7 @@ test.skipIf(program('curl').missing || process.platform === 'win32')(
       async (fetch) => {
         const body = gzipSync(`{"password":"${TOKEN}","note":"it's $(here)"}`);
         await fetch('POST', '/login', { 'content-type': 'application/json', 'content-encoding': 'gzip' }, body);
-        await fetch('GET', '/reset');
+        await expect(fetch('GET', '/reset')).rejects.toThrow();
       },
     );
     const report = await call('reports.markdown', { ids: recorded.map(({ id }) => id) });

@@ -15,25 +15,35 @@ export type Side = 'request' | 'response';
 export type Find = (text: string) => [number, number] | undefined;
 
 const CONTEXT = 40;
+const SENDERS = { request: 'client', response: 'origin' };
 
 /** A redacted body in each way that the viewers read it. */
-export function bodyTexts(capture: RedactedCapture, { exchange, bytes }: Entry, side: Side): string[] {
+function bodyTexts(capture: RedactedCapture, { exchange, bytes }: Entry, side: Side): string[] {
   const content = bytes[side];
   if (!content?.length) return [];
   return searchTexts(bodySource(exchange, side, content)).map((text) => capture.withoutCopies(text));
 }
 
+function* sentTexts(capture: RedactedCapture, { exchange, messages }: Entry, side: Side): Generator<string> {
+  const protocol = protocolOf(exchange, messages);
+  for (const { message } of packetsOf(messages, protocol))
+    if (message.from === SENDERS[side])
+      yield* messageTexts(message, protocol).map((text) => capture.withoutCopies(text));
+}
+
+/** What the body filters look in: a side's body, and then its messages. */
+export const contentTexts = (capture: RedactedCapture, entry: Entry, side: Side): string[] => [
+  ...bodyTexts(capture, entry, side),
+  ...sentTexts(capture, entry, side),
+];
+
 function* placesOf(capture: RedactedCapture, entry: Entry, side: Side): Generator<[place: string, text: string]> {
-  const { exchange, messages } = entry;
+  const { exchange } = entry;
   if (side === 'request') for (const url of [exchange.url, percentDecode(exchange.url)]) yield ['URL', url];
   for (const line of fieldLines([...(exchange[side]?.headers ?? []), ...(exchange[`${side}Trailers`] ?? [])]))
     yield [`${side} header`, line];
   for (const text of bodyTexts(capture, entry, side)) yield [`${side} body`, text];
-  const protocol = protocolOf(exchange, messages);
-  for (const { message } of packetsOf(messages, protocol)) {
-    if ((message.from === 'client') !== (side === 'request')) continue;
-    for (const text of messageTexts(message, protocol)) yield [`${message.from} message`, capture.withoutCopies(text)];
-  }
+  for (const text of sentTexts(capture, entry, side)) yield [`${SENDERS[side]} message`, text];
 }
 
 /** The first match on one side of a redacted entry, as a line with its place and the text around it. */

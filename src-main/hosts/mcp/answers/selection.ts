@@ -1,7 +1,7 @@
 import { compileFilter, type KeyName, Subject, type Term, termsOf } from '../../../../src-shared/filter/index.ts';
 import type { Entry } from '../../../capture/formats/entry.ts';
 import type { RedactedCapture } from '../../../features/reports/redacted-capture.ts';
-import { bodyTexts } from './places.ts';
+import { contentTexts } from './places.ts';
 
 /** Keys whose values redaction never changes. */
 const PUBLIC_KEYS = new Set<KeyName>([
@@ -53,7 +53,8 @@ export function select(capture: RedactedCapture, text: string): Selection {
   const narrowing = (root.type === 'and' ? root.children : []).flatMap((node) =>
     (node.type === 'key' || node.type === 'flag') && isPublic(node) ? text.slice(node.start, node.end) : [],
   );
-  const withBodies = (entry: Entry): Subject => new Subject(entry.exchange, (side) => bodyTexts(capture, entry, side));
+  const withBodies = (entry: Entry): Subject =>
+    new Subject(entry.exchange, (side) => contentTexts(capture, entry, side));
   return {
     candidates: narrowing.length > 0 ? stored(narrowing.join(' ')) : capture.ids,
     test: (id) =>
