@@ -3,6 +3,7 @@ import { BODY_PARTS, MARK_COLORS } from '../model/index.ts';
 import { content, hasOneBody, headers, httpUrl, method, ONE_BODY } from '../rules/fields.ts';
 import { call } from './call.ts';
 import { exchangeDetail, exchangeSummary, streamMessage } from './exchange-shapes.ts';
+import { MAX_FLOW_STEPS } from './flows.ts';
 import { exchangeId as id } from './traffic.ts';
 
 const MB = 1024 * 1024;
@@ -48,6 +49,24 @@ const finding = z.object({
   exchanges: z.array(z.int()),
   count: z.int().describe('How many exchanges are behind it, of which `exchanges` names at most 10,000.'),
   fix: z.object({ text: z.string(), code: z.string().optional() }),
+});
+
+const occurrence = z.object({
+  id: z.int(),
+  method: z.string(),
+  url: z.string(),
+  place: z.string().describe('`URL`, `body`, `message` or a header, as `Cookie header`.'),
+  encodings: z.array(z.string()),
+});
+
+const step = z.object({
+  id: z.int().describe('The recorded exchange.'),
+  replayId: z.int().optional().describe('The new one. Absent if the request was not sent.'),
+  url: z.string(),
+  ok: z.boolean(),
+  expected: z.number().optional(),
+  status: z.number().optional(),
+  error: z.string().optional(),
 });
 
 const prompt = z.discriminatedUnion('kind', [
@@ -149,6 +168,25 @@ export const controlApi = {
     'POST /exchanges/{id}/replay',
     "Sends an exchange's request again as it was, and gives the new exchange.",
     exchangeDetail,
+  ),
+  'control.replayFlow': call(
+    z.object({
+      ids: z.array(id).min(1).max(MAX_FLOW_STEPS),
+      keepGoing: z.boolean().default(false).describe('Goes on after a step that fails.'),
+    }),
+  ).stable(
+    'POST /replay',
+    'Sends exchanges again in their order, carrying values such as tokens from each new response to later requests.',
+    z.object({ ok: z.boolean().describe('Every step was sent, and got its recorded status.'), steps: z.array(step) }),
+  ),
+  'control.trace': call(z.object({ value: z.string().min(1).max(65_536) })).stable(
+    'POST /trace',
+    'Finds the response that gave a value and the requests that carried it, in any of the usual encodings.',
+    z.object({
+      givenBy: occurrence.optional().describe('The first response that holds it.'),
+      carriers: z.array(occurrence).describe('The first 500 requests that carried it.'),
+      ids: z.array(z.int()).describe('Of every request that carried it.'),
+    }),
   ),
   'control.findings': call(z.object({ filter })).stable(
     'GET /findings',

@@ -15,6 +15,7 @@ import type { ControlWorker } from './control-worker.ts';
 import workerPath from './control-worker.ts?modulePath';
 import { Follower } from './follower.ts';
 import { draftOf } from './send-draft.ts';
+import { noSuchExchange } from './summary.ts';
 
 interface Parts {
   core: Core;
@@ -25,6 +26,14 @@ interface Parts {
 }
 
 const IDLE_MS = 10 * 60_000;
+
+/** A name for a long call, under which it is cancelled if its caller leaves, since nobody else could stop it. */
+function jobOf(signal: AbortSignal | undefined, cancel: (job: string) => Promise<void>): string {
+  const job = randomUUID();
+  signal?.throwIfAborted();
+  signal?.addEventListener('abort', () => void cancel(job));
+  return job;
+}
 
 /** What scripts, tests and commands ask of a running engine. */
 export function createControl({ core, ca, captures, call }: Parts): Feature<typeof controlApi> {
@@ -39,14 +48,11 @@ export function createControl({ core, ca, captures, call }: Parts): Feature<type
   }
 
   async function checkExists(id: number): Promise<void> {
-    if (!(await call('traffic.exchange', { id })))
-      throw new UserError(`The capture has no exchange ${id}.`, 'not-found');
+    if (!(await call('traffic.exchange', { id }))) throw noSuchExchange(id);
   }
 
-  /** A caller that leaves cancels its request, since nobody else could. */
   async function send(subject: Subject, signal?: AbortSignal): Promise<ExchangeDetail> {
-    const run = randomUUID();
-    signal?.addEventListener('abort', () => void call('composer.cancel', { run }));
+    const run = jobOf(signal, (run) => call('composer.cancel', { run }));
     const { exchange } = await call('composer.send', { run, subject });
     return call('control.exchange', { id: exchange.id });
   }
@@ -83,9 +89,19 @@ export function createControl({ core, ca, captures, call }: Parts): Feature<type
         await checkExists(id);
         return send({ capture: 'live', id }, signal);
       },
+      async 'control.replayFlow'({ ids, keepGoing }, signal) {
+        const held = new Set(await captures.select({ capture: 'live', filter: '', ids }));
+        const missing = ids.find((id) => !held.has(id));
+        if (missing) throw noSuchExchange(missing);
+        const job = jobOf(signal, (job) => call('flows.cancel', { job }));
+        const { state, results } = await call('flows.replay', { selection: { ids }, keepGoing, job });
+        return { ok: state === 'done' && results.every(({ ok }) => ok), steps: results };
+      },
+      async 'control.trace'({ value }, signal) {
+        return call('flows.trace', { value, job: jobOf(signal, (job) => call('flows.cancel', { job })) });
+      },
       async 'control.findings'({ filter }, signal) {
-        const job = randomUUID();
-        signal?.addEventListener('abort', () => void call('insights.cancel', { job }));
+        const job = jobOf(signal, (job) => call('insights.cancel', { job }));
         const { findings, omitted } = await call('insights.analyze', { selection: { filter }, job });
         return { findings, omitted: omitted.findings };
       },

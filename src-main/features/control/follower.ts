@@ -3,6 +3,7 @@ import type { Ended } from '../../../src-shared/api/control.ts';
 import type { ExchangeSummary } from '../../../src-shared/api/exchange-shapes.ts';
 import { parseFilter } from '../../../src-shared/filter/index.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
+import { now, wallTime } from '../../base/clock.ts';
 import type { Core } from '../../base/core/core.ts';
 import { Jobs } from '../../base/jobs.ts';
 import type { Thread } from '../../base/workers/thread.ts';
@@ -18,6 +19,9 @@ interface Wait {
   after?: number;
   since?: string;
 }
+
+/** A time on the system's clock as exchanges are stamped, which can be up to half a second apart from it. */
+const recordedTime = (time: string): number => Date.parse(time) + Math.trunc(wallTime(now()) - Date.now());
 
 /** Follows the exchanges of the live capture as they end. */
 export class Follower {
@@ -51,16 +55,16 @@ export class Follower {
   /** The position is taken before looking back, so that an exchange that ends meanwhile is seen one way or the other. */
   async wait({ filter, timeout, after, since }: Wait, caller?: AbortSignal): Promise<ExchangeSummary> {
     parseFilter(filter);
-    const deadline = performance.now() + timeout * 1000;
+    const deadline = now() + timeout * 1000;
     let position = await this.#now();
     if (after !== undefined || since !== undefined) {
-      const range: [number, number] | undefined = since ? [Date.parse(since), Number.MAX_SAFE_INTEGER] : undefined;
+      const range: [number, number] | undefined = since ? [recordedTime(since), Number.MAX_SAFE_INTEGER] : undefined;
       const query = { path: this.captures.pathOf('live'), criteria: { filter, range }, after: after ?? 0 };
       const past = await this.#until(caller, undefined, (signal) => this.thread.call('firstEnded', query, { signal }));
       if (past) return past;
     }
     const what = filter.trim() ? `that matches ${filter.trim()} ` : '';
-    const late = { ms: deadline - performance.now(), message: `No exchange ${what}ended within ${timeout} s.` };
+    const late = { ms: deadline - now(), message: `No exchange ${what}ended within ${timeout} s.` };
     return this.#until(caller, late, async (signal) => {
       for (;;) {
         signal.throwIfAborted();

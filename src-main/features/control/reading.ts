@@ -1,22 +1,18 @@
 import type { PageQuery } from '../../../src-shared/api/control.ts';
 import type { ExchangeDetail, ExchangeSummary, StreamMessage } from '../../../src-shared/api/exchange-shapes.ts';
 import { BODY_PARTS, type BodyPart, type Exchange } from '../../../src-shared/model/index.ts';
-import { UserError } from '../../../src-shared/user-error.ts';
 import { bodySource, storedPart } from '../../capture/decode/stored-body.ts';
 import type { Entry } from '../../capture/formats/entry.ts';
 import type { CaptureReader, Criteria } from '../../capture/store/capture-reader.ts';
 import { Matcher } from '../../capture/store/query/matcher.ts';
 import { readSummaries } from '../../capture/store/query/summaries.ts';
 import { publicDetail, publicMessage } from './detail.ts';
-import { publicSummary } from './summary.ts';
+import { noSuchExchange, publicSummary } from './summary.ts';
 
 const MAX_PAGE_BYTES = 16 * 1024 * 1024;
 
 /** Called between the steps of a scan, to yield the thread or to throw. */
 export type Pause = () => Promise<void>;
-
-export const noSuchExchange = (id: number): UserError =>
-  new UserError(`The capture has no exchange ${id}.`, 'not-found');
 
 /** The matching ids past `beyond`, a step at a time, rising or falling. Only the steps that are taken cost time. */
 function* stepsFrom(

@@ -1,5 +1,9 @@
 import type { ExchangeSummary } from '../../../src-shared/api/exchange-shapes.ts';
+import { UserError } from '../../../src-shared/user-error.ts';
 import type { Summary } from '../../capture/store/capture-reader.ts';
+
+export const noSuchExchange = (id: number): UserError =>
+  new UserError(`The capture has no exchange ${id}.`, 'not-found');
 
 /** A stored summary as programs get it. Every key is always there, and is `null` where it has no value. */
 export function publicSummary(summary: Summary): ExchangeSummary {

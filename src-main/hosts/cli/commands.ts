@@ -3,6 +3,11 @@ import { analyzeCommand } from './analyze.ts';
 import { convertCommand } from './convert.ts';
 import { doctorCommand } from './doctor.ts';
 import { listCommand } from './list.ts';
+import { clearCommand } from './remote/clear.ts';
+import { rulesCommand } from './remote/rules.ts';
+import { showCommand } from './remote/show.ts';
+import { tailCommand } from './remote/tail.ts';
+import { waitCommand } from './remote/wait.ts';
 import { replayCommand } from './replay/command.ts';
 import { runCommand } from './run.ts';
 import { sendCommand } from './send/command.ts';
@@ -16,6 +21,11 @@ export const COMMANDS: (() => Command)[] = [
   replayCommand,
   convertCommand,
   listCommand,
+  showCommand,
+  tailCommand,
+  waitCommand,
+  rulesCommand,
+  clearCommand,
   analyzeCommand,
   doctorCommand,
 ];

@@ -12,7 +12,7 @@ export interface EngineFlags extends Omit<EngineOptions, 'dataDir' | 'identifyAp
   json?: boolean;
 }
 
-function port(text: string): number {
+export function port(text: string): number {
   if (/^\d{1,5}$/.test(text) && Number(text) <= 65535) return Number(text);
   throw new InvalidArgumentError('A port is a number from 0 to 65535.');
 }

@@ -1,10 +1,14 @@
 import { once } from 'node:events';
 import { setImmediate } from 'node:timers/promises';
 import { Command } from 'commander';
+import { publicSummary } from '../../features/control/summary.ts';
+import { checkFilter } from './check-filter.ts';
 import { warnOfProblems, withFileJobs } from './file-job.ts';
-import { jsonLine, textLine } from './list-lines.ts';
+import { listLine } from './list-lines.ts';
+import { reach, type TargetFlags, withTarget } from './remote/flags.ts';
+import { print } from './terminal.ts';
 
-interface ListFlags {
+interface ListFlags extends TargetFlags {
   filter?: string;
   json?: boolean;
 }
@@ -17,18 +21,26 @@ cause of a failure. On a terminal a long URL is cut to fit; when piped it is
 whole. FILE is anything that convert reads, or a capture that is being recorded.
 
 Examples:
+  tapline list --filter is:error
   tapline list session.har
   tapline list login.tapline --filter 'status>=400 or is:failed' --json`;
 
-async function list(file: string, { filter = '', json }: ListFlags): Promise<void> {
-  const [{ filterWarning, parseFilter }, { asCapture }, { CaptureReader }] = await Promise.all([
-    import('../../../src-shared/filter/index.ts'),
+async function listRunning({ filter = '', json, ...flags }: ListFlags): Promise<void> {
+  const tapline = await reach(flags);
+  let cursor: string | undefined;
+  do {
+    // A small first page shows at once, however rare the matches are.
+    const { exchanges, next } = await tapline.request('GET /exchanges', { filter, cursor, limit: cursor ? 1000 : 100 });
+    await print(exchanges.map((summary) => listLine(summary, json)).join(''));
+    cursor = next ?? undefined;
+  } while (cursor);
+}
+
+async function listFile(file: string, { filter = '', json }: ListFlags): Promise<void> {
+  const [{ asCapture }, { CaptureReader }] = await Promise.all([
     import('../../capture/formats/as-capture.ts'),
     import('../../capture/store/capture-reader.ts'),
   ]);
-  parseFilter(filter);
-  const warning = filterWarning(filter);
-  if (warning) process.stderr.write(`tapline: ${warning.message}\n`);
   const { stdout } = process;
   await withFileJobs(async (step, signal) => {
     const { capture, report } = await asCapture(file, step('Reading'));
@@ -37,7 +49,7 @@ async function list(file: string, { filter = '', json }: ListFlags): Promise<voi
     try {
       let batch = '';
       for (const summary of reader.summaries({ filter })) {
-        batch += `${json ? jsonLine(summary) : textLine(summary, stdout.isTTY ? stdout.columns : undefined)}\n`;
+        batch += listLine(publicSummary(summary), json);
         if (batch.length < BATCH_CHARACTERS) continue;
         // Either wait lets a signal or a closed pipe be heard.
         await (stdout.write(batch) ? setImmediate(undefined, { signal }) : once(stdout, 'drain', { signal }));
@@ -50,11 +62,16 @@ async function list(file: string, { filter = '', json }: ListFlags): Promise<voi
   });
 }
 
+async function list(file: string | undefined, flags: ListFlags): Promise<void> {
+  await checkFilter(flags.filter ?? '');
+  return file === undefined ? listRunning(flags) : listFile(file, flags);
+}
+
 export function listCommand(): Command {
-  return new Command('list')
-    .summary("list a file's exchanges")
-    .description('Lists the exchanges in a file, one a line.')
-    .argument('<file>', 'a capture, a HAR, or a Fiddler or Charles session')
+  return withTarget(new Command('list'))
+    .summary('list the exchanges of the running Tapline, or of a file')
+    .description('Lists the exchanges of the running Tapline, or those in a file, one a line.')
+    .argument('[file]', 'a capture, a HAR, or a Fiddler or Charles session')
     .option('--filter <expr>', 'list only the exchanges that match')
     .option('--json', 'print each exchange as one line of JSON')
     .addHelpText('after', HELP)

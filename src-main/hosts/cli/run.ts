@@ -1,40 +1,13 @@
-import { constants } from 'node:os';
 import { Command } from 'commander';
-import { codeOf, messageOf } from '../../../src-shared/user-error.ts';
 import type { Engine } from '../../engine/engine.ts';
 import { explainNothingCaptured } from '../../features/devices/terminal/nothing-captured.ts';
 import { type EngineFlags, withEngineFlags } from './engine-flags.ts';
-import { onStopSignal } from './stop-signals.ts';
+import { hasStarted, runChild } from './run-child.ts';
 import { warn } from './terminal.ts';
 
 interface RunFlags extends EngineFlags {
   verify?: boolean;
-}
-
-/** The exit codes that shells give. */
-const NOT_FOUND = 127;
-const NOT_EXECUTABLE = 126;
-const SIGNALLED = 128;
-
-/** Runs a program to its end, on our terminal, and gives the exit code that a shell would. */
-async function runChild(program: string, args: string[], env: NodeJS.ProcessEnv): Promise<number> {
-  // Unlike Node's own, this finds and quotes for the `.cmd` files that npm and flutter are on Windows.
-  const { default: spawn } = await import('cross-spawn');
-  const child = spawn(program, args, { env, stdio: 'inherit' });
-  onStopSignal((signal) => {
-    // A terminal sends Ctrl+C to the child as well, and many programs take a second one as an order to quit at once.
-    const fromKeyboard = (signal === 'SIGINT' || signal === 'SIGBREAK') && process.stdin.isTTY;
-    if (!fromKeyboard) child.kill(process.platform === 'win32' ? 'SIGTERM' : signal);
-  });
-  return new Promise((resolve) => {
-    child.on('close', (code, signal) => resolve(signal ? SIGNALLED + constants.signals[signal] : (code ?? 1)));
-    child.on('error', (error) => {
-      const missing = codeOf(error) === 'ENOENT';
-      const cause = codeOf(error) === 'EACCES' ? 'it is not executable' : messageOf(error);
-      warn(`Cannot run ${program}: ${missing ? 'there is no such command' : cause}.`);
-      resolve(missing ? NOT_FOUND : NOT_EXECUTABLE);
-    });
-  });
+  attach?: boolean;
 }
 
 /** The id of the live capture's last exchange. A file given to `--capture` may hold some from the start. */
@@ -45,6 +18,7 @@ async function newestId(engine: Engine): Promise<number | undefined> {
 }
 
 async function run(program: string, args: string[], flags: RunFlags): Promise<never> {
+  if (flags.attach) process.exit(await (await import('./remote/attach.ts')).runAttached(program, args, flags));
   const [{ startHost }, { proxiedEnvironment }, { describeVerification }] = await Promise.all([
     import('./host.ts'),
     import('../../features/devices/terminal/variables.ts'),
@@ -64,8 +38,7 @@ async function run(program: string, args: string[], flags: RunFlags): Promise<ne
     if (process.stderr.isTTY) warn(`Watch the traffic at ${addresses.inspector}`);
     const before = await newestId(engine);
     code = await runChild(program, args, env);
-    const started = code !== NOT_FOUND && code !== NOT_EXECUTABLE;
-    if (started && (await newestId(engine)) === before) warn(explainNothingCaptured(program));
+    if (hasStarted(code) && (await newestId(engine)) === before) warn(explainNothingCaptured(program));
     const verification = await engine.call('rules.verify');
     if (flags.verify && !verification.ok) {
       warn(`Verification failed.\n${describeVerification(verification)}`);
@@ -86,10 +59,11 @@ export function runCommand(): Command {
     .argument('<command>', 'the program to run')
     .argument('[arguments...]', 'its arguments')
     .option('--verify', 'exit 1 if a rule with "times" was not used up, or strict mode refused a request')
+    .option('--attach', 'record into the running Tapline; --port chooses among several, and --rules apply meanwhile')
     .passThroughOptions()
     .addHelpText(
       'after',
-      '\nExamples:\n  tapline run --capture build.tapline -- git fetch\n  tapline run --rules mocks.json --verify -- npm test',
+      '\nExamples:\n  tapline run --capture build.tapline -- git fetch\n  tapline run --rules mocks.json --verify -- npm test\n  tapline run --attach -- curl https://example.com',
     )
     .action(run);
 }

@@ -11,6 +11,20 @@ export function printable(text: string): string {
   });
 }
 
+/** `JSON.stringify` leaves these as they are, and a terminal or a reader of lines acts on them. */
+const UNESCAPED = /[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g;
+
+/** A value as one line of JSON that a terminal only shows. */
+export const safeJson = (value: unknown): string =>
+  JSON.stringify(value).replace(
+    UNESCAPED,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+
+/** Writes to stdout, and resolves once the text has left, so that neither a slow reader nor an exit loses any. */
+export const print = (text: string): Promise<void> =>
+  new Promise((resolve) => process.stdout.write(text, () => resolve()));
+
 export const MESSAGE_PREFIX = 'tapline: ';
 
 /** Says something on stderr. Further lines are indented, so that captured text cannot pass for a message. */

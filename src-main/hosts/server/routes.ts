@@ -106,7 +106,8 @@ export async function respond(site: Site, request: IncomingMessage, response: Se
     const status = statusOf(error);
     if (status === 401) response.setHeader('www-authenticate', 'Bearer');
     if (!isV1(request.url ?? '')) return sendText(response, `${messageOf(error)}\n`, status);
-    if (status === 500) site.engine.core.options.log?.(`${request.url} failed: ${(error as Error).stack}`);
+    if (status === 500 && !response.destroyed)
+      site.engine.core.options.log?.(`${request.url} failed: ${(error as Error).stack}`);
     sendError(response, error instanceof Refusal ? new UserError(error.message, codeOfStatus(status)) : error);
   }
 }

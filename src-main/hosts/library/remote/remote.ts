@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { ExchangeDetail, ExchangeSummary } from '../../../../src-shared/api/exchange-shapes.ts';
 import type { ApiRoute, RouteInput, RouteOutput } from '../../../../src-shared/api/stable.ts';
-import { type RuleInput, ruleLabel, ruleSchema } from '../../../../src-shared/rules/index.ts';
+import { type RuleInput, ruleSchema } from '../../../../src-shared/rules/index.ts';
 import { describeIssues } from '../../../../src-shared/schema-issues.ts';
 import { codeOf, UserError } from '../../../../src-shared/user-error.ts';
 import { dataDirOf } from '../../../base/files/data-dir.ts';
@@ -12,6 +12,7 @@ import type { ExpectOptions, MockResponse, UrlPattern } from '../mocks/options.t
 import { type ApiAddress, ApiConnection, type RouteArguments } from './connection.ts';
 import { readEvents, type TaplineEvent } from './events.ts';
 import { findRunning, type Status } from './find.ts';
+import { verificationOf } from './verification.ts';
 
 /** A data folder, by default the usual one, with the proxy's port if several Taplines run on it. Or an address. */
 export type ConnectOptions = { dataDir?: string; port?: number } | ApiAddress;
@@ -119,12 +120,8 @@ export class RemoteTapline {
 
   /** Throws a `VerificationError` if a rule with `times` that this client added is not used up. */
   async verify(): Promise<void> {
-    const { rules } = await this.request('GET /rules');
-    const unused = rules.flatMap(({ id, hits, rule: { times = 0, name } }, index) =>
-      this.#ruleIds.has(id) && hits < times ? [{ rule: ruleLabel(index, name), times, hits }] : [],
-    );
-    if (unused.length === 0) return;
-    throw new VerificationError({ ...(await this.request('GET /verification')), ok: false, unused }, []);
+    const verification = await verificationOf(this.#connection, [...this.#ruleIds]);
+    if (!verification.ok) throw new VerificationError(verification, []);
   }
 
   /** Events until the loop is left, this client is closed or Tapline stops. The first, `ready`, says that they flow. */
