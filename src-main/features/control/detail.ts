@@ -28,9 +28,10 @@ const startOf = (text: Buffer, bytes: number): string =>
 
 function payloadOf(source: BodySource, maxBytes: number, note?: string): Payload {
   const body = identify(source);
-  // A multipart body is text only while its files are.
-  const text = body.bytes.length === 0 || (isText(body) && (body.kind !== 'multipart' || isUtf8(body.bytes)));
-  const bytes = text ? utf8Of(body) : body.bytes;
+  // A multipart body has no one charset. Like any body that the viewers call binary, it is text if it is valid UTF-8.
+  const decodable = isText(body) && body.kind !== 'multipart';
+  const text = decodable || isUtf8(body.bytes);
+  const bytes = decodable ? utf8Of(body) : body.bytes;
   const cut =
     bytes.length > maxBytes && `Only the first ${formatBytes(maxBytes)} of ${formatBytes(bytes.length)} are given.`;
   return {
