@@ -3,8 +3,12 @@ const SECRET_ENDING = new RegExp(
   `(${[
     'tokens?',
     'secrets?',
-    'pass(word|wd|phrase|code)s?(confirm(ation)?|hash|again)?',
+    'pass(wor[dt]|wd|phrase|code)s?(confirm(ation)?|hash|again)?',
     'pwd',
+    '(new|old|user|admin|login|db)(pw|pass)',
+    '(secret|security)answer',
+    'mnemonic',
+    '(seed|recovery)phrase',
     'credentials?',
     'authori[sz]ation(code)?',
     'authentication',
@@ -17,7 +21,7 @@ const SECRET_ENDING = new RegExp(
     '[cx]srf',
     'sess(ion)?id',
     'saml(response|request)',
-    '(auth|device|mfa|otp|verification|recovery)code',
+    '(auth|device|mfa|otp|verification|recovery|backup|security|pin)code',
     '(api|app|access|secret|private|auth|session|client|subscription|license|signing|functions)key(id)?s?',
     '(master|application|admin|account|consumer|encryption|service|shared|server|developer|write|hmac|ssh|deploy)keys?',
     'secretkeybase',
@@ -31,6 +35,7 @@ const SECRET_WORDS = new Set([
   'pw',
   'psw',
   'pswd',
+  'psk',
   'otp',
   'totp',
   'pin',
@@ -45,7 +50,7 @@ const SECRET_PARAMETERS = new Set(['code', 'key', 'ticket']);
 
 /** Words that say which copy or form of a value it is, so that `password_new` is judged as `password`. */
 const QUALIFIER =
-  /^(\d+|v\d|new|old|current|previous|repeat(ed)?|confirm(ed|ation)?|again|retype|verify|verification|check|plain|raw|clear|text|hash(ed)?|encrypted|enc|b64|base64|hex|value|input|field|prod|dev|test|live)$/;
+  /^(\d+(st|nd)?|v\d|first|second|copy|te?mp|new|old|current|previous|repeat(ed)?|confirm(ed|ation)?|again|retyped?|reenter(ed)?|verify|verification|check|plain|raw|clear|text|hash(ed)?|encrypted|enc|b64|base64|hex|value|input|field|prod(uction)?|staging|dev|test|live)\d?$/;
 /** Keys that name or sort something, and open nothing. */
 const HARMLESS_KEY = /(websocket|idempotency|cache|surrogate|public|partition|sort|routing|primary|row|object)key$/;
 
@@ -56,20 +61,30 @@ const wordsOf = (name: string): string[] =>
     .toLowerCase()
     .match(/[a-z\d]+/g) ?? [];
 
+/** Whether a name passes a test, as it is or without its qualifiers, such as `_new` or `_for_admin`. */
+function holdsOfStem(name: string, test: (words: string[], last: string) => boolean): boolean {
+  const words = wordsOf(name);
+  for (;;) {
+    const last = words.pop();
+    if (last === undefined) return false;
+    if (test([...words, last], last)) return true;
+    if (QUALIFIER.test(last)) continue;
+    if (!words.includes('for')) return false;
+    words.length = words.lastIndexOf('for');
+  }
+}
+
+const endsAsSecret = (words: string[], last: string): boolean =>
+  SECRET_WORDS.has(last.replace(/\d$/, '')) || SECRET_ENDING.test(words.join(''));
+
 /** Whether a field, a variable or a header with this name holds a secret. */
 export function isSecretName(name: string): boolean {
-  for (const words = wordsOf(name); words.length > 0; words.pop()) {
-    const last = words.at(-1) ?? '';
-    if (SECRET_WORDS.has(last.replace(/\d$/, '')) || SECRET_ENDING.test(words.join(''))) return true;
-    if (!QUALIFIER.test(last)) break;
-  }
-  return /^[A-Z\d_]+$/.test(name) && isVendorKey(name);
+  return holdsOfStem(name, endsAsSecret) || (/^[A-Z\d_]+$/.test(name) && isVendorKey(name));
 }
 
 /** Each service has its own name for the header or environment variable of its key, as in `DD-APPLICATION-KEY`. */
 export function isVendorKey(name: string): boolean {
-  const words = wordsOf(name);
-  return words.length > 1 && words.at(-1) === 'key' && !HARMLESS_KEY.test(words.join(''));
+  return holdsOfStem(name, (words, last) => words.length > 1 && last === 'key' && !HARMLESS_KEY.test(words.join('')));
 }
 
 export const isSecretParameter = (name: string): boolean =>

@@ -6,8 +6,17 @@ import type { Secrets } from './secrets.ts';
 
 const JWT = /(?<![\w-])eyJ[\w-]{8,}\.[\w-]{2,}(?:\.[\w-]*){1,3}/g;
 const PRIVATE_KEY = /(-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----)((?:(?!-----)[^"]){1,20000})/g;
+/** Keys whose issuers mark them with a prefix: Stripe, OpenAI and Anthropic, GitHub, GitLab, Slack, Google and npm. */
+const PREFIXED_KEY =
+  /(?<![\w+/-])(?:[sr]k_(?:live|test)_|whsec_|sk-(?:proj|ant)-|gh[pousr]_|github_pat_|glpat-|xox[abprs]-|AIza|npm_(?=[A-Za-z\d]{36}))[\w-]{20,300}/g;
+/** A header as a JSON pair. Only headers' names count, since `["password", "email"]` is a list of fields. */
+const HEADER_PAIR =
+  /(\[\s{0,100}"((?:proxy-)?authorization|(?:set-)?cookie|x-[\w-]{1,100})",\s{0,100}")((?:[^"\\\n]|\\.){1,8192})(?="\s{0,100}\])/gi;
+/** A setting whose name is an attribute's value: `<add key="Token" value="…"/>`, `<entry name="Token">…</entry>`. */
+const XML_SETTING =
+  /(<[\w:.-]{1,100} (?:name|key)="([\w.:-]{1,100})"(?:\s{1,100}value="|>(?=[^<]{1,8192}<\/(?:property|entry|string|param|parameter|setting)>)))([^"<]+)/g;
 const BEARER = /(\bBearer )([\w.~+/=-]{16,})/g;
-const URL_PASSWORD = /(\b(?:https?|wss?|ftp):\/\/[^\s/:@"']{0,200}:)([^\s/@"']{1,200})(?=@)/gi;
+const URL_PASSWORD = /(\b[a-z][a-z\d+]{1,20}:\/\/[^\s/:@"']{0,200}:)([^\s/@"']{1,200})(?=@)/gi;
 /** In running text a value ends where its URL would. In a query or a form, only at the next parameter. */
 const PARAMETER_IN_TEXT = /((?:[?&#;]|\\u0026)([\w.%[\]-]{1,100})=)([^?&#\s"'<>\\]*)/g;
 const PARAMETER = /((?:^|[?&#])([^=&?#]{1,200})=)([^&#]*)/g;
@@ -40,6 +49,7 @@ function redactShapes(text: string, secrets: Secrets): string {
   const afterLead = (_: string, lead: string, value: string): string => lead + secrets.remove(value);
   return text
     .replace(JWT, (token) => secrets.remove(token))
+    .replace(PREFIXED_KEY, (key) => secrets.remove(key))
     .replace(PRIVATE_KEY, afterLead)
     .replace(BEARER, afterLead)
     .replace(URL_PASSWORD, afterLead);
@@ -69,10 +79,12 @@ function redactHtmlField(tag: string, secrets: Secrets): string {
 /** Text of any kind: JSON members, URLs, XML elements, quoted values, configuration and the hidden fields of a page. */
 export function redactText(text: string, secrets: Secrets, yaml = false): string {
   let result = redactNamed(redactJson(text, secrets), PARAMETER_IN_TEXT, isSecretParameter, secrets);
-  if (/\n|\\n|^[\w.-]{1,100}(: | =)|^export /.test(result)) result = redactLines(result, secrets, yaml);
-  result = redactNamed(result, FIRST_PARAMETER, isSecretName, secrets);
-  result = redactNamed(result, HEADER_LINE, isSecretName, secrets);
-  result = redactLiterals(redactNamed(result, XML_ELEMENT, isSecretName, secrets), secrets);
+  if (yaml || /[\r\n]|\\n|^[\w.-]{1,100}(: | =)|^(export|set|machine) |^\/\//.test(result))
+    result = redactLines(result, secrets, yaml);
+  for (const pattern of [FIRST_PARAMETER, HEADER_LINE, HEADER_PAIR, XML_ELEMENT, XML_SETTING]) {
+    result = redactNamed(result, pattern, isSecretName, secrets);
+  }
+  result = redactLiterals(result, secrets);
   result = result.replace(HTML_FIELD, (tag) => redactHtmlField(tag, secrets));
   return redactShapes(result, secrets);
 }
