@@ -17,11 +17,13 @@ const MAX_REQUESTS = 50;
 const MAX_CHARACTERS = 2_000_000;
 const CURL = /(?:^|[\\/])curl(?:\.exe)?$/i;
 const CURL_CALL =
-  /(?:^|[\n|$>#%`;&❯➜])[ \t]*(?:(?:sudo|env|time|command|-\w+|\w+=(?:'[^'\n]*'|"[^"\n]*"|[^\s'"]*)) +){0,9}(?:\/[\w/]+\/)?curl(?:\.exe)?[ \t\u00a0]+\S/i;
+  /(?:^|[\n|$>#%`;&!❯➜]|\$\()[ \t]*(?:(?:sudo|timeout|watch|docker|kubectl)(?: +[\w./=:-]+){1,9} +)?(?:(?:sudo|env|time|watch|command|-\w+|\w+=(?:'[^'\n]*'|"[^"\n]*"|[^\s'"]*)) +){0,9}(?:\/[\w/]+\/)?curl(?:\.exe)?[ \t\u00a0]+\S/i;
 /** The last is a doubled quote inside JSON, as Firefox writes for Windows. */
 const CMD_SIGNS = /\s\^"|\s\^\r?$|\s\^ +-|\^[&%{\\]|[\s"@][a-z]:\\|^[ \t]*curl\.exe\s|[{[,:=] ?""[^\s,}\]]/im;
 /** Words that may come before the program's name, and change nothing that it sends. */
-const PREFIX = /^(?:sudo|env|time|command|-\w+|\w+=.*)$/s;
+const PREFIX = /^(?:env|time|command|-\w+|\w+=.*)$/s;
+/** Programs that run the command that follows their own arguments. */
+const WRAPPER = /^(?:sudo|timeout|watch|docker|kubectl)$/;
 
 export const looksLikeCurl = (text: string): boolean => CURL_CALL.test(text);
 
@@ -31,7 +33,7 @@ export const looksLikeCommand = (text: string): boolean =>
 
 /** cmd has no single quotes and continues no line with a backslash or a backtick. */
 function isForCmd(text: string): boolean {
-  if (/^[^"']*'|\s[\\`]\s+-/.test(text) || !CMD_SIGNS.test(text)) return false;
+  if (/^[^"']*'|\s[\\`]\s+-|[{[,:] ?`"/.test(text) || !CMD_SIGNS.test(text)) return false;
   return /\s\^"/.test(text) || !/\s\$?['‘“]/.test(text.replace(/"[^"]*"/g, '""').replace(/\\""/g, ''));
 }
 
@@ -51,8 +53,10 @@ function scriptOf(text: string): Script & { notes: string[] } {
 }
 
 function withoutPrefix(command: ShellCommand): ShellCommand {
-  const at = command.words.findIndex((word) => !PREFIX.test(word));
-  return CURL.test(command.words[at] ?? '') ? { ...command, words: command.words.slice(at) } : command;
+  const { words } = command;
+  const first = words.findIndex((word) => !PREFIX.test(word));
+  const at = WRAPPER.test(words[first] ?? '') ? words.findIndex((word) => CURL.test(word)) : first;
+  return CURL.test(words[at] ?? '') ? { ...command, words: words.slice(at) } : command;
 }
 
 /** What a command prints, where that is plain from its words. */

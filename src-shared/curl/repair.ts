@@ -1,13 +1,19 @@
 import { SWITCHES, TAKE_VALUE } from './options.ts';
 
 const PROMPT =
-  /^[ \t]*(?:[$%>#❯➜]|(?:PS )?[A-Z]:\\[^>\n]*>|PS [^>\n]*>|\S*\w@[\w.-]+[^\n$#%]{0,200}[$#%]) *(?=curl|sudo |Invoke-|\$session)/gm;
+  /^[ \t]*(?:[$%>#!❯➜]|(?:PS )?[A-Z]:\\[^>\n]*>|PS [^>\n]*>|\S*\w@[\w.-]+[^\n$#%]{0,200}[$#%]) *(?=curl|sudo |Invoke-|\$session)/gm;
 const CURLY = /[‘’‚“”„]/g;
 const DASH = /(?<=\s)-?[–—−‑][-–—−‑]?([A-Za-z][\w.-]*)/y;
 /** A mark that continued a line, in a text whose line breaks are gone, or that belongs to another shell. */
 const CONTINUATION =
   /(?:[\\^`][ \t\u00a0]*(?:\r?\n[ \t]*(?:> )?)+(?=\S)|[\\^`][ \t\u00a0]+(?=[-–—'"‘“]|http|\$')|(?<=\s)\\(?=-)|(?:\r?\n[ \t]*){1,5}(?=--?[A-Za-z]|[–—]))/y;
 const HERE_DOCUMENT = /<<-?[ \t]*["']?\w[\s\S]*/y;
+/** A string whose quotes are escaped with backticks, as in PowerShell. */
+const BACKTICKED = /"((?:[^"`\\\n]{0,8192}[{[,:=] ?`")(?:[^"`]|`.)*)"(?!\S)/y;
+/** A URL that a chat made into a link: `<URL>`, `<URL|text>` or `[text](URL)`. */
+const LINK = /<(https?:\/\/[^\s<>|']+)(?:\|[^<>\n]{0,2000})?>|\[[^\]\n]{1,2000}\]\((https?:\/\/[^\s()']+)\)/y;
+/** An unquoted URL with several parameters, which a shell would cut at the first `&`. */
+const BARE_QUERY = /https?:\/\/[^\s'"\\$`?]+\?[^\s'"\\$`&]*(?:&[\w.%[\]-]+=[^\s'"\\$`&;|]*)+(?!\S)/y;
 const STRAIGHT = /\$'(?:[^'\\]|\\.)*'|'[^']*'|"(?:[^"\\]|\\.)*"|\\./sy;
 /** A word processor curls the quotes inside a value too, so only one that ends the word closes it. */
 const CURLED =
@@ -29,7 +35,8 @@ export function unwrapped(given: string): string {
   const fenced = [...pasted.matchAll(/^[ \t]*```[\w-]*[ \t]*\r?\n(.*?)\r?\n[ \t]*```/gms)].map(([, code]) => code);
   const text = (fenced.length ? fenced.join('\n') : pasted)
     .replace(/^[\ufeff\u200b]+/, '')
-    .replace(/^\s*(`{1,3})(curl\s.*)\1\s*$/s, '$2');
+    .replace(/^\s*(`{1,3})(curl\s.*)\1\s*$/s, '$2')
+    .replace(/^\s*\w+="?\$\((curl\s.*)\)"?\s*$/s, '$1');
   const isQuoted = text
     .trim()
     .split('\n')
@@ -60,6 +67,15 @@ export function repaired(text: string): { text: string; notes: string[] } {
       take(CONTINUATION)
     )
       return ' ';
+    const link = startsWord && take(LINK);
+    if (link) return `'${(link[1] ?? link[2] ?? '').replaceAll('&amp;', '&')}'`;
+    const query = startsWord && take(BARE_QUERY)?.[0];
+    if (query) {
+      notes.add('The URL was read whole. A shell would end it at its first "&", unless it is in quotes.');
+      return `'${query}'`;
+    }
+    const backticked = startsWord && take(BACKTICKED)?.[1];
+    if (backticked) return `'${backticked.replace(/`(["`$])/g, '$1').replaceAll("'", "'\\''")}'`;
     const kept = (take(HERE_DOCUMENT) ?? (startsWord ? take(/#[^\n]*/y) : null) ?? take(STRAIGHT))?.[0];
     const hasCurledJson = kept !== undefined && /^'\s*[[{][^"]*”\s*:[^"]*$/.test(kept);
     if (kept !== undefined && !hasCurledJson) return kept;
