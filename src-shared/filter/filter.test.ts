@@ -209,11 +209,25 @@ test.each([
   ['!cdn', 'write -cdn'],
   ["path:'/me'", 'double quotes'],
   ['a&&b', 'put spaces'],
+  ['host contains shop', 'Did you mean host:?'],
+  ['method in (GET,POST)', 'method=a,b'],
+  ['status≥400', 'status>=400'],
+  ['type:javascript', 'type=js?'],
+  ['mime=application/JSON', 'mime=application/json'],
   ['method=GET and', '"and" needs a term on each side'],
   ['stauts >= 500', 'Did you mean "status"'],
 ])('%s loads, with a warning', (filter, message) => {
   expect(filterError(filter)).toBeUndefined();
   expect(filterWarning(filter).message).toContain(message);
+});
+
+test.each([
+  ['status:>=400', 'status>=400'],
+  ['size:<2 kb', 'size<2048'],
+  ['duration > 1.5 s', 'duration>1500'],
+  ['body:<a>', 'body:"<a>"'],
+])('%s means %s', (typed, meant) => {
+  expect(parseFilter(typed).test).toEqual(parseFilter(meant).test);
 });
 
 test('a filter that stored words which are now operators keeps its meaning', () => {

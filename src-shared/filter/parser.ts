@@ -1,5 +1,5 @@
 import { expandTerm, takesList } from './expand.ts';
-import { isFlagName } from './keys.ts';
+import { FILTER_KEYS, isFlagName, isKeyName } from './keys.ts';
 import { FilterError, type FilterNode, group, termsOf } from './syntax.ts';
 import { type Operator, resolveTerm } from './term.ts';
 
@@ -21,6 +21,14 @@ const SPACE = /\s*/y;
 const WORD = /[a-z]+(?![^\s)])/iy;
 const NEGATION = /-|not\s/iy;
 const LETTERS = /[a-z]*/iy;
+/** The colon of `status:>=400`, as issue trackers write it. */
+const COLON_BEFORE_COMPARISON = /:(?=[<>])/y;
+const SPACED_UNIT = /(?<=\d) (?:[kmg]?b|[um]?s|min)(?![^\s)])/iy;
+
+function kindOf(name: string): string | undefined {
+  const key = name.toLowerCase();
+  return isKeyName(key) ? FILTER_KEYS[key].kind : undefined;
+}
 
 /** A recursive-descent parser for one filter. */
 export class Parser {
@@ -121,6 +129,8 @@ export class Parser {
     const name = this.keyName();
     const spaced = name !== '' && this.at > start + name.length;
     const negated = name !== '' && this.skip('!');
+    const kind = this.extended ? kindOf(name) : undefined;
+    if (kind && kind !== 'text') this.take(COLON_BEFORE_COMPARISON);
     const operator = (name && OPERATORS.find((sign) => this.skip(sign))) || ':';
     if (this.extended && name) {
       if (operator === '=' && (spaced || takesList(name))) this.skip('=');
@@ -131,6 +141,7 @@ export class Parser {
     const quoted = this.text[this.at] === '"';
     const slashed = operator === '~' && this.text[this.at] === '/';
     let value = quoted || slashed ? this.delimited() : this.word();
+    if (!quoted && (kind === 'bytes' || kind === 'time')) value += this.take(SPACED_UNIT).trim();
     const listed = this.extended && !quoted && (operator === ':' || operator === '=') && takesList(name);
     while (listed && value.endsWith(',') && this.skipToValue())
       value = this.text.slice(valueStart, this.at) + this.word();

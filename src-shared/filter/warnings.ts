@@ -1,5 +1,5 @@
 import { compileTest } from './compile.ts';
-import { FILTER_KEYS, isFlagName } from './keys.ts';
+import { FILTER_KEYS, isFlagName, isKeyName } from './keys.ts';
 import { nearest } from './nearest.ts';
 import { filterError, readFilter } from './parse.ts';
 import { FilterError, type FilterNode, type KeyTerm } from './syntax.ts';
@@ -7,10 +7,53 @@ import { FilterError, type FilterNode, type KeyTerm } from './syntax.ts';
 /** The keys of which an exchange has one value, so that two different ones cannot both be required. */
 const SINGLE_VALUED = new Set(['method', 'host', 'port', 'status', 'type', 'scheme', 'client', 'app', 'color', 'id']);
 
+/** Operators of other query languages, and how each is written here. */
+const FOREIGN_OPERATORS = new Map(
+  Object.entries({
+    contains: ':',
+    like: ':',
+    in: '=a,b',
+    is: '=',
+    eq: '=',
+    equals: '=',
+    ne: '!=',
+    matches: '~',
+    gt: '>',
+    ge: '>=',
+    lt: '<',
+    le: '<=',
+  }),
+);
+const TYPE_NAMES = new Map(
+  Object.entries({
+    javascript: 'js',
+    script: 'js',
+    doc: 'html',
+    document: 'html',
+    stylesheet: 'css',
+    img: 'image',
+    ws: 'websocket',
+  }),
+);
+
+/** `host contains shop` is three words to look for in the URL. */
+function foreignOperator(nodes: FilterNode[], text: string): FilterError | undefined {
+  const words = nodes.map(({ start, end }) => text.slice(start, end).toLowerCase());
+  for (const [index, node] of nodes.entries()) {
+    const [key = '', word = ''] = words.slice(index, index + 2);
+    const operator = FOREIGN_OPERATORS.get(word);
+    if (operator && isKeyName(key))
+      return new FilterError(`This looks for "${key}" and "${word}" in the URL. Did you mean ${key}${operator}?`, node);
+  }
+  return undefined;
+}
+
 function aboutWord(word: string): string | undefined {
   const literal = `This looks for ${word} in the URL.`;
   if (word.startsWith('!')) return `${literal} To leave something out, write -${word.slice(1) || 'word'}.`;
   if (/^['‘’“”]|['‘’“”]$/.test(word)) return `${literal} Only straight double quotes group words.`;
+  const plain = word.replace('≥', '>=').replace('≤', '<=').replace('≠', '!=').replace('：', ':');
+  if (plain !== word) return `${literal} Did you mean ${plain}?`;
   if (word === '|' || word === '&') return `${literal} To join terms, write ${word === '|' ? 'or' : 'and'}.`;
   if (/^\/.*[\\^$|].*\/i?$/.test(word)) return `${literal} For a regex, write url~${word}.`;
   return /\S(&&|\|\|)|(&&|\|\|)\S/.test(word) ? `${literal} To join terms, put spaces around && and ||.` : undefined;
@@ -29,7 +72,9 @@ function aboutValue(term: KeyTerm): string | undefined {
   if (values && !values.some(compileTest(term))) {
     if (key === 'protocol' && /^https$/i.test(text)) return 'protocol is the HTTP version. Did you mean scheme=https?';
     if (key === 'error' && isFlagName(text)) return `Did you mean is:${text}?`;
-    const guess = nearest(key === 'method' || key === 'protocol' ? text.toUpperCase() : text.toLowerCase(), values);
+    const guess =
+      (key === 'type' && TYPE_NAMES.get(text.toLowerCase())) ||
+      nearest(key === 'method' || key === 'protocol' ? text.toUpperCase() : text.toLowerCase(), values);
     const all =
       values.length <= 8 ? ` The ${key === 'method' ? 'usual ones' : 'values'} are ${values.join(', ')}.` : '';
     return `"${text}" is not a known ${key}. Did you mean ${key}=${guess}?${all}`;
@@ -39,6 +84,8 @@ function aboutValue(term: KeyTerm): string | undefined {
     return 'These quotes are looked for too. Only straight double quotes enclose a value.';
   if (op !== 'equals' || !['host', 'path', 'url', 'mime', 'client', 'app'].includes(key)) return undefined;
   if (text.includes('*') && text !== '*') return `After "=" a star is not a wildcard. Did you mean ${key}:${text}?`;
+  if (key === 'mime' && /[A-Z]/.test(text))
+    return `Media types are in lower case. Did you mean mime=${text.toLowerCase()}?`;
   if (key === 'path' && !/^[/*]|:/.test(text)) return `A path begins with a slash. Did you mean path=/${text}?`;
   return key === 'url' && !text.includes('://') ? `url= takes the whole URL. Did you mean url:${text}?` : undefined;
 }
@@ -75,7 +122,9 @@ function warningIn(node: FilterNode, text: string): FilterError | undefined {
     return message ? new FilterError(message, node) : undefined;
   }
   const inner = node.children.map((child) => warningIn(child, text)).find(Boolean);
-  return inner ?? (node.type === 'and' ? contradiction(node.children) : undefined);
+  return (
+    inner ?? (node.type === 'and' ? (foreignOperator(node.children, text) ?? contradiction(node.children)) : undefined)
+  );
 }
 
 /**
