@@ -18,13 +18,15 @@ export function FindingCard({ finding, capture }: { finding: Finding; capture: s
             <h3>{FINDING_TITLES[id]}</h3>
             <p>{summary}</p>
           </div>
-          <p className={styles.cost}>
-            <strong>{formatDuration(wallMs)}</strong>
-            <span>of wall time</span>
-            <span>
-              Summed: {formatDuration(costMs)} {costOf}
-            </span>
-          </p>
+          {costOf && (
+            <p className={styles.cost}>
+              <strong>{formatDuration(wallMs)}</strong>
+              <span>of wall time</span>
+              <span>
+                Summed: {formatDuration(costMs)} {costOf}
+              </span>
+            </p>
+          )}
         </div>
         <p className={styles.fix}>
           <b>Fix.</b> {fix.text}

@@ -7,10 +7,10 @@ import { Banner, EmptyState, ScreenBody, Section } from '../ui/index.ts';
 import { FindingCard } from './finding-card.tsx';
 import { ProbeOffer } from './probe-offer.tsx';
 
-/** By device and host, in the order of each pair's finding with the most wall time. */
+/** By device and host: those with exposed secrets first, and then in the order of each pair's finding with the most wall time. */
 function grouped(findings: readonly Finding[]): [string, Finding[]][] {
   const groups = new Map<string, Finding[]>();
-  for (const finding of [...findings].sort((a, b) => b.wallMs - a.wallMs)) {
+  for (const finding of [...findings].sort((a, b) => Number(!b.costOf) - Number(!a.costOf) || b.wallMs - a.wallMs)) {
     const key = finding.client ? `${finding.host} from ${finding.client}` : finding.host;
     groups.set(key, [...(groups.get(key) ?? []), finding]);
   }

@@ -14,6 +14,7 @@ export const FINDING_TITLES = {
   'heavy-image': 'Heavy images',
   'not-cached': 'The same bodies downloaded again',
   'client-gave-up': 'The client gave up',
+  'secret-leak': 'A secret was exposed',
 };
 export type FindingId = keyof typeof FINDING_TITLES;
 
@@ -35,7 +36,7 @@ export interface Finding {
   count: number;
   /** The same stretches of time as `costMs`, with overlaps counted once. */
   wallMs: number;
-  /** What `costMs` measures. */
+  /** What `costMs` measures. Empty for a finding that costs no time, which is `secret-leak`. */
   costOf: string;
   /** The bytes that it is about: for `uncompressed-body`, the saving. */
   bytes?: number;
@@ -73,7 +74,7 @@ export interface HostOverview {
 export interface Analysis {
   /** HTTP exchanges looked at. */
   count: number;
-  /** The costliest first. */
+  /** Exposed secrets first, and then the costliest. */
   findings: Finding[];
   remarks: Remark[];
   /** The busiest first. */

@@ -3,11 +3,12 @@ import { gadgets } from './gadgets.ts';
 import { grpc } from './grpc.ts';
 import { live } from './live.ts';
 import { shop } from './shop.ts';
+import { signIn } from './sign-in.ts';
 import { startup } from './startup.ts';
 import { wasteful } from './wasteful.ts';
 import { website } from './website.ts';
 
 /** In the order that they are played. */
-export const SCENARIOS = { shop, live, website, grpc, gadgets, failures, startup, wasteful };
+export const SCENARIOS = { shop, live, website, grpc, gadgets, failures, signIn, startup, wasteful };
 
 export type ScenarioName = keyof typeof SCENARIOS;

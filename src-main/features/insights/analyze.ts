@@ -38,7 +38,7 @@ function findingOf(
     id,
     host,
     summary:
-      slowed.length > 0
+      slowed.length > 0 && costOf
         ? `${summary} Tapline’s rules added ${added}, summed, to ${formatCount(slowed.length)} of these exchanges.`
         : summary,
     costMs: rounded(cost.ms),
@@ -96,7 +96,7 @@ export function analyze(
     return {
       count,
       findings: findings
-        .sort((a, b) => b.costMs - a.costMs)
+        .sort((a, b) => Number(!b.costOf) - Number(!a.costOf) || b.costMs - a.costMs)
         .slice(0, limits.findings)
         .map((finding) => ({ ...finding, exchanges: finding.exchanges.slice(0, limits.exchanges) })),
       remarks: remarks.slice(0, limits.findings),

@@ -14,6 +14,8 @@ function mayNotHaveLeft({ source, request: { headers, pseudo } }: Exchange): boo
   return !headerValue(headers, 'host') && !headerValue(headers, 'accept-encoding');
 }
 
+const isFromCache = ({ notes = [] }: Exchange): boolean => notes.some(({ code }) => code === 'from-cache');
+
 /** Reads the heads and bodies that a detector needs to confirm a finding, within `MAX_SUSPECTS` and `MAX_BYTES`. */
 export class DetailReader {
   /** Whether some suspect went unexamined. */
@@ -34,13 +36,21 @@ export class DetailReader {
     }
     this.checkCancelled();
     const exchange = this.reader.exchange(id);
-    return exchange?.notes?.some(({ code }) => code === 'from-cache') ? undefined : exchange;
+    return exchange && isFromCache(exchange) ? undefined : exchange;
   }
 
   /** For findings about repeats, which a cache makes harmless: nothing unless the request is known to have been sent. */
   sent(id: number): Exchange | undefined {
     const exchange = this.exchange(id);
     return exchange?.request.method === 'GET' && mayNotHaveLeft(exchange) ? undefined : exchange;
+  }
+
+  /** Some exchanges that a detector has chosen within a limit of its own. */
+  *each(ids: number[]): Generator<Exchange> {
+    for (const exchange of this.reader.exchanges({ ids })) {
+      this.checkCancelled();
+      if (!isFromCache(exchange)) yield exchange;
+    }
   }
 
   /** The start of a body, or as much of that as is stored. */

@@ -10,7 +10,7 @@ function findingLines(finding: Finding): string[] {
   return [
     [id, origin, client && `from ${client}`, userAgent].filter(Boolean).join('  '),
     `  ${summary}`,
-    `  Cost: ${formatDuration(wallMs)} of wall time; ${formatDuration(costMs)} ${costOf}, summed`,
+    ...(costOf ? [`  Cost: ${formatDuration(wallMs)} of wall time; ${formatDuration(costMs)} ${costOf}, summed`] : []),
     `  Exchanges: ${exchanges.slice(0, IDS_SHOWN).join(', ')}${more}`,
     `  Fix: ${fix.text}`,
     ...(fix.code?.split('\n').map((line) => line && `      ${line}`) ?? []),

@@ -8,6 +8,7 @@ import { heavyImage } from './heavy-image.ts';
 import { http2NotUsed } from './http2-not-used.ts';
 import { notCached } from './not-cached.ts';
 import { redirectChain } from './redirect-chain.ts';
+import { secretLeak } from './secret-leak.ts';
 import { uncompressedBody } from './uncompressed-body.ts';
 
 export const DETECTORS: [FindingId, Detector][] = [
@@ -20,4 +21,5 @@ export const DETECTORS: [FindingId, Detector][] = [
   ['heavy-image', heavyImage],
   ['not-cached', notCached],
   ['client-gave-up', clientGaveUp],
+  ['secret-leak', secretLeak],
 ];
