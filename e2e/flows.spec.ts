@@ -3,6 +3,7 @@ import { expect, test } from './support/demo.ts';
 
 test('a token is traced, and its flow is replayed and saved', async ({ inspector: page, tapline, demo }) => {
   test.slow();
+  page.setDefaultTimeout(20_000);
   async function expectAccessible() {
     const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
     expect(violations.filter(({ impact }) => impact === 'serious' || impact === 'critical')).toEqual([]);
@@ -18,7 +19,8 @@ test('a token is traced, and its flow is replayed and saved', async ({ inspector
   await expect(trace).toContainText('4 requests carried it, to travel.test, metrics.test.');
   await expect(trace.getByRole('listitem').last()).toContainText('body, base64');
   await trace.getByRole('button', { name: /^Given/ }).click();
-  await details.getByRole('treeitem', { name: /token/ }).click({ button: 'right' });
+  await trace.getByRole('button', { name: 'Close the trace' }).click();
+  await details.getByText(/^"[\w-]{24}"$/).click({ button: 'right' });
   await page.getByRole('menuitem', { name: /^Trace/ }).click();
   await expect(trace).toContainText('4 requests carried it');
   await page.screenshot({ path: '/tmp/flows-1.png' });

@@ -77,7 +77,7 @@ function Content({ capture, id, onClose }: DetailsProps): ReactNode {
 /** Everything about one exchange, kept up to date while it is under way. It fills its parent. */
 export const Details = memo(function Details(props: DetailsProps): ReactNode {
   return (
-    <section className={`pane ${styles.details}`} aria-label="Details">
+    <section className={`pane ${styles.details}`} aria-label="Details" data-capture={props.capture}>
       <Content key={props.capture} {...props} />
     </section>
   );

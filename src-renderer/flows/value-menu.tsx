@@ -8,7 +8,7 @@ import { valueAt } from './value-at.ts';
 /** The elements whose text is one line or one field, however it is split up for colours. */
 const LINE = '.cm-line, td, dd, p, div';
 
-/** What was right-clicked in the details: the selected text, the element's `data-value`, or the value under the pointer. */
+/** What was right-clicked in the details: the selected text, or the value under the pointer. */
 function clickedValue({ target, clientX, clientY }: MouseEvent): string | undefined {
   if (
     !(target instanceof Element) ||
@@ -18,12 +18,11 @@ function clickedValue({ target, clientX, clientY }: MouseEvent): string | undefi
     return undefined;
   const selection = getSelection();
   const selected = selection?.containsNode(target, true) ? selection.toString().trim() : '';
-  const whole = target.closest<HTMLElement>('[data-value]')?.dataset.value;
   const [caret, line] = [document.caretRangeFromPoint(clientX, clientY), target.closest(LINE)];
-  if (!caret || !line?.contains(caret.startContainer)) return selected || whole;
+  if (!caret || !line?.contains(caret.startContainer)) return selected;
   const text = caret.startContainer.parentElement?.closest('.cm-line') ?? caret.startContainer;
   caret.setStart(text, 0);
-  const pointed = whole ?? valueAt(text.textContent ?? '', caret.toString().length);
+  const pointed = valueAt(text.textContent ?? '', caret.toString().length);
   // On macOS a right click selects the word under it, which is only a piece of a token.
   return selected && !(/^\w+$/.test(selected) && pointed?.includes(selected)) ? selected : pointed;
 }

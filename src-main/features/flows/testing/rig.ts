@@ -7,7 +7,7 @@ import { testProxy } from '../../../traffic/proxy/testing/rig.ts';
 
 /** Records a client's visit to a server, through an engine. */
 export async function recordFlow(handle, visit) {
-  const [proxy, origin] = await Promise.all([testProxy(), startOrigin(handle)]);
+  const [proxy, origin] = await Promise.all([testProxy(), startOrigin(handle, { protocol: 'http' })]);
   onTestFinished(origin.close);
   await visit(async (method, path, headers = {}, body = undefined) => {
     const { host } = new URL(origin.url);
