@@ -3,7 +3,6 @@ import { expect, test } from './support/demo.ts';
 
 test('a token is traced, and its flow is replayed and saved', async ({ inspector: page, tapline, demo }) => {
   test.slow();
-  page.setDefaultTimeout(20_000);
   async function expectAccessible() {
     const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
     expect(violations.filter(({ impact }) => impact === 'serious' || impact === 'critical')).toEqual([]);
@@ -23,7 +22,6 @@ test('a token is traced, and its flow is replayed and saved', async ({ inspector
   await details.getByText(/^"[\w-]{24}"$/).click({ button: 'right' });
   await page.getByRole('menuitem', { name: /^Trace/ }).click();
   await expect(trace).toContainText('4 requests carried it');
-  await page.screenshot({ path: '/tmp/flows-1.png' });
   await expectAccessible();
 
   await rows.filter({ hasText: '/login' }).first().click();
@@ -34,7 +32,6 @@ test('a token is traced, and its flow is replayed and saved', async ({ inspector
   await expect(flow).toContainText('3 of these 5 requests may change data');
   await flow.getByRole('button', { name: 'Send 5 requests' }).dblclick();
   await expect(flow).toContainText('Every step got its recorded status.');
-  await page.screenshot({ path: '/tmp/flows-2.png' });
   await flow.getByRole('button', { name: 'Compare #3 with its replay' }).click();
   await expect(page.getByRole('dialog').last()).toContainText('/bookings');
   await page.keyboard.press('Escape');
@@ -47,10 +44,8 @@ test('a token is traced, and its flow is replayed and saved', async ({ inspector
   await flow.getByRole('checkbox', { name: 'JSON bookingId from #3' }).uncheck();
   await flow.getByRole('button', { name: 'Send again' }).click();
   await expect(flow).toContainText('Stopped after 4 of 5 steps.');
-  await page.emulateMedia({ colorScheme: 'dark' });
   await page.reload();
   await expect(flow).toContainText('Now 404');
-  await page.screenshot({ path: '/tmp/flows-3.png' });
   await expectAccessible();
   await page.keyboard.press('Escape');
   await expect(rows.filter({ hasText: '/bookings' })).toHaveCount(3);
@@ -59,5 +54,4 @@ test('a token is traced, and its flow is replayed and saved', async ({ inspector
   await expect(page.getByRole('article', { name: 'A secret was exposed' })).toContainText(
     'went to another site, metrics.test',
   );
-  await page.screenshot({ path: '/tmp/flows-4.png' });
 });

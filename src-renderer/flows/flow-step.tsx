@@ -25,7 +25,9 @@ function Outcome({ capture, step, result, waiting }: StepProps): ReactNode {
   return (
     <>
       <Badge tone={ok ? 'success' : 'danger'}>Now {status ?? (replayId ? 'failed' : 'not sent')}</Badge>
-      {durationMs !== undefined && <span className="muted numeric">{formatDuration(durationMs)}</span>}
+      {durationMs !== undefined && (
+        <span className={`muted numeric ${styles.duration}`}>{formatDuration(durationMs)}</span>
+      )}
       {replayId && (
         <Button
           variant="ghost"

@@ -2,7 +2,7 @@ import { type ByteString, type Exchange, hostOf } from '../../../src-shared/mode
 import { type Carried, mapCarried } from './carried.ts';
 import { type Given, givenValues, isCookie } from './given.ts';
 import type { RequestText, ResponseText } from './message-text.ts';
-import { isDate, isRandom, isUrl, nounsIn, type Role, roleOf, wordsIn } from './shapes.ts';
+import { isDate, isPeculiar, isRandom, nounsIn, type Role, roleOf, wordsIn } from './shapes.ts';
 
 /** A value that one exchange's response gave and a later one's request carried. */
 export interface Link extends Pick<Given, 'value' | 'source' | 'item'>, Pick<Carried, 'place'> {
@@ -58,27 +58,23 @@ function agrees(offer: Offer, use: Use): boolean {
   if (isCookie(offer) && use.kind === 'cookie') return offer.name === use.name;
   if (offer.random) return true;
   if (use.kind === 'part' || NO_VALUE.test(value) || isDate(value)) return false;
-  if (role === 'token' && value.length >= 12 && /\d/.test(value)) return true;
+  if (role === 'token' && isPeculiar(value)) return true;
   if (role !== 'id') {
     if (role === undefined) return isOneTimeCode(offer) && sameName(offer.name, use.name);
     return use.role === role || sameName(offer.name, use.name) || (role === 'token' && use.name === 'password');
   }
-  if (!/\d/.test(value) && !offer.made) return false;
+  if (!/\d/.test(value) && !offer.made && !isPeculiar(value)) return false;
   const sameThing = offer.nouns.some((noun) => use.nouns.includes(noun));
-  const isDistinct = value.length >= DISTINCT_ID && /\d/.test(value);
+  const isDistinct = (value.length >= DISTINCT_ID && /\d/.test(value)) || isPeculiar(value);
   if (use.kind === 'segment' || use.role === 'id') return sameThing || isDistinct;
   // A field may be named for the thing alone, as `order`, but `order_count` is not its id.
   return (sameThing && wordsIn(use.name).length === 1) || /^\d{15,}$/.test(value);
 }
 
-/** OAuth's code, or what a form hands back to its server, however short. */
+/** OAuth's code, however short, or what a form hands back to its server. */
 const isOneTimeCode = ({ name, source, value }: Given): boolean =>
   (/^(?:code|state)$/.test(name) && source.includes(' | query ')) ||
-  (/^(?:inputs|forms)\./.test(source) &&
-    value.length >= 8 &&
-    /\d/.test(value) &&
-    /[a-z]/i.test(value) &&
-    !isUrl(value));
+  (/^(?:inputs|forms)\./.test(source) && isPeculiar(value));
 
 /** A token is current as it was last given. An id comes from what made it, or else from where it was first seen. */
 function best(offers: Offer[], use: Use): Offer | undefined {

@@ -27,6 +27,8 @@ export class ValueSearch {
   /** Letters and digits, which no escape touches. A text that holds none of these does not hold the value. */
   readonly anchors: string[];
   readonly #spellings: { text: string; base64: boolean }[];
+  readonly #shortest: number;
+  #last?: { text: ByteString; match: Match };
 
   constructor(value: ByteString) {
     const plain = unescaped(value);
@@ -38,6 +40,7 @@ export class ValueSearch {
       ...[...new Set(own)].map((text) => ({ text, base64: false })),
       ...[...new Set([...encoded, ...forUrls])].map((text) => ({ text, base64: true })),
     ];
+    this.#shortest = Math.min(...this.#spellings.map(({ text }) => text.length));
     this.anchors = [...new Set(this.#spellings.map(({ text }) => longestWord(text).slice(-48)))];
   }
 
@@ -47,7 +50,14 @@ export class ValueSearch {
 
   /** The first place in a text, in the plainest spelling that it has. */
   find(text: ByteString): Match | undefined {
-    if (!this.mayBeIn(text)) return undefined;
+    // A token stands in the same header of request after request.
+    if (text === this.#last?.text) return this.#last.match;
+    const match = text.length >= this.#shortest && this.mayBeIn(text) ? this.#search(text) : undefined;
+    if (match) this.#last = { text, match };
+    return match;
+  }
+
+  #search(text: ByteString): Match | undefined {
     for (const layer of layersOf(text)) {
       for (const { text: spelling, base64 } of this.#spellings) {
         for (let at = layer.text.indexOf(spelling); at >= 0; at = layer.text.indexOf(spelling, at + 1)) {

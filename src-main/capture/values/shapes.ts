@@ -5,20 +5,34 @@ const MIN_RANDOM = 16;
 export const isDate = (value: string): boolean => DATE.test(value);
 export const isUrl = (value: string): boolean => /^(?:https?:\/\/|\/[\w-]{1,40}[/?]|\?\w+=)\S*$/.test(value);
 
-/** Words, also in camel case, are long runs of one kind of character. Random text changes kind every few. */
-function isJumbled(run: string): boolean {
-  if (/^(?=.*\d)(?=.*[a-f])[\da-f]{16,}$/i.test(run)) return true;
-  const pieces = run.match(/[A-Z]?[a-z]+|[A-Z]+|\d+/g)?.length ?? 0;
-  return pieces >= 4 && pieces * 3.2 >= run.length;
+const HEX = /(?<![a-z\d])(?=\d*[a-f])(?=[a-f]*\d)[\da-f]{16,}(?![a-z\d])/i;
+
+/** Whether a run of one kind of character could be a word or a number that a person chose. */
+function isOrdinary(piece: string): boolean {
+  if (/^\d/.test(piece)) return piece.length >= 4;
+  const vowels = piece.match(/[aeiouy]/gi)?.length ?? 0;
+  return piece.length >= 3 && vowels * 4 >= piece.length && !/[^aeiouy]{4}|q[^ul]|[jvwxz][^aeiouyhnpst]/i.test(piece);
 }
 
 /** Whether a value is so long and random that it cannot turn up twice by chance. */
 export function isRandom(value: string): boolean {
   if (value.length < MIN_RANDOM || /[\s{}<>]/.test(value) || isDate(value) || isUrl(value)) return false;
   const start = value.slice(0, 512);
-  const jumbled = (start.match(/[A-Za-z\d]{7,}/g) ?? []).filter(isJumbled).join('');
-  return jumbled.length >= 12 || UUID.test(start);
+  if (UUID.test(start) || HEX.test(start)) return true;
+  const pieces = start.match(/[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+/g) ?? [];
+  const odd = pieces.filter((piece) => !isOrdinary(piece)).join('');
+  return (
+    odd.length >= 11 && odd.length * 2 >= pieces.join('').length && /[a-z]/i.test(odd) && /[a-z\d]{7}/i.test(start)
+  );
 }
+
+/** Whether a value whose name says that it is a token or an id is also too peculiar to be anything else. */
+export const isPeculiar = (value: string): boolean =>
+  value.length >= 12 &&
+  !/\s/.test(value) &&
+  !isUrl(value) &&
+  !isDate(value) &&
+  /\d|[a-z][A-Z].*[a-z][A-Z]|[a-zA-Z]{20}/.test(value);
 
 /** The words of a name in lower case, as `order` and `id` of `orderID`. */
 export const wordsIn = (name: string): string[] =>

@@ -1,13 +1,21 @@
 import type { HostOverview } from '../../../src-shared/api/insights.ts';
-import { PHASES, type Phase } from '../../../src-shared/model/index.ts';
+import type { Phase, Timings } from '../../../src-shared/model/index.ts';
 import { detached } from '../../capture/store/query/columns.ts';
 import { percentiles } from './cost.ts';
 import { ensure, type Row } from './rows.ts';
 
-const TRANSFERS_LAST: Phase[] = [
-  ...PHASES.filter((phase) => phase !== 'send' && phase !== 'receive'),
-  'send',
-  'receive',
+const TRANSFERS_LAST: Phase[] = ['queued', 'dns', 'connect', 'tunnel', 'tls', 'wait', 'send', 'receive'];
+
+/** In the order of `TRANSFERS_LAST`. Reading fields by a computed name is several times slower. */
+const spansOf = ({ queued, dns, connect, tunnel, tls, wait, send, receive }: Timings) => [
+  queued,
+  dns,
+  connect,
+  tunnel,
+  tls,
+  wait,
+  send,
+  receive,
 ];
 
 class HostTotals {
@@ -19,7 +27,8 @@ class HostTotals {
   ruleMs = 0;
   readonly durations: number[] = [];
   readonly protocols = new Set<string>();
-  readonly phases: Partial<Record<Phase, number>> = {};
+  /** In the order of `TRANSFERS_LAST`, and `NaN` for a phase that no exchange had. */
+  readonly phases = new Float64Array(TRANSFERS_LAST.length).fill(Number.NaN);
 }
 
 /** Totals and percentiles for each host. */
@@ -39,9 +48,12 @@ export class Overview {
     if (protocol && !totals.protocols.has(protocol)) totals.protocols.add(detached(protocol));
     // The phases share what is left of the duration once the rules' time is out, so paced transfers are not counted twice.
     let left = ruleMs > 0 ? (duration ?? 0) - ruleMs : Infinity;
-    for (const phase of TRANSFERS_LAST) {
-      const ms = Math.min(timings[phase]?.[1] ?? 0, left);
-      if (timings[phase] && !mocked) totals.phases[phase] = (totals.phases[phase] ?? 0) + ms;
+    const spans = mocked ? [] : spansOf(timings);
+    for (let at = 0; at < spans.length; at++) {
+      const span = spans[at];
+      if (!span) continue;
+      const ms = Math.min(span[1], left);
+      totals.phases[at] = (totals.phases[at] || 0) + ms;
       left -= ms;
     }
   }
@@ -59,7 +71,9 @@ export class Overview {
         percentiles: durations.length > 0 ? { p50, p95, p99 } : undefined,
         ...(dialled + reused > 0 && { connections: dialled, reuseRate: reused / (dialled + reused) }),
         protocols: [...protocols].sort(),
-        phases,
+        phases: Object.fromEntries(
+          TRANSFERS_LAST.flatMap((phase, at) => (Number.isNaN(phases[at]) ? [] : [[phase, phases[at]]])),
+        ),
         ...(ruleMs > 0 && { ruleMs }),
       };
     });

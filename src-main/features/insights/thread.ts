@@ -6,5 +6,5 @@ const IDLE_MS = 10_000;
 
 /** The worker that reads captures for insights. Its young generation holds a batch of rows, so that they die there. */
 export function insightsThread(): Thread<InsightsFunctions> {
-  return new Thread(workerPath, { idleMs: IDLE_MS, resourceLimits: { maxYoungGenerationSizeMb: 48 } });
+  return new Thread(workerPath, { idleMs: IDLE_MS, resourceLimits: { maxYoungGenerationSizeMb: 96 } });
 }

@@ -3,7 +3,7 @@ import { type ByteString, type Exchange, hostOf } from '../../../../src-shared/m
 import { type Carried, mapCarried } from '../../../capture/values/carried.ts';
 import { givenValues, isCookie } from '../../../capture/values/given.ts';
 import type { RequestText, ResponseText } from '../../../capture/values/message-text.ts';
-import { isRandom, isUrl, roleOf, wordsIn } from '../../../capture/values/shapes.ts';
+import { isPeculiar, isRandom, roleOf, wordsIn } from '../../../capture/values/shapes.ts';
 import { ValueSet } from '../../../capture/values/value-set.ts';
 
 export type CredentialKind = 'token' | 'session cookie' | 'password';
@@ -29,9 +29,7 @@ const NOT_A_SESSION = /[cx]srf|nonce|verification|^_(?!_(?:host|secure)-|\w+_ses
 export const siteOf = (host: string): string => getDomain(host, { allowPrivateDomains: true }) ?? host;
 
 const spaced = (name: string): string => wordsIn(name).join(' ');
-const couldBeToken = (value: ByteString): boolean =>
-  isRandom(value) ||
-  (value.length >= 12 && /\d/.test(value) && /[a-z]/i.test(value) && !/\s/.test(value) && !isUrl(value));
+const couldBeToken = (value: ByteString): boolean => isRandom(value) || (isPeculiar(value) && /[a-z]/i.test(value));
 const isSession = (name: string, value: ByteString): boolean =>
   roleOf(name) === 'token' && !NOT_A_SESSION.test(name) && couldBeToken(value);
 

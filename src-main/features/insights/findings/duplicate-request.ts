@@ -145,12 +145,10 @@ export const duplicateRequest: Detector = ({ details }) => {
       const burst = open?.find(
         (one) => one.caller === caller && one.method === method && one.requestSize === requestSize,
       );
-      if (!burst)
-        recent.set(url, [
-          ...(open?.slice(-MAX_OPEN) ?? []),
-          { caller, method, requestSize, activity: [sighting], until },
-        ]);
-      else if (++suspects <= MAX_SUSPECTS) {
+      if (!burst) {
+        const begun = { caller, method, requestSize, activity: [sighting], until };
+        recent.set(url, open ? [...open.slice(-MAX_OPEN), begun] : [begun]);
+      } else if (++suspects <= MAX_SUSPECTS) {
         if (burst.activity.push(sighting) === 2) bursts.push(burst);
         burst.until = Math.max(burst.until, until);
       }
