@@ -7,6 +7,8 @@ export const isUrl = (value: string): boolean => /^(?:https?:\/\/|\/[\w-]{1,40}[
 
 const HEX = /(?<![a-z\d])(?=\d*[a-f])(?=[a-f]*\d)[\da-f]{16,}(?![a-z\d])/i;
 
+const mixesDigits = (run: string): boolean => (run.match(/\d+/g)?.length ?? 0) >= 3;
+
 /** Whether a run of one kind of character could be a word or a number that a person chose. */
 function isOrdinary(piece: string): boolean {
   if (/^\d/.test(piece)) return piece.length >= 4;
@@ -18,7 +20,7 @@ function isOrdinary(piece: string): boolean {
 export function isRandom(value: string): boolean {
   if (value.length < MIN_RANDOM || /[\s{}<>]/.test(value) || isDate(value) || isUrl(value)) return false;
   const start = value.slice(0, 512);
-  if (UUID.test(start) || HEX.test(start)) return true;
+  if (UUID.test(start) || HEX.test(start) || (start.match(/[a-z\d]{14,}/gi) ?? []).some(mixesDigits)) return true;
   const pieces = start.match(/[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+/g) ?? [];
   const odd = pieces.filter((piece) => !isOrdinary(piece)).join('');
   return (

@@ -38,7 +38,9 @@ test('looks only at a filter and a time range', () => {
 test('says so when there were too many suspects to examine', () => {
   const { findings, remarks } = analyzed(captureOf(times(MAX_SUSPECTS + 50, () => ({ url: 'https://api.test/me' }))));
   expect(findings).toMatchObject([{ id: 'duplicate-request', count: MAX_SUSPECTS }]);
-  expect(remarks).toEqual([{ id: 'duplicate-request', message: expect.stringContaining('there may be more') }]);
+  expect(remarks).toEqual(
+    ['duplicate-request', 'secret-leak'].map((id) => ({ id, message: expect.stringContaining('there may be more') })),
+  );
 });
 
 test('compares two captures by endpoint', () => {
