@@ -299,8 +299,8 @@ test('a WebSocket is mocked in its form, paused, and mocked again from its row',
 
 test('every action’s form passes an accessibility check', async ({ inspector, tapline }) => {
   test.slow();
-  const examples = /^\| `\w+` \| `(\{.*\})` \|/gm;
-  const actions = [...readFileSync('docs/rules.md', 'utf8').matchAll(examples)].map(([, json]) => JSON.parse(json));
+  const examples = /^\| `(\{.*\})` \|/gm;
+  const actions = [...readFileSync('docs/reference.md', 'utf8').matchAll(examples)].map(([, json]) => JSON.parse(json));
   await tapline.engine.call('rules.save', { rule: { enabled: false, actions } });
   await goTo(inspector, 'Rules');
   await expect(inspector.getByRole('heading', { level: 3 })).toHaveCount(26);

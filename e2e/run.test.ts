@@ -90,7 +90,7 @@ describe('the docs', () => {
     const path = join(scratchFolder(), 'rules.json');
     writeFileSync(path, blocks('rules', 'json')[0]);
     expect(readRuleFile(path).rules).toHaveLength(3);
-    const shown = [...page('rules').matchAll(/`(\{"type".*\})` \|/g)].map(
+    const shown = [...page('reference').matchAll(/`(\{"type".*\})` \|/g)].map(
       ([, json]) => actionSchema.parse(JSON.parse(json)).type,
     );
     expect(shown.sort()).toEqual(actionSchema.options.map(({ shape }) => shape.type.value).sort());

@@ -1,4 +1,4 @@
-/** How long the relay waits, in milliseconds. `docs/limits.md` says what happens past each. */
+/** How long the relay waits, in milliseconds. `docs/relay.md` says what happens past each. */
 export const WAITS = {
   /** For DNS, TCP and a proxy's tunnel together. */
   connect: 60_000,

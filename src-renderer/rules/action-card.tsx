@@ -1,6 +1,6 @@
 import { ArrowUp, X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { ActionType, Typed } from '../../src-shared/rules/index.ts';
+import { ACTION_SUMMARIES, type ActionType, type Typed } from '../../src-shared/rules/index.ts';
 import { IconButton } from '../ui/index.ts';
 import type { FormProps } from './forms/form.ts';
 import { KINDS } from './forms/kinds.tsx';
@@ -13,7 +13,8 @@ interface ActionCardProps<Type extends ActionType> extends Omit<FormProps<Type>,
 }
 
 export function ActionCard<Type extends ActionType>({ onMoveUp, onRemove, ...form }: ActionCardProps<Type>): ReactNode {
-  const { title, summary, icon: Icon, Form } = KINDS[form.action.type];
+  const { title, icon: Icon, Form } = KINDS[form.action.type];
+  const summary = ACTION_SUMMARIES[form.action.type];
   return (
     <section className={styles.action} aria-label={title}>
       <header>

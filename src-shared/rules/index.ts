@@ -6,3 +6,4 @@ export * from './links.ts';
 export * from './pause-edit.ts';
 export * from './rule.ts';
 export * from './streams.ts';
+export * from './summaries.ts';

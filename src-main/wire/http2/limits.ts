@@ -2,7 +2,7 @@ import { HTTP2_ERROR } from '../../../src-shared/model/index.ts';
 import { MAX_HEAD_BYTES } from '../http1/parser.ts';
 import { ConnectionError } from './frames.ts';
 
-/** Bounds on what a peer can make grow. `docs/limits.md` lists them. */
+/** Bounds on what a peer can make grow. `docs/relay.md` lists them. */
 export const LIMITS = {
   /** A decoded field block, counted as HTTP/1 would write it. */
   headBytes: MAX_HEAD_BYTES,

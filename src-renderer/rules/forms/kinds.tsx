@@ -54,7 +54,6 @@ import { ThrottleForm } from './throttle.tsx';
 
 interface Kind<Type extends ActionType> {
   title: string;
-  summary: string;
   group: 'Answer' | 'Route' | 'Rewrite' | 'Slow or break' | 'Take over' | 'WebSocket messages';
   icon: LucideIcon;
   /** What a new one starts as. */
@@ -66,7 +65,6 @@ interface Kind<Type extends ActionType> {
 export const KINDS: { [Type in ActionType]: Kind<Type> } = {
   respond: {
     title: 'Respond',
-    summary: 'Answers at once, with no origin asked.',
     group: 'Answer',
     icon: Reply,
     blank: { type: 'respond', status: 200, headers: [] },
@@ -79,7 +77,6 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
   },
   mapLocal: {
     title: 'Map local',
-    summary: 'Answers from a file or a folder.',
     group: 'Answer',
     icon: FolderOpen,
     blank: { type: 'mapLocal', path: '' },
@@ -87,7 +84,6 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
   },
   playback: {
     title: 'Play back',
-    summary: 'Answers from a recording, to work offline.',
     group: 'Answer',
     icon: History,
     blank: { type: 'playback', path: '', ignoreParams: [] },
@@ -95,7 +91,6 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
   },
   mockWebSocket: {
     title: 'Mock WebSocket',
-    summary: 'Acts as the server, with no origin asked.',
     group: 'Answer',
     icon: MessagesSquare,
     blank: { type: 'mockWebSocket', greet: [], replies: [{ match: 'ping', send: 'pong' }] },
@@ -103,7 +98,6 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
   },
   mockEventStream: {
     title: 'Mock event stream',
-    summary: 'Answers with server-sent events, one at a time.',
     group: 'Answer',
     icon: Radio,
     blank: { type: 'mockEventStream', headers: [], events: [{ data: '' }] },
@@ -111,7 +105,6 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
   },
   mapRemote: {
     title: 'Map remote',
-    summary: 'Sends the request to another origin.',
     group: 'Route',
     icon: Route,
     blank: { type: 'mapRemote', to: '' },
@@ -119,7 +112,6 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
   },
   rewriteUrl: {
     title: 'Rewrite URL',
-    summary: 'Replaces text anywhere in the URL.',
     group: 'Route',
     icon: Link,
     blank: { type: 'rewriteUrl', find: '', replace: '' },
@@ -127,14 +119,12 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
   },
   passThrough: {
     title: 'Pass through',
-    summary: 'Sends it to its origin, past later rules and strict mode.',
     group: 'Route',
     icon: ArrowRightFromLine,
     blank: { type: 'passThrough' },
   },
   setQuery: {
     title: 'Query',
-    summary: 'Sets and removes parameters.',
     group: 'Rewrite',
     icon: Search,
     blank: { type: 'setQuery', set: [], remove: [] },
@@ -142,7 +132,6 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
   },
   setHeaders: {
     title: 'Headers',
-    summary: 'Sets and removes headers.',
     group: 'Rewrite',
     icon: ListPlus,
     blank: { type: 'setHeaders', on: 'request', set: [], remove: [] },
@@ -150,7 +139,6 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
   },
   setStatus: {
     title: 'Status',
-    summary: 'Changes the status, and keeps the body.',
     group: 'Rewrite',
     icon: Hash,
     blank: { type: 'setStatus', status: 500 },
@@ -158,7 +146,6 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
   },
   replaceBody: {
     title: 'Body text',
-    summary: 'Replaces text in the decoded body.',
     group: 'Rewrite',
     icon: Replace,
     blank: { type: 'replaceBody', on: 'response', replace: '' },
@@ -166,7 +153,6 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
   },
   editJson: {
     title: 'JSON fields',
-    summary: 'Sets and removes values, and leaves the rest as it is.',
     group: 'Rewrite',
     icon: Braces,
     blank: { type: 'editJson', on: 'response', set: [], remove: [] },
@@ -174,21 +160,18 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
   },
   noCache: {
     title: 'No cache',
-    summary: 'Always fetches afresh, and lets nothing be stored.',
     group: 'Rewrite',
     icon: DatabaseZap,
     blank: { type: 'noCache' },
   },
   allowCors: {
     title: 'Allow CORS',
-    summary: 'Answers preflights, and lets any web page read the response.',
     group: 'Rewrite',
     icon: Globe,
     blank: { type: 'allowCors' },
   },
   delay: {
     title: 'Delay',
-    summary: 'Holds a message for a while.',
     group: 'Slow or break',
     icon: Timer,
     blank: { type: 'delay', ms: 1000 },
@@ -196,7 +179,6 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
   },
   throttle: {
     title: 'Throttle',
-    summary: 'Everything that the rule matches shares one slow link.',
     group: 'Slow or break',
     icon: Gauge,
     blank: { type: 'throttle', preset: '3g' },
@@ -204,7 +186,6 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
   },
   fail: {
     title: 'Fail',
-    summary: 'Breaks the connection, as a bad network does.',
     group: 'Slow or break',
     icon: Unplug,
     blank: { type: 'fail', how: 'reset' },
@@ -212,14 +193,12 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
   },
   block: {
     title: 'Block',
-    summary: 'Refuses the request with a 403.',
     group: 'Slow or break',
     icon: Ban,
     blank: { type: 'block' },
   },
   breakpoint: {
     title: 'Breakpoint',
-    summary: 'Waits for you to edit, continue, answer or abort.',
     group: 'Take over',
     icon: CirclePause,
     blank: { type: 'breakpoint', on: 'request' },
@@ -227,7 +206,6 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
   },
   script: {
     title: 'Script',
-    summary: 'Runs your JavaScript in a sandbox.',
     group: 'Take over',
     icon: Code,
     blank: { type: 'script', source: STARTER },
@@ -235,7 +213,6 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
   },
   authenticate: {
     title: 'Authenticate',
-    summary: 'Answers Basic and Digest challenges for the client.',
     group: 'Take over',
     icon: KeyRound,
     blank: { type: 'authenticate', username: '', password: '' },
@@ -243,7 +220,6 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
   },
   replaceMessage: {
     title: 'Replace in messages',
-    summary: 'Replaces text in a WebSocket’s messages.',
     group: 'WebSocket messages',
     icon: MessageSquareDiff,
     blank: { type: 'replaceMessage', from: 'origin', replace: '' },
@@ -251,7 +227,6 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
   },
   dropMessage: {
     title: 'Drop messages',
-    summary: 'Keeps WebSocket messages from their receiver.',
     group: 'WebSocket messages',
     icon: MessageSquareOff,
     blank: { type: 'dropMessage', match: '' },
@@ -259,7 +234,6 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
   },
   delayMessage: {
     title: 'Delay messages',
-    summary: 'Holds WebSocket messages for a while, and keeps their order.',
     group: 'WebSocket messages',
     icon: MessageSquareMore,
     blank: { type: 'delayMessage', match: '', ms: 1000 },
@@ -267,7 +241,6 @@ export const KINDS: { [Type in ActionType]: Kind<Type> } = {
   },
   pauseMessage: {
     title: 'Pause on messages',
-    summary: 'Waits for you to edit, continue or drop a WebSocket message.',
     group: 'WebSocket messages',
     icon: MessageSquareDot,
     blank: { type: 'pauseMessage', match: '' },

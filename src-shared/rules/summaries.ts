@@ -1,0 +1,31 @@
+import type { ActionType } from './actions.ts';
+
+/** What each action does, as the rule editor and the manual's reference say it. */
+export const ACTION_SUMMARIES: Record<ActionType, string> = {
+  respond: 'Answers at once, with no origin asked.',
+  mapLocal: 'Answers from a file or a folder.',
+  playback: 'Answers from a recording, to work offline.',
+  mockWebSocket: 'Acts as the server, with no origin asked.',
+  mockEventStream: 'Answers with server-sent events, one at a time.',
+  mapRemote: 'Sends the request to another origin.',
+  rewriteUrl: 'Replaces text anywhere in the URL.',
+  passThrough: 'Sends it to its origin, past later rules and strict mode.',
+  setQuery: 'Sets and removes parameters.',
+  setHeaders: 'Sets and removes headers.',
+  setStatus: 'Changes the status, and keeps the body.',
+  replaceBody: 'Replaces text in the decoded body.',
+  editJson: 'Sets and removes values, and leaves the rest as it is.',
+  noCache: 'Always fetches afresh, and lets nothing be stored.',
+  allowCors: 'Answers preflights, and lets any web page read the response.',
+  delay: 'Holds a message for a while.',
+  throttle: 'Everything that the rule matches shares one slow link.',
+  fail: 'Breaks the connection, as a bad network does.',
+  block: 'Refuses the request with a 403.',
+  breakpoint: 'Waits for you to edit, continue, answer or abort.',
+  script: 'Runs your JavaScript in a sandbox.',
+  authenticate: 'Answers Basic and Digest challenges for the client.',
+  replaceMessage: 'Replaces text in a WebSocket’s messages.',
+  dropMessage: 'Keeps WebSocket messages from their receiver.',
+  delayMessage: 'Holds WebSocket messages for a while, and keeps their order.',
+  pauseMessage: 'Waits for you to edit, continue or drop a WebSocket message.',
+};
