@@ -1,6 +1,7 @@
 import { ChevronDown, Code, Ellipsis, Repeat, Save } from 'lucide-react';
 import { type ReactNode, useEffect, useRef } from 'react';
-import type { ComposerTab } from '../../src-shared/api/composer.ts';
+import type { ComposerTab, Sending } from '../../src-shared/api/composer.ts';
+import { opensWebSocket } from '../../src-shared/draft/websocket.ts';
 import { SNIPPET_FORMATS, SNIPPETS } from '../../src-shared/snippets/index.ts';
 import { attempt, Button, IconButton, Menu, type MenuItem, reportFailure, Tooltip } from '../ui/index.ts';
 import styles from './composer.module.css';
@@ -11,10 +12,26 @@ import { cancel, copyAs, send, subjectOf, useSendings } from './sending.ts';
 import { changeDraft, openTab } from './tabs.ts';
 import { MarkedUrl } from './variables/marks.tsx';
 
+const ACTIONS = {
+  Send: 'Send the request',
+  Connect: 'Open the WebSocket',
+  Cancel: 'Cancel the request',
+  Stop: 'Stop the response, and keep what has come',
+  Disconnect: 'Close the WebSocket',
+};
+
+function actionOf(draft: ComposerTab['draft'], sending: Sending | undefined): keyof typeof ACTIONS {
+  if (!sending?.busy) return opensWebSocket(draft) ? 'Connect' : 'Send';
+  if (sending.socket) return 'Disconnect';
+  const { direction, total } = sending.transfer ?? {};
+  return direction === 'download' && total === undefined ? 'Stop' : 'Cancel';
+}
+
 export function AddressBar({ tab }: { tab: ComposerTab }): ReactNode {
   const { id, draft } = tab;
   const { method, url } = draft;
   const busy = useSendings((sendings) => sendings[id]?.busy);
+  const action = useSendings((sendings) => actionOf(draft, sendings[id]));
   const methodBox = useRef<HTMLInputElement>(null);
   const urlBox = useRef<HTMLInputElement>(null);
   useEffect(() => {
@@ -78,14 +95,14 @@ export function AddressBar({ tab }: { tab: ComposerTab }): ReactNode {
         </MarkedUrl>
       </div>
       {/* One button for both, so that it keeps the focus. */}
-      <Tooltip content={busy ? 'Cancel the request' : 'Send the request'} shortcut={busy ? 'Mod+.' : 'Mod+Enter'}>
+      <Tooltip content={ACTIONS[action]} shortcut={busy ? 'Mod+.' : 'Mod+Enter'}>
         <Button
           type={busy ? 'button' : 'submit'}
           variant={busy ? 'default' : 'primary'}
           className={styles.send}
           onClick={busy ? () => attempt(cancel(tab)) : undefined}
         >
-          {busy ? 'Cancel' : 'Send'}
+          {action}
         </Button>
       </Tooltip>
       <div className={styles.tools}>

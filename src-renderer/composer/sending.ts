@@ -6,6 +6,7 @@ import { formatCount, formatDuration } from '../../src-shared/quantities.ts';
 import { SNIPPETS, type SnippetFormat } from '../../src-shared/snippets/index.ts';
 import { codeOf, messageOf } from '../../src-shared/user-error.ts';
 import type { RowTarget } from '../app/feature.ts';
+import { chosenTab } from '../details/tabs.tsx';
 import { engine } from '../engine/engine.ts';
 import { selectExchange, showExchanges } from '../traffic/store.ts';
 import { confirm, copyText, toast, toneOfStatus } from '../ui/index.ts';
@@ -23,6 +24,7 @@ function show(sending: Sending): void {
   const last = useSendings.getState()[sending.tab];
   // The last response stays until there is a new one, so that a quick answer does not flash.
   const kept = sending.busy && sending.ids.length === 0 && last && { ids: last.ids, capturePath: last.capturePath };
+  if (sending.busy && sending.socket && !last?.socket) chosenTab.set('messages');
   useSendings.setState({ [sending.tab]: { ...sending, ...kept } });
 }
 engine.on('composer.sending', show);
@@ -50,9 +52,11 @@ export async function send({ id: tab, draft }: ComposerTab): Promise<void> {
   }
 }
 
+/** Closes an open WebSocket in good order, and cuts anything else. */
 export async function cancel({ id }: ComposerTab): Promise<void> {
   const sending = useSendings.getState()[id];
-  if (sending?.busy) await engine.call('composer.cancel', { run: sending.run });
+  if (sending?.busy && sending.socket === 'open') await engine.call('composer.disconnect', { run: sending.run });
+  else if (sending?.busy) await engine.call('composer.cancel', { run: sending.run });
 }
 
 async function replayOne(capture: string, id: number, run: string): Promise<void> {

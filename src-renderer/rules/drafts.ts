@@ -50,13 +50,22 @@ export function putDraft<Key extends keyof Drafts>(key: Key, value: Drafts[Key])
   send();
 }
 
+/** The same for equal drafts, whatever the order of their keys. */
+const textOf = (draft: unknown): string =>
+  JSON.stringify(draft, (_key, one) =>
+    one?.constructor === Object ? Object.entries(one).sort(([a], [b]) => (a < b ? -1 : 1)) : one,
+  );
+
 async function load(): Promise<void> {
   const kept = await engine.call('rules.drafts');
   if (run !== undefined && run !== kept.run) {
-    // After a restart the ids mean other rules and messages, so what was being written becomes a new rule.
+    // After a restart the ids mean other rules and messages, so an edit that the engine did not restore
+    // becomes a new rule.
     unsent.clear();
+    const restored = new Set(Object.values(kept.drafts).map(textOf));
     for (const [key, value] of Object.entries(useDrafts.getState())) {
-      if (key.startsWith('rule:')) unsent.set(key.startsWith('rule:new-') ? key : `rule:${newRuleId()}`, value);
+      if (key.startsWith('rule:') && !restored.has(textOf(value)))
+        unsent.set(key.startsWith('rule:new-') ? key : `rule:${newRuleId()}`, value);
     }
   }
   run = kept.run;

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { type Draft, draft } from '../draft/draft.ts';
+import type { ProtobufJson } from '../draft/protobuf.ts';
 import type { Exchange } from '../model/index.ts';
 import { SNIPPET_FORMATS } from '../snippets/index.ts';
 import { call } from './call.ts';
@@ -59,11 +60,15 @@ export interface Library {
   environments: Environment[];
 }
 
+export type SocketState = 'open' | 'closing';
+
 export interface SendProgress {
   run: string;
   /** The exchanges so far: one more for each redirect, challenge and retry. */
   ids: number[];
   transfer?: { direction: 'upload' | 'download'; bytes: number; total?: number };
+  /** Present once it has become a WebSocket, which `proxy.sendMessage` sends into. */
+  socket?: SocketState;
 }
 
 /** The last send of a tab. */
@@ -98,6 +103,13 @@ export const composerApi = {
   }>(),
   'composer.repeat': call(repeat.extend({ run: key, subject })).returns<RepeatReport & { ids: number[] }>(),
   'composer.cancel': call(z.object({ run: key })).returns(),
+  'composer.ping': call(z.object({ run: key })).returns(),
+  /** Closes a run's WebSocket in good order. */
+  'composer.disconnect': call(
+    z.object({ run: key, code: z.int().min(1000).max(4999).default(1000), reason: z.string().default('') }),
+  ).returns(),
+  /** The file of a draft's body as JSON, and what is wrong with its `protobuf` edit. */
+  'composer.protobuf': call(draftSubject).returns<ProtobufJson>(),
   /** The last send of each tab that has had one, for a window that was not there to see it begin. */
   'composer.sendings': call(z.void()).returns<Sending[]>(),
   /** Copies a file into the data folder for as long as a request uses it, and gives the copy's path. */

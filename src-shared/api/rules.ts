@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { type ProtobufJson, protobufEdit } from '../draft/protobuf.ts';
 import {
   type ActionOf,
   MAX_RULES,
@@ -178,6 +179,10 @@ export const rulesApi = {
     'Lists the messages that wait at a breakpoint.',
     z.array(pause),
   ),
+  /** A paused body as JSON, and what is wrong with an edit of it. `bodyBase64` stands in for its own bytes. */
+  'breakpoints.protobuf': call(
+    z.object({ id: z.int(), edit: protobufEdit.default({}), bodyBase64: z.string().optional() }),
+  ).returns<ProtobufJson>(),
   'breakpoints.message': call(z.object({ id: z.int() })).returns<PausedMessage | undefined>(),
   /** `breakpoints.message` for programs, to which one that has gone is an error. */
   'breakpoints.read': call(z.object({ id: z.int() })).stable(

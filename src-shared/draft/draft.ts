@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { type Header, onWire, readable } from '../model/index.ts';
 import { auth, requestSettings } from '../request-options.ts';
+import { protobufEdit } from './protobuf.ts';
 
 const header = z.object({
   name: z.string(),
@@ -43,6 +44,8 @@ const body = z.object({
   path: z.string().default(''),
   /** The content as a byte string, in place of the file at `path`. */
   bytes: z.string().optional(),
+  /** An edit of the file's content. */
+  protobuf: protobufEdit.optional(),
   /** The content is shown without the `Content-Encoding`, which is applied again on sending. */
   decoded: z.boolean().optional(),
   /** The bytes that it was made from, which are sent for as long as its fingerprint is unchanged. */

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { protobufEdit } from '../draft/protobuf.ts';
 import { content, hasOneBody, headers, httpUrl, line, method, ONE_BODY, status } from './fields.ts';
 
 /** A response that is made up: the fields of `respond`. */
@@ -16,7 +17,7 @@ const editedHeaders = z.array(
   z.tuple([line.regex(/^[^:]+$/, "A header's name cannot be empty or hold a colon"), line]),
 );
 const ANY_STATUS = 'A status is a whole number of three digits';
-const editedBody = { body: content.body, bodyBase64: content.bodyBase64 };
+const editedBody = { body: content.body, bodyBase64: content.bodyBase64, protobuf: protobufEdit.optional() };
 
 /**
  * A message as a person or a script edits it: readable text, with its body decoded. It has neither form of body when

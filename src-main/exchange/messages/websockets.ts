@@ -1,5 +1,6 @@
 import { connectProtocol, headerTokens, type RequestHead } from '../../../src-shared/model/index.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
+import { encodeFrame, OPCODES } from '../../wire/websocket/frames.ts';
 import type { Body } from '../body.ts';
 import type { LiveExchange } from '../live-exchange.ts';
 import type { Response } from '../request.ts';
@@ -13,7 +14,7 @@ export const isWebSocket = (asked: RequestHead, { head }: Response): boolean =>
 
 /** The WebSockets that are open: it records their messages, and sends the user's into them. */
 export class WebSockets {
-  readonly #open = new Map<number, { live: LiveExchange } & Partial<Record<Receiver, Direction>>>();
+  readonly #open = new Map<number, { live: LiveExchange; fromClient: Body } & Partial<Record<Receiver, Direction>>>();
 
   /** Stands between the two ends of a response that `isWebSocket`. */
   tap(live: LiveExchange, response: Response & { body: Body }, maxBytes: number): Response {
@@ -26,7 +27,7 @@ export class WebSockets {
       body: client.output,
       upgrade: (fromClient) => {
         const origin = new Direction(live, 'client', fromClient, maxBytes);
-        this.#open.set(id, { live, client, origin });
+        this.#open.set(id, { live, fromClient, client, origin });
         client.output.observe({ write() {}, end: forget, abort: forget });
         response.upgrade?.(origin.output);
       },
@@ -39,6 +40,12 @@ export class WebSockets {
       typeof data === 'string'
         ? ({ type: 'text', data: Buffer.from(data) } as const)
         : ({ type: 'binary', data } as const);
+    // Where Tapline is the client, this is the client's own message: rules apply to it, and it alters nothing.
+    if (to === 'origin' && socket && !socket.live.client) {
+      if (socket.live.saidGoodbye) throw new UserError('That WebSocket is no longer open.', 'closed');
+      socket.fromClient.write(encodeFrame(OPCODES[message.type], message.data, true));
+      return;
+    }
     if (!socket?.[to]?.inject(message)) throw new UserError('That WebSocket is no longer open.', 'closed');
     socket.live.change(`Messages were sent to the ${to} from the inspector.`);
   }

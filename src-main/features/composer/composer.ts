@@ -1,8 +1,10 @@
 import { resolve } from 'node:path';
+import type { DraftSubject } from '../../../src-shared/api/collections.ts';
 import type { composerApi, Subject } from '../../../src-shared/api/composer.ts';
-import type { Draft } from '../../../src-shared/draft/draft.ts';
+import { blankDraft, type Draft } from '../../../src-shared/draft/draft.ts';
 import { messageOf, UserError } from '../../../src-shared/user-error.ts';
 import type { Core, Feature } from '../../base/core/core.ts';
+import { ProtobufEditor } from '../../capture/bodies/protobuf/edit/editor.ts';
 import type { Captures } from '../../capture/store/captures.ts';
 import type { ClientStack } from '../../traffic/client/client-stack.ts';
 import type { Outgoing } from '../../traffic/client/outgoing.ts';
@@ -14,6 +16,7 @@ import { createCollectionCalls } from './collections/handlers.ts';
 import { editExchange } from './edit.ts';
 import { KeptBodies } from './kept-bodies.ts';
 import { paste } from './paste.ts';
+import { editedProtobuf, protobufOf, withProtobufApplied } from './protobuf-drafts.ts';
 import { Runs } from './runs.ts';
 import { SavedRequests } from './saved-requests.ts';
 import { writeSnippet } from './snippet.ts';
@@ -33,6 +36,7 @@ export async function createComposer({ core, captures, client }: Parts): Promise
   const kept = new KeptBodies(resolve(core.options.dataDir, 'request-bodies'));
   const scopes = new DraftScopes(library, kept);
   const collections = createCollectionCalls({ library, change, scopes });
+  const protobuf = new ProtobufEditor(core.options.dataDir);
   let opened: SavedRequests | undefined;
   let poll: NodeJS.Timeout | undefined;
   let closed = false;
@@ -69,8 +73,22 @@ export async function createComposer({ core, captures, client }: Parts): Promise
 
   const prepare = async (subject: Subject): Promise<Outgoing> =>
     'draft' in subject
-      ? prepareFilled(scopes.fill(subject))
+      ? prepareFilled(await withProtobufApplied(scopes.fill(subject), protobuf))
       : prepareReplay(captures, subject.capture, subject.id, core.settings.client.defaults);
+
+  /** Finds the file of a draft's body. The URL and the headers stay as typed, since their variables may be unknown. */
+  function fillBody({ draft, ...subject }: DraftSubject): Draft {
+    const bare = { ...blankDraft(), collection: draft.collection, literal: draft.literal, body: draft.body };
+    return { ...draft, body: scopes.fill({ ...subject, draft: bare }).body };
+  }
+
+  /** A `.http` file holds bytes, so an edit of protobuf is applied before it is saved. */
+  async function savable(draft: Draft): Promise<Draft> {
+    if (!draft.body.protobuf) return draft;
+    const bytes = await editedProtobuf(fillBody({ draft }), protobuf);
+    const content = bytes && { path: await kept.keep(bytes), bytes: undefined };
+    return { ...draft, body: { ...draft.body, ...content, protobuf: undefined } };
+  }
 
   async function rememberResponse(draft: Draft, id: number): Promise<void> {
     const { exchange, bodies } = (await captures.read('live', id)) ?? {};
@@ -99,11 +117,16 @@ export async function createComposer({ core, captures, client }: Parts): Promise
       'composer.sendings': () => [...runs.sendings.values()],
       'composer.repeat': ({ run, subject, ...plan }) => runs.repeat(run, () => prepare(subject), plan),
       'composer.cancel': ({ run }) => runs.cancel(run),
+      'composer.ping': ({ run }) => runs.socket(run).ping(),
+      'composer.disconnect': ({ run, code, reason }) => runs.socket(run).close(code, reason),
+      'composer.protobuf': async (subject) =>
+        protobuf.read(await protobufOf(fillBody(subject)), subject.draft.body.protobuf),
       'composer.edit': ({ capture, id }) => editExchange(captures, kept, capture, id),
       'composer.paste': ({ text, allow }) => paste(text, new Map(allow), kept),
       'composer.keepFile': ({ path }) => kept.keepFile(path),
       async 'composer.snippet'({ subject, format }) {
-        const draft = 'draft' in subject ? scopes.fill(subject, (placeholder) => placeholder) : undefined;
+        const filled = 'draft' in subject ? scopes.fill(subject, (placeholder) => placeholder) : undefined;
+        const draft = filled && (await withProtobufApplied(filled, protobuf));
         return writeSnippet(format, await (draft ? prepareFilled(draft) : prepare(subject)), draft, kept);
       },
 
@@ -114,11 +137,14 @@ export async function createComposer({ core, captures, client }: Parts): Promise
       },
       'composer.closeTab'({ id }) {
         library().tabs.remove(id);
-        runs.sendings.delete(id);
+        runs.closeTab(id);
         core.emit('composer.tabChanged', { id });
       },
       'composer.library': () => library().library,
-      'composer.save': (request) => change(({ saved }) => saved.save(request)),
+      async 'composer.save'(request) {
+        const draft = await savable(request.draft);
+        return change(({ saved }) => saved.save({ ...request, draft }));
+      },
       'composer.deleteSaved': ({ id }) => change(({ saved }) => saved.remove(id)),
       'composer.recall'({ id }) {
         const entry = library().history.get(id);
@@ -133,6 +159,7 @@ export async function createComposer({ core, captures, client }: Parts): Promise
       runs.close();
       opened?.flush();
       await collections.close?.();
+      await protobuf.close();
     },
   };
 }

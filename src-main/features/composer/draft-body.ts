@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { type DraftBody, type DraftPart, draftBody } from '../../../src-shared/draft/draft.ts';
+import { isProtobuf } from '../../../src-shared/draft/protobuf.ts';
 import { type Header, headerValue, mediaType, readable, withoutHeaders } from '../../../src-shared/model/index.ts';
 import { type Part, parameterOf, readMultipart } from '../../capture/decode/multipart.ts';
 import { fingerprint } from '../../traffic/client/upload/drafted.ts';
@@ -44,7 +45,7 @@ async function editable(
         closing: bytes.toString('latin1', ends.at(-1)),
       };
   }
-  if (bytes.length > MAX_EDITED_BYTES) return undefined;
+  if (bytes.length > MAX_EDITED_BYTES || isProtobuf(headers)) return undefined;
   const { text: read, charset, source } = decodeText(bytes, { contentType: headerValue(headers, 'content-type') });
   const isGuess = source === 'guess' && charset !== 'utf-8' && !type.startsWith('text/');
   // Text that would be encoded as other bytes cannot be edited without changing more than the edit.

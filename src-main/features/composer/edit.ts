@@ -2,6 +2,7 @@ import type { Opened } from '../../../src-shared/api/composer.ts';
 import { blankDraft, headerRow } from '../../../src-shared/draft/draft.ts';
 import { type Header, isNamed, urlOf } from '../../../src-shared/model/index.ts';
 import type { Captures } from '../../capture/store/captures.ts';
+import { asUpgrade } from '../../exchange/http1/from-http2.ts';
 import { asCaptured } from '../../traffic/client/prepare.ts';
 import { toOriginForm } from '../../wire/http1/origin-form.ts';
 import { bodyLack, readRequest, tunnelledTo, wireBody } from './captured.ts';
@@ -14,7 +15,10 @@ const ADDED_BY_CLIENT = ['User-Agent', 'Accept', 'Accept-Encoding', 'Content-Typ
 export async function editExchange(captures: Captures, kept: KeptBodies, capture: string, id: number): Promise<Opened> {
   const whole = await readRequest(captures, capture, id);
   const { exchange } = whole;
-  const { method, authority, target, headers } = toOriginForm(exchange.request);
+  const isWebSocket = exchange.kind === 'websocket';
+  const { method, authority, target, headers } = toOriginForm(
+    isWebSocket ? asUpgrade(exchange.request) : exchange.request,
+  );
   const lack = bodyLack(exchange);
   const bytes = lack ? undefined : wireBody(whole);
   const follows = (header: Header): boolean =>
@@ -26,7 +30,7 @@ export async function editExchange(captures: Captures, kept: KeptBodies, capture
     // A body that the user adds brings its length regardless.
     ...(/^(?:POST|PUT|PATCH)$/.test(method) && !bytes && lacks('Content-Length') ? ['Content-Length'] : []),
   ];
-  const url = urlOf(exchange.request);
+  const url = isWebSocket ? urlOf(exchange.request).replace(/^http/, 'ws') : urlOf(exchange.request);
   const blank = blankDraft();
   return {
     notes: [

@@ -7,17 +7,21 @@ import type { Core } from '../../base/core/core.ts';
 import { Jobs, type RunningJob } from '../../base/jobs.ts';
 import type { ClientStack } from '../../traffic/client/client-stack.ts';
 import type { Outgoing } from '../../traffic/client/outgoing.ts';
+import { ClientSocket } from './client-socket.ts';
 import { RefusedPrompts } from './refused-prompts.ts';
 import { Tally } from './tally.ts';
 
 const PROGRESS_MS = 100;
 const REPORT_MS = 250;
+/** A WebSocket close code (RFC 6455 section 7.4.1). */
+const GOING_AWAY = 1001;
 
 /** The sends and repeats that are under way, each known by the name that its caller gave it. */
 export class Runs {
   /** The last send of each tab, which outlives the window that began it. */
   readonly sendings = new Map<string, Sending>();
   readonly #jobs = new Jobs();
+  readonly #sockets = new Map<string, ClientSocket>();
 
   constructor(
     private readonly core: Core,
@@ -58,6 +62,11 @@ export class Runs {
           signal,
           onExchange: (id) => changed({ ids: [...progress.ids, id], transfer: undefined }),
           onProgress: (transfer) => changed({ transfer }),
+          onWebSocket: (live, response) => {
+            const socket = new ClientSocket(live, response, (state) => changed({ socket: state }));
+            this.#sockets.set(run, socket);
+            return socket.ended.finally(() => this.#sockets.delete(run));
+          },
         }),
       );
       clearTimeout(timer);
@@ -112,6 +121,20 @@ export class Runs {
       }
       return { run, ids, stoppedBecause, ...tally.report() };
     });
+  }
+
+  socket(run: string): ClientSocket {
+    const socket = this.#sockets.get(run);
+    if (!socket) throw new UserError('That WebSocket is no longer open.', 'closed');
+    return socket;
+  }
+
+  /** Ends a closed tab's WebSocket or stream, which nobody could stop any more. Another request runs to its end. */
+  closeTab(tab: string): void {
+    const { run = '', transfer } = this.sendings.get(tab) ?? {};
+    this.sendings.delete(tab);
+    this.#sockets.get(run)?.close(GOING_AWAY, '');
+    if (transfer?.direction === 'download' && transfer.total === undefined) this.cancel(run);
   }
 
   cancel(run: string): void {

@@ -1,9 +1,12 @@
 import { type Decision, decision as decisionSchema, type Pause } from '../../../src-shared/api/rules.ts';
+import type { ProtobufEdit, ProtobufJson } from '../../../src-shared/draft/protobuf.ts';
 import { decisionOf, type PausedMessage, type PauseEdit } from '../../../src-shared/rules/index.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import type { Core } from '../../base/core/core.ts';
+import { ProtobufEditor } from '../../capture/bodies/protobuf/edit/editor.ts';
 import type { AppliedRule } from './applied-rule.ts';
 import type { Drafts } from './drafts.ts';
+import { protobufOf, withProtobufApplied } from './messages/protobuf.ts';
 import { onClientGone } from './waiting.ts';
 
 const MAX_PAUSES = 100;
@@ -21,6 +24,7 @@ interface Held {
 export class Breakpoints {
   readonly #held = new Map<number, Held>();
   readonly #stopWatching: () => void;
+  readonly #protobuf: ProtobufEditor;
   #lastId = 0;
   #unattended: NodeJS.Timeout | undefined;
 
@@ -28,10 +32,11 @@ export class Breakpoints {
     private readonly core: Core,
     private readonly drafts: Drafts,
   ) {
+    this.#protobuf = new ProtobufEditor(core.options.dataDir);
     this.#stopWatching = core.onUnattended(() => {
       clearTimeout(this.#unattended);
       this.#unattended = setTimeout(() => {
-        if (!core.attended) for (const id of [...this.#held.keys()]) this.#letGo(id);
+        if (!core.attended) for (const id of [...this.#held.keys()]) void this.#letGo(id);
       }, UNATTENDED_MS).unref();
     });
   }
@@ -76,25 +81,44 @@ export class Breakpoints {
     });
   }
 
-  decide(id: number, decision: Decision): void {
-    const held = this.#held.get(id);
-    if (!held) throw new UserError('That message is no longer paused.', 'not-found');
-    if (!held.pause.gone) held.release(decision);
+  protobuf(id: number, edit: ProtobufEdit, bodyBase64?: string): Promise<ProtobufJson> {
+    const { message, pause } = this.#find(id);
+    const body = protobufOf(message, pause.url);
+    return this.#protobuf.read(
+      bodyBase64 === undefined ? body : { ...body, bytes: Buffer.from(bodyBase64, 'base64') },
+      edit,
+    );
+  }
+
+  async decide(id: number, given: Decision): Promise<void> {
+    const { message, pause } = this.#find(id);
+    const decision = pause.gone ? given : await withProtobufApplied(given, message, pause.url, this.#protobuf);
+    // Another inspector may have decided in the meantime.
+    const held = this.#find(id);
+    if (!pause.gone) held.release(decision);
     this.#forget(id);
     this.#announce();
   }
 
-  close(): void {
+  close(): Promise<void> {
     this.#stopWatching();
     clearTimeout(this.#unattended);
+    return this.#protobuf.close();
+  }
+
+  #find(id: number): Held {
+    const held = this.#held.get(id);
+    if (!held) throw new UserError('That message is no longer paused.', 'not-found');
+    return held;
   }
 
   /** Decides as the user left it. An edit that cannot be sent aborts, since the message was not meant to go as it is. */
-  #letGo(id: number): void {
+  async #letGo(id: number): Promise<void> {
     try {
-      this.decide(id, decisionSchema.parse(decisionOf(this.drafts.get(`pause:${id}`) as PauseEdit | undefined)));
+      await this.decide(id, decisionSchema.parse(decisionOf(this.drafts.get(`pause:${id}`) as PauseEdit | undefined)));
     } catch {
-      this.decide(id, { action: 'abort' });
+      // It fails only if the message has been decided in the meantime.
+      await this.decide(id, { action: 'abort' }).catch(() => {});
     }
   }
 

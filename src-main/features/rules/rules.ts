@@ -47,18 +47,20 @@ export async function createRules({ core, captures }: { core: Core; captures: Ca
   const changed = (): void => {
     core.emit('rules.changed', state());
     counted();
+    drafts.rulesChanged();
   };
   const log: Services['log'] = (line) => {
     if (lines.push({ ...line, id: ++lastLine, at: Date.now() }) > MAX_CONSOLE_LINES) lines.shift();
     if (!core.attended) core.options.log?.(`script: ${line.text}`);
     logged();
   };
-  const drafts = new Drafts(core);
+  const drafts = new Drafts(core, () => state().rules);
   const reader = recordingThread();
   const breakpoints = new Breakpoints(core, drafts);
   const list: RuleList = new RuleList({ breakpoints, log }, { changed, counted });
   async function close(): Promise<void> {
-    breakpoints.close();
+    drafts.close();
+    await breakpoints.close();
     await source?.close();
     await Promise.all([list.close(), reader.close()]);
   }
@@ -107,6 +109,7 @@ export async function createRules({ core, captures }: { core: Core; captures: Ca
         if (!message) throw new UserError('That message is no longer paused.', 'not-found');
         return message;
       },
+      'breakpoints.protobuf': ({ id, edit, bodyBase64 }) => breakpoints.protobuf(id, edit, bodyBase64),
       'breakpoints.decide': ({ id, decision }) => breakpoints.decide(id, decision),
     },
   };

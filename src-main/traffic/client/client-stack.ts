@@ -14,9 +14,9 @@ import type { Outgoing } from './outgoing.ts';
 import { Pools } from './pools.ts';
 import { prepareDraft } from './prepare.ts';
 import { Sender } from './sender.ts';
-import type { Progress } from './transmit.ts';
+import type { Progress, Transmission } from './transmit.ts';
 
-export interface SendOptions {
+export interface SendOptions extends Pick<Transmission, 'onWebSocket'> {
   signal?: AbortSignal;
   /** From `createPools`, for connections that no other request shares. */
   pools?: Pools;

@@ -10,6 +10,7 @@ import { compose, requestTo } from './compose.ts';
 import { type Outgoing, withHeaders } from './outgoing.ts';
 import { settingsOf } from './settings.ts';
 import { draftUpload } from './upload/drafted.ts';
+import { asHandshake } from './websocket-draft.ts';
 
 function urlIn({ url, original }: Draft): RequestUrl {
   if (!url.trim()) throw new UserError('Type a URL first.', 'bad-url');
@@ -31,7 +32,8 @@ function headersIn({ headers, original }: Draft, url: RequestUrl): Header[] {
 }
 
 /** Makes a draft ready to send. `defaults` fill in the settings that it leaves open. */
-export async function prepareDraft(draft: Draft, defaults?: RequestSettings): Promise<Outgoing> {
+export async function prepareDraft(given: Draft, defaults?: RequestSettings): Promise<Outgoing> {
+  const draft = asHandshake(given);
   const { method, auth, original } = draft;
   const url = urlIn(draft);
   const headers = headersIn(draft, url);

@@ -22,7 +22,7 @@ export interface SenderParts extends Omit<SendContext, 'origins'> {
   jar?(): CookieJar | Promise<CookieJar>;
 }
 
-export interface SendOptions extends Pick<Transmission, 'onBegin' | 'onProgress'> {
+export interface SendOptions extends Pick<Transmission, 'onBegin' | 'onProgress' | 'onWebSocket'> {
   signal?: AbortSignal;
   /** Connections to use in place of the sender's own. */
   pools?: Pools;

@@ -4,6 +4,7 @@ import type { Body } from '../../exchange/body.ts';
 import { superseded } from '../../exchange/drain.ts';
 import { ExchangeError } from '../../exchange/exchange-error.ts';
 import { LiveExchange } from '../../exchange/live-exchange.ts';
+import { isWebSocket } from '../../exchange/messages/websockets.ts';
 import type { Recorder } from '../../exchange/recorder.ts';
 import type { Next, Origins, Response } from '../../exchange/request.ts';
 import { bodyOf } from '../../exchange/upload/upload.ts';
@@ -31,6 +32,8 @@ export interface Transmission {
   parentId?: number;
   onBegin?(live: LiveExchange): void;
   onProgress?(progress: Progress): void;
+  /** Takes over a WebSocket, and resolves once it has ended the exchange. Without it, one is closed as soon as it opens. */
+  onWebSocket?(live: LiveExchange, response: Response & { body: Body }): Promise<void>;
 }
 
 /** Resolves when all of a body has been produced, or with the error that cut it. */
@@ -95,6 +98,11 @@ export async function transmit(context: SendContext, outgoing: Outgoing, transmi
   }
 
   if (response.head.version === 'HTTP/2') live.exchange.request = asHttp2(head);
+  if (transmission.onWebSocket && response.upgrade && response.body && isWebSocket(head, response)) {
+    if (body && !body.piped) body.discard();
+    const closed = transmission.onWebSocket(live, { ...response, body: response.body });
+    return { head: response.head, live, ended: closed.finally(() => signal.removeEventListener('abort', abort)) };
+  }
   if (response.upgrade) {
     // Nothing here speaks the protocol that was switched to.
     live.finish();

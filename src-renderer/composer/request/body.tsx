@@ -1,10 +1,14 @@
 import { type ReactNode, useDeferredValue, useMemo } from 'react';
-import { type DraftBody, isOn } from '../../../src-shared/draft/draft.ts';
+import { type Draft, type DraftBody, isOn, sentHeaders } from '../../../src-shared/draft/draft.ts';
+import { isProtobuf } from '../../../src-shared/draft/protobuf.ts';
 import { formatJson } from '../../../src-shared/json/format.ts';
 import { messageOf } from '../../../src-shared/user-error.ts';
 import { Editor } from '../../editor/editor.tsx';
 import { languageOf } from '../../editor/languages.ts';
+import { engine } from '../../engine/engine.ts';
+import { ProtobufEditor } from '../../protobuf/protobuf-editor.tsx';
 import { Badge, Button, Field, type Option, SegmentedControl, TextInput } from '../../ui/index.ts';
+import { subjectOf } from '../sending.ts';
 import { useVariableMarks } from '../variables/marks.tsx';
 import { Fields } from './fields.tsx';
 import { FileInput } from './file-input.tsx';
@@ -13,7 +17,7 @@ import styles from './request.module.css';
 import type { SectionProps } from './section.ts';
 
 /** `fits` matches a `Content-Type` that suits the kind. */
-export const BODY_TYPES: (Option<DraftBody['type']> & { fits?: RegExp })[] = [
+const BODY_TYPES: (Option<DraftBody['type']> & { fits?: RegExp })[] = [
   { value: 'none', label: 'None' },
   { value: 'json', label: 'JSON', fits: /json/i },
   { value: 'text', label: 'Text' },
@@ -100,23 +104,38 @@ function Content({ body, edit, raw, stated }: BodyProps & { raw: boolean; stated
   }
 }
 
-export function BodySection({ draft: { body, headers }, change, raw }: SectionProps & { raw: boolean }): ReactNode {
+/** Protobuf is a way to edit a file's content, and not a type of the draft's. */
+export const KINDS: Option<DraftBody['type'] | 'protobuf'>[] = [
+  ...BODY_TYPES,
+  { value: 'protobuf', label: 'Protobuf' },
+];
+
+export const kindOf = ({ body, headers }: Draft): (typeof KINDS)[number]['value'] =>
+  body.type === 'file' && (body.protobuf?.on ?? isProtobuf(sentHeaders(headers))) ? 'protobuf' : body.type;
+
+export function BodySection({ draft, change, raw }: SectionProps & { raw: boolean }): ReactNode {
+  const { body, headers, url } = draft;
+  const kind = kindOf(draft);
   const edit = (fields: Partial<DraftBody>): void => change({ body: { ...body, ...fields } });
   const named = (name: string) => headers.find((header) => isOn(header) && header.name.toLowerCase() === name);
   const stated = named('content-type');
   const coding = body.decoded && body.type !== 'none' && body.type !== 'file' && named('content-encoding')?.value;
   const clashes = stated && BODY_TYPES.find(({ value }) => value === body.type)?.fits?.test(stated.value) === false;
+  function choose(next: typeof kind): void {
+    const on = next === 'protobuf';
+    const isPlain = !on && (next !== 'file' || kindOf({ ...draft, body: { ...body, type: next } }) === 'file');
+    if (isPlain) edit({ type: next });
+    else {
+      const type = on && !stated ? [{ name: 'Content-Type', value: 'application/x-protobuf' }] : [];
+      change({ headers: [...headers, ...type], body: { ...body, type: 'file', protobuf: { ...body.protobuf, on } } });
+    }
+  }
   const dropStated = () =>
     change({ headers: headers.map((one) => (one === stated ? { ...one, enabled: false } : one)) });
   return (
     <>
       <div className={styles.kinds}>
-        <SegmentedControl
-          label="Kind of body"
-          options={BODY_TYPES}
-          value={body.type}
-          onChange={(type) => edit({ type })}
-        />
+        <SegmentedControl label="Kind of body" options={KINDS} value={kind} onChange={choose} />
         <span className="grow" />
         {coding && <Badge title={`Shown decoded, and sent as ${coding}`}>{coding}</Badge>}
         {body.type === 'json' && <JsonTools body={body} edit={edit} />}
@@ -138,7 +157,16 @@ export function BodySection({ draft: { body, headers }, change, raw }: SectionPr
           </Button>
         </p>
       )}
-      <Content body={body} edit={edit} raw={raw} stated={stated?.value ?? ''} />
+      {kind === 'protobuf' ? (
+        <ProtobufEditor
+          edit={body.protobuf}
+          revision={JSON.stringify([url, headers, body.path])}
+          onChange={(protobuf) => edit({ protobuf })}
+          read={(protobuf) => engine.call('composer.protobuf', subjectOf({ ...draft, body: { ...body, protobuf } }))}
+        />
+      ) : (
+        <Content body={body} edit={edit} raw={raw} stated={stated?.value ?? ''} />
+      )}
     </>
   );
 }

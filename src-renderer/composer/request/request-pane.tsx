@@ -9,7 +9,7 @@ import { changeDraft } from '../tabs.ts';
 import { useMarkedBoxes } from '../variables/marks.tsx';
 import marks from '../variables/variables.module.css';
 import { AUTH_TYPES, AuthSection } from './auth.tsx';
-import { BODY_TYPES, BodySection } from './body.tsx';
+import { BodySection, KINDS, kindOf } from './body.tsx';
 import { Fields } from './fields.tsx';
 import { HeadersSection } from './headers.tsx';
 import type { SectionProps } from './section.ts';
@@ -37,7 +37,7 @@ export function RequestPane({ tab: { id, draft } }: { tab: ComposerTab }): React
   const { url, headers, body, auth, settings } = draft;
   const props: SectionProps = { draft, change: (change) => changeDraft(id, change) };
   const hasTable = section === 'query' || section === 'headers' || (section === 'body' && body.type === 'form');
-  const bodyName = body.type !== 'none' && BODY_TYPES.find(({ value }) => value === body.type)?.label;
+  const bodyName = body.type !== 'none' && KINDS.find(({ value }) => value === kindOf(draft))?.label;
   const authName =
     'username' in auth || 'token' in auth ? AUTH_TYPES.find(({ value }) => value === auth.type)?.label : '';
   const isRisky = settings.insecure || settings.proxy;

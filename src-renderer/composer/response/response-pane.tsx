@@ -11,6 +11,7 @@ import { selectExchange } from '../../traffic/store.ts';
 import { Button, EmptyState, Kbd, Loading, Progress } from '../../ui/index.ts';
 import { useSendings } from '../sending.ts';
 import styles from './response.module.css';
+import { SocketBar } from './socket-bar.tsx';
 
 type Original = Draft['original'];
 
@@ -95,7 +96,9 @@ export const ResponsePane = memo(function ResponsePane(props: { id: string; orig
       </div>
       {(sending?.busy || shown !== undefined || original) && (
         <div className={styles.foot}>
-          {sending?.busy ? (
+          {sending?.busy && sending.socket ? (
+            <SocketBar sending={sending} />
+          ) : sending?.busy ? (
             <Transfer transfer={sending.transfer} />
           ) : (
             <>

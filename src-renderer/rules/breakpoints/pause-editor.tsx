@@ -7,24 +7,27 @@ import { engine } from '../../engine/engine.ts';
 import { selectExchange } from '../../traffic/store.ts';
 import { Banner, Button, Field, Loading, TextInput } from '../../ui/index.ts';
 import { useDrafts } from '../drafts.ts';
-import { BodyField, HeadersField, ReplyFields, StatusFields } from '../forms/message-fields.tsx';
+import { HeadersField, ReplyFields, StatusFields } from '../forms/message-fields.tsx';
 import styles from '../rules.module.css';
 import { show } from '../store.ts';
 import { editPause, faultsOf, release } from './edits.ts';
+import { PausedBody } from './paused-body.tsx';
 
 interface MessageFieldsProps {
+  id: number;
   message: PausedMessage;
   onChange(message: PausedMessage): void;
   error(field: string): string | undefined;
 }
 
-function MessageFields({ message, onChange, error }: MessageFieldsProps): ReactNode {
+function MessageFields({ id, message, onChange, error }: MessageFieldsProps): ReactNode {
   const change = (fields: object) =>
     onChange(Object.assign({ ...message }, { draft: { ...message.draft, ...fields } }));
   if (message.side === 'message') {
     const { from, ...content } = message.draft;
     return (
-      <BodyField
+      <PausedBody
+        id={id}
         noun="Message"
         hint={`From the ${from}. Its later messages wait behind this one.`}
         value={content}
@@ -52,7 +55,7 @@ function MessageFields({ message, onChange, error }: MessageFieldsProps): ReactN
       {draft.body === undefined && draft.bodyBase64 === undefined ? (
         <p className="muted">The body is a stream, is too large or cannot be decoded, so it passes as it is.</p>
       ) : (
-        <BodyField value={draft} change={change} error={error} />
+        <PausedBody id={id} value={draft} change={change} error={error} />
       )}
     </>
   );
@@ -88,7 +91,12 @@ export function PauseEditor({ pause }: { pause: Pause }): ReactNode {
           />
         )}
         {!reply && message && (
-          <MessageFields message={message} error={error} onChange={(next) => editPause(id, { message: next })} />
+          <MessageFields
+            id={id}
+            message={message}
+            error={error}
+            onChange={(next) => editPause(id, { message: next })}
+          />
         )}
         {!message && <Loading />}
       </div>

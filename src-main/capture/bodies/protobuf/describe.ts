@@ -51,7 +51,10 @@ function describeStream({ bytes, headers }: Body, type: protobuf.Type | undefine
   return blocks.join('\n');
 }
 
-function impliedType(body: Body, schema: Schema): protobuf.Type | undefined {
+export function impliedType(
+  body: Pick<Body, 'headers' | 'target' | 'side'>,
+  schema: Schema,
+): protobuf.Type | undefined {
   const named = /;\s*(?:proto|messagetype)="?([\w.]+)/i.exec(headerValue(body.headers, 'content-type') ?? '')?.[1];
   return named ? schema.type(named) : schema.typeOfCall(body.target, body.side);
 }

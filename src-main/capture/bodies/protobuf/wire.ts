@@ -8,11 +8,11 @@ export type Field = { number: number } & (
 );
 
 const MAX_DEPTH = 32;
-const MAX_FIELD_NUMBER = 2 ** 29 - 1;
+export const MAX_FIELD_NUMBER = 2 ** 29 - 1;
 /** Control characters other than tab and line breaks. A field that holds one is not taken for a string. */
-const CONTROL = /[^\P{Cc}\t\r\n]/u;
+export const CONTROL = /[^\P{Cc}\t\r\n]/u;
 
-class Reader {
+export class Reader {
   at = 0;
   constructor(readonly bytes: Buffer) {}
 
@@ -74,7 +74,7 @@ export function readFields(bytes: Buffer): { fields: Field[]; rest: Buffer } {
   return { fields, rest: bytes.subarray(reader.at) };
 }
 
-function shortestFloat(value: number): number {
+export function shortestFloat(value: number): number {
   for (let digits = 1; digits < 9; digits++) {
     const short = Number(value.toPrecision(digits));
     if (Math.fround(short) === value) return short;

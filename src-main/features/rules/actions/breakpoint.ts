@@ -1,9 +1,11 @@
 import type { Decision } from '../../../../src-shared/api/rules.ts';
+import { isProtobuf } from '../../../../src-shared/draft/protobuf.ts';
 import type { ActionOf } from '../../../../src-shared/rules/index.ts';
 import { ExchangeError } from '../../../exchange/exchange-error.ts';
 import type { Response } from '../../../exchange/request.ts';
 import type { AppliedRule } from '../applied-rule.ts';
 import { openRequest, openResponse } from '../messages/drafts.ts';
+import { awaitUnaryBody } from '../messages/protobuf.ts';
 import { replier } from '../messages/reply.ts';
 import type { Step, StepContext } from '../step.ts';
 
@@ -34,7 +36,8 @@ export function breakpoint({ on }: ActionOf<'breakpoint'>, { breakpoints }: Step
   return {
     async onRequest(request, applied) {
       if (!canPause('request', applied) || !breakpoints) return request;
-      const { draft, apply } = await openRequest(request, applied);
+      await awaitUnaryBody(request);
+      const { draft, apply } = await openRequest(request, applied, true, isProtobuf(request.head.headers));
       const outcome = await breakpoints.hold({ side: 'request', draft }, applied, (decision) =>
         decision.action === 'continue' ? apply(decision.request ?? draft, BY) : ending(decision, applied),
       );
@@ -42,7 +45,8 @@ export function breakpoint({ on }: ActionOf<'breakpoint'>, { breakpoints }: Step
     },
     async onResponse(response, applied) {
       if (!canPause('response', applied) || !breakpoints) return response;
-      const { draft, apply } = await openResponse(response, applied);
+      await awaitUnaryBody(response);
+      const { draft, apply } = await openResponse(response, applied, true, isProtobuf(response.head.headers));
       const outcome = await breakpoints.hold({ side: 'response', draft }, applied, (decision) => {
         if (decision.action === 'continue') return apply(decision.response ?? draft, BY);
         const result = ending(decision, applied);

@@ -26,10 +26,14 @@ interface Contents {
   whole?: Whole;
 }
 
-function contentsOf(body: Whole | Unread | undefined, applied: AppliedRule): Contents {
+function contentsOf(body: Whole | Unread | undefined, applied: AppliedRule, binary: boolean): Contents {
   const plain = body && ('why' in body ? body : decoded(body));
   if (plain && 'why' in plain) applied.skip(`did not read the body, since ${plain.why}`);
-  else if (plain && body && 'bytes' in body) return { ...contentOf(plain, body.headers), whole: body };
+  else if (plain && body && 'bytes' in body)
+    return {
+      ...(binary ? { content: { bodyBase64: plain.toString('base64') } } : contentOf(plain, body.headers)),
+      whole: body,
+    };
   return { content: {} };
 }
 
@@ -58,13 +62,15 @@ function editedParts(
   return { ...reframed(headers, bytesOf(edited, headers, target), whole?.trailers), changed };
 }
 
+/** `binary` gives the body in base64 even if it could pass for text. */
 export async function openRequest(
   request: Request,
   applied: AppliedRule,
   withBody = true,
+  binary = false,
 ): Promise<Opened<RequestDraft, Request>> {
   const { head } = request;
-  const contents = contentsOf(withBody ? await readRequest(request) : undefined, applied);
+  const contents = contentsOf(withBody ? await readRequest(request) : undefined, applied, binary);
   const draft = { method: head.method, url: urlOf(head), headers: readableHeaders(head.headers), ...contents.content };
   return {
     draft,
@@ -86,9 +92,14 @@ export async function openResponse(
   response: Response,
   applied: AppliedRule,
   withBody = true,
+  binary = false,
 ): Promise<Opened<ResponseDraft, Response>> {
   const { head, upgrade } = response;
-  const contents = contentsOf(withBody && !upgrade ? await readResponse(response, applied.live) : undefined, applied);
+  const contents = contentsOf(
+    withBody && !upgrade ? await readResponse(response, applied.live) : undefined,
+    applied,
+    binary,
+  );
   const reason = readable(head.reason);
   const draft = { status: head.status, reason, headers: readableHeaders(head.headers), ...contents.content };
   return {

@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import {
   connectProtocol,
   type Header,
@@ -10,9 +9,7 @@ import {
 } from '../../../../src-shared/model/index.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
 import { responseHead } from '../../../exchange/answer.ts';
-
-/** RFC 6455 section 1.3. */
-const ACCEPT_SALT = '258EAFA5-E914-47DA-95CA-C5AB0DC85B11';
+import { acceptKey } from '../../../wire/websocket/handshake.ts';
 
 /** Whether a request opens a WebSocket, by an upgrade or by HTTP/2's extended CONNECT (RFC 8441). */
 export const asksForWebSocket = (head: RequestHead): boolean =>
@@ -28,11 +25,10 @@ export function acceptWebSocket({ method, headers }: RequestHead, protocol?: str
   if (method === 'CONNECT') return responseHead(200, agreed);
   const key = headerValue(headers, 'sec-websocket-key');
   if (!key) throw new UserError('The request for a WebSocket has no Sec-WebSocket-Key.');
-  const accept = createHash('sha1').update(`${key}${ACCEPT_SALT}`, 'latin1').digest('base64');
   return responseHead(101, [
     ['Upgrade', 'websocket'],
     ['Connection', 'Upgrade'],
-    ['Sec-WebSocket-Accept', accept],
+    ['Sec-WebSocket-Accept', acceptKey(key)],
     ...agreed,
   ]);
 }
