@@ -33,6 +33,7 @@ export async function openDemo(): Promise<Demo> {
           devices.push(device);
           return device;
         },
+        addRule: (rule) => engine.call('rules.save', { rule }),
       };
       const usual = Object.values(SCENARIOS).filter(({ onlyByName }) => !onlyByName);
       for (const scenario of names.length > 0 ? names.map((name) => SCENARIOS[name]) : usual) {

@@ -77,10 +77,13 @@ export class Device {
     return { status: response.statusCode ?? 0, headers: response.headers, body: response.on('error', () => {}) };
   }
 
-  async webSocket(address: string): Promise<WebSocket> {
+  async webSocket(address: string, protocol?: string): Promise<WebSocket> {
     const socket = await this.#tunnel(new URL(address));
     const headers = { 'user-agent': this.options.userAgent };
-    const webSocket = new WebSocket(address, { createConnection: () => socket, headers }).on('error', () => {});
+    const webSocket = new WebSocket(address, protocol, { createConnection: () => socket, headers }).on(
+      'error',
+      () => {},
+    );
     await once(webSocket, 'open');
     return webSocket;
   }
@@ -96,13 +99,18 @@ export class Device {
     return socket.on('close', () => this.#sockets.delete(socket)).on('error', () => {});
   }
 
-  async #tunnel({ hostname }: URL, ALPNProtocols?: string[]): Promise<Socket> {
-    const path = `${hostname}:443`;
+  /** A tunnel to `host:port`, with no TLS. */
+  async tcp(path: string): Promise<Socket> {
     const headers = { host: path, 'user-agent': this.options.userAgent };
     const [, socket] = await once(
       request({ createConnection: () => this.#dial(), method: 'CONNECT', path, headers }).end(),
       'connect',
     );
+    return socket;
+  }
+
+  async #tunnel({ hostname }: URL, ALPNProtocols?: string[]): Promise<Socket> {
+    const socket = await this.tcp(`${hostname}:443`);
     const secure = connectTls({ socket, servername: hostname, ca: this.proxy.ca, ALPNProtocols }).on('error', () => {});
     await once(secure, 'secureConnect');
     return secure;
