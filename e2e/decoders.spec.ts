@@ -43,7 +43,7 @@ test('marks a search’s hit that is only in decoded text', async ({ inspector, 
   });
   await tapline.curl('http://menu.test/');
   await expect(rowsWith(inspector, 'menu.test')).toBeVisible();
-  await inspector.getByRole('button', { name: 'Search', exact: true }).click();
+  await inspector.keyboard.press('ControlOrMeta+Shift+F');
   for (const text of ['café noir', 'stays sweet under']) {
     await inspector.getByLabel('Search headers and bodies').fill(text);
     await inspector.keyboard.press('Enter');
