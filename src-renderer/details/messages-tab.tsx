@@ -97,7 +97,11 @@ export function MessagesTab({ capture, exchange }: Subject): ReactNode {
           onChange={narrowing(setText)}
         />
         <span className="muted numeric">
-          {(text || from) && `${formatCount(value.total)} of ${formatCount(value.unfiltered)}`}
+          {text || from
+            ? `${formatCount(value.total)} of ${formatCount(value.unfiltered)}`
+            : value.items[0]?.packet !== undefined &&
+              value.total !== messageCount &&
+              formatCount(value.total, 'packet')}
         </span>
         {twoWay && (
           <Select<MessageView>

@@ -13,7 +13,8 @@ const isRequest = ({ row }: RowTarget): boolean => row.kind === 'http' || row.ki
 const hostAndPort = ({ row }: RowTarget): string =>
   /^\w+:\/\/(?:[^/?#]*@)?([^/?#]*:\d+)(?:[/?#]|$)/.exec(row.url)?.[1] ?? row.host;
 const sameHost = (target: RowTarget): string => filterTerm('host', '=', hostAndPort(target));
-const isConversation = ({ row }: RowTarget): boolean => row.kind === 'websocket' || Boolean(row.messageCount);
+const isConversation = ({ row }: RowTarget): boolean =>
+  row.kind === 'websocket' || (row.type === 'sse' && Boolean(row.messageCount));
 
 /** A query often holds a time or a token, so the same call is taken to be its method, host and path. */
 function sameCall(target: RowTarget): string {

@@ -18,13 +18,19 @@ const toneOf = (role: string): Tone =>
 
 function Part({ part: { type, text, name, id } }: { part: ModelPart }): ReactNode {
   const marked = <Marked text={text} search={useContext(SearchText)} />;
-  if (type === 'text') return <p className={styles.text}>{marked}</p>;
+  if (type === 'text')
+    return (
+      <div className={styles.prose}>
+        <p className={cx(styles.text, 'grow')}>{marked}</p>
+        <CopyButton text={text} label="Copy text" />
+      </div>
+    );
   const isTool = type === 'tool call' || type === 'tool result';
   return (
     <div className={styles.box}>
       <div className="inline">
         <Badge tone={isTool ? 'special' : type === 'refusal' ? 'warning' : 'neutral'}>{type}</Badge>
-        <strong className="mono truncate">{name}</strong>
+        {name && <strong className="mono truncate">{name}</strong>}
         <span className="grow truncate muted mono">{id}</span>
         {isTool && text && <CopyButton text={text} label={`Copy ${type}`} />}
       </div>

@@ -74,4 +74,7 @@ export const protobufViewer: Viewer = {
 };
 
 /** The Protobuf viewer for bytes that have no media type but parse as protobuf, as in WebSocket messages. */
-export const guessedProtobufViewer: Viewer = { ...protobufViewer, applies: ({ kind }) => kind === 'binary' };
+export const guessedProtobufViewer: Viewer = {
+  ...protobufViewer,
+  applies: ({ kind, format }) => kind === 'binary' && !format,
+};

@@ -37,7 +37,8 @@ export class JsonPathIndex {
       return { json: Buffer.from(`[${sources.join()}]`), count: sources.length };
     } catch (error) {
       if (error instanceof UserError) throw error;
-      if (error instanceof JSONPathError) throw new UserError(`This is not a JSONPath: ${error.message}.`);
+      if (error instanceof JSONPathError)
+        throw new UserError(`This is not a JSONPath: ${error.message.replace(/ \('.*$/s, '')}.`);
       throw new UserError('This JSONPath takes too long on this body.');
     }
   }

@@ -27,6 +27,19 @@ interface Scan {
   offsets: number[];
 }
 
+/** Gives the messages from a position on. Positions that follow one another share their queries. */
+function readingAhead(reader: CaptureReader, id: number): (index: number) => Iterable<Message> {
+  let rest: Iterator<Message, undefined> | undefined;
+  let position = -1;
+  let message: Message | undefined;
+  return function* (index) {
+    if (!rest || index < position || index > position + 1) [rest, position] = [reader.messages(id, index), index - 1];
+    if (index > position) [message, position] = [rest.next().value, index];
+    if (message) yield message;
+    yield* reader.messages(id, index + 1);
+  };
+}
+
 /** Lists messages in windows. A scan is kept, so that on a live stream it reads only what is new. */
 export class MessageLister {
   #scan?: Scan;
@@ -61,9 +74,11 @@ export class MessageLister {
       for (const packet of scan.splitter.push(message, scan.messages++)) take(packet);
     if (state !== 'pending') for (const packet of scan.splitter.end()) take(packet);
 
-    const items = scan.indexes.slice(offset, offset + limit).flatMap((index, i): MessageRow[] => {
+    const indexes = scan.indexes.slice(offset, offset + limit);
+    const messagesFrom = readingAhead(reader, id);
+    const items = indexes.flatMap((index, i): MessageRow[] => {
       const start = scan.offsets[offset + i] ?? 0;
-      const message = packetAt(reader.messages(id, index), start, protocol);
+      const message = packetAt(messagesFrom(index), start, protocol);
       return message ? [rowOf({ message, index, offset: start }, view, protocol, pattern)] : [];
     });
     return { total: scan.indexes.length, items, unfiltered: scan.packets, protocol: spoken?.name };

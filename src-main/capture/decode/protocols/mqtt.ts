@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { generate, type IPublishPacket, type Packet, parser } from 'mqtt-packet';
+import { generate, type IPublishPacket, type Packet, type Parser, parser } from 'mqtt-packet';
 import { asBuffer } from '../../../wire/content/index.ts';
 import { FormatError } from '../formats/format.ts';
 import type { Named, PacketEditor, Recognizer } from './protocol.ts';
@@ -22,18 +22,26 @@ function packetLength(start: Buffer): number | undefined {
   return 5;
 }
 
-function parse(bytes: Buffer, protocolVersion: number): Packet {
-  let result: Packet | Error = new Error('it ends too soon');
-  const keep = (value: Packet | Error): void => {
-    result = value;
+/** Parses whole packets, one at a time. A parser is costly to make, so it is replaced only after a fault. */
+function packetParser(protocolVersion: number): (bytes: Buffer) => Packet {
+  const results: (Packet | Error)[] = [];
+  const keep = (result: Packet | Error): number => results.push(result);
+  let current: Parser | undefined;
+  return (bytes) => {
+    current ??= parser({ protocolVersion }).on('packet', keep).on('error', keep);
+    let unread = 0;
+    try {
+      unread = current.parse(bytes);
+    } catch {
+      keep(new Error('its fields run past its end'));
+    }
+    const result = results.splice(0).at(-1) ?? new Error('it ends too soon');
+    // A CONNECT sets the parser's protocol level.
+    if (result instanceof Error || unread > 0 || result.cmd === 'connect') current = undefined;
+    if (result instanceof Error)
+      throw new FormatError(result.message.replace(/^[A-Z](?=[a-z])/, (c) => c.toLowerCase()));
+    return result;
   };
-  try {
-    parser({ protocolVersion }).on('packet', keep).on('error', keep).parse(bytes);
-  } catch {
-    result = new Error('its fields run past its end');
-  }
-  if (result instanceof Error) throw new FormatError(result.message.replace(/^[A-Z](?=[a-z])/, (c) => c.toLowerCase()));
-  return result;
 }
 
 function fieldsJson(fields: object): string {
@@ -102,12 +110,13 @@ export const mqtt: Recognizer = (_exchange, opening) => {
   if (level === undefined) return undefined;
   // A bridge sets the top bit.
   const protocolVersion = level.charCodeAt(0) & 0x7f;
+  const parse = packetParser(protocolVersion);
   return {
     name: 'MQTT',
     packetLength,
-    read: ({ data }) => named(parse(asBuffer(data), protocolVersion)),
+    read: ({ data }) => named(parse(asBuffer(data))),
     edit(bytes, editor) {
-      const packet = parse(bytes, protocolVersion);
+      const packet = parse(bytes);
       if (!editFields(packet, editor)) return bytes;
       try {
         return generate(packet, { protocolVersion });

@@ -37,6 +37,8 @@ export class PacketSplitter {
     if (!lengthOf || !carriesData(message)) return yield { message, index, offset: 0 };
     const bytes = asBuffer(message.data);
     const { from } = message;
+    if (start === 0 && !this.#unfinished[from] && lengthOf(bytes) === bytes.length)
+      return yield { message, index, offset: 0 };
     for (let offset = start; offset < bytes.length; ) {
       const packet = this.#unfinished[from] ?? { message, index, offset, pieces: [], held: 0 };
       if (packet.length === undefined) {
