@@ -2,7 +2,19 @@
 import { spawnSync } from 'node:child_process';
 import { importBundled } from '../scripts/bundle.mjs';
 
-const BENCHMARKS = ['relay', 'vpn', 'memory', 'store', 'inspector', 'details', 'files', 'rules', 'insights', 'trace'];
+const BENCHMARKS = [
+  'relay',
+  'vpn',
+  'memory',
+  'store',
+  'inspector',
+  'details',
+  'messages',
+  'files',
+  'rules',
+  'insights',
+  'trace',
+];
 
 const [name] = process.argv.slice(2);
 if (name === undefined) {
