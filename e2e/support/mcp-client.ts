@@ -1,6 +1,5 @@
 import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
-import { cleanEnv } from './command.ts';
 
 export interface McpClient {
   client: Client;
@@ -9,9 +8,10 @@ export interface McpClient {
 }
 
 /** Starts an MCP server as a client's configuration would, and connects the SDK's client to it. The caller closes it. */
-export async function mcpClient([command = '', ...args]: string[], env?: NodeJS.ProcessEnv): Promise<McpClient> {
+export async function mcpClient([command = '', ...args]: string[]): Promise<McpClient> {
   const client = new Client({ name: 'test-agent', version: '1' });
-  await client.connect(new StdioClientTransport({ command, args, env: cleanEnv(env) as Record<string, string> }));
+  // The SDK passes on only a few variables. Ubuntu keeps a binary in a project's folder from making Chromium's sandbox.
+  await client.connect(new StdioClientTransport({ command, args, env: { ELECTRON_DISABLE_SANDBOX: '1' } }));
   return {
     client,
     async use(name, input = {}) {

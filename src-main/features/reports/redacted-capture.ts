@@ -8,6 +8,8 @@ import { decodeBodies, storedEntries } from '../../capture/formats/stored-entrie
 import { type CaptureReader, withReader } from '../../capture/store/capture-reader.ts';
 import { reportedError } from '../../capture/store/file/reported-error.ts';
 
+const NEARBY = 32;
+
 /** Every secret has a number of its own, which stays the same while the capture grows. */
 class NumberedSecrets extends KnownSecrets {
   override placeholder(number: number): string {
@@ -17,6 +19,9 @@ class NumberedSecrets extends KnownSecrets {
 
 /** A capture as someone may see it who is not to learn its secrets. */
 export class RedactedCapture {
+  /** The stored exchanges around the one read last, since a query costs more than a row does. */
+  #nearby = new Map<number, Exchange>();
+
   constructor(
     readonly path: string,
     readonly reader: CaptureReader,
@@ -63,7 +68,12 @@ export class RedactedCapture {
   }
 
   private stored(id: number): Exchange {
-    return (id <= (this.ids.at(-1) ?? 0) && this.reader.exchange(id)) || missing(id);
+    if (id > (this.ids.at(-1) ?? 0)) missing(id);
+    if (!this.#nearby.has(id)) {
+      const ids = Array.from({ length: NEARBY }, (_, index) => id - (id % NEARBY) + index);
+      this.#nearby = new Map([...this.reader.exchanges({ ids })].map((exchange) => [exchange.id, exchange]));
+    }
+    return { ...(this.#nearby.get(id) ?? missing(id)) };
   }
 }
 

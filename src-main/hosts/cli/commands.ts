@@ -3,6 +3,7 @@ import { analyzeCommand } from './analyze.ts';
 import { convertCommand } from './convert.ts';
 import { doctorCommand } from './doctor.ts';
 import { listCommand } from './list.ts';
+import { mcpCommand } from './mcp.ts';
 import { clearCommand } from './remote/clear.ts';
 import { rulesCommand } from './remote/rules.ts';
 import { showCommand } from './remote/show.ts';
@@ -27,5 +28,6 @@ export const COMMANDS: (() => Command)[] = [
   rulesCommand,
   clearCommand,
   analyzeCommand,
+  mcpCommand,
   doctorCommand,
 ];

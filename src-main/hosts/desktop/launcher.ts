@@ -11,7 +11,7 @@ import { shLine, shWord } from '../../features/devices/quoting.ts';
 export const COMMAND_LINE = '--command-line';
 
 /** Chromium's own log is noise in a command's output. */
-export const COMMAND_SWITCHES = ['--log-level=3', COMMAND_LINE, '--'];
+const COMMAND_SWITCHES = ['--log-level=3', COMMAND_LINE, '--'];
 const SWITCHES = COMMAND_SWITCHES.join(' ');
 const NO_DISPLAY = "tapline: The desktop app's command needs a display. Where there is none, install the npm package.";
 const SIGNATURE = 'Written by Tapline, and safe to delete.';
@@ -25,6 +25,22 @@ export function launcherScript(app: readonly [string, ...string[]], platform: st
   // Chromium exits at once on Linux if it finds no display, as over SSH.
   const guard = `[ -n "$DISPLAY$WAYLAND_DISPLAY" ] || { echo ${shWord(NO_DISPLAY)} >&2; exit 1; }\n`;
   return `#!/bin/sh\n# ${SIGNATURE}\n${platform === 'linux' ? guard : ''}exec ${shLine(app)} ${SWITCHES} "$@"\n`;
+}
+
+/**
+ * Runs `app` as the `tapline` command for a program that passes on little of its environment, as MCP clients do.
+ * On Linux that loses the display. Under Wayland, `XAUTHORITY` is not needed and changes at each login.
+ */
+export function standaloneCommand(app: [string, ...string[]]): [string, ...string[]] {
+  if (process.platform !== 'linux') return [...app, ...COMMAND_SWITCHES];
+  const { env } = process;
+  const names = [
+    'DISPLAY',
+    'XDG_RUNTIME_DIR',
+    'XDG_SESSION_TYPE',
+    env.WAYLAND_DISPLAY ? 'WAYLAND_DISPLAY' : 'XAUTHORITY',
+  ];
+  return ['env', ...names.flatMap((name) => (env[name] ? `${name}=${env[name]}` : [])), ...app, ...COMMAND_SWITCHES];
 }
 
 /** A place that is on the PATH of a new account. */

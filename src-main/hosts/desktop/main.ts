@@ -14,7 +14,7 @@ import { parseArguments } from './arguments.ts';
 import { showHost } from './desktop-app.ts';
 import { appCommand } from './help-actions.ts';
 import { registerInspectorScheme } from './inspector-origin.ts';
-import { COMMAND_LINE, COMMAND_SWITCHES } from './launcher.ts';
+import { COMMAND_LINE, standaloneCommand } from './launcher.ts';
 import { systemCipher } from './secrets.ts';
 
 const handover = z.object({ files: z.array(z.string()), quit: z.boolean().optional() });
@@ -70,7 +70,7 @@ async function main(): Promise<void> {
   const started = app.whenReady().then(async (): Promise<[Host, BrowserWindow]> => {
     const host = await startHost(flags, {
       interactive: true,
-      command: [...appCommand(), ...COMMAND_SWITCHES],
+      command: standaloneCommand(appCommand()),
       secrets: await systemCipher(dataDir),
     });
     closeBeforeQuitting(host);

@@ -22,7 +22,7 @@ function findingLines(capture: RedactedCapture, finding: Finding): string[] {
     oneLine(capture.sentence(`${id} at ${host}: ${summary}`), 800),
     ...(costMs > 0 ? [`  Cost: ${formatDuration(wallMs)} of waiting, ${formatDuration(costMs)} summed`] : []),
     `  Exchanges: ${exchanges.slice(0, SHOWN_IDS).join(', ')}${more}`,
-    `  Fix: ${oneLine(capture.sentence(fix.text), 800)}`,
+    `  Fix: ${oneLine(capture.withoutCopies(fix.text), 800)}`,
     ...(fix.code ? [visible(capture.withoutCopies(fix.code)).replace(/^/gm, '    ')] : []),
   ];
 }
