@@ -6,6 +6,7 @@ import type { Clients, Serve } from '../clients.ts';
 import { Listener } from '../listener.ts';
 import type { Relay } from '../relay.ts';
 import { recordingAsSent, serveExact } from './exact.ts';
+import { refusingLoops } from './loop-check.ts';
 import { openingOf } from './opening.ts';
 import type { SiteMode } from './site-mode.ts';
 import { readReverseFlag, readTarget } from './target.ts';
@@ -72,8 +73,8 @@ export class ReverseListeners {
 
   async #open(wish: ReverseListener, saved: boolean, lan: boolean): Promise<Reverse> {
     const { clients } = this;
-    const relay = this.#relay;
     const target = readTarget(wish.target);
+    const relay = { ...this.#relay, pipeline: refusingLoops(this.#relay.pipeline, target) };
     if (relay.dialer.ownPorts.has(wish.port))
       throw new UserError(`Tapline already listens on port ${wish.port}.`, 'port-in-use');
     const site = wish.site

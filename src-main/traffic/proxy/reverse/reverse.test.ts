@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer as createHttpServer } from 'node:http';
 import { connect as connectHttp2 } from 'node:http2';
-import { createServer } from 'node:net';
+import { connect, createServer } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { connect as connectTls } from 'node:tls';
 import { describe, expect, test } from 'vitest';
@@ -78,6 +78,19 @@ describe('an exact listener', () => {
 });
 
 describe.each(['', 'site:'])('in mode "%s"', (mode) => {
+  test('a request that the target sends back is refused, in a row that says so', async () => {
+    const other = createServer((socket) =>
+      owned(socket)
+        .pipe(owned(connect(port, '127.0.0.1')))
+        .pipe(socket),
+    );
+    const { port, ask, recorded } = await reverseTo(`${mode}http://127.0.0.1:${await listening(other)}/v1`);
+    expect(await ask('GET /me HTTP/1.1\r\nHost: x\r\n\r\n')).toMatch(/^HTTP\/1.1 508.*sends it back/s);
+    const rows = await recorded();
+    expect(rows.filter(({ failure }) => failure?.code === 'loop')).toHaveLength(1);
+    expect(rows.filter(({ request }) => request.headers.some(([name]) => /loop/i.test(name)))).toHaveLength(2);
+  });
+
   test('a WebSocket passes and its messages are recorded', async () => {
     const server = createHttpServer();
     new WebSocketServer({ server }).on('connection', (socket) =>
