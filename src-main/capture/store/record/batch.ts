@@ -1,3 +1,4 @@
+import { MessageChannel } from 'node:worker_threads';
 import {
   BODY_PARTS,
   type BodyPart,
@@ -57,4 +58,36 @@ export function makeBatch(unsent: readonly Unsent[], connections: Iterable<Conne
   }
   for (const connection of connections) batch.connections.push([connection.id, JSON.stringify(connection)]);
   return batch;
+}
+
+const closedPort = new MessageChannel().port1;
+closedPort.close();
+
+/** Posting a buffer to a closed port frees it at once. Left to the collector, a download's would pile up. */
+export const freeBatch = ({ data }: Batch): void => closedPort.postMessage(null, [data]);
+
+/** A batch without the pieces of one body that start at `from` or later. If it had any, the given batch is freed. */
+export function withoutBody(batch: Batch, exchange: number, part: BodyPart, from: number): Batch {
+  const pieces: number[] = [];
+  const kept: Uint8Array[] = [];
+  let at = 0;
+  for (let i = 0; i < batch.pieces.length; i += 4) {
+    const piece = batch.pieces.slice(i, i + 4);
+    const [id, partIndex = 0, start = 0, length = 0] = piece;
+    if (id !== exchange || BODY_PARTS[partIndex] !== part || start < from) {
+      pieces.push(...piece);
+      kept.push(new Uint8Array(batch.data, at, length));
+    }
+    at += length;
+  }
+  if (pieces.length === batch.pieces.length) return batch;
+  kept.push(new Uint8Array(batch.data, at));
+  const data = Buffer.allocUnsafeSlow(kept.reduce((sum, { length }) => sum + length, 0));
+  at = 0;
+  for (const bytes of kept) {
+    data.set(bytes, at);
+    at += bytes.length;
+  }
+  freeBatch(batch);
+  return { ...batch, pieces, data: data.buffer as ArrayBuffer };
 }

@@ -1,10 +1,6 @@
 const MB = 1024 * 1024;
-/** Past this many waiting bytes, the largest body under way is cut. */
-const FIRST_CUT = 64 * MB;
-/** The room that each cut is given to take effect before the next body is cut. */
-const STEP = 4 * MB;
-/** Past this, every large body is cut. */
-const LAST_CUT = 96 * MB;
+/** How many bytes may wait before a large body is cut: one that is alone, and the largest of several. */
+const ROOM = { alone: 64 * MB, several: 96 * MB };
 /** Bodies and messages up to this size are never chosen, and have room of their own. */
 const SMALL = 256 * 1024;
 const SMALL_ROOM = 112 * MB;
@@ -15,7 +11,11 @@ export interface OpenBody {
   readonly size: number;
   readonly stored: number;
   readonly ended: boolean;
+  /** Whether it has been cut, and may still have bytes waiting. */
+  readonly wasCut: boolean;
   cut(): void;
+  /** Gives up what waits of it from this offset on, and says how many bytes that was. */
+  giveUp(from: number): number;
 }
 
 /** Of two bodies of one size, cutting the one with more still to come saves more. */
@@ -25,7 +25,7 @@ const isLarger = (body: OpenBody, other?: OpenBody): boolean =>
 /** Bounds the bytes that wait for the disk, by cutting as few bodies as it can, largest first. */
 export class BodyBacklog {
   private bytes = 0;
-  private limit = FIRST_CUT;
+  private room = ROOM.alone;
   /** The large bodies that have added to the backlog since it was last empty. */
   private readonly large = new Set<OpenBody>();
 
@@ -35,7 +35,8 @@ export class BodyBacklog {
       if (this.bytes > SMALL_ROOM) return false;
     } else {
       if (body) this.large.add(body);
-      if (this.bytes > LAST_CUT || (this.bytes > this.limit && !this.cutLargest(body))) return false;
+      if (this.large.size > 1) this.room = ROOM.several;
+      while (this.bytes > this.room) if (!this.makeRoom(body)) return false;
     }
     this.bytes += bytes;
     return true;
@@ -44,16 +45,24 @@ export class BodyBacklog {
   /** Says that bytes have been written, or given up on. */
   remove(bytes: number): void {
     this.bytes -= bytes;
-    this.limit = Math.min(this.limit, Math.max(FIRST_CUT, this.bytes + STEP));
-    if (this.bytes === 0) this.large.clear();
-    for (const body of this.large) if (body.ended) this.large.delete(body);
+    for (const body of this.large) if (this.bytes === 0 || (body.ended && !body.wasCut)) this.large.delete(body);
+    if (this.bytes === 0) this.room = ROOM.alone;
   }
 
-  /** Gives false if the largest is the one that asks, which its caller then cuts. */
-  private cutLargest(asking: OpenBody | undefined): boolean {
+  /**
+   * Frees what waits of a body that was cut, or else cuts the largest. Gives false if that is the one that asks, which
+   * its caller then cuts.
+   */
+  private makeRoom(asking: OpenBody | undefined): boolean {
     let largest = asking;
-    for (const body of this.large) if (!body.ended && isLarger(body, largest)) largest = body;
-    this.limit += STEP;
+    for (const body of this.large) {
+      if (body.wasCut) {
+        this.large.delete(body);
+        this.bytes -= body.giveUp(SMALL);
+        return true;
+      }
+      if (!body.ended && isLarger(body, largest)) largest = body;
+    }
     if (largest === asking) return false;
     largest?.cut();
     return true;

@@ -20,6 +20,8 @@ export interface RecordingQueue {
   use(connection: Connection): void;
   /** Asks for room in the next batch. */
   reserve(bytes: number, body?: OpenBody): boolean;
+  /** Takes back the pieces of a body that start at `from` or later and are not with the writer, and gives their size. */
+  takeBack(id: number, part: BodyPart, from: number): number;
   countCut(count: number): void;
 }
 
@@ -31,7 +33,7 @@ export class ExchangeRecording implements Recording {
   queued = false;
   ended = false;
   private endTaken = false;
-  private readonly openBodies: Partial<Record<BodyPart, OpenBody>> = {};
+  private readonly openBodies: Partial<Record<BodyPart, RecordedBody>> = {};
   private pieces: Piece[] = [];
   private messages: Message[] = [];
 
@@ -59,16 +61,18 @@ export class ExchangeRecording implements Recording {
     this.exchange.bodies[part] ??= { size: 0, stored: 0 };
     const info = this.exchange.bodies[part];
     info.size += bytes.length;
-    this.touch();
     if (!info.missing) this.store(part, info, bytes);
+    // Last, since making room may send a batch.
+    this.touch();
   }
 
   message(message: Message): void {
     const { queue, exchange } = this;
     if (!queue?.open) return;
     const data = message.data.subarray(0, queue.maxBodyBytes);
+    const hasRoom = queue.reserve(data.length + MESSAGE_OVERHEAD);
     this.touch();
-    if (!queue.reserve(data.length + MESSAGE_OVERHEAD)) {
+    if (!hasRoom) {
       this.loseMessages(1);
       return;
     }
@@ -122,10 +126,11 @@ export class ExchangeRecording implements Recording {
     piece.chunks.push(length < bytes.length ? bytes.subarray(0, length) : bytes);
     piece.length += length;
     info.stored += length;
+    this.openBody(part, info).accepted = info.stored;
   }
 
-  private openBody(part: BodyPart, info: BodyInfo): OpenBody {
-    this.openBodies[part] ??= new RecordedBody(this, info, this.exchange[part]?.headers);
+  private openBody(part: BodyPart, info: BodyInfo): RecordedBody {
+    this.openBodies[part] ??= new RecordedBody(this, part, info, this.exchange[part]?.headers);
     return this.openBodies[part];
   }
 
@@ -134,6 +139,14 @@ export class ExchangeRecording implements Recording {
     info.missing = 'dropped';
     this.queue?.countCut(1);
     this.touch();
+  }
+
+  /** Shortens a body that was cut by what has yet to be written of it, from `from` on. */
+  giveUp(part: BodyPart, info: BodyInfo, accepted: number, from: number): number {
+    const bytes = this.queue?.takeBack(this.exchange.id, part, from) ?? 0;
+    info.stored = Math.min(info.stored, accepted - bytes);
+    this.touch();
+    return bytes;
   }
 
   private loseMessages(count: number): void {
@@ -147,10 +160,13 @@ export class ExchangeRecording implements Recording {
 }
 
 class RecordedBody implements OpenBody {
+  /** The bytes that were queued, which is more than `stored` once a failed write has lost some. */
+  accepted = 0;
   private readonly declared: number;
 
   constructor(
     private readonly recording: ExchangeRecording,
+    private readonly part: BodyPart,
     private readonly info: BodyInfo,
     headers: readonly Header[] = [],
   ) {
@@ -169,7 +185,15 @@ class RecordedBody implements OpenBody {
     return this.recording.ended || this.info.missing !== undefined || this.info.stored === this.declared;
   }
 
+  get wasCut(): boolean {
+    return this.info.missing === 'dropped';
+  }
+
   cut(): void {
     this.recording.cut(this.info);
+  }
+
+  giveUp(from: number): number {
+    return this.recording.giveUp(this.part, this.info, this.accepted, from);
   }
 }

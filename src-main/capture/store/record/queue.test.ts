@@ -60,12 +60,15 @@ test('after a full disk, heads are written again and say truly what was lost', a
 
 test('a backlog cuts the largest body first, as few as it must, and never a small one', () => {
   const queue = queueOn(() => new Promise(() => {}));
-  const downloads = [30, 20, 100, 0.003].map((megabytes, index) => {
+  const downloads = [45, 40, 100, 0.003].map((megabytes, index) => {
     const size = Math.round(megabytes * MB);
     const exchange = sampleExchange(index + 1, { responseHeaders: [['Content-Length', String(size)]] });
     return { exchange, size, recording: queue.begin(exchange) };
   });
-  const send = ({ recording, size }, share) => recording.write('response', Buffer.alloc(Math.floor(size * share)));
+  function send({ recording, size }, share) {
+    recording.write('response', Buffer.alloc(Math.floor(size * share)));
+    queue.flush();
+  }
   const [first, second, largest, small] = downloads;
   for (let step = 0; step < 10; step++) send(largest, 0.018);
   for (let step = 0; step < 100; step++) for (const download of [first, second, small]) send(download, 0.01);
@@ -75,4 +78,33 @@ test('a backlog cuts the largest body first, as few as it must, and never a smal
     'dropped',
     undefined,
   ]);
+});
+
+test('of twelve equal downloads, as many stay whole as memory holds, and the rest keep a true start', async () => {
+  const stalled = [];
+  const files = new Map();
+  const queue = queueOn(({ pieces, data }) => {
+    for (let i = 0, at = 0; i < pieces.length; at += pieces[i + 3], i += 4) {
+      const [id, , start, length] = pieces.slice(i, i + 4);
+      const bytes = new Uint8Array(data, at, length);
+      expect([start, bytes[0], bytes.at(-1)]).toEqual([files.get(id) ?? 0, id, id]);
+      files.set(id, start + length);
+    }
+    return new Promise((resolve) => (flowing ? resolve() : stalled.push(resolve)));
+  });
+  let flowing = false;
+  const downloads = Array.from({ length: 12 }, (_, index) => {
+    const exchange = sampleExchange(index + 1, { responseHeaders: [['Content-Length', String(20 * MB)]] });
+    return { exchange, recording: queue.begin(exchange), chunk: Buffer.alloc(MB / 4, index + 1) };
+  });
+  for (let step = 0; step < 80; step++) {
+    for (const { recording, chunk } of downloads) recording.write('response', chunk);
+    await Promise.resolve();
+  }
+  flowing = true;
+  for (const resolve of stalled) resolve();
+  await queue.flush();
+  const bodies = downloads.map(({ exchange }) => exchange.bodies.response);
+  expect(bodies.filter(({ missing }) => !missing)).toHaveLength(4);
+  expect(bodies.map(({ stored }) => stored)).toEqual(downloads.map(({ exchange }) => files.get(exchange.id)));
 });

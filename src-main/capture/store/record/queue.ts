@@ -1,8 +1,9 @@
-import type { Connection, Exchange } from '../../../../src-shared/model/index.ts';
+import type { BodyPart, Connection, Exchange } from '../../../../src-shared/model/index.ts';
 import { codeOf, messageOf } from '../../../../src-shared/user-error.ts';
 import { type Batch, makeBatch, type Unsent } from './batch.ts';
 import { BodyBacklog, type OpenBody } from './body-backlog.ts';
 import { ExchangeRecording, MESSAGE_OVERHEAD, type RecordingQueue } from './exchange-recording.ts';
+import { type Posted, WaitingBatches } from './waiting-batches.ts';
 
 const MB = 1024 * 1024;
 const BATCH_MS = 50;
@@ -32,6 +33,7 @@ export class Queue implements RecordingQueue {
   private readonly used = new WeakSet<Connection>();
   private reserved = 0;
   private readonly bodyBacklog = new BodyBacklog();
+  private readonly batches = new WaitingBatches((batch) => this.host.write(batch));
   private headBacklog = 0;
   private timer?: NodeJS.Timeout;
   private hurried = false;
@@ -103,6 +105,11 @@ export class Queue implements RecordingQueue {
     return true;
   }
 
+  takeBack(id: number, part: BodyPart, from: number): number {
+    this.send();
+    return this.batches.drop(id, part, from);
+  }
+
   countCut(count: number): void {
     if (!this.open) return;
     this.lost.cut += count;
@@ -118,6 +125,8 @@ export class Queue implements RecordingQueue {
   /** Forgets what has not been sent, and ignores the exchanges that are still in flight. */
   end(): void {
     this.open = false;
+    // What the writer is asked next, such as to clear the capture, must come after these.
+    this.batches.release(Infinity);
     clearTimeout(this.timer);
     for (const entry of this.entries) entry.take();
     this.entries = [];
@@ -144,12 +153,12 @@ export class Queue implements RecordingQueue {
     const unsent = entries.map((entry) => entry.take());
     const ending = entries.filter(({ ended }) => ended);
     let heads = 0;
+    let posted: Posted | undefined;
     try {
       const overhead = MESSAGE_OVERHEAD * unsent.reduce((sum, { messages }) => sum + messages.length, 0);
-      const { written, size } = this.dispatch(makeBatch(unsent, connections, reserved - overhead));
-      heads = size;
+      ({ posted, heads } = this.dispatch(makeBatch(unsent, connections, reserved - overhead)));
       this.headBacklog += heads;
-      await written;
+      await posted.written;
       if (this.failing) this.host.problemChanged();
       this.failing = false;
       const ids = unsent.map(({ exchange }) => exchange.id);
@@ -158,17 +167,17 @@ export class Queue implements RecordingQueue {
     } catch (error) {
       if (this.open) this.recover(error, entries, unsent, connections);
     } finally {
-      this.bodyBacklog.remove(reserved);
+      this.bodyBacklog.remove(reserved - (posted?.dropped ?? 0));
       this.headBacklog -= heads;
     }
   }
 
   /** Apart from `write`, so that nothing holds the batch while the writer works. */
-  private dispatch(batch: Batch): { written: Promise<void>; size: number } {
+  private dispatch(batch: Batch): { posted: Posted; heads: number } {
     let size = 0;
     for (const json of batch.exchanges) size += json.length;
     for (const [, json] of batch.connections) size += json.length;
-    return { written: this.host.write(batch), size };
+    return { posted: this.batches.post(batch), heads: size };
   }
 
   /** The bodies of a failed batch are gone. Its heads are still at hand, and are tried again. */

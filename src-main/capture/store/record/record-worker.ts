@@ -1,18 +1,13 @@
 import { existsSync } from 'node:fs';
-import { MessageChannel } from 'node:worker_threads';
 import { codeOf } from '../../../../src-shared/user-error.ts';
 import { serve } from '../../../base/workers/serve.ts';
 import { removeWithJournals } from '../file/atomic-file.ts';
-import type { Batch } from './batch.ts';
+import { type Batch, freeBatch } from './batch.ts';
 import type { Edit } from './editable-file.ts';
 import { type Contents, LiveFile } from './live-file.ts';
 
 /** Two at most, while recording moves to a new file. */
 const files = new Map<string, LiveFile>();
-
-/** Posting a buffer to a closed port frees it at once. Left to the collector, a download's would pile up. */
-const closedPort = new MessageChannel().port1;
-closedPort.close();
 
 /** Opens on demand, so that recording goes on in a new worker if this one dies. */
 function fileAt(path: string): LiveFile {
@@ -37,7 +32,7 @@ const functions = {
     try {
       fileAt(path).write(batch);
     } finally {
-      closedPort.postMessage(null, [batch.data]);
+      freeBatch(batch);
     }
   },
   edit: ({ path, edit }: { path: string; edit: Edit }): number => fileAt(path).edit(edit),
