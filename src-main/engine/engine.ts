@@ -63,7 +63,14 @@ async function assemble(
   const devices = own(await createDevices(network));
   const rules = own(await createRules(network));
   const webSockets = new WebSockets();
-  const pipeline = createPipeline([recordMessages(core, webSockets), devices.stage, rules.stage, ...upstream.stages]);
+  const apps = devices.apps.stage(() => rules.list.active.map(({ filter }) => filter));
+  const pipeline = createPipeline([
+    recordMessages(core, webSockets),
+    apps,
+    devices.stage,
+    rules.stage,
+    ...upstream.stages,
+  ]);
 
   const sending = { ...network, pipeline };
   const client = own(await createClientStack(sending));

@@ -126,6 +126,7 @@ export async function createDevices({ core, ca }: { core: Core; ca: Ca }): Promi
         void changes.undoAll('The proxy has moved to another port.');
       }
       proxyPort = listening;
+      apps.prepare();
     },
     handlers: {
       'devices.state': state,

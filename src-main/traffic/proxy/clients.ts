@@ -32,8 +32,8 @@ export class Clients {
     }
     this.#admitted.add(client);
     client.onClose(() => this.#admitted.delete(client));
-    const identified = this.relay.devices.apps.identify(client);
-    (identified?.then(() => serve(client)) ?? serve(client)).catch(() => client.reset('tapline'));
+    this.relay.devices.apps.identify(client);
+    serve(client).catch(() => client.reset('tapline'));
   }
 
   closeDevices(): void {

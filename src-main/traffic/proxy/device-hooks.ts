@@ -27,8 +27,8 @@ interface HandshakeFailures {
 export interface DeviceHooks {
   admission: AdmissionPolicy;
   handshakes: HandshakeFailures;
-  /** Looks up a new connection's process. The connection is served once the promise, if there is one, resolves. */
-  apps: { identify(client: LiveConnection): Promise<void> | undefined };
+  /** Starts looking up a new connection's process. */
+  apps: { identify(client: LiveConnection): void };
   /** Hears of a client's request, and of the set-up step that it proves. */
   activity: { see(client: LiveConnection, head: RequestHead, milestone?: Milestone): void };
   /** The pipeline stage that answers the set-up page, which is all that an unapproved device may reach. */

@@ -3,8 +3,9 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { runProgram } from '../../../../e2e/support/command.ts';
-import { program } from '../../../../e2e/support/programs.ts';
+import { lacks, program } from '../../../../e2e/support/programs.ts';
 import { testProxy } from '../../../traffic/proxy/testing/rig.ts';
+import { rule, writeRules } from '../../rules/testing/rig.ts';
 import { linuxOwners, lsofOwners, outputOf, windowsOwners } from './socket-owners.ts';
 
 const [curl, lsof] = [program('curl'), program('lsof')];
@@ -27,7 +28,7 @@ async function connected(title, host = '127.0.0.1') {
   };
 }
 
-describe.skipIf(process.platform !== 'linux')('on Linux', () => {
+describe.skipIf(lacks('Linux', process.platform === 'linux'))('on Linux', () => {
   test.each(['127.0.0.1', '::ffff:127.0.0.1'])('the process that dialled %s is found in /proc', async (host) => {
     const { pid, pairs } = await connected('my app', host);
     expect(linuxOwners(pairs, [process.pid])).toEqual([undefined, { pid, name: 'my app' }]);
@@ -49,6 +50,14 @@ describe.skipIf(process.platform !== 'linux')('on Linux', () => {
     const named = { app: 'curl', clientConnection: { app: 'curl' } };
     await expect.poll(() => lastAfter('http://tapline.test/hello')).toMatchObject(named);
     await expect.poll(() => lastAfter('https://tapline.test/')).toMatchObject({ kind: 'handshake', ...named });
+  });
+
+  test.skipIf(curl.missing)('a rule that goes by the app sees it on a first request', async () => {
+    const mock = { type: 'respond', body: 'for curl' };
+    const { port } = await testProxy({ identifyApps: true, rules: writeRules([rule('app=curl', mock)]) });
+    const ask = async () =>
+      (await runProgram(curl.path, ['-s', '-x', `127.0.0.1:${port}`, '--noproxy', '', 'http://api.test:1/'])).stdout;
+    await expect.poll(ask).toBe('for curl');
   });
 });
 

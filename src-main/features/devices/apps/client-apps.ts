@@ -1,7 +1,11 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Filter } from '../../../../src-shared/filter/index.ts';
+import { termsOf } from '../../../../src-shared/filter/syntax.ts';
 import { now } from '../../../base/clock.ts';
 import { Thread } from '../../../base/workers/thread.ts';
 import type { LiveConnection } from '../../../exchange/live-connection.ts';
 import type { LiveExchange } from '../../../exchange/live-exchange.ts';
+import type { Stage } from '../../../exchange/request.ts';
 import { isThisComputer } from '../../../net/sockets/client-addresses.ts';
 import type { AppsFunctions } from './apps-worker.ts';
 import workerPath from './apps-worker.ts?modulePath';
@@ -9,17 +13,27 @@ import type { ClientProcess } from './socket-owners.ts';
 
 /** More new connections than this in a second are a burst, in which none waits for its lookup. */
 const BURST = 30;
-/** How long a connection may wait for its lookup. Only Linux answers soon enough to be waited for. */
-const MAX_WAIT_MS = process.platform === 'linux' ? 250 : 0;
-/** In a burst, lookups rest for this many times as long as they took, so that they use about 2% of a core. */
-const REST = { factor: 50, maxMs: 3000 };
+/**
+ * Until a connection is this old, its reply waits for its lookup, or a short-lived process would be gone before it is
+ * found. Only Linux answers soon enough to be waited for.
+ */
+const HOLD_MS = process.platform === 'linux' ? 20 : 0;
+/** How long a request may wait for its lookup where a rule goes by the app. */
+const RULE_WAIT_MS = 1000;
+/** In a burst, lookups rest for this many times as long as they took, so that they use about 0.5% of a core. */
+const REST = { factor: 200, maxMs: 3000 };
 /** In a burst, only connections that have lasted this long are looked up. The rest would be gone before the answer. */
 const LASTING_MS = 250;
 const MAX_UNLABELLED = 1000;
 
+const goesByApp = ({ root }: Filter): boolean =>
+  termsOf(root).some((term) => term.type === 'key' && term.key === 'app');
+
 interface Lookup {
   /** The exchanges that began before the answer came. */
   unlabelled: LiveExchange[];
+  /** Absent in a burst. */
+  answered?: Promise<void>;
   done?(): void;
 }
 
@@ -35,26 +49,38 @@ export class ClientApps {
 
   constructor(private readonly enabled: boolean) {}
 
-  /**
-   * Starts a new connection's lookup. Where it gives a promise, the client should be served only after that: a
-   * short-lived process would otherwise be answered and gone before it is found.
-   */
-  identify(client: LiveConnection): Promise<void> | undefined {
-    if (!this.enabled || !isThisComputer(client.address)) return undefined;
+  /** Starts the worker, which would otherwise be too late for the first connection. */
+  prepare(): void {
+    if (this.enabled && HOLD_MS > 0) this.#thread.call('owners', []).catch(() => {});
+  }
+
+  /** Starts a new connection's lookup, which runs while the connection is served. */
+  identify(client: LiveConnection): void {
+    if (!this.enabled || !isThisComputer(client.address)) return;
     if (this.#arrivals.push(now()) > BURST) this.#arrivals.shift();
     const lookup: Lookup = { unlabelled: [] };
     this.#pending.set(client, lookup);
     const burst = this.#inBurst;
-    let answered: Promise<void> | undefined;
-    if (burst || MAX_WAIT_MS === 0) client.onClose(() => this.#pending.delete(client));
-    else {
-      answered = new Promise((resolve) => {
+    if (burst || HOLD_MS === 0) client.onClose(() => this.#forget(client));
+    if (!burst) {
+      lookup.answered = new Promise((resolve) => {
         lookup.done = resolve;
-        setTimeout(resolve, MAX_WAIT_MS).unref();
       });
     }
     if (!this.#running && !(burst && this.#rest)) void this.#lookUp();
-    return answered;
+  }
+
+  /**
+   * The pipeline stage that has a reply, or a request that a rule may choose by its app, wait for a lookup that is under
+   * way. The wait is part of the exchange's time.
+   */
+  stage(ruleFilters: () => readonly Filter[]): Stage {
+    return (request, next) => {
+      const { client } = request.live;
+      if (!client || !this.#pending.get(client)?.answered) return next(request);
+      const named = ruleFilters().some(goesByApp) ? this.#answer(client, RULE_WAIT_MS) : undefined;
+      return (named?.then(() => next(request)) ?? next(request)).finally(() => this.#answer(client, HOLD_MS));
+    };
   }
 
   processOf(client: LiveConnection): ClientProcess | undefined {
@@ -73,6 +99,18 @@ export class ClientApps {
     clearTimeout(this.#rest);
     this.#pending.clear();
     return this.#thread.terminate();
+  }
+
+  /** Resolves when a connection's lookup is answered, or the connection is `maxAge` old. */
+  #answer(client: LiveConnection, maxAge: number): Promise<void> | undefined {
+    const answered = this.#pending.get(client)?.answered;
+    const left = answered ? client.began + maxAge - now() : 0;
+    return left > 0 ? Promise.race([answered, sleep(left, undefined, { ref: false })]) : undefined;
+  }
+
+  #forget(client: LiveConnection): void {
+    this.#pending.get(client)?.done?.();
+    this.#pending.delete(client);
   }
 
   get #inBurst(): boolean {

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { closeSync, openSync, readdirSync, readFileSync, readlinkSync, readSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readdirSync, readFileSync, readlinkSync, readSync } from 'node:fs';
 import { basename } from 'node:path';
 
 /** A loopback connection to one of Tapline's listeners, by its two ports. */
@@ -75,14 +75,25 @@ function socketLinks(pairs: readonly PortPair[]): Map<string, number> {
   return links;
 }
 
-/** Looks first in the processes of `likely`, and then from the newest process to the oldest. */
+/** The numbered entries of a folder, highest first: the newest processes, or as a rule the newest descriptors. */
+const numbersIn = (folder: string): number[] =>
+  (orNothing(() => readdirSync(folder)) ?? [])
+    .map(Number)
+    .filter(Number.isInteger)
+    .sort((a, b) => b - a);
+
+/** Those of `likely` that still run, and only then, since listing them costs, all others from newest to oldest. */
+function* processes(likely: readonly number[]): Generator<number> {
+  yield* likely.filter((pid) => existsSync(`/proc/${pid}`));
+  yield* numbersIn('/proc').filter((pid) => !likely.includes(pid));
+}
+
 export function linuxOwners(pairs: readonly PortPair[], likely: readonly number[]): Owners {
   const owners: Owners = pairs.map(() => undefined);
   const links = socketLinks(pairs);
   if (links.size === 0) return owners;
-  const pids = readdirSync('/proc').map(Number).filter(Boolean);
-  for (const pid of new Set([...likely, ...pids.sort((a, b) => b - a)])) {
-    for (const fd of orNothing(() => readdirSync(`/proc/${pid}/fd`))?.reverse() ?? []) {
+  for (const pid of processes(likely)) {
+    for (const fd of numbersIn(`/proc/${pid}/fd`)) {
       const link = orNothing(() => readlinkSync(`/proc/${pid}/fd/${fd}`)) ?? '';
       const index = links.get(link);
       if (index === undefined) continue;
