@@ -22,12 +22,15 @@ export function withFileLock<T>(path: string, work: () => T): T {
   }
 }
 
-function tryLock(lock: string): boolean {
+function tryLock(lock: string, tries = 20): boolean {
   try {
     mkdirSync(lock);
     return true;
   } catch (error) {
     if (codeOf(error) === 'EEXIST') return false;
-    throw error;
+    // Windows answers so while another process is removing the folder.
+    if (process.platform !== 'win32' || codeOf(error) !== 'EPERM' || tries === 0) throw error;
+    pause(5);
+    return tryLock(lock, tries - 1);
   }
 }

@@ -1,8 +1,8 @@
-import { existsSync, readFileSync, renameSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import type { z } from 'zod';
 import { describeIssues } from '../../../src-shared/schema-issues.ts';
 import { codeOf, messageOf, UserError } from '../../../src-shared/user-error.ts';
-import { writeAtomically } from './atomic.ts';
+import { renameWithRetries, writeAtomically } from './atomic.ts';
 import { fileError } from './file-error.ts';
 import { withFileLock } from './file-lock.ts';
 import { merge } from './merge.ts';
@@ -149,7 +149,7 @@ export class VersionedFile<Value extends object> {
   #setAside(): string | undefined {
     const aside = `${this.path}.damaged-${new Date().toISOString().replace(/[:.]/g, '-')}`;
     try {
-      renameSync(this.path, aside);
+      renameWithRetries(this.path, aside);
       return aside;
     } catch {
       return undefined;

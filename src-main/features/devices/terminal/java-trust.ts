@@ -1,6 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { readFile, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { renameWithRetries } from '../../../base/files/atomic.ts';
 import { findProgram, run } from '../programs.ts';
 
 /** The one that every JDK's own store has. A trust store holds no secret. */
@@ -27,7 +28,7 @@ export async function makeJavaTrustStore(path: string, caPath: string): Promise<
     if (roots) await writeFile(draft, await readFile(roots), { mode: 0o600 });
     const store = ['-keystore', draft, '-storepass', STORE_PASSWORD];
     await run([keytool, '-importcert', '-noprompt', '-alias', 'tapline-proxy-ca', '-file', caPath, ...store]);
-    await rename(draft, path);
+    renameWithRetries(draft, path);
   } finally {
     await rm(draft, { force: true });
   }
