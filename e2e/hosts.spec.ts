@@ -4,6 +4,7 @@ import { basename, join } from 'node:path';
 import { client, testCa } from '../certs/index.ts';
 import { readCertificates } from '../src-main/net/ca/read.ts';
 import { expect, openSettings, rowFor, test } from './support/fixtures.ts';
+import { lacksHttp2Curl } from './support/programs.ts';
 import { serveTapline } from './support/tapline.ts';
 
 function leafKeyHash(dataDir) {
@@ -30,9 +31,9 @@ test.describe('in both hosts', { tag: '@desktop' }, () => {
     ['--http2', /h2|HTTP\/2/],
   ]) {
     test(`curl ${flag} shows up with its body and timings`, async ({ tapline, inspector, origin }) => {
+      test.skip(flag === '--http2' && lacksHttp2Curl(), 'It needs a curl with HTTP/2.');
       const { url } = await origin();
-      const { stdout, stderr } = await tapline.curl(flag, '-d', 'sent by curl', `${url}/from-curl?delay=50`);
-      test.skip(/does(n't| not) support/.test(stderr), 'This curl has no HTTP/2.');
+      const { stdout } = await tapline.curl(flag, '-d', 'sent by curl', `${url}/from-curl?delay=50`);
       expect(JSON.parse(stdout).body).toBe('sent by curl');
       await expectInInspector(inspector, '/from-curl', { protocol, body: 'sent by curl' });
     });

@@ -10,7 +10,7 @@ import { scratchFolder } from '../src-main/base/testing/core.ts';
 import { http2Origin } from '../src-main/traffic/proxy/testing/origins.ts';
 import { testProxy } from '../src-main/traffic/proxy/testing/rig.ts';
 import { HTTP2_SERVERS, LARGE } from './support/http2-servers.ts';
-import { program } from './support/programs.ts';
+import { lacksHttp2Curl, program } from './support/programs.ts';
 
 const [curl, h2load, java] = ['curl', 'h2load', 'java'].map((name) => program(name));
 const output = async (path: string, ...args: string[]) =>
@@ -33,7 +33,7 @@ async function expectHttp2(proxy, count: number) {
 const echo = (stream) => stream.respond() ?? stream.pipe(stream);
 
 describe.each(HTTP2_SERVERS)('$name', ({ missing, start }) => {
-  test.skipIf(missing || curl.missing)('serves curl through a tunnel', async () => {
+  test.skipIf(missing || lacksHttp2Curl())('serves curl through a tunnel', async () => {
     const [proxy, base] = [await testProxy(), `https://localhost:${await start()}`];
     const flags = [
       '-sS',

@@ -4,6 +4,7 @@ import type { ServerResponse } from 'node:http';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { CLI, cleanEnv } from './support/command.ts';
+import { lacksHttp2Curl } from './support/programs.ts';
 import { serveTapline, testFlags, whenReady } from './support/tapline.ts';
 import { expect, TrafficScreen, test } from './support/traffic.ts';
 
@@ -23,6 +24,7 @@ test(
   'a request shows while pending, fills in, and outlives a reload',
   desktop,
   async ({ traffic, tapline, origin }) => {
+    test.skip(lacksHttp2Curl(), 'It needs a curl with HTTP/2.');
     const { url, server } = await origin(() => {});
     const asked = once(server, 'request');
     const curl = tapline.curl('--http2', `${url}/orders?page=2`);

@@ -9,9 +9,10 @@ import { readRuleFile } from '../src-main/features/rules/rule-file.ts';
 import { httpOrigin, rule, withRules, writeRules } from '../src-main/features/rules/testing/rig.ts';
 import { actionSchema } from '../src-shared/rules/index.ts';
 import { CLI, cleanEnv, runCli, runProgram } from './support/command.ts';
-import { program } from './support/programs.ts';
+import { lacks, program } from './support/programs.ts';
 
-const curl = program('curl');
+const noCurl =
+  program('curl').missing || lacks('a curl that takes its roots from a variable', process.platform !== 'win32');
 
 const page = (name: string) => readFileSync(`docs/${name}.md`, 'utf8');
 const blocks = (name: string, language: string) =>
@@ -28,11 +29,11 @@ const node = (code: string) => [process.execPath, '-e', code];
 describe('tapline run', () => {
   const example = blocks('testing', 'sh')[0].trim().split(' ').slice(1);
 
-  test.skipIf(curl.missing)('passes the docs’ example, and keeps standard output for the command', async () => {
+  test.skipIf(noCurl)('passes the docs’ example, and keeps standard output for the command', async () => {
     expect(await runCli(example, project())).toMatchObject({ code: 0, stdout: '{"name":"Ada"}', stderr: '' });
   });
 
-  test.skipIf(curl.missing)('fails a verification with the report in the docs', async () => {
+  test.skipIf(noCurl)('fails a verification with the report in the docs', async () => {
     const stray = [...example.slice(0, -1), 'https://api.test/you'];
     expect(await runCli(stray, project())).toMatchObject({ code: 1, stderr: blocks('testing', 'text')[0] });
   });
@@ -72,7 +73,7 @@ describe('tapline run', () => {
 });
 
 describe('the docs', () => {
-  const runnable = blocks('testing', 'js').filter((code) => !curl.missing || !code.includes('curl'));
+  const runnable = blocks('testing', 'js').filter((code) => !noCurl || !code.includes('curl'));
 
   test.each(runnable.map((code) => [/test\('(.*?)'/.exec(code)[1], code]))(
     'have a library example that passes: %s',

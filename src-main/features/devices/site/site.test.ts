@@ -1,11 +1,9 @@
 import { X509Certificate } from 'node:crypto';
-import { networkInterfaces } from 'node:os';
 import { SaxesParser } from 'saxes';
 import { expect, test } from 'vitest';
-import { rawOrigin } from '../../../traffic/proxy/testing/origins.ts';
+import { lacks } from '../../../../e2e/support/programs.ts';
+import { hasIpv6, rawOrigin } from '../../../traffic/proxy/testing/origins.ts';
 import { proxied, testProxy } from '../../../traffic/proxy/testing/rig.ts';
-
-const HAS_IPV6 = Object.values(networkInterfaces()).some((all) => all?.some(({ address }) => address === '::1'));
 
 test('the CA is served as PEM, DER and an iOS profile, and the page shows its fingerprint', async () => {
   const { engine, port } = await testProxy();
@@ -44,7 +42,7 @@ test("asking the proxy for its own loopback address is a loop, and for the emula
   expect(await (await plain()).send(proxied(port, { host: '10.0.2.2' })).message()).toContain('<dd>10.0.2.2</dd>');
 });
 
-test.skipIf(!HAS_IPV6)('the proxy listens on IPv6 loopback too', async () => {
+test.skipIf(lacks('IPv6 on loopback', hasIpv6))('the proxy listens on IPv6 loopback too', async () => {
   const { port } = await testProxy();
   expect(await (await fetch(`http://[::1]:${port}/status`)).json()).toEqual({ address: '::1', approved: true });
 });

@@ -1,10 +1,11 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { type ConnectionOptions, connect as connectTls } from 'node:tls';
+import { lacks } from '../../../../e2e/support/programs.ts';
 import { owned, Peer } from '../../../traffic/proxy/testing/peer.ts';
 
 /** Only Linux has the whole of 127.0.0.0/8 on its loopback interface. */
-export const NO_PHONES = process.platform !== 'linux';
+export const NO_PHONES = lacks('127.0.7.x on loopback', process.platform === 'linux');
 
 export const PHONE = '127.0.7.1';
 

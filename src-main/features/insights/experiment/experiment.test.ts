@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { lacksHttp2Curl } from '../../../../e2e/support/programs.ts';
 import { MAX_EXPERIMENT_REQUESTS } from '../../../../src-shared/api/insights.ts';
 import { captureOf, scopeOf } from '../testing/captures.ts';
 import { answerOk, curlProgram, insightsRig, times, together } from '../testing/rig.ts';
@@ -7,37 +8,46 @@ import { readScript } from './script.ts';
 const selection = { capture: 'live' };
 
 describe.skipIf(curlProgram.missing)('the experiment', () => {
-  test.each(['--http1.1', '--http2'])('sends the GETs of curl %s three ways, as many at once', async (version) => {
-    const seen: string[] = [];
-    // Three must be in flight for any to be answered.
-    const wave = together(3);
-    const rig = await insightsRig((request, response) => {
-      seen.push(`${request.method} ${request.httpVersion} ${request.headers.cookie}`);
-      (request.method === 'GET' ? wave : answerOk)(request, response);
-    });
-    await rig.curl('-d', 'a=1', '/orders');
-    const flags = [version, '-b', 'id=7', '-H', 'Connection: close'];
-    for (const name of 'ab') await Promise.all(times(3, (index) => rig.curl(...flags, `/${name}/${index}`)));
-    await rig.ended(7);
+  test.for(['--http1.1', '--http2'])(
+    'sends the GETs of curl %s three ways, as many at once',
+    async (version, { skip }) => {
+      skip(version === '--http2' && lacksHttp2Curl());
+      const seen: string[] = [];
+      // Three must be in flight for any to be answered.
+      const wave = together(3);
+      const rig = await insightsRig((request, response) => {
+        seen.push(`${request.method} ${request.httpVersion} ${request.headers.cookie}`);
+        (request.method === 'GET' ? wave : answerOk)(request, response);
+      });
+      await rig.curl('-d', 'a=1', '/orders');
+      const flags = [version, '-b', 'id=7', '-H', 'Connection: close'];
+      for (const name of 'ab') await Promise.all(times(3, (index) => rig.curl(...flags, `/${name}/${index}`)));
+      await rig.ended(7);
 
-    const plan = await rig.engine.call('insights.plan', { selection });
-    const origins = [{ origin: rig.origin.url, requests: 6, bytes: 12 }];
-    expect(plan).toMatchObject({ origins, concurrency: 3, withCredentials: 6, skipped: 1 });
-    expect(seen.splice(0)).toHaveLength(7);
+      const plan = await rig.engine.call('insights.plan', { selection });
+      const origins = [{ origin: rig.origin.url, requests: 6, bytes: 12 }];
+      expect(plan).toMatchObject({ origins, concurrency: 3, withCredentials: 6, skipped: 1 });
+      expect(seen.splice(0)).toHaveLength(7);
 
-    const ways: string[] = [];
-    rig.engine.on('insights.progress', ({ way, done, total }) => done === total && ways.push(way));
-    const results = await rig.engine.call('insights.experiment', { ...selection, ids: plan.ids, rounds: 2, job: 'a' });
-    expect(results).toMatchObject([
-      { way: 'fresh', median: { connections: 6, overHttp2: 0, failed: 0, otherStatus: 0 } },
-      { way: 'shared', median: { connections: 3, overHttp2: 0, failed: 0, otherStatus: 0 } },
-      { way: 'http2', median: { connections: 1, overHttp2: 6, failed: 0, otherStatus: 0 } },
-    ]);
-    expect(results.map(({ wallTimes }) => wallTimes.length)).toEqual([2, 2, 2]);
-    expect(seen.sort()).toEqual([...times(24, () => 'GET 1.1 id=7'), ...times(12, () => 'GET 2.0 id=7')]);
-    expect(ways).toHaveLength(1);
-    expect(await rig.recorded()).toHaveLength(7);
-  });
+      const ways: string[] = [];
+      rig.engine.on('insights.progress', ({ way, done, total }) => done === total && ways.push(way));
+      const results = await rig.engine.call('insights.experiment', {
+        ...selection,
+        ids: plan.ids,
+        rounds: 2,
+        job: 'a',
+      });
+      expect(results).toMatchObject([
+        { way: 'fresh', median: { connections: 6, overHttp2: 0, failed: 0, otherStatus: 0 } },
+        { way: 'shared', median: { connections: 3, overHttp2: 0, failed: 0, otherStatus: 0 } },
+        { way: 'http2', median: { connections: 1, overHttp2: 6, failed: 0, otherStatus: 0 } },
+      ]);
+      expect(results.map(({ wallTimes }) => wallTimes.length)).toEqual([2, 2, 2]);
+      expect(seen.sort()).toEqual([...times(24, () => 'GET 1.1 id=7'), ...times(12, () => 'GET 2.0 id=7')]);
+      expect(ways).toHaveLength(1);
+      expect(await rig.recorded()).toHaveLength(7);
+    },
+  );
 
   test('stops sending when it is cancelled', async () => {
     let requests = 0;

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { lacksHttp2Curl } from '../../../../e2e/support/programs.ts';
 import { scratchFolder } from '../../../base/testing/core.ts';
 import { START } from '../../../capture/store/testing/samples.ts';
 import { proxied } from '../../../traffic/proxy/testing/rig.ts';
@@ -157,7 +158,7 @@ describe('connection-not-reused, in another tool’s file', () => {
   });
 });
 
-describe.skipIf(curlProgram.missing)('http2-not-used', () => {
+describe.skipIf(lacksHttp2Curl())('http2-not-used', () => {
   const id = 'http2-not-used';
   const probe = (rig, origins = [rig.origin.url]) =>
     rig.engine.call('insights.probe', { selection: { capture: 'live' }, origins });
