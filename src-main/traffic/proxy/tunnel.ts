@@ -112,8 +112,8 @@ async function intercept(tunnel: Tunnel, hello: ClientHello, named: Endpoint): P
   const opening = await sniff(client, [], early.trigger(http));
   if (opening.protocol.name === 'none') {
     const refused = client.record.closedBy === 'client' && now() - accepted < REFUSAL_MS;
-    // A client that announced no HTTP may have closed its side only to listen.
-    const speaks = !http && !client.closed && early.speaksAfterEnd();
+    // A client that announced no HTTP, by ALPN or by a User-Agent, may have closed its side only to listen.
+    const speaks = !http && !client.record.userAgent && !client.closed && early.speaksAfterEnd();
     if (refused && !(await Promise.race([speaks, sleep(WAITS.silence, false, { ref: false })])))
       handshakeFailed(relay, client, connect);
     if (await speaks) opening.protocol = { name: 'other' };
