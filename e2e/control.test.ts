@@ -3,11 +3,12 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { withReadyCa } from '../certs/data-folder.ts';
 import { scratchFolder } from '../src-main/base/testing/core.ts';
-import { CLI, cleanEnv, runCli } from './support/command.ts';
+import { CLI, cleanEnv, runCli, runProgram } from './support/command.ts';
 import { startOrigin } from './support/origins.ts';
 import { program } from './support/programs.ts';
 import { serveTapline } from './support/tapline.ts';
@@ -126,6 +127,19 @@ describe.skipIf(!curl)('the commands for a running Tapline', { timeout: 120_000 
     expect(mocked).toMatchObject({ code: 1, stdout: 'mock', stderr: expect.stringContaining('Verification failed') });
     expect((await tapline.engine.call('rules.list')).rules).toEqual([]);
     expect((await run('run', '--attach', '--insecure', '--', 'curl')).stderr).toContain('--insecure cannot go with');
+  });
+
+  test("the manual's example of the client runs against the built package", async () => {
+    const { cwd, env } = await start();
+    const [, example] = /^```js\n(.*?)^```/ms.exec(readFileSync('docs/api.md', 'utf8'));
+    const app = `import { execFileSync } from 'node:child_process';
+      const openTheApp = ({ proxy, ca }) => execFileSync('curl', ['-qs', '-x', proxy, '--cacert', ca, '--ssl-no-revoke', 'https://api.test/me']);`;
+    const library = JSON.stringify(pathToFileURL('out/main/index.cjs'));
+    writeFileSync(join(cwd, 'example.mjs'), `${app}\n${example.replace("'tapline'", library)}`);
+    expect(await runProgram(process.execPath, ['example.mjs'], { cwd, env })).toMatchObject({
+      code: 0,
+      stdout: 'GET 401\n',
+    });
   });
 
   test('of two on one folder the newest is meant, and the note of one that was killed misleads nobody', async () => {
