@@ -13,6 +13,7 @@ const BENCHMARKS = [
   'files',
   'rules',
   'insights',
+  'control',
   'trace',
 ];
 

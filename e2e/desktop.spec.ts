@@ -19,7 +19,8 @@ test.describe('the desktop app', { tag: '@desktop-only' }, () => {
   }) => {
     await tapline.curl(`${(await origin()).url}/archived`);
     const entries = await tapline.har();
-    await tapline.engine.call('captures.clear', { capture: 'live' });
+    expect((await runCli(['list', `--data-dir=${tapline.dataDir}`])).stdout).toContain('/archived');
+    await runCli(['clear', `--data-dir=${tapline.dataDir}`]);
     await expect(rowFor(inspector, '/archived')).toBeHidden();
     const file = join(scratch, 'handed over.har');
     writeFileSync(file, JSON.stringify({ log: { version: '1.2', entries } }));

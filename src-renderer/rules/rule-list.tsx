@@ -64,6 +64,11 @@ function RowContent({ listed, index, last, open }: RowProps): ReactNode {
           <strong className="truncate">{title}</strong>
           {edited && <Badge tone="info">Edited</Badge>}
           {rule.unreviewed && <Badge tone="warning">Needs review</Badge>}
+          {listed.temporary && (
+            <Badge title="A program added it. It ends when Tapline quits, unless you save or switch it.">
+              Temporary
+            </Badge>
+          )}
           {problem && <Badge tone="danger">Cannot work</Badge>}
           <Hits {...listed} />
         </span>

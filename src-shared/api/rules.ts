@@ -21,6 +21,8 @@ export interface ListedRule {
   rule: Rule;
   /** Why it cannot work, as when its file has gone. */
   problem?: string;
+  /** A program added it, and it is not saved. */
+  temporary?: boolean;
 }
 
 export interface RulesState {

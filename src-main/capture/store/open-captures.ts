@@ -34,7 +34,7 @@ export class OpenCaptures {
       get maxBodyBytes() {
         return core.settings.captures.maxBodyBytes;
       },
-      written: (ids, ended) => this.changed(LIVE, ids, ended),
+      written: (ids, ended) => this.changed(LIVE, ids, ended.length > 0 ? ended : undefined),
       release: (path) => this.readers.release(path),
       warn: (message) => core.notify('warning', message),
       excludes: (exchange) => this.neverRecord.excludes(exchange),

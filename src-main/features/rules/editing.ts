@@ -30,8 +30,7 @@ const behaviourOf = ({ match, times, actions }: Rule): string => JSON.stringify(
 
 /** The calls that change the list of rules, or write it out. */
 export function editingHandlers(list: RuleList, source: RuleSource, announce: () => void): Editing {
-  /** The ids of rules that a program added for this run alone. One that the user saves is no longer among them. */
-  const temporary = new Set<string>();
+  const { temporary } = list;
   const current = (): RuleSet => ({
     strict: list.strict || undefined,
     rules: list.rules.flatMap(({ ref, rule }) => (temporary.has(ref.id) ? [] : [rule])),

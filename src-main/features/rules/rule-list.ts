@@ -22,6 +22,8 @@ export class RuleList {
   rules: readonly LiveRule[] = [];
   active: readonly LiveRule[] = [];
   strict = false;
+  /** The ids of rules that a program added for this run alone. One that the user saves is no longer among them. */
+  readonly temporary = new Set<string>();
   /** Unmatched requests are kept, since strict mode or a rule with `times` may need them. */
   keepsUnmatched = false;
   #unmatched: Verification['unmatched'] = [];

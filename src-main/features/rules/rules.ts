@@ -40,7 +40,11 @@ export async function createRules({ core, captures }: { core: Core; captures: Ca
   let source: RuleSource | undefined;
   let lines: ConsoleLine[] = [];
   let lastLine = 0;
-  const state = (): RulesState => ({ rules: list.rules.map(listingOf), strict: list.strict, file: source?.file });
+  const state = (): RulesState => ({
+    rules: list.rules.map((live) => ({ ...listingOf(live), temporary: list.temporary.has(live.ref.id) || undefined })),
+    strict: list.strict,
+    file: source?.file,
+  });
   const hits = (): Record<string, number> => Object.fromEntries(list.rules.map((live) => [live.ref.id, live.hits]));
   const counted = gathered(() => core.emit('rules.counted', hits()));
   const logged = gathered(() => core.emit('rules.logged', {}));

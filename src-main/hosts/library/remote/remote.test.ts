@@ -37,6 +37,8 @@ describe('a connected test', () => {
     await expect(tapline.waitFor('path=/never', { timeoutMs: 10 })).rejects.toMatchObject({ code: 'timeout' });
     expect(JSON.parse(readFileSync(join(engine.core.options.dataDir, 'rules.json'), 'utf8')).rules).toHaveLength(1);
 
+    expect((await engine.call('rules.state')).rules.map(({ temporary }) => temporary)).toEqual([true, true, undefined]);
+
     const waiting = expect(tapline.waitFor('path=/never')).rejects.toMatchObject({ code: 'closed' });
     await tapline.close();
     await waiting;
