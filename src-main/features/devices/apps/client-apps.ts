@@ -15,9 +15,9 @@ import type { ClientProcess } from './socket-owners.ts';
 const BURST = 30;
 /**
  * Until a connection is this old, its reply waits for its lookup, or a short-lived process would be gone before it is
- * found. Only Linux answers soon enough to be waited for.
+ * found. Only a busy computer takes nearly so long, and only Linux answers soon enough to be waited for.
  */
-const HOLD_MS = process.platform === 'linux' ? 20 : 0;
+const HOLD_MS = process.platform === 'linux' ? 100 : 0;
 /** How long a request may wait for its lookup where a rule goes by the app. */
 const RULE_WAIT_MS = 1000;
 /** In a burst, lookups rest for this many times as long as they took, so that they use about 0.5% of a core. */
