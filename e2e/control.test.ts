@@ -14,6 +14,8 @@ import { program } from './support/programs.ts';
 import { serveTapline } from './support/tapline.ts';
 
 const curl = program('curl');
+/** On Windows a signal from another process cannot be caught. */
+const stopsInOrder = process.platform !== 'win32';
 const ESCAPES = '\x1b]0;title\x07\x1b[2J\u009b31m';
 const linesOf = ({ stdout }) =>
   stdout
@@ -35,7 +37,7 @@ async function start(handler?) {
   return { tapline, url: origin.url, cwd, env, run: (...args) => runCli(args, { cwd, env }) };
 }
 
-describe.skipIf(!curl)('the commands for a running Tapline', { timeout: 120_000 }, () => {
+describe.skipIf(curl.missing)('the commands for a running Tapline', { timeout: 120_000 }, () => {
   test('list, show and clear work on its capture, and captured text cannot drive the terminal', async () => {
     const { tapline, url, run } = await start((_, response) => {
       response.writeHead(201, { 'content-type': 'text/plain; charset=utf-8', 'content-encoding': 'gzip' });
@@ -80,7 +82,7 @@ describe.skipIf(!curl)('the commands for a running Tapline', { timeout: 120_000 
     while (!waited || tailed.length === 0) await tapline.curl(`${url}/other`, `${url}/late?delay=50`);
     expect(linesOf(waited)).toMatchObject([{ url: `${url}/late?delay=50`, state: 'done', status: 200 }]);
     const [[code]] = await Promise.all([once(tail, 'close'), tapline.stop()]);
-    expect(code).toBe(0);
+    if (stopsInOrder) expect(code).toBe(0);
     expect(new Set(tailed.map(({ url }) => url))).toEqual(new Set([`${url}/late?delay=50`]));
     expect(await run('list')).toMatchObject({ code: 1, stderr: expect.stringContaining('is not running') });
   });
@@ -158,7 +160,7 @@ describe.skipIf(!curl)('the commands for a running Tapline', { timeout: 120_000 
     await older.stop();
     const folder = join(env.TAPLINE_DATA_DIR, 'running');
     const [stale, ...rest] = readdirSync(folder).map((name) => join(folder, name));
-    expect(rest).toEqual([]);
+    if (stopsInOrder) expect(rest).toEqual([]);
     if (process.platform !== 'win32') expect(statSync(stale).mode & 0o777).toBe(0o600);
 
     const other = await startOrigin(

@@ -9,7 +9,7 @@ import { selfSigned, testCa } from '../certs/index.ts';
 import { scratchFolder } from '../src-main/base/testing/core.ts';
 import { CLI, runProgram } from './support/command.ts';
 import { startOrigin } from './support/origins.ts';
-import { program } from './support/programs.ts';
+import { lacks, program } from './support/programs.ts';
 import { serveTapline } from './support/tapline.ts';
 
 const sh = program('sh');
@@ -70,7 +70,10 @@ async function follow(title: string) {
   return { api, blocks, standIns, read, write, run, serve };
 }
 
-describe.skipIf(sh.missing || curl.missing)('the recipe for', { timeout: 120_000 }, () => {
+/** Windows may have a `sh`, but its curl takes no roots from a variable. */
+const missing = sh.missing || curl.missing || lacks('a POSIX system', process.platform !== 'win32');
+
+describe.skipIf(missing)('the recipe for', { timeout: 120_000 }, () => {
   test('a Flutter app on a phone', async () => {
     const { standIns, run, serve } = await follow('A Flutter app');
     standIns['http://192.168.1.20:8888'] = (await serve()).proxy;
