@@ -9,6 +9,7 @@ import type { RequestSettings } from '../../../../src-shared/request-options.ts'
 import { parseRequestUrl } from '../../../../src-shared/request-url.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
 import { fileError } from '../../../base/files/file-error.ts';
+import { standardInput } from '../../../base/standard-input.ts';
 import { Spool } from '../../../exchange/upload/spool.ts';
 import type { Upload } from '../../../exchange/upload/upload.ts';
 import { compose, requestTo } from '../../../traffic/client/compose.ts';
@@ -53,7 +54,7 @@ async function filesOf({ given, uploadFile }: SendFlags): Promise<CurlFiles> {
 }
 
 async function uploadOf(body: DraftBody, headers: readonly Header[]): Promise<Upload | undefined> {
-  if (body.type === 'file' && body.path === '-') return new Spool(process.stdin);
+  if (body.type === 'file' && body.path === '-') return new Spool(standardInput());
   const parts = body.parts.map((part) =>
     part.filename && (part.file ?? part.bytes) !== undefined && !KNOWN_TO_CURL.test(part.filename)
       ? { contentType: OCTET_STREAM, ...part }
