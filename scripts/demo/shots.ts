@@ -62,7 +62,26 @@ export const SHOTS: Record<string, (page: Page, tapline: Tapline, demo: Demo) =>
     await page.getByRole('button', { name: 'Compare' }).waitFor();
   },
 
+  /** Takes the steps of the tutorial's first mock. */
+  async mock(page) {
+    const goTo = (name: string) => page.getByRole('navigation').getByRole('button', { name }).click();
+    await page.getByLabel('Filter', { exact: true }).fill('path=/v1/products');
+    await page.keyboard.press('Escape');
+    await rowsWith(page, '/v1/products').first().click({ button: 'right' });
+    for (const name of ['Make a rule', 'Mock this response…']) await page.getByRole('menuitem', { name }).click();
+    await page.getByLabel('Status', { exact: true }).fill('503');
+    await page.getByRole('button', { name: 'Save', exact: true }).click();
+    await page.getByRole('button', { name: 'Revert', disabled: true }).waitFor();
+    await goTo('Traffic');
+    await rowsWith(page, '/v1/products').first().click();
+    await page.keyboard.press('r');
+    await page.getByRole('gridcell', { name: /^503\b/ }).waitFor();
+    await goTo('Rules');
+    await page.getByText('captured exchange').waitFor();
+  },
+
   async rules(page, { engine, curl }) {
+    for (const { id } of (await engine.call('rules.list')).rules) await engine.call('rules.remove', { id });
     for (const rule of DEMO_RULES) await engine.call('rules.save', { rule });
     for (const path of ['products', 'products', 'cart']) await curl(`https://api.shop.test/v1/${path}`);
     await page.getByRole('navigation').getByRole('button', { name: 'Rules' }).click();
