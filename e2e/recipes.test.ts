@@ -132,6 +132,7 @@ describe.skipIf(missing)('the recipe for', { timeout: 120_000 }, () => {
     expect(await run()).toMatch(/^ *1\s+POST\s+200/);
     const report = await run();
     expect(report).toContain('/login');
+    expect(report).not.toContain(PASSWORD);
   });
 
   test('coming from Fiddler', async () => {
