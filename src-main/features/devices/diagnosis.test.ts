@@ -44,9 +44,7 @@ async function rig(address = PHONE, dataDir?) {
       socket.write(Buffer.from([21, 3, 3, 0, 2, 2, 48]));
       await once(socket, 'close');
     },
-    /** It announces HTTP, as OkHttp and browsers do. Otherwise its half-close would be passed on to the origin. */
-    leaves: async (agent, host = 'api.test') =>
-      void (await (await secure(host, agent, { ALPNProtocols: ['http/1.1'] })).end().rest()),
+    leaves: async (agent, host = 'api.test') => void (await (await secure(host, agent)).end().rest()),
     secure,
     async diagnosis() {
       await expect.poll(failures).not.toEqual([]);
