@@ -122,7 +122,7 @@ test.each([
   ['{"state": "LOST"}', 'one of NEW, PAID'],
   ['{"weight": 1e60}', 'fits a float'],
   ['{"seal": "not base64!"}', 'base64'],
-  ['{"note": "\\ud800"}', 'whole characters'],
+  ['{"note": "\\ud800"}', 'Unicode text'],
   ['{"note": ["a", "b"]}', 'one value'],
   ['{"card": "x", "cash": true}', 'Only one of'],
   ['{"20": 1.5}', '{"double": 1.5}'],

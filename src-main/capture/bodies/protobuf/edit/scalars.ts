@@ -119,7 +119,7 @@ export const SCALARS = {
   ),
   string: scalar(
     WIRE.length,
-    'a string of whole characters',
+    'a string of Unicode text',
     (bytes) => (isUtf8(bytes) ? bytes.toString() : undefined),
     (value) => (typeof value === 'string' && !/\p{Cs}/u.test(value) ? Buffer.from(value) : undefined),
   ),
