@@ -2,7 +2,7 @@ import AxeBuilder from '@axe-core/playwright';
 import { expect, openSettings, rowFor, test } from './support/fixtures.ts';
 import { mcpClient } from './support/mcp-client.ts';
 
-test('the lines in Settings connect an agent, and the window shows what it changes', async ({
+test('the lines in Settings connect an agent, and the window shows what it changes @desktop', async ({
   inspector,
   tapline,
   origin,
