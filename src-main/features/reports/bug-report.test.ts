@@ -73,7 +73,10 @@ test('a secret is removed even if only an exchange outside the report names it, 
     harEntry({ request: { headers: fields({ Authorization: `Bearer ${TOKEN}` }) } }),
     harEntry({
       request: { url: `https://api.test/files/${TOKEN}` },
-      response: { content: { mimeType: 'text/plain', text: `${'x '.repeat(1994)}${TOKEN}${' y'.repeat(500)}` } },
+      response: {
+        statusText: `Bad ${TOKEN}`,
+        content: { mimeType: 'text/plain', text: `${'x '.repeat(1994)}${TOKEN}${' y'.repeat(500)}` },
+      },
     }),
   );
   expect(report).not.toContain(TOKEN.slice(0, 6));

@@ -77,6 +77,7 @@ function apply(entry: Entry, pass: Pass): void {
     ...editHead(given),
     headers: pass.headers(given.headers),
     pseudo: given.pseudo && pass.headers(given.pseudo),
+    ...('reason' in given && { reason: pass.body(given.reason, '') }),
     ...('target' in given && {
       target: pass.url(given.target),
       authority: pass.url(`http://${given.authority}`).slice('http://'.length),
@@ -93,8 +94,12 @@ function apply(entry: Entry, pass: Pass): void {
   exchange.requestTrailers &&= pass.headers(exchange.requestTrailers);
   exchange.responseTrailers &&= pass.headers(exchange.responseTrailers);
   exchange.failure &&= sentence(exchange.failure);
+  if (exchange.failure?.hint) exchange.failure.hint = prose(exchange.failure.hint);
   exchange.notes &&= exchange.notes.map(sentence);
-  exchange.changes &&= exchange.changes.map(sentence);
+  exchange.changes &&= exchange.changes.map((change) => ({
+    ...sentence(change),
+    ...(change.rule && { rule: { ...change.rule, name: prose(change.rule.name) } }),
+  }));
   exchange.comment &&= prose(exchange.comment);
   for (const part of BODY_PARTS) editBody(entry, part, pass);
 }
