@@ -13,8 +13,8 @@ export interface Given {
   name: string;
   /** The name of what its field belongs to, as `order` in `$.order.id`. */
   owner?: string;
-  /** Present if it is in one of several items of a list. `label` is a text that tells that item from the others. */
-  item?: { label?: string };
+  /** Present if it is in an item of a list. `label` is a text that tells that item from others, and `only` that it has none beside it. */
+  item?: { label?: string; only: boolean };
 }
 
 const MAX_VALUE = 256 * 1024;
@@ -92,7 +92,10 @@ function* inJson(json: JsonDocument): Generator<Given> {
     for (let depth = 0; json.parent(at) !== TOP && depth < MAX_DEPTH; at = json.parent(at), depth++) {
       const key = json.key(at);
       if (typeof key === 'string') names.push(key);
-      else if (key > 0 || json.after(at) < json.after(json.parent(at))) item ??= { label: labelOf(at) };
+      else if (!item || item.only) {
+        const only = key === 0 && json.after(at) === json.after(json.parent(at));
+        if (!item || !only) item = { label: labelOf(at), only };
+      }
     }
     if (at !== 0) continue;
     const [name = '', ...owners] = names;

@@ -137,13 +137,15 @@ export class Linker {
     const [host, made] = [hostOf(request), changesData(request.method)];
     const carried = new Set(links.map(({ value }) => value));
     for (const given of givenValues(response)) {
-      const { value, name, owner = '', item } = given;
+      const { value, name, owner = '' } = given;
+      // A list of one, in answer to a change, is the thing that was made.
+      const item = made && given.item?.only ? undefined : given.item;
       const [role, random] = [roleOf(name), isRandom(value)];
       if (!random && !role && !isCookie(given) && !isOneTimeCode(given)) continue;
       const isWrapper = !isGraphql && /^(?:items?|records?|rows?|list|content|entries)$/.test(owner);
       const nouns =
         role === 'id' ? firstOf(nounsIn(name), [...nounsIn(owner), ...(isWrapper ? subject : [])], subject) : [];
-      const offer = { ...given, value: copyOf(value), from: id, host, role, random, nouns, made: made && !item };
+      const offer = { ...given, item, value: copyOf(value), from: id, host, role, random, nouns, made: made && !item };
       const repeats =
         this.#clientsOwn.get(value)?.some((use) => agrees(offer, use)) ||
         (carried.has(value) &&

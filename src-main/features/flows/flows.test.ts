@@ -40,8 +40,8 @@ it('replays a sign-in with fresh values, and stops where a link is cut', async (
   });
 });
 
-it('never deletes another item of a list, nor lets a value end its header', async () => {
-  let items = ['a', 'b'];
+it.each(['ab', 'b'])('never deletes another item of the list %s, nor lets a value end its header', async (names) => {
+  let items = [...names];
   let token = 'first-token-1';
   const ids = new Map();
   const seen = [];
@@ -54,7 +54,7 @@ it('never deletes another item of a list, nor lets a value end its header', asyn
     },
     async (fetch) => {
       const list = JSON.parse((await fetch('GET', '/items')).body);
-      await fetch('DELETE', `/items/${list.items[1].id}`, { 'x-token': token });
+      await fetch('DELETE', `/items/${list.items.at(-1).id}`, { 'x-token': token });
     },
   );
   const replay = async () => (await call('flows.replay', { selection })).results[1].error;

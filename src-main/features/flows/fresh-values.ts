@@ -44,7 +44,8 @@ export class FreshValues {
     if (column.some((one) => one.value === value)) return value;
     const alike = column.filter((one) => item?.label !== undefined && one.item?.label === item.label);
     if (alike.length === 1) return alike[0]?.value;
-    return this.#changesData.has(to) ? undefined : valueAt(column, source)?.value;
+    const isSole = item?.only && item.label === undefined && column.length === 1;
+    return this.#changesData.has(to) && !isSole ? undefined : valueAt(column, source)?.value;
   }
 
   /** A recorded request with the fresh values in it. It throws if a response did not give one. */
