@@ -6,7 +6,7 @@ import { Thread } from '../../base/workers/thread.ts';
 import type { Captures } from '../store/captures.ts';
 import type { DetailsWorker } from './details-worker.ts';
 import workerPath from './details-worker.ts?modulePath';
-import { PROTOS_FORMAT } from './protobuf/proto-files.ts';
+import { PROTOS_FORMAT } from './protobuf/protos-format.ts';
 import type { ProtoFile } from './protobuf/schema.ts';
 
 /** Ending the worker gives back the memory of whatever large body it holds. */

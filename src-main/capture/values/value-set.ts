@@ -2,7 +2,7 @@ import type { ByteString } from '../../../src-shared/model/index.ts';
 import { base64Spellings, layersOf, standsAlone, toJson, toPercent, unescaped } from './encodings.ts';
 
 /** A shorter value cannot be told from chance. */
-export const MIN_VALUE_LENGTH = 6;
+const MIN_VALUE_LENGTH = 6;
 /** A shorter one counts only where it is not part of a longer word. */
 const FOUND_ANYWHERE = 12;
 const FILTER_BITS = 24;

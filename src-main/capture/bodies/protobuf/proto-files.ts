@@ -1,16 +1,8 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { z } from 'zod';
 import { UserError } from '../../../../src-shared/user-error.ts';
 import { readTextFile } from '../../../base/files/text-file.ts';
-import type { Format } from '../../../base/files/versioned-file.ts';
-import type { ProtoFile } from './schema.ts';
-
-export const PROTOS_FORMAT: Format<{ files: ProtoFile[] }> = {
-  name: 'protobuf schemas',
-  schema: z.object({ files: z.array(z.object({ name: z.string(), source: z.string() })).default([]) }),
-  migrations: [],
-};
+import { importsOf, type ProtoFile } from './schema.ts';
 
 /** An import is relative to a root that only the user's build knows, which is usually above the importing file. */
 function locate(name: string, from: string): string | undefined {
@@ -24,8 +16,7 @@ function locate(name: string, from: string): string | undefined {
  * `kept`, with the file at `path` and those of its imports that can be found. A file is named by its package and its
  * base name, so that reading it again, from wherever, replaces it.
  */
-export async function withProtoFile(kept: readonly ProtoFile[], path: string): Promise<ProtoFile[]> {
-  const { importsOf } = await import('./schema.ts');
+export function withProtoFile(kept: readonly ProtoFile[], path: string): ProtoFile[] {
   const files = new Map(kept.map((file) => [file.name, file]));
   const paths = new Set([resolve(path)]);
   for (const next of paths) {

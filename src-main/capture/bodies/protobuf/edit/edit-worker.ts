@@ -3,7 +3,7 @@ import type { ProtobufEdit, ProtobufJson } from '../../../../../src-shared/draft
 import { UserError } from '../../../../../src-shared/user-error.ts';
 import { readVersioned } from '../../../../base/files/versioned-file.ts';
 import { serve } from '../../../../base/workers/serve.ts';
-import { PROTOS_FORMAT } from '../proto-files.ts';
+import { PROTOS_FORMAT } from '../protos-format.ts';
 import { EditableProtobuf } from './body.ts';
 import type { ProtobufBody } from './protobuf-body.ts';
 
