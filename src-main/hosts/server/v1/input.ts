@@ -9,8 +9,7 @@ const MAX_BODY_BYTES = 64 * 1024 * 1024;
 /** Whether a method's input is a JSON body, and not the query. */
 export const takesBody = (method: string): boolean => method !== 'GET' && method !== 'DELETE';
 
-export const fieldsOf = (input: z.ZodType): Record<string, z.ZodType> =>
-  input instanceof z.ZodObject ? input.shape : {};
+const fieldsOf = (input: z.ZodType): Record<string, z.ZodType> => (input instanceof z.ZodObject ? input.shape : {});
 
 /** A path's or a query's text as the type that its field has. What does not fit stays text, for the schema to refuse. */
 function typed(text: string, field: z.core.$ZodType | undefined): unknown {
