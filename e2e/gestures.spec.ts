@@ -143,7 +143,17 @@ test('typing changes only what was typed, and a number that is refused says why'
     await inspector.keyboard.press('End');
     await inspector.keyboard.type(typed);
     const sent = bodies.length;
-    await inspector.keyboard.press('ControlOrMeta+Enter');
+    // A double tap whose second half is handled after the answer. An event has the time at which it was made.
+    const secondTap = await inspector.evaluateHandle(() => {
+      const mod = /Mac/.test(navigator.platform) ? { metaKey: true } : { ctrlKey: true };
+      const tap = () => new KeyboardEvent('keydown', { key: 'Enter', bubbles: true, cancelable: true, ...mod });
+      const [first, second] = [tap(), tap()];
+      document.activeElement?.dispatchEvent(first);
+      return second;
+    });
+    await expect(inspector.getByRole('button', { name: 'Show in Traffic' })).toBeVisible();
+    await expect(inspector.getByRole('button', { name: 'Send', exact: true })).toBeVisible();
+    await secondTap.evaluate((event) => document.activeElement?.dispatchEvent(event));
     await expect.poll(() => bodies.length).toBe(sent + 1);
     await inspector.getByRole('navigation').getByText('Traffic').click();
     return bodies.at(-1);

@@ -4,6 +4,7 @@ const CONTROL =
 const REPEATABLE =
   '[data-repeatable], [aria-pressed], [aria-expanded], [aria-checked], input, summary, [role=columnheader] *';
 const DOUBLE_CLICK_MS = 500;
+const DOUBLE_TAP_MS = 300;
 const DOUBLE_CLICK_PIXELS = 5;
 
 /** The last mouse press that was let through. */
@@ -69,13 +70,22 @@ function onClick(event: MouseEvent): void {
   if (control !== press?.control || control?.matches(REPEATABLE) === false) swallow(event);
 }
 
+/** When Enter last submitted a form or ran a shortcut. */
+let submittedAt = Number.NEGATIVE_INFINITY;
+
 function onKeyDown(event: KeyboardEvent): void {
-  if (!['Control', 'Meta', 'Shift', 'Alt'].includes(event.key)) noteGesture(event.key);
-  if (!event.repeat || event.key !== 'Enter') return;
-  // A held Enter would go on to press whatever gets the focus next, such as a confirmation's main button.
+  const { key, target, timeStamp: at } = event;
+  const followsEnter = lastGesture === 'Enter';
+  if (!['Control', 'Meta', 'Shift', 'Alt'].includes(key)) noteGesture(key);
+  if (key !== 'Enter' || event.isComposing) return;
   const control = controlOf(event);
-  if (control ? !control.matches('[data-repeatable]') : event.target instanceof HTMLInputElement && event.target.form) {
-    swallow(event);
+  const submits = !control && target instanceof HTMLInputElement && target.form !== null;
+  // A held Enter would go on to press whatever gets the focus next, such as a confirmation's main button.
+  if (event.repeat && (submits || control?.matches('[data-repeatable]') === false)) swallow(event);
+  else if (submits || event.ctrlKey || event.metaKey) {
+    // A quick server has answered by the second tap of a double tap, so nothing in flight would stop it.
+    if (followsEnter && at - submittedAt < DOUBLE_TAP_MS) swallow(event);
+    else submittedAt = at;
   }
 }
 
