@@ -73,7 +73,7 @@ function Decisions({ device }: { device: Device }) {
 
 const COLUMNS: DataColumn<Device>[] = [
   { title: 'Name', cell: (device) => device.name || <span className="muted">{kindOf(device)}</span> },
-  { title: 'Address', cell: ({ address }) => <span className="mono">{address}</span> },
+  { title: 'Address', cell: ({ address }) => <span className="mono truncate">{address}</span> },
   { title: 'Status', cell: ({ status }) => <Badge tone={STATUSES[status][1]}>{STATUSES[status][0]}</Badge> },
   { title: 'This run', cell: progressOf },
   { title: 'Actions', hideTitle: true, align: 'end', cell: (device) => <Decisions device={device} /> },

@@ -146,7 +146,7 @@ export function VpnPage(): ReactNode {
           empty="Add a device to get its QR code."
           columns={[
             { title: 'Name', cell: nameCell },
-            { title: 'Address', cell: ({ address }) => <span className="mono">{address}</span> },
+            { title: 'Address', cell: ({ address }) => <span className="mono truncate">{address}</span> },
             { title: 'Status', cell: (device) => <Status {...device} /> },
             { title: 'Actions', hideTitle: true, cell: buttons },
           ]}
