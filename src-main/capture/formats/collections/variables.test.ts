@@ -20,6 +20,10 @@ test.each([
     'POST a.test\nContent-Type: application/json\n\n["{{first.response.body.$..t}}",{{first.response.body.$.id}}]',
     { body: { text: '["x\\"&+y",9007199254740993]' } },
   ],
+  [
+    '@plain=p"w\\d\n@escaped=p\\"w\nPOST a.test\nContent-Type: application/json\n\n["{{plain}}","{{escaped}}"]',
+    { body: { text: '["p\\"w\\\\d","p\\"w"]' } },
+  ],
   ['@q=a=1&b=2\n@v=é/&\nGET a.test/{{%v}}?{{q}}&v={{v}}', { url: 'a.test/%C3%A9%2F%26?a=1&b=2&v=%C3%A9/%26' }],
   [
     '@me=Authorization: Basic al:\nGET a.test\n{{me}}',

@@ -30,7 +30,11 @@ type Escape = (value: string, fromResponse: boolean) => string;
 
 const MAX_EXPANSIONS = 100_000;
 const asItIs: Escape = (value) => value;
-const inJsonString: Escape = (value, fromResponse) => (fromResponse ? JSON.stringify(value).slice(1, -1) : value);
+/** Whether text can stand between JSON's quotes as it is, and so may have been escaped by its author. */
+const fitsJsonString = (text: string): boolean =>
+  !/["\\]|[^ -\uffff]/.test(text.replace(/\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/g, ''));
+const inJsonString: Escape = (value, fromResponse) =>
+  fromResponse || !fitsJsonString(value) ? JSON.stringify(value).slice(1, -1) : value;
 const inField =
   (place: Place): Escape =>
   (value, fromResponse) =>
