@@ -17,7 +17,7 @@ const MAX_REQUESTS = 50;
 const MAX_CHARACTERS = 2_000_000;
 const CURL = /(?:^|[\\/])curl(?:\.exe)?$/i;
 const CURL_CALL =
-  /(?:^|[\n|$>#%`;&!❯➜]|\$\()[ \t]*(?:(?:sudo|timeout|watch|docker|kubectl)(?: +[\w./=:-]+){1,9} +)?(?:(?:sudo|env|time|watch|command|-\w+|\w+=(?:'[^'\n]*'|"[^"\n]*"|[^\s'"]*)) +){0,9}(?:\/[\w/]+\/)?curl(?:\.exe)?[ \t\u00a0]+\S/i;
+  /(?:^|[\n|$>#%`;&!❯➜]|\$\()[ \t]*(?:(?:sudo|timeout|watch|docker|kubectl)(?: +[\w./=:-]+){1,9} +)?(?:(?:sudo|env|time|watch|command|-\w+|\w+=(?:'[^'\n]*'|"[^"\n]*"|[^\s'"&;|]{0,2000})) +){0,9}(?:\/[\w/]+\/)?curl(?:\.exe)?[ \t\u00a0]+\S/i;
 /** The last is a doubled quote inside JSON, as Firefox writes for Windows. */
 const CMD_SIGNS = /\s\^"|\s\^\r?$|\s\^ +-|\^[&%{\\]|[\s"@][a-z]:\\|^[ \t]*curl\.exe\s|[{[,:=] ?""[^\s,}\]]/im;
 /** Words that may come before the program's name, and change nothing that it sends. */

@@ -11,9 +11,9 @@ const HERE_DOCUMENT = /<<-?[ \t]*["']?\w[\s\S]*/y;
 /** A string whose quotes are escaped with backticks, as in PowerShell. */
 const BACKTICKED = /"((?:[^"`\\\n]{0,8192}[{[,:=] ?`")(?:[^"`]|`.)*)"(?!\S)/y;
 /** A URL that a chat made into a link: `<URL>`, `<URL|text>` or `[text](URL)`. */
-const LINK = /<(https?:\/\/[^\s<>|']+)(?:\|[^<>\n]{0,2000})?>|\[[^\]\n]{1,2000}\]\((https?:\/\/[^\s()']+)\)/y;
+const LINK = /<(https?:\/\/[^\s<>|']+)(?:\|[^<>\n]{0,2000})?>|\[[^\]\n]{1,500}\]\((https?:\/\/[^\s()']+)\)/y;
 /** An unquoted URL with several parameters, which a shell would cut at the first `&`. */
-const BARE_QUERY = /https?:\/\/[^\s'"\\$`?]+\?[^\s'"\\$`&]*(?:&[\w.%[\]-]+=[^\s'"\\$`&;|]*)+(?!\S)/y;
+const BARE_QUERY = /(?<!\S)https?:\/\/[^\s'"\\$`?]+\?[^\s'"\\$`&]*(?:&[\w.%[\]-]+=[^\s'"\\$`&;|]*)+(?!\S)/y;
 const STRAIGHT = /\$'(?:[^'\\]|\\.)*'|'[^']*'|"(?:[^"\\]|\\.)*"|\\./sy;
 /** A word processor curls the quotes inside a value too, so only one that ends the word closes it. */
 const CURLED =

@@ -24,7 +24,7 @@ const LIST = /^([ \t]{0,100}([\w.-]{1,100}):\r?\n)((?:[ \t]{0,100}- .+(?:\r?\n|$
 const NAMED_VALUE =
   /(\b(?:name|key): ["']?([\w.-]{1,100})["']?\r?\n[ \t]{1,100}value: ["']?)([^\s"'][^\r\n"']{0,8192})/g;
 /** An unquoted member of a YAML mapping in braces. */
-const FLOW_MEMBER = /([{,] ?([\w.-]{1,100}): )([^\s"'{[,}][^\r\n,}]{0,8192}?)(?= ?[,}])/g;
+const FLOW_MEMBER = /([{,] ?([\w.-]{1,100}): )([^\s"'{[,}][^\r\n,{}]{0,8192}?)(?= ?[,}])/g;
 const NETRC = /(\blogin\s{1,40}\S{1,200}\s{1,40}(password)[ \t]{1,40})(\S+)/g;
 /** What ends a line of code, or stands for a value that follows. */
 const NOT_A_VALUE = /[,;{[(]\s*$|^[|>][+-]?$|^(true|false|null|~)$/;
