@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
 import type { ActionOf } from '../../../src-shared/rules/index.ts';
-import { Checkbox, Field, NumberInput, SegmentedControl, TextArea, TextInput } from '../../ui/index.ts';
-import { RegexField } from './fields.tsx';
+import { Checkbox, Field, NumberInput, SegmentedControl, TextInput } from '../../ui/index.ts';
 import type { FormProps } from './form.ts';
+import { ReplaceFields } from './replace-body.tsx';
 
 type Choice = Omit<ActionOf<'dropMessage'>, 'type'>;
 
@@ -67,23 +67,11 @@ export function DelayMessageForm(props: FormProps<'delayMessage'>): ReactNode {
   );
 }
 
-export function ReplaceMessageForm({ action, change, error }: FormProps<'replaceMessage'>): ReactNode {
+export function ReplaceMessageForm(props: FormProps<'replaceMessage'>): ReactNode {
   return (
     <>
-      <SenderField from={action.from} change={change} />
-      <Field label="Find" error={error('find')}>
-        <TextArea
-          mono
-          rows={2}
-          placeholder="The whole message"
-          value={action.find ?? ''}
-          onChange={(text) => change({ find: text || undefined })}
-        />
-      </Field>
-      <Field label="Replace with">
-        <TextArea mono value={action.replace} onChange={(replace) => change({ replace })} />
-      </Field>
-      <RegexField regex={action.regex} change={change} />
+      <SenderField from={props.action.from} change={props.change} />
+      <ReplaceFields {...props} whole="The whole message" />
     </>
   );
 }

@@ -1,5 +1,6 @@
-// What the packet worker and the proxy's thread tell each other.
 import type { MessagePort } from 'node:worker_threads';
+import type { VpnDevice } from '../../../../src-shared/api/vpn.ts';
+// What the packet worker and the proxy's thread tell each other.
 import type { Endpoint } from '../../../../src-shared/model/index.ts';
 import type { Remote } from '../../../wire/wireguard/messages.ts';
 
@@ -14,18 +15,8 @@ export interface PeerConfig {
   remote?: Remote;
 }
 
-export interface PeerStatus {
+export interface PeerStatus extends Omit<VpnDevice, 'id' | 'name' | 'address' | 'reached' | 'remote'> {
   remote?: Remote;
-  /** Epoch milliseconds. */
-  handshakeAt?: number;
-  heardAt?: number;
-  /** IP bytes from the device, and to it. */
-  sent: number;
-  received: number;
-  connections: number;
-  udpFlows: number;
-  /** Connections, datagrams and queries that were dropped at a limit. */
-  overflows: number;
 }
 
 /** The two ends of a UDP flow or a TCP connection. */
