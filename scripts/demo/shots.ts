@@ -66,7 +66,6 @@ export const SHOTS: Record<string, (page: Page, tapline: Tapline, demo: Demo) =>
   async mock(page) {
     const goTo = (name: string) => page.getByRole('navigation').getByRole('button', { name }).click();
     await page.getByLabel('Filter', { exact: true }).fill('path=/v1/products');
-    await page.keyboard.press('Escape');
     await page.getByRole('grid', { name: 'Traffic' }).getByRole('row').nth(2).waitFor({ state: 'detached' });
     await rowsWith(page, '/v1/products').first().click({ button: 'right' });
     for (const name of ['Make a rule', 'Mock this response…']) await page.getByRole('menuitem', { name }).click();
