@@ -69,7 +69,7 @@ export const SHOTS: Record<string, (page: Page, tapline: Tapline, demo: Demo) =>
     await page.getByRole('grid', { name: 'Traffic' }).getByRole('row').nth(2).waitFor({ state: 'detached' });
     await rowsWith(page, '/v1/products').first().click({ button: 'right' });
     for (const name of ['Make a rule', 'Mock this response…']) await page.getByRole('menuitem', { name }).click();
-    await page.getByLabel('Status', { exact: true }).fill('503');
+    await page.getByRole('region', { name: 'Respond' }).getByLabel('Status').fill('503');
     await page.getByRole('button', { name: 'Save', exact: true }).click();
     await page.getByRole('button', { name: 'Revert', disabled: true }).waitFor();
     await goTo('Traffic');
