@@ -1,6 +1,6 @@
+// What the packet worker and the proxy's thread tell each other.
 import type { MessagePort } from 'node:worker_threads';
 import type { VpnDevice } from '../../../../src-shared/api/vpn.ts';
-// What the packet worker and the proxy's thread tell each other.
 import type { Endpoint } from '../../../../src-shared/model/index.ts';
 import type { Remote } from '../../../wire/wireguard/messages.ts';
 
