@@ -25,6 +25,8 @@ interface ListProps {
 
 function Saved({ request, current }: { request: SavedRequest; current: boolean }): ReactNode {
   const { id, name, draft } = request;
+  // A host that is a variable is the same for a whole collection, and tells no request from another.
+  const { host, path } = addressOf(draft.url);
   const items = [
     { title: 'Rename…', run: () => rename(request) },
     { title: 'Delete', danger: true, run: () => deleteSaved(request) },
@@ -37,7 +39,7 @@ function Saved({ request, current }: { request: SavedRequest; current: boolean }
       current={current}
       detail={
         <small className={`truncate muted ${styles.host}`}>
-          {name.split(' / ').slice(0, -1).join(' / ') || addressOf(draft.url).host}
+          {name.split(' / ').slice(0, -1).join(' / ') || (host.includes('{{') ? path : host)}
         </small>
       }
       open={() => openTab({ draft, savedId: id })}

@@ -25,6 +25,8 @@ const SECRET_ENDING = new RegExp(
     '(api|app|access|secret|private|auth|session|client|subscription|license|signing|functions)key(id)?s?',
     '(master|application|admin|account|consumer|encryption|service|shared|server|developer|write|hmac|ssh|deploy)keys?',
     'secretkeybase',
+    'clientsecret(post|basic|jwt)',
+    '(card|cc)(number|num|no)',
   ].join('|')})(value|string)?\\d?$`,
 );
 

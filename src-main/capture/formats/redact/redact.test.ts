@@ -102,6 +102,7 @@ it.each([
   ['text/javascript', 'a&&b;token=next()', 'a&&b;token=next()'],
   ...[
     ['application/x-www-form-urlencoded', 'password_new=«a»&password_repeat=«b»&pw=«c»&password_length=8'],
+    ['application/x-www-form-urlencoded', 'cardNumber=«a»&client_secret_post=«b»&card_type=visa'],
     ['application/json', '{"passwordNew":"«a»","pw":"«b»","new_pw2":"«c»","token_type":"x","sortKey":"y"}'],
     ['application/json', '{"grant_type":"authorization_code","code":"«Splx10»"}'],
     ['application/json', '{"code":"«4/0Ab»","state":"xyz"}'],
