@@ -10,7 +10,7 @@ test('an exchange shows while it is pending, and is updated when it ends', async
   const { core, begin, call, rows } = await testCaptures();
   const announced = new Promise((resolve) => core.on('traffic.changed', resolve));
   const { exchange, recording } = begin(PENDING);
-  expect(await announced).toEqual({ capture: 'live', ids: [1], ended: [] });
+  expect(await announced).toEqual({ capture: 'live', ids: [1] });
   expect((await rows()).rows).toMatchObject([{ id: 1, state: 'pending', host: 'api.test', path: '/items/1' }]);
 
   recording.write('response', Buffer.from('hello'));
