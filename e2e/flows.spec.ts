@@ -39,7 +39,7 @@ test('a token is traced, and its flow is replayed and saved', async ({ inspector
   await flow.getByRole('button', { name: 'Save as a collection…' }).click();
   await page.getByLabel('Name', { exact: true }).fill('Booking');
   await page.keyboard.press('Enter');
-  await expect(page.getByText('Saved “Booking”')).toBeVisible();
+  await expect(page.getByText(/^Saved “Booking”/)).toBeVisible();
 
   await flow.getByRole('checkbox', { name: 'JSON bookingId from #3' }).uncheck();
   await flow.getByRole('button', { name: 'Send again' }).click();
