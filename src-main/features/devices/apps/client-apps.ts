@@ -24,6 +24,8 @@ const RULE_WAIT_MS = 1000;
 const REST = { factor: 200, maxMs: 3000 };
 /** In a burst, only connections that have lasted this long are looked up. The rest would be gone before the answer. */
 const LASTING_MS = 250;
+/** A connection with this many exchanges is looked up this soon even in a burst: they stay in memory until it is named. */
+const BUSY = { exchanges: 8, withinMs: 50 };
 const MAX_UNLABELLED = 1000;
 
 const goesByApp = ({ root }: Filter): boolean =>
@@ -37,6 +39,8 @@ interface Lookup {
   done?(): void;
 }
 
+const isBusy = ({ unlabelled }: Lookup): boolean => unlabelled.length >= BUSY.exchanges;
+
 /** Finds the process behind each connection from this computer, in a worker, and names it on its exchanges. */
 export class ClientApps {
   readonly #thread = new Thread<AppsFunctions>(workerPath, { resourceLimits: { maxYoungGenerationSizeMb: 2 } });
@@ -46,6 +50,7 @@ export class ClientApps {
   readonly #arrivals: number[] = [];
   #running = false;
   #rest: NodeJS.Timeout | undefined;
+  #restEnds = 0;
 
   constructor(private readonly enabled: boolean) {}
 
@@ -92,7 +97,9 @@ export class ClientApps {
     const { client } = live;
     if (client?.record.app) live.exchange.app = client.record.app;
     const waiting = client && this.#pending.get(client)?.unlabelled;
-    if (waiting && waiting.length < MAX_UNLABELLED) waiting.push(live);
+    if (!waiting || waiting.length >= MAX_UNLABELLED) return;
+    if (waiting.push(live) === BUSY.exchanges && !this.#running && this.#restEnds > now() + BUSY.withinMs)
+      this.#restFor(BUSY.withinMs);
   }
 
   close(): Promise<void> {
@@ -121,7 +128,9 @@ export class ClientApps {
     clearTimeout(this.#rest);
     this.#rest = undefined;
     const burst = this.#inBurst;
-    const batch = [...this.#pending].filter(([{ began }, { done }]) => !burst || done || now() - began >= LASTING_MS);
+    const batch = [...this.#pending].filter(
+      ([{ began }, lookup]) => !burst || lookup.done || isBusy(lookup) || now() - began >= LASTING_MS,
+    );
     if (batch.length === 0) {
       if (this.#pending.size > 0) this.#restFor(LASTING_MS);
       return;
@@ -139,11 +148,14 @@ export class ClientApps {
       if (owner) this.#name(client, owner, unlabelled);
       done?.();
     }
-    const awaited = [...this.#pending.values()].some(({ done }) => done);
-    this.#restFor(this.#inBurst && !awaited ? Math.min(tookMs * REST.factor, REST.maxMs) : 0);
+    const left = [...this.#pending.values()];
+    const longest = left.some(isBusy) ? BUSY.withinMs : REST.maxMs;
+    this.#restFor(this.#inBurst && !left.some(({ done }) => done) ? Math.min(tookMs * REST.factor, longest) : 0);
   }
 
   #restFor(ms: number): void {
+    clearTimeout(this.#rest);
+    this.#restEnds = now() + ms;
     this.#rest = setTimeout(() => void this.#lookUp(), ms).unref();
   }
 
