@@ -214,7 +214,7 @@ test('a collection is followed on disk, and its variables come from an environme
   await tapline.engine.call('collections.import', { path });
   await compose(inspector);
   await inspector.getByRole('tab', { name: 'Saved' }).click();
-  await inspector.getByRole('complementary').getByText('Orders').click();
+  await inspector.getByRole('complementary').getByText('Orders', { exact: true }).click();
   await button(inspector, 'Send').click();
   await expect(inspector.getByRole('alert')).toContainText('{{key}} has no value');
 
