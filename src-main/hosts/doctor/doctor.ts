@@ -37,15 +37,20 @@ export async function examine({ dataDir, port, secrets }: EngineOptions): Promis
   const checks: Check[] = [];
   /** `test` gives a sentence on what it found, or throws one on what is wrong. */
   async function check(name: string, test: false | undefined | (() => string | Promise<string>)): Promise<boolean> {
-    if (!test) return !checks.push({ name, result: 'skip', detail: 'It needs a check above, which failed.' });
+    if (!test) {
+      checks.push({ name, result: 'skip', detail: 'It needs a check above, which failed.' });
+      return false;
+    }
     let timer: NodeJS.Timeout | undefined;
     const late = new Promise<never>((_, reject) => {
       timer = setTimeout(() => reject(new Error(`It did not finish in ${PATIENCE_MS / 1000} s.`)), PATIENCE_MS);
     });
     try {
-      return Boolean(checks.push({ name, result: 'ok', detail: withoutHome(await Promise.race([test(), late])) }));
+      checks.push({ name, result: 'ok', detail: withoutHome(await Promise.race([test(), late])) });
+      return true;
     } catch (error) {
-      return !checks.push({ name, result: 'fail', detail: withoutHome(messageOf(error)) });
+      checks.push({ name, result: 'fail', detail: withoutHome(messageOf(error)) });
+      return false;
     } finally {
       clearTimeout(timer);
     }
