@@ -4,7 +4,7 @@ import { readdir, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve, sep } from 'node:path';
 import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
-import { codeOf } from '../../../src-shared/user-error.ts';
+import { isRunning } from '../is-running.ts';
 
 const KEY = 'tapline.temporaryFolder';
 
@@ -31,14 +31,6 @@ export const isTemporary = (path: string): boolean => resolve(path).startsWith(T
 export function withoutTemporaryPaths(message: string): string {
   const [first, ...rest] = message.split(TEMPORARY_FOLDER);
   return first + rest.map((text) => text.replace(/^([\\/][\w-]+(?=[\\/]))*[\\/]?/, '')).join('');
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return codeOf(error) !== 'ESRCH';
-  }
 }
 
 /** Removes the temporary folders of processes that were killed. It never fails. */

@@ -1,6 +1,6 @@
 import type { Lookup } from '../../../src-shared/api/vpn.ts';
+import { asBuffer } from '../../wire/content/codings.ts';
 import { fitDatagram, readQuery } from '../../wire/dns/messages.ts';
-import { asBuffer } from '../../wire/wireguard/primitives.ts';
 import type { Relay } from '../proxy/relay.ts';
 import { Names } from './names.ts';
 import { RateLimit } from './packets/rate-limit.ts';

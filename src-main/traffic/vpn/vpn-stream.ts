@@ -1,7 +1,7 @@
 import { Duplex } from 'node:stream';
 import type { Transport } from '../../exchange/transport.ts';
+import { asBuffer } from '../../wire/content/codings.ts';
 import { BUFFER } from '../../wire/tcp/buffers.ts';
-import { asBuffer } from '../../wire/wireguard/primitives.ts';
 import { CREDIT_STEP, type Ends, movable, type StreamCommand, type StreamReport } from './packets/messages.ts';
 
 const FAULTS = { reset: 'ECONNRESET', timeout: 'ETIMEDOUT' };

@@ -12,6 +12,7 @@ import {
 import { chacha20poly1305 } from '@noble/ciphers/chacha.js';
 import { blake2s } from '@noble/hashes/blake2.js';
 import { hmac } from '@noble/hashes/hmac.js';
+import { asBuffer } from '../content/codings.ts';
 
 export const KEY_BYTES = 32;
 const TAG_BYTES = 16;
@@ -22,8 +23,6 @@ const PKCS8 = Buffer.from('302e020100300506032b656e04220420', 'hex');
 const SPKI = Buffer.from('302a300506032b656e032100', 'hex');
 const CIPHER = 'chacha20-poly1305';
 const TAGGED = { authTagLength: TAG_BYTES };
-
-export const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
 export const hash = (...parts: Uint8Array[]): Buffer => asBuffer(blake2s(Buffer.concat(parts)));
 export const mac = (key: Uint8Array, input: Uint8Array): Buffer => asBuffer(blake2s(input, { key, dkLen: 16 }));

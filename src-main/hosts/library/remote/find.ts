@@ -1,7 +1,8 @@
 import type { RouteOutput } from '../../../../src-shared/api/stable.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
+import { isRunning } from '../../../base/is-running.ts';
 import { ApiConnection } from './connection.ts';
-import { isRunning, type RunningNote, runningNotes } from './running.ts';
+import { type RunningNote, runningNotes } from './running.ts';
 
 const PATIENCE_MS = 10_000;
 

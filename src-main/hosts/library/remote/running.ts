@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { codeOf } from '../../../../src-shared/user-error.ts';
 import { writeAtomically } from '../../../base/files/atomic.ts';
 import { fileError } from '../../../base/files/file-error.ts';
+import { isRunning } from '../../../base/is-running.ts';
 
 const VERSION = 1;
 
@@ -45,14 +46,6 @@ export function runningNotes(dataDir: string): (RunningNote & { path: string })[
     const note = name.endsWith('.json') ? readNote(path) : undefined;
     return note ? [{ ...note, path }] : [];
   });
-}
-
-export function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return codeOf(error) !== 'ESRCH';
-  }
 }
 
 /** Leaves a note that only the user can read, and clears those of Taplines that were killed. Gives the way to remove it. */

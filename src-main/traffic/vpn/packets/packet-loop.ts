@@ -1,9 +1,9 @@
 import type { Socket } from 'node:dgram';
 import type { MessagePort } from 'node:worker_threads';
 import { now } from '../../../base/clock.ts';
+import { asBuffer } from '../../../wire/content/codings.ts';
 import { WireGuardEndpoint } from '../../../wire/wireguard/endpoint.ts';
 import type { Remote } from '../../../wire/wireguard/messages.ts';
-import { asBuffer } from '../../../wire/wireguard/primitives.ts';
 import { DeviceLink } from './device-link.ts';
 import { type Command, type PeerConfig, postBatch, type Report } from './messages.ts';
 import { RateLimit } from './rate-limit.ts';

@@ -1,6 +1,6 @@
 import { now } from '../../../base/clock.ts';
+import { asBuffer } from '../../../wire/content/codings.ts';
 import type { TcpConnection, TcpEvents } from '../../../wire/tcp/connection.ts';
-import { asBuffer } from '../../../wire/wireguard/primitives.ts';
 import { CREDIT_STEP, type Ends, movable, type Report, type StreamCommand } from './messages.ts';
 
 /** A full segment is most likely followed by more, and the proxy's thread is woken once for a run of them. */
