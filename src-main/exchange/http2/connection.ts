@@ -30,6 +30,8 @@ export abstract class Http2Connection implements SessionEvents {
   #wasCongested = false;
   #closing = false;
   #paused = false;
+  /** At the answer to this peer's last PING: the data that it had been sent, and that its mirror had given. */
+  #atLastPing = { sent: 0, given: 0 };
   /** The connections that must drain before this one is read again, and the reverse. */
   readonly #awaited = new Set<Http2Connection>();
   readonly #awaiting = new Set<Http2Connection>();
@@ -87,6 +89,24 @@ export abstract class Http2Connection implements SessionEvents {
     if (this.firstWindowUpdate || this.session.sender.window !== DEFAULT_WINDOW + increment) return;
     this.firstWindowUpdate = increment;
     for (const { session } of this.mirrors) if (session.receiveWindow === DEFAULT_WINDOW) session.growWindow(increment);
+  }
+
+  /**
+   * A PING is answered once the other side has answered it, so that a keepalive finds a dead peer. gRPC also sends one
+   * after data, and its servers hang up on PINGs that follow none of theirs. So one is answered here if the data
+   * before it came from a rule, or had been waiting in Tapline.
+   */
+  ping(payload: Buffer): void {
+    const { session, mirrors } = this;
+    const other = mirrors.size === 1 ? [...mirrors][0] : undefined;
+    const answer = (): void => {
+      this.#atLastPing = { sent: session.sender.sent, given: other?.session.received ?? 0 };
+      if (!this.#closing) session.pings.answer(payload);
+    };
+    const { sent, given } = this.#atLastPing;
+    if (!other || (session.sender.sent > sent && other.session.received === given)) answer();
+    // Neither it nor its answer may overtake the heads and the GOAWAY that are still in the pipeline.
+    else setImmediate(() => (other.#closing ? answer() : other.session.pings.send(payload, () => setImmediate(answer))));
   }
 
   announce(settings: readonly Setting[]): void {
@@ -172,6 +192,7 @@ export abstract class Http2Connection implements SessionEvents {
 
   #stop(): void {
     this.#closing = true;
+    this.session.pings.abandon();
     this.#release();
   }
 

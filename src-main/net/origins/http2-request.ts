@@ -30,6 +30,8 @@ export class Http2Request implements StreamHandler {
   #queuedAt: number | undefined;
   #upload: Body | undefined;
   #reader: StreamReader | undefined;
+  /** Trailers that came without END_STREAM. Browsers take them if an empty last frame follows. */
+  #trailers: Header[] | undefined;
   #answered = false;
   #received = false;
   #failed = false;
@@ -76,8 +78,9 @@ export class Http2Request implements StreamHandler {
 
   onFields(fields: Header[], endStream: boolean): void {
     if (this.#answered) {
-      if (endStream) this.#end(fields);
-      else this.#malformed('its trailers do not end it');
+      if (this.#trailers) this.#malformed('its trailers do not end it');
+      else if (endStream) this.#end(fields);
+      else this.#trailers = fields;
       return;
     }
     const { live } = this.request;
@@ -98,8 +101,14 @@ export class Http2Request implements StreamHandler {
       this.#malformed('its body came before its head');
       return;
     }
-    this.#reader?.data(bytes);
-    if (endStream) this.#end();
+    if (!this.#trailers) {
+      this.#reader?.data(bytes);
+      if (endStream) this.#end();
+    } else if (bytes.length > 0) this.#malformed('its trailers do not end it');
+    else if (endStream) {
+      this.request.live.change("The origin's trailers did not end its stream, and were made to.");
+      this.#end(this.#trailers);
+    }
   }
 
   onFlow(): void {

@@ -42,6 +42,11 @@ function restOfSmallUpload(body: Body, headers: readonly Header[]): Promise<void
 const asConnected = (head: ResponseHead): ResponseHead =>
   editHead(head, { status: 200, headers: withoutHeaders(head.headers, 'sec-websocket-accept') });
 
+export interface ServedClient extends Http2Connection {
+  /** The HTTP/2 connection that carried a stream's request has gone, with no word for the stream. */
+  originLost(stream: Stream, error: ExchangeError): void;
+}
+
 /** One stream of an HTTP/2 client: it sends the request through the pipeline, and delivers what comes of it. */
 export class Http2Exchange implements StreamHandler, ClientStream {
   readonly #reader: StreamReader | undefined;
@@ -52,7 +57,7 @@ export class Http2Exchange implements StreamHandler, ClientStream {
   #stopCode: number | undefined;
 
   constructor(
-    private readonly client: Http2Connection,
+    private readonly client: ServedClient,
     private readonly stream: Stream,
     readonly priority: Priority | undefined,
     private readonly live: LiveExchange,
@@ -141,8 +146,11 @@ export class Http2Exchange implements StreamHandler, ClientStream {
   fail(error: ExchangeError): void {
     const { session } = this.client;
     this.#greet();
-    if (error.side === 'origin') session.end(this.stream, { reset: resetCode(error) });
-    else session.reset(this.stream, resetCode(error));
+    const { abort, h2Code } = error.details;
+    if (error.side !== 'origin') session.reset(this.stream, resetCode(error));
+    else if (abort && h2Code === undefined && this.live.origin?.record.protocol === 'HTTP/2')
+      this.client.originLost(this.stream, error);
+    else session.end(this.stream, { reset: resetCode(error) });
     this.#abort(error);
   }
 

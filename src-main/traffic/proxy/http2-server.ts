@@ -8,27 +8,28 @@ import {
 import { clientGaveUp, ExchangeError } from '../../exchange/exchange-error.ts';
 import type { MirroredClient, PriorityFrame } from '../../exchange/http2/client-stream.ts';
 import { Http2Connection } from '../../exchange/http2/connection.ts';
-import { describeGoaway } from '../../exchange/http2/stream-body.ts';
+import { describeGoaway, resetCode } from '../../exchange/http2/stream-body.ts';
 import { WAITS } from '../../exchange/limits.ts';
 import type { LiveConnection } from '../../exchange/live-connection.ts';
 import { LiveExchange } from '../../exchange/live-exchange.ts';
-import { lossOf } from '../../exchange/socket-body.ts';
+import { breakOff, lossOf } from '../../exchange/socket-body.ts';
 import { Http2Origin } from '../../net/origins/http2-origin.ts';
 import type { FieldBlock } from '../../wire/http2/frame-reader.ts';
 import { type ConnectionError, MAX_STREAM_ID } from '../../wire/http2/frames.ts';
 import { requestHeadOf } from '../../wire/http2/heads.ts';
 import type { Stream } from '../../wire/http2/stream.ts';
-import { Http2Exchange } from './http2-exchange.ts';
+import { Http2Exchange, type ServedClient } from './http2-exchange.ts';
 import type { Ingress } from './ingress.ts';
 import type { Relay } from './relay.ts';
 
 const MAX_FIRST_PRIORITIES = 32;
 
 /** Serves the streams of one HTTP/2 client connection, and presents itself to the client as the origin does. */
-class Http2Server extends Http2Connection implements MirroredClient {
+class Http2Server extends Http2Connection implements MirroredClient, ServedClient {
   readonly firstPriorities: PriorityFrame[] = [];
   /** What one read has brought, in order. It waits for the read's end, by when a small request is whole. */
   #due: (Http2Exchange | PriorityFrame)[] = [];
+  readonly #orphans = new Set<Stream>();
   #mirrored = false;
   #settingsWait: NodeJS.Timeout | undefined;
   /** Who has ended the connection, which closes after its last stream. */
@@ -117,6 +118,28 @@ class Http2Server extends Http2Connection implements MirroredClient {
     if (ownGoaway.lastStreamId > lastPeerId) this.sendGoaway(ownGoaway.code, ownGoaway.debug);
     this.#endedBy ??= 'origin';
     this.streamClosed();
+  }
+
+  /**
+   * Clients tell a lost connection from a reset: a browser sends again, and gRPC says UNAVAILABLE and reconnects. So
+   * the loss is passed on as one, unless that would take other streams with it.
+   */
+  originLost(stream: Stream, error: ExchangeError): void {
+    const { session } = this;
+    const orphans = this.#orphans;
+    if (orphans.size === 0)
+      setImmediate(() => {
+        const alone = [...session.streams.open.values()].every((open) => orphans.has(open) && !open.queuedBytes);
+        for (const orphan of orphans) {
+          if (alone) session.close(orphan);
+          else session.end(orphan, { reset: resetCode(error) });
+        }
+        orphans.clear();
+        if (!alone) return;
+        this.finishWriting();
+        breakOff(this.connection, error);
+      });
+    orphans.add(stream);
   }
 
   protected override read(bytes: Buffer): void {

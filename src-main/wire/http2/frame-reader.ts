@@ -27,9 +27,10 @@ export interface FrameHandler {
   settings(settings: Setting[]): void;
   settingsAck(): void;
   ping(payload: Buffer): void;
+  pingAck(payload: Buffer): void;
   goaway(goaway: Goaway): void;
   windowUpdate(streamId: number, increment: number): void;
-  /** A frame that means nothing here: one of an unknown type, or the answer to a PING. */
+  /** A frame of an unknown type. */
   ignored(): void;
   streamError(streamId: number, code: number, cause: string): void;
 }
@@ -153,7 +154,8 @@ export class FrameReader implements FrameSink {
     if (type === FRAME.WINDOW_UPDATE) handler.windowUpdate(streamId, readId(payload, 0));
     else if (type === FRAME.RST_STREAM) handler.reset(streamId, payload.readUInt32BE(0));
     else if (type === FRAME.SETTINGS) this.#settings(header, payload);
-    else if (type === FRAME.PING && !(flags & FLAG.ACK)) handler.ping(payload);
+    else if (type === FRAME.PING && flags & FLAG.ACK) handler.pingAck(payload);
+    else if (type === FRAME.PING) handler.ping(payload);
     else if (type === FRAME.PRIORITY && length !== 5)
       handler.streamError(streamId, HTTP2_ERROR.FRAME_SIZE_ERROR, wrongSize(header).message);
     else if (type === FRAME.PRIORITY || type === FRAME.PRIORITY_UPDATE) handler.priority(type, streamId, payload);

@@ -8,6 +8,8 @@ export const LIMITS = {
   headBytes: MAX_HEAD_BYTES,
   /** A compressed field block, or any frame but DATA. HPACK can add a few bytes to each field. */
   blockBytes: MAX_HEAD_BYTES + MAX_HEAD_BYTES / 16,
+  /** The decoded field blocks of all of a connection's open streams. */
+  openFieldBytes: 24 * 1024 * 1024,
   continuations: 1200,
   /** The largest HPACK table that a peer is allowed to fill. */
   tableBytes: 1024 * 1024,

@@ -82,6 +82,7 @@ export class Receiver implements FrameHandler {
       const stream = this.#find(id, 'HEADERS');
       if (stream && !stream.remoteEnded) {
         if (!endStream && stream.received === 0) this.#emptyFrames.spend('HEADERS frames', CHEAP);
+        streams.countFields(stream, this.#reader.decoder.listSize);
         this.#arrive(stream, endStream)?.onFields(block.fields, endStream);
       } else if (stream || role === 'client' || streams.wasReset(id)) {
         this.#emptyFrames.spend('frames on closed streams', CHEAP);
@@ -142,10 +143,15 @@ export class Receiver implements FrameHandler {
   }
 
   ping(payload: Buffer): void {
-    const { writer, events } = this.session;
+    const { writer, events, pings } = this.session;
     // A peer that waits for each answer before it asks again makes nothing grow.
-    if (writer.size > 0 || events.congested()) this.#emptyFrames.spend('PING frames');
-    writer.frame(FRAME.PING, FLAG.ACK, 0, payload);
+    if (pings.owed > 0 || writer.size > 0 || events.congested()) this.#emptyFrames.spend('PING frames');
+    pings.owed++;
+    events.ping(Buffer.from(payload));
+  }
+
+  pingAck(payload: Buffer): void {
+    if (!this.session.pings.answered(payload)) this.ignored();
   }
 
   goaway(goaway: Goaway): void {
@@ -229,6 +235,7 @@ export class Receiver implements FrameHandler {
       const stream = session.addStream(id);
       stream.remoteEnded = block.endStream;
       events.request(stream, block);
+      streams.countFields(stream, this.#reader.decoder.listSize);
     }
   }
 

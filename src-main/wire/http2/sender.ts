@@ -18,6 +18,8 @@ export interface SenderHooks {
 /** Sends streams' data as far as the peer's windows allow (RFC 9113 section 6.9), and lets waiting ones take turns. */
 export class DataSender {
   window = DEFAULT_WINDOW;
+  /** Bytes of data that have left. */
+  sent = 0;
   /** The streams that wait for the connection's window or for the transport, the longest wait first. */
   readonly #waiting = new Set<Stream>();
 
@@ -81,6 +83,7 @@ export class DataSender {
       at += size;
       hooks.progress();
     }
+    this.sent += at;
     return at;
   }
 

@@ -2,6 +2,7 @@ import type { Goaway, Setting } from '../../../src-shared/model/index.ts';
 import type { FieldBlock } from './frame-reader.ts';
 import type { FrameWriter } from './frame-writer.ts';
 import type { ConnectionError } from './frames.ts';
+import type { Pings } from './pings.ts';
 import type { DataSender } from './sender.ts';
 import type { OwnSettings, Settings } from './settings.ts';
 import type { Stream } from './stream.ts';
@@ -25,6 +26,8 @@ export interface SessionEvents {
   windowUpdate(increment: number): void;
   /** A PRIORITY or PRIORITY_UPDATE frame. */
   priority(type: number, streamId: number, payload: Buffer): void;
+  /** The owner calls `pings.answer`, now or later. */
+  ping(payload: Buffer): void;
   goaway(goaway: Goaway): void;
   /** The peer broke the protocol. GOAWAY has been written, and nothing more is read. */
   error(error: ConnectionError): void;
@@ -36,6 +39,7 @@ export interface SessionState {
   readonly events: SessionEvents;
   readonly writer: FrameWriter;
   readonly sender: DataSender;
+  readonly pings: Pings;
   readonly streams: StreamTable;
   readonly own: OwnSettings;
   readonly peer: Settings;

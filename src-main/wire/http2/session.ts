@@ -11,6 +11,7 @@ import {
   type Priority,
 } from './frames.ts';
 import { LIMITS } from './limits.ts';
+import { Pings } from './pings.ts';
 import { Receiver } from './receiver.ts';
 import { DataSender } from './sender.ts';
 import type { SessionEvents, SessionState } from './session-state.ts';
@@ -35,6 +36,7 @@ function creditFor(window: number, wanted: number, received: number): number {
 export class Http2Session implements SessionState {
   readonly writer: FrameWriter;
   readonly sender: DataSender;
+  readonly pings: Pings;
   readonly streams = new StreamTable();
   readonly own = new OwnSettings();
   readonly peer = new Settings();
@@ -52,6 +54,7 @@ export class Http2Session implements SessionState {
     readonly events: SessionEvents,
   ) {
     this.writer = new FrameWriter(() => events.output());
+    this.pings = new Pings(this.writer);
     this.#receiver = new Receiver(this);
     this.sender = new DataSender(this.writer, {
       clock: () => events.clock(),
@@ -154,7 +157,7 @@ export class Http2Session implements SessionState {
     stream.handler = stream.ending = undefined;
     stream.queue.length = stream.queuedBytes = 0;
     this.sender.forget(stream);
-    this.streams.open.delete(stream.id);
+    this.streams.remove(stream);
     this.events.streamClosed();
   }
 

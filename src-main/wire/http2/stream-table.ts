@@ -1,4 +1,5 @@
 import { MAX_STREAM_ID } from './frames.ts';
+import { flood, LIMITS } from './limits.ts';
 import type { Stream } from './stream.ts';
 
 const REMEMBERED_RESETS = 4096;
@@ -9,6 +10,7 @@ export class StreamTable {
   /** The highest ids that have been used by a client, which are odd, and promised by a server, which are even. */
   lastClientId = -1;
   lastPromisedId = 0;
+  #fieldBytes = 0;
   readonly #reset = new Set<number>();
   /** The highest id that has been dropped from `#reset`. */
   #forgotten = 0;
@@ -23,6 +25,19 @@ export class StreamTable {
   use(id: number): void {
     if (id > this.lastClientId + 2) this.#skipped = { after: this.lastClientId, before: id };
     this.lastClientId = id;
+  }
+
+  /** Counts a field block, which is kept for as long as its stream is open. Throws if too much is. */
+  countFields(stream: Stream, bytes: number): void {
+    if (stream.closed) return;
+    stream.fieldBytes += bytes;
+    this.#fieldBytes += bytes;
+    if (this.#fieldBytes > LIMITS.openFieldBytes) throw flood('large heads at once');
+  }
+
+  remove(stream: Stream): void {
+    this.open.delete(stream.id);
+    this.#fieldBytes -= stream.fieldBytes;
   }
 
   isIdle(id: number): boolean {

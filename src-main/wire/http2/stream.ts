@@ -26,6 +26,8 @@ export class Stream {
   answered = false;
   /** Flow-controlled bytes that have arrived. */
   received = 0;
+  /** The size of the field blocks that have arrived. */
+  fieldBytes = 0;
   /** Data that waits for a window or for the socket. */
   queue: Buffer[] = [];
   queuedBytes = 0;

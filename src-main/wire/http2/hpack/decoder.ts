@@ -10,6 +10,10 @@ export class HpackError extends Error {
 const NOTHING: Buffer = Buffer.alloc(0);
 /** What HTTP/1 adds to a field's name and value: a colon, a space and a line end. */
 const FIELD_OVERHEAD = 4;
+/** What RFC 9113 section 6.5.2 adds, for the memory that a field takes. */
+const LIST_OVERHEAD = 32;
+/** How many times its own size a literal field can count for, and about what the static table's fields add up to. */
+const [HONEST_GROWTH, STATIC_TABLE_SIZE] = [8, 2600];
 
 /** Decodes the field blocks of one direction of a connection, in order (RFC 7541). */
 export class HpackDecoder {
@@ -17,6 +21,8 @@ export class HpackDecoder {
   allowedSize = DEFAULT_TABLE_SIZE;
   /** How far the last block grew beyond what honest use of the table explains. */
   inflation = 0;
+  /** The last block's size, as SETTINGS_MAX_HEADER_LIST_SIZE counts it. */
+  listSize = 0;
   readonly #table = new DynamicTable();
   #block = NOTHING;
   #at = 0;
@@ -39,7 +45,8 @@ export class HpackDecoder {
       fields.push(field);
     }
     this.#block = NOTHING;
-    this.inflation = size - this.#table.capacity - 4 * (to - from);
+    this.listSize = size + fields.length * (LIST_OVERHEAD - FIELD_OVERHEAD);
+    this.inflation = this.listSize - this.#table.capacity - HONEST_GROWTH * (to - from) - STATIC_TABLE_SIZE;
     return fields;
   }
 

@@ -34,6 +34,7 @@ export function bareSession(role: 'client' | 'server') {
     settings: note('settings'),
     windowUpdate: note('window'),
     priority: (type, id, payload) => log.push(['priority', type, id, payload.toString('hex')]),
+    ping: (payload) => session.pings.answer(payload),
     goaway: note('goaway'),
     error: ({ code, message }) => log.push(['error', code, message]),
   });
