@@ -20,7 +20,7 @@ import { pemOf } from './trust/trust.ts';
 
 /** The roots are read this long after start-up, so that they delay neither it nor the first request. */
 const WARM_UP_MS = 300;
-const ISSUER_FETCH: RequestSettings = { totalTimeout: 5000, followRedirects: false };
+const ISSUER_FETCH: RequestSettings = { totalTimeout: 5000, followRedirects: true, maxRedirects: 2 };
 
 /** The engine's dialer with its routes, trust and credentials. Proxied and composed requests share it. */
 export interface Upstream {

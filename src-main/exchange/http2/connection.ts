@@ -106,7 +106,8 @@ export abstract class Http2Connection implements SessionEvents {
     const { sent, given } = this.#atLastPing;
     if (!other || (session.sender.sent > sent && other.session.received === given)) answer();
     // Neither it nor its answer may overtake the heads and the GOAWAY that are still in the pipeline.
-    else setImmediate(() => (other.#closing ? answer() : other.session.pings.send(payload, () => setImmediate(answer))));
+    else
+      setImmediate(() => (other.#closing ? answer() : other.session.pings.send(payload, () => setImmediate(answer))));
   }
 
   announce(settings: readonly Setting[]): void {

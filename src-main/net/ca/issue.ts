@@ -20,25 +20,9 @@ import {
   utf8,
 } from './asn1.ts';
 import type { Identity } from './identity.ts';
+import { OIDS } from './oids.ts';
 
 export const DAY_MS = 86_400_000;
-
-const OIDS = {
-  commonName: '2.5.4.3',
-  organization: '2.5.4.10',
-  subjectKeyId: '2.5.29.14',
-  keyUsage: '2.5.29.15',
-  subjectAltName: '2.5.29.17',
-  basicConstraints: '2.5.29.19',
-  authorityKeyId: '2.5.29.35',
-  extendedKeyUsage: '2.5.29.37',
-  authorityInfoAccess: '1.3.6.1.5.5.7.1.1',
-  caIssuers: '1.3.6.1.5.5.7.48.2',
-  server: '1.3.6.1.5.5.7.3.1',
-  client: '1.3.6.1.5.5.7.3.2',
-  rsaWithSha256: '1.2.840.113549.1.1.11',
-  ecdsaWithSha256: '1.2.840.10045.4.3.2',
-};
 
 const MAX_COMMON_NAME = 64;
 
@@ -49,7 +33,7 @@ export interface CertificateRequest {
   /** Host names and IP addresses. */
   hosts?: readonly string[];
   /** Where its issuer's certificate can be fetched. */
-  issuerUrl?: string;
+  issuerUrls?: readonly string[];
   /** The subject's private key. */
   key: KeyObject;
   validFrom: number;
@@ -60,8 +44,11 @@ function extension(id: string, value: Asn1, critical = false): Asn1 {
   return sequence(oid(id), ...(critical ? [TRUE] : []), octets(toDer(value)));
 }
 
-const issuerAccess = (url: string): Asn1 =>
-  extension(OIDS.authorityInfoAccess, sequence(sequence(oid(OIDS.caIssuers), tagged(6, Buffer.from(url)))));
+const issuerAccess = (urls: readonly string[]): Asn1 =>
+  extension(
+    OIDS.authorityInfoAccess,
+    sequence(...urls.map((url) => sequence(oid(OIDS.caIssuers), tagged(6, Buffer.from(url))))),
+  );
 
 /** The issuer's name and key identifier as it stores them: clients compare both byte for byte. */
 function referenceTo(issuer: X509Certificate): { name: Asn1 | undefined; keyId: Buffer | undefined } {
@@ -105,7 +92,7 @@ export function issueCertificate(request: CertificateRequest, issuer?: Identity)
       : sequence(oid(OIDS.ecdsaWithSha256));
   const extensions = [
     ...extensionsFor(request),
-    ...(request.issuerUrl ? [issuerAccess(request.issuerUrl)] : []),
+    ...(request.issuerUrls ? [issuerAccess(request.issuerUrls)] : []),
     extension(OIDS.subjectKeyId, octets(keyId)),
     ...(signer.keyId ? [extension(OIDS.authorityKeyId, sequence(tagged(0, signer.keyId)))] : []),
   ];

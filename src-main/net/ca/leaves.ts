@@ -5,6 +5,7 @@ import { domainToASCII } from 'node:url';
 import { keepRecent } from '../../base/keep-recent.ts';
 import { type Identity, keyToPem } from './identity.ts';
 import { DAY_MS, issueCertificate } from './issue.ts';
+import { ACCEPTED_GROUPS } from './key-groups.ts';
 import type { LeafKeyType } from './leaf-key-type.ts';
 import { LEGACY_TLS } from './legacy-tls.ts';
 
@@ -74,6 +75,11 @@ export class Leaves {
       },
       this.issuer,
     );
-    return createSecureContext({ key: keyToPem(key), cert: `${leaf}${this.#issuersPem}`, ...(legacy && LEGACY_TLS) });
+    return createSecureContext({
+      key: keyToPem(key),
+      cert: `${leaf}${this.#issuersPem}`,
+      ...ACCEPTED_GROUPS,
+      ...(legacy && LEGACY_TLS),
+    });
   }
 }

@@ -16,19 +16,7 @@ import {
   toDer,
 } from './asn1.ts';
 import type { Contents } from './identity.ts';
-
-const OIDS = {
-  data: '1.2.840.113549.1.7.1',
-  keyBag: '1.2.840.113549.1.12.10.1.1',
-  shroudedKeyBag: '1.2.840.113549.1.12.10.1.2',
-  certBag: '1.2.840.113549.1.12.10.1.3',
-  x509Certificate: '1.2.840.113549.1.9.22.1',
-  friendlyName: '1.2.840.113549.1.9.20',
-  localKeyId: '1.2.840.113549.1.9.21',
-  javaTrustedUsage: '2.16.840.1.113894.746875.1.1',
-  anyUsage: '2.5.29.37.0',
-  sha1: '1.3.14.3.2.26',
-};
+import { OIDS } from './oids.ts';
 
 const ITERATIONS = 10_000;
 /** RFC 7292, B.3: the diversifier that derives a MAC key. */

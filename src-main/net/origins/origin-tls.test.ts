@@ -77,17 +77,18 @@ describe('an origin that leaves out its intermediate', () => {
     const request = { role, commonName, organization: 'Tests', hosts: ['localhost'], key, ...dates, ...more };
     return { key, certificate: issueCertificate(request, issuer), chain: [] };
   }
-  async function setUp(makeIssuer, leafFields = {}) {
+  async function setUp(makeIssuer, leafFields = {}, paths = ['/mid']) {
     const files = new Map();
     const fetched = [];
     const server = createServer(({ url }, reply) => {
       fetched.push(url);
-      reply.writeHead(files.has(url) ? 200 : 404).end(files.get(url));
+      if (url === '/moved') reply.writeHead(301, { location: '/mid' }).end();
+      else reply.writeHead(files.has(url) ? 200 : 404).end(files.get(url));
     });
     const base = `http://127.0.0.1:${await listening(server)}`;
     const issuer = makeIssuer(files, base);
     files.set('/mid', issuer.certificate.raw);
-    const leaf = issue('server', 'localhost', issuer, { issuerUrl: `${base}/mid`, ...leafFields });
+    const leaf = issue('server', 'localhost', issuer, { issuerUrls: paths.map((path) => base + path), ...leafFields });
     const origin = (await rawOrigin({ tls: tlsOptionsOf(leaf) })).answerAll();
     return { proxy: await testProxy(), origin, files, fetched, leaf, issuer };
   }
@@ -110,11 +111,17 @@ describe('an origin that leaves out its intermediate', () => {
     expect(fetched).toEqual(['/mid']);
   });
 
+  test('works when its first address is dead, and its second redirects', async () => {
+    const { proxy, origin, fetched } = await setUp(good, {}, ['/gone', '/moved']);
+    expect(await get(proxy, origin.port)).toContain('200 OK');
+    expect(fetched).toEqual(['/gone', '/moved', '/mid']);
+  });
+
   test('works with two left out', async () => {
     const { proxy, origin } = await setUp((files, base) => {
       const upper = issue('authority', 'Upper', root());
       files.set('/upper', upper.certificate.toString());
-      return issue('authority', 'Mid', upper, { issuerUrl: `${base}/upper` });
+      return issue('authority', 'Mid', upper, { issuerUrls: [`${base}/upper`] });
     });
     expect(await get(proxy, origin.port)).toContain('200 OK');
     expect((await proxy.ended())[0].notes).toHaveLength(2);
@@ -150,6 +157,12 @@ describe('an origin that leaves out its intermediate', () => {
     const [{ failure, notes }] = await proxy.ended();
     expect([failure.code, notes[0].message]).toEqual(['cert-unknown-issuer', expect.stringContaining(words)]);
   });
+});
+
+test.each(['X448', 'ffdhe2048'])('a client that takes only the group %s reaches an origin that does', async (group) => {
+  const tls = { ecdhCurve: group };
+  const [proxy, origin] = [await testProxy(), (await rawOrigin({ tls })).answerAll()];
+  expect(await get(proxy, origin.port, tls)).toContain('200 OK');
 });
 
 test('a DNS override changes the address, keeps SNI and Host, and marks the row', async () => {

@@ -9,7 +9,9 @@ const MAX_BYTES = 64 * 1024;
 const MAX_URLS = 200;
 /** A failed fetch is not repeated sooner, so that every connection does not wait for it. */
 const FAILURE_LASTS_MS = 30_000;
-const ISSUER_URL = /^CA Issuers - URI:(http:\/\/\S+)$/m;
+const ISSUER_URL = /^CA Issuers - URI:(http:\/\/\S+)$/gm;
+/** Of the addresses that one certificate gives. */
+const MAX_TRIED = 2;
 
 export interface Intermediate {
   certificate: X509Certificate;
@@ -38,8 +40,20 @@ export class Intermediates {
   /** Gives nothing if the certificate names no address. Rejects with a sentence if its issuer cannot be had there. */
   async issuerOf({ pem }: CertificateFacts): Promise<Intermediate | undefined> {
     const child = new X509Certificate(pem);
-    const url = ISSUER_URL.exec(child.infoAccess ?? '')?.[1];
-    if (!url) return undefined;
+    let failure: unknown;
+    for (const [, url = ''] of [...(child.infoAccess ?? '').matchAll(ISSUER_URL)].slice(0, MAX_TRIED)) {
+      try {
+        const found = await this.#issuerAt(url, child);
+        if (found) return found;
+      } catch (error) {
+        failure ??= error;
+      }
+    }
+    if (failure) throw failure;
+    return undefined;
+  }
+
+  async #issuerAt(url: string, child: X509Certificate): Promise<Intermediate | undefined> {
     try {
       const issuers = (await this.#fetch(url)).filter(
         (each) => child.checkIssued(each) && child.verify(each.publicKey),

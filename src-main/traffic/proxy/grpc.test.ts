@@ -56,6 +56,7 @@ describe.each(['TLS', 'cleartext', 'TLS at a reverse listener'])('gRPC over %s',
     return {
       proxy,
       chats,
+      server,
       say: (text) => promisify(client.makeUnaryRequest.bind(client))('/test.Echo/Say', encode, decode, text),
       chat: () => client.makeBidiStreamRequest('/test.Echo/Chat', encode, decode).on('error', () => {}),
     };
@@ -84,6 +85,18 @@ describe.each(['TLS', 'cleartext', 'TLS at a reverse listener'])('gRPC over %s',
     }
     const [{ code, metadata }] = await once(call.end().resume(), 'status');
     expect([code, metadata.get('x-total')]).toEqual([status.OK, ['two']]);
+  });
+
+  test('says UNAVAILABLE when the server dies', async () => {
+    const { chat, server } = await connected();
+    const sockets = [];
+    for (const listener of server.http2Servers.keys()) listener.on('connection', (socket) => sockets.push(socket));
+    const call = chat();
+    call.write('one');
+    await once(call, 'data');
+    const ended = new Promise((resolve) => call.on('status', resolve));
+    for (const socket of sockets) socket.destroy();
+    expect(await ended).toMatchObject({ code: status.UNAVAILABLE });
   });
 
   test('carries a cancellation', async () => {

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { scratchFolder } from '../../base/testing/core.ts';
 import {
+  ACK,
   block,
   data,
   END_HEADERS,
@@ -30,11 +31,12 @@ const get = (id, path = '/') => headers(id, request(path), END_STREAM);
 const again = ({ type, flags, id, payload }) => frame(type, flags, id, payload);
 const PING = frame('PING', 0, 0, '12345678');
 
-function withRule(...actions) {
+function withRules(...list) {
   const rules = join(scratchFolder(), 'rules.json');
-  writeFileSync(rules, JSON.stringify({ version: 1, rules: [{ actions }] }));
-  return { options: { rules } };
+  writeFileSync(rules, JSON.stringify({ version: 1, rules: list }));
+  return { rules };
 }
+const withRule = (...actions) => ({ options: withRules({ actions }) });
 
 test('SETTINGS, first windows, priorities and stream ids reach the other side as they were sent', async () => {
   const fromClient =
@@ -54,8 +56,9 @@ test('SETTINGS, first windows, priorities and stream ids reach the other side as
       .map(again)
       .join('');
   expect(opening(origin)).toBe(fromClient);
-  client.send(PING);
+  origin.send(PING);
   await client.next('PING');
+  client.seen.pop();
   expect(opening(client)).toBe(fromOrigin + settings([3, 9]));
   expect(await proxy.ended()).toMatchObject([
     {
@@ -248,9 +251,10 @@ test('a head that is too large, and a stream over the limit, each leave a row', 
 test("time spent waiting for a stream, and for the client's window, is recorded", async () => {
   const { proxy, client, origin } = await framePeers({
     fromClient: settings([4, 0]),
-    fromOrigin: settings([3, 1]) + PING,
+    fromOrigin: settings([3, 1]),
   });
-  await origin.next('PING');
+  await origin.next('SETTINGS');
+  await origin.next('SETTINGS');
   client.send(get(1), get(3));
   await origin.fields(1);
   origin.send(headers(1, status()));
@@ -289,6 +293,67 @@ test('1,000 streams whose reader has stopped get little credit, and do not stall
   ).toHaveLength(16_100);
   const credit = origin.seen.filter(({ type, id }) => type === 'WINDOW_UPDATE' && id);
   expect(credit.reduce((sum, { payload }) => sum + numberIn(payload), 0)).toBeLessThan(2 ** 21);
+});
+
+describe('a PING', () => {
+  const ping = (payload, flags = 0) => frame('PING', flags, 0, payload.padEnd(8));
+
+  test.each([
+    ['client', 'origin'],
+    ['origin', 'client'],
+  ])('of the %s is answered only once the %s has answered it', async (asker, other) => {
+    const peers = await framePeers();
+    await peers.client.next('SETTINGS');
+    peers[asker].send(ping('lost'), ping('kept'));
+    expect([again(await peers[other].next('PING')), again(await peers[other].next('PING'))]).toEqual([
+      ping('lost'),
+      ping('kept'),
+    ]);
+    peers[other].send(ping('kept', ACK));
+    expect(again(await peers[asker].next('PING'))).toBe(ping('kept', ACK));
+  });
+
+  test('is answered by Tapline once the origin has closed', async () => {
+    const { client, origin } = await framePeers();
+    client.send(PING);
+    await origin.next('PING');
+    origin.peer.end();
+    expect((await client.next('PING')).flags).toBe(ACK);
+  });
+
+  test("that follows a mock's data is kept from the origin, and the next is not", async () => {
+    const { client, origin } = await framePeers({
+      options: withRules({ match: 'path=/mock', actions: [{ type: 'respond', body: 'x' }] }),
+    });
+    client.send(get(1));
+    await origin.fields();
+    client.send(get(3, '/mock'));
+    await client.next('DATA');
+    client.send(ping('measure'));
+    await client.next('PING');
+    client.send(ping('alive'));
+    expect(again(await origin.next('PING'))).toBe(ping('alive'));
+  });
+});
+
+test("an origin's lost connection resets only its own streams where the client has others", async () => {
+  const { client, origin } = await framePeers({
+    options: withRules({ match: 'path=/slow', actions: [{ type: 'delay', ms: 60_000 }] }),
+  });
+  client.send(headers(1, request('/', 'POST'), END_STREAM), get(3, '/slow'));
+  await origin.fields();
+  origin.peer.end();
+  expect(again(await client.next('RST_STREAM'))).toBe(reset(1, 2));
+  client.send(PING);
+  await client.next('PING');
+});
+
+test('trailers that leave the end to an empty frame pass, as browsers take them', async () => {
+  const { client, origin } = await framePeers();
+  client.send(get(1));
+  await origin.fields();
+  origin.send(headers(1, status()), data(1, 'ok'), headers(1, [['sum', '7']]), data(1, '', END_STREAM));
+  expect([await client.fields(), await client.fields()]).toEqual([status(), [['sum', '7']]]);
 });
 
 test('a push is declined, and marked', async () => {

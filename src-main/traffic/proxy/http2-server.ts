@@ -12,7 +12,7 @@ import { describeGoaway, resetCode } from '../../exchange/http2/stream-body.ts';
 import { WAITS } from '../../exchange/limits.ts';
 import type { LiveConnection } from '../../exchange/live-connection.ts';
 import { LiveExchange } from '../../exchange/live-exchange.ts';
-import { breakOff, lossOf } from '../../exchange/socket-body.ts';
+import { lossOf } from '../../exchange/socket-body.ts';
 import { Http2Origin } from '../../net/origins/http2-origin.ts';
 import type { FieldBlock } from '../../wire/http2/frame-reader.ts';
 import { type ConnectionError, MAX_STREAM_ID } from '../../wire/http2/frames.ts';
@@ -86,6 +86,7 @@ class Http2Server extends Http2Connection implements MirroredClient, ServedClien
     // Requests that came just before it are still in the pipeline, and it must not overtake them.
     setImmediate(() => {
       for (const origin of this.mirrors) origin.sendGoaway(goaway.code, goaway.debug);
+      if (goaway.code !== HTTP2_ERROR.NO_ERROR) this.#closeOrigins();
     });
     if (goaway.code === HTTP2_ERROR.NO_ERROR) return;
     this.#abortAll(clientGaveUp(`ended the connection with ${describeGoaway(goaway)}`, 'reset'));
@@ -98,7 +99,7 @@ class Http2Server extends Http2Connection implements MirroredClient, ServedClien
     const error = new ExchangeError(headTooLarge ? 'head-too-large' : 'bad-request', 'client', said);
     if (headTooLarge || this.session.streams.open.size === 0) this.#begin(requestHeadOf([], this.ingress)).fail(error);
     this.#abortAll(error);
-    for (const origin of this.mirrors) if (origin instanceof Http2Origin) origin.close('client');
+    this.#closeOrigins();
     this.#close('tapline');
   }
 
@@ -135,9 +136,7 @@ class Http2Server extends Http2Connection implements MirroredClient, ServedClien
           else session.end(orphan, { reset: resetCode(error) });
         }
         orphans.clear();
-        if (!alone) return;
-        this.finishWriting();
-        breakOff(this.connection, error);
+        if (alone) this.#close('origin');
       });
     orphans.add(stream);
   }
@@ -176,6 +175,10 @@ class Http2Server extends Http2Connection implements MirroredClient, ServedClien
   #abortAll(error: ExchangeError): void {
     for (const { handler } of [...this.session.streams.open.values()])
       if (handler instanceof Http2Exchange) handler.abandon(error);
+  }
+
+  #closeOrigins(): void {
+    for (const origin of this.mirrors) if (origin instanceof Http2Origin) origin.close('client');
   }
 
   #close(by: Side): void {

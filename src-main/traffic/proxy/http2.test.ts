@@ -163,22 +163,23 @@ describe('a reset', () => {
     ]);
   });
 
-  test('follows when the origin drops its connection in mid-body', async () => {
+  test('is not what follows when the origin drops its connection in mid-body', async () => {
     const sockets = [];
     const [proxy, origin] = [
       await testProxy(),
       await http2Origin((stream) => stream.respond({ ':status': 200 }) ?? stream.write('half')),
     ];
     origin.server.on('connection', (socket) => sockets.push(socket));
-    const stream = (await proxy.http2(origin.port)).request({ ':path': '/' }).once('data', () => sockets[0].destroy());
-    expect((await outcome(stream)).reset).toBe(constants.NGHTTP2_INTERNAL_ERROR);
+    const session = await proxy.http2(origin.port);
+    const stream = session.request({ ':path': '/' }).once('data', () => sockets[0].destroy());
+    expect([(await outcome(stream)).body, session.closed || session.destroyed]).toEqual(['half', true]);
     expect((await proxy.ended())[0].failure).toMatchObject({
       side: 'origin',
       message: expect.stringContaining('middle'),
     });
   });
 
-  test('follows for every POST when the origin drops its connection with replies still being written', async () => {
+  test('or a close follows for every POST when the origin drops its connection with replies still being written', async () => {
     const proxy = await testProxy();
     const origin = await http2Origin((stream, headers) => {
       const { session } = stream;

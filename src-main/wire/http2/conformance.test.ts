@@ -62,6 +62,7 @@ const SERVER_RULES = [
   ['5.1 idle: RST_STREAM', reset(1, 8), 'PROTOCOL_ERROR'],
   ['5.1 idle: WINDOW_UPDATE', windowUpdate(1, 1), 'PROTOCOL_ERROR'],
   ['5.1 idle: PRIORITY opens nothing', frame('PRIORITY', 0, 5, `${uint(0)}a`) + OPEN, ''],
+  ['5.1 idle: CONTINUATION', frame('CONTINUATION', END_HEADERS, 1), 'PROTOCOL_ERROR'],
   ['5.1 half-closed: DATA', ENDED + data(1, 'x'), 'STREAM_CLOSED on 1'],
   ['5.1 half-closed: HEADERS', ENDED + ENDED, 'STREAM_CLOSED on 1'],
   [
@@ -77,6 +78,7 @@ const SERVER_RULES = [
   ['5.1.2 too many streams', OPEN + headers(3, request()), 'REFUSED_STREAM on 3', [[3, 1]]],
   ['5.4.2 a reset is not answered with one', OPEN + reset(1, 8) + reset(1, 8), ''],
   ['5.5 an unknown frame inside a block', UNFINISHED + frame(0x42, 0, 1), 'PROTOCOL_ERROR'],
+  ['6.1 padding need not be zero', OPEN + data(1, '\x02abcd', PADDED), ''],
   ['6.1 DATA on stream 0', data(0, 'x'), 'PROTOCOL_ERROR'],
   ['6.1 too much padding', OPEN + data(1, '\x04abc', PADDED), 'PROTOCOL_ERROR'],
   ['6.2 HEADERS on stream 0', headers(0, request()), 'PROTOCOL_ERROR'],
@@ -128,6 +130,12 @@ const CLIENT_RULES = [
   ['5.1 DATA after the end', headers(1, status(), END_STREAM) + data(1, 'x'), 'STREAM_CLOSED on 1'],
   ['6.5.2 a server cannot enable push', settings([2, 1]), 'PROTOCOL_ERROR'],
   ['6.6 a push that was disabled', promise(1, 2), 'PROTOCOL_ERROR', [[2, 0]]],
+  [
+    '6.6 a promise with too much padding',
+    frame('PUSH_PROMISE', END_HEADERS | PADDED, 1, `\x02${uint(2)}\x82`),
+    'PROTOCOL_ERROR',
+  ],
+  ['6.6 another frame inside a promise', frame('PUSH_PROMISE', 0, 1, uint(2)) + data(1, 'x'), 'PROTOCOL_ERROR'],
   ['6.6 a promise on stream 0', promise(0, 2), 'PROTOCOL_ERROR'],
   ['6.6 a promise on an idle stream', promise(3, 2), 'PROTOCOL_ERROR'],
   ['6.6 a promise on a stream that has ended', headers(1, status(), END_STREAM) + promise(1, 2), 'PROTOCOL_ERROR'],
@@ -247,6 +255,27 @@ test('6.9.1, 6.9.2 data waits for both windows, and for one that SETTINGS made n
   clock.now = 40;
   feed(windowUpdate(0, 10_000));
   expect([size(), streams.get(1).blockedMs]).toEqual([4465, 40]);
+});
+
+test('4.1, 6.1 reserved bits, unused flags and padding are never sent', () => {
+  const { session, feed, written } = openSession('server');
+  feed(frame('PING', 0xfe, 2 ** 31, '12345678'));
+  session.growWindow(2 ** 32);
+  expect(written()).toBe(frame('PING', ACK, 0, '12345678') + windowUpdate(0, MAX - 65_535));
+});
+
+test("4.3.1 our next field block begins by shrinking the table to the peer's new limit", () => {
+  const { session, feed, sent, streams } = openSession('server');
+  feed(settings([1, 0]) + ENDED);
+  session.sendHead(streams.get(1), status(), true);
+  expect(sent().at(-1).payload).toBe('\x20\x88');
+});
+
+test('6.6 a promise that crossed our reset is declined, and is no error', () => {
+  const { session, feed, sent, streams } = openSession('client');
+  session.reset(streams.get(1), 8);
+  feed(promise(1, 2));
+  expect(errorsIn(sent())).toBe('CANCEL on 1,CANCEL on 2');
 });
 
 test('6.9.3 a window that we shrank holds only once that is acknowledged', () => {

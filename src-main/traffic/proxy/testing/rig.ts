@@ -84,6 +84,8 @@ export async function testProxy(options: Partial<EngineOptions> = {}) {
     async http2(originPort: number, host = 'localhost') {
       const socket = await secure(originPort, { host, ALPNProtocols: ['h2', 'http/1.1'] });
       expect(socket.alpnProtocol).toBe('h2');
+      // node:http2 does not notice the close of a socket that may stay half open.
+      socket.on('end', () => socket.end());
       return owned(
         connectHttp2(`https://${host}:${originPort}`, { createConnection: () => socket, maxSessionMemory: 1000 }),
       );
