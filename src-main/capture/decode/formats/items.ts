@@ -55,8 +55,8 @@ export function binary(bytes: Buffer, prefix = ''): Item {
 export const utf8Text = (bytes: Buffer): Item => (isUtf8(bytes) ? text(bytes.toString()) : binary(bytes));
 
 /**
- * Writes a sequence of items as JSON, a top-level value to a line. The formats' libraries build JavaScript values, which
- * lose repeated keys, key order and where each value was. Redaction needs the last to leave every other byte alone.
+ * Writes a sequence of items as JSON, a top-level value to a line. Items are read one by one, since JavaScript values lose
+ * repeated keys, key order and where each value was. Redaction needs the last to leave every other byte alone.
  */
 export function itemsToJson(
   bytes: Buffer,
@@ -116,8 +116,7 @@ export function itemsToJson(
 }
 
 /** The shortest decimal that reads back as the same 32-bit float, so that 0.1 is not 0.10000000149011612. */
-export function float32(bytes: Buffer): Item {
-  const exact = bytes.readFloatBE();
+export function float32(exact: number): Item {
   for (let digits = 1; digits < 10; digits++) {
     const short = Number(exact.toPrecision(digits));
     if (Object.is(Math.fround(short), exact)) return float(short);

@@ -24,6 +24,10 @@ function extension(cursor: Cursor, length: number): Item {
   return time ? text(time) : binary(data, `ext ${type} `);
 }
 
+/**
+ * Reads one item. MessagePack's libraries (@msgpack/msgpack, msgpackr) have no tokenizer: they give only whole JavaScript
+ * values, without the repeated keys and the byte positions that `itemsToJson` needs.
+ */
 function next(cursor: Cursor): Item {
   const byte = cursor.uint(1);
   /** The number that follows a byte in a run of types whose widths double. */
@@ -37,7 +41,7 @@ function next(cursor: Cursor): Item {
   if (byte <= 0xc3) return literal(byte === 0xc3);
   if (byte <= 0xc6) return binary(cursor.take(sized(0xc4)));
   if (byte <= 0xc9) return extension(cursor, sized(0xc7));
-  if (byte === 0xca) return float32(cursor.take(4));
+  if (byte === 0xca) return float32(cursor.take(4).readFloatBE());
   if (byte === 0xcb) return float(cursor.take(8).readDoubleBE());
   if (byte <= 0xce) return literal(sized(0xcc));
   if (byte === 0xcf) return literal(cursor.take(8).readBigUInt64BE());
