@@ -2,6 +2,7 @@ import { runInNewContext } from 'node:vm';
 import { JSONPathEnvironment, JSONPathError, type JSONValue } from 'json-p3';
 import { JsonDocument, TOP } from '../../../src-shared/json/document.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
+import { LargeNumbers } from './large-numbers.ts';
 
 const MAX_BYTES = 64 * 1024 * 1024;
 const TIME_LIMIT_MS = 3000;
@@ -11,6 +12,7 @@ const environment = new JSONPathEnvironment({ maxRecursionDepth: 500 });
 /** Runs JSONPath queries (RFC 9535) on one JSON text. Several top-level values count as an array. */
 export class JsonPathIndex {
   readonly #json: JsonDocument;
+  readonly #numbers: LargeNumbers;
   readonly #value: JSONValue;
   readonly #root: number;
 
@@ -18,7 +20,10 @@ export class JsonPathIndex {
     if (bytes.length > MAX_BYTES) throw new UserError('JSONPath does not run on JSON over 64 MB.');
     const json = new JsonDocument(bytes);
     if (json.faultAt !== undefined) throw new UserError('JSONPath needs JSON that is whole and valid.');
-    const values: JSONValue[] = Array.from(json.children(TOP), (node) => JSON.parse(json.source(node)));
+    this.#numbers = new LargeNumbers(json);
+    const { text } = this.#numbers;
+    const ordered = text === bytes ? json : new JsonDocument(text);
+    const values: JSONValue[] = Array.from(ordered.children(TOP), (node) => JSON.parse(ordered.source(node)));
     this.#json = json;
     this.#root = values.length === 1 ? 0 : TOP;
     this.#value = values.length === 1 ? values[0] : values;
@@ -52,7 +57,7 @@ export class JsonPathIndex {
     };
     const sources: string[] = [];
     let size = 0;
-    for (const { location } of environment.lazyQuery(query, this.#value)) {
+    for (const { location } of environment.lazyQuery(this.#numbers.inQuery(query), this.#value)) {
       const node = location.reduce(child, this.#root);
       const source = node === TOP ? `[${Array.from(json.children(TOP), (at) => json.source(at))}]` : json.source(node);
       size += source.length;
