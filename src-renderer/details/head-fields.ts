@@ -1,12 +1,8 @@
 import { percentDecode } from '../../src-shared/form-fields.ts';
+import { GRPC_STATUSES } from '../../src-shared/grpc-status.ts';
 import { type Header, headerValue, headerValues, readable } from '../../src-shared/model/index.ts';
 
 type Field = [name: string, value: string, note?: string];
-
-const GRPC_STATUSES =
-  'OK CANCELLED UNKNOWN INVALID_ARGUMENT DEADLINE_EXCEEDED NOT_FOUND ALREADY_EXISTS PERMISSION_DENIED RESOURCE_EXHAUSTED FAILED_PRECONDITION ABORTED OUT_OF_RANGE UNIMPLEMENTED INTERNAL UNAVAILABLE DATA_LOSS UNAUTHENTICATED'.split(
-    ' ',
-  );
 
 /** What a value means, where that cannot be read from it. */
 function explain(name: string, value: string): string | undefined {

@@ -1,5 +1,6 @@
 import type { BodyKind } from '../../../src-shared/api/details.ts';
 import { JsonDocument } from '../../../src-shared/json/document.ts';
+import { isFramed } from '../../wire/grpc/frames.ts';
 
 export const SNIFFED_BYTES = 2048;
 
@@ -13,7 +14,6 @@ const IMAGES: [RegExp, string][] = [
 ];
 
 const BINARY_TYPES: [RegExp, BodyKind][] = [
-  [/^application\/(grpc|connect\+)/, 'grpc'],
   [/proto(buf|col-?buffers?)?$/, 'protobuf'],
   [/^multipart\//, 'multipart'],
 ];
@@ -56,7 +56,7 @@ function startsAsJson(start: string): boolean {
 
 /** What a body is, from its media type and from how it starts, as bytes and as text. */
 export function kindOf(mediaType: string, bytes: Buffer, start: string): BodyKind {
-  const binary = lookUp(BINARY_TYPES, mediaType);
+  const binary = isFramed(mediaType) ? 'grpc' : lookUp(BINARY_TYPES, mediaType);
   if (binary) return binary;
   if (imageTypeOf(bytes)) return 'image';
   // curl labels everything as a form, and devices label everything as HTML.

@@ -14,6 +14,7 @@ const json = typed('application/json');
 const events = typed('text/event-stream');
 const GRAPHQL = '{"data":null,"errors":[{"message":"No"}]}';
 const frame = (flags, text) => Buffer.concat([Buffer.from([flags, 0, 0, 0, text.length]), Buffer.from(text)]);
+const CONNECT = '{"error":{"code":"not_found","message":"No"}}';
 const WEB = [frame(0, 'grpc-status: 3'), frame(0x80, 'grpc-status:5\r\ngrpc-message:No\r\n')];
 
 const CASES = [
@@ -27,6 +28,13 @@ const CASES = [
   [typed('application/grpc', ['grpc-status', '7'], ['grpc-message', 'N%C3%B6']), '', 'gRPC PERMISSION_DENIED: Nö'],
   [typed('application/grpc-web+proto'), Buffer.concat(WEB), 'gRPC NOT_FOUND: No'],
   [typed('application/grpc-web-text'), WEB.map((one) => one.toString('base64')).join(''), 'gRPC NOT_FOUND: No'],
+  [typed('application/connect+json'), Buffer.concat([frame(0, '{}'), frame(2, CONNECT)]), 'Connect not_found: No'],
+  [
+    typed('application/connect+proto', ['Connect-Content-Encoding', 'gzip']),
+    frame(3, gzipSync(CONNECT)),
+    'Connect not_found: No',
+  ],
+  [typed('application/connect+json'), Buffer.concat([frame(0, CONNECT), frame(2, '{}')])],
   [events, 'data: 1\n\nevent: error\ndata: No\n\n', 'Stream error: No'],
   [events, 'data: {"error":{"message":"No"}}\n\n', 'Stream error: No'],
   [events, 'data: {"type":"response.failed","response":{"error":{"message":"No"}}}\n\n', 'Stream error: No'],

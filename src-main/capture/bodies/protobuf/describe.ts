@@ -1,11 +1,11 @@
 import type protobuf from 'protobufjs';
 import { formatJson } from '../../../../src-shared/json/format.ts';
-import { headerTokens, headerValue, mediaType } from '../../../../src-shared/model/index.ts';
+import { headerValue, mediaType } from '../../../../src-shared/model/index.ts';
 import { messageOf } from '../../../../src-shared/user-error.ts';
 import { decodeContent, MAX_DECODED_BYTES } from '../../../wire/content/index.ts';
+import { frameBytes, frameCodings, readFrames } from '../../../wire/grpc/frames.ts';
 import type { Body } from '../../decode/body.ts';
 import type { FormattedText } from '../prettify.ts';
-import { fromWebText, readFrames } from './grpc.ts';
 import { nameOf, type ProtoFile, Schema } from './schema.ts';
 import { describeFields, describeMessage, readFields } from './wire.ts';
 
@@ -27,10 +27,10 @@ function describeAs(type: protobuf.Type | undefined, bytes: Buffer): string {
 
 function describeStream({ bytes, headers }: Body, type: protobuf.Type | undefined): string {
   const media = mediaType(headers);
-  const codings = [...headerTokens(headers, 'grpc-encoding'), ...headerTokens(headers, 'connect-content-encoding')];
+  const codings = frameCodings(headers);
   const blocks: string[] = [];
   let room = MAX_BYTES;
-  for (const frame of readFrames(media.includes('-text') ? fromWebText(bytes) : bytes)) {
+  for (const frame of readFrames(frameBytes(bytes, media))) {
     const content = decodeContent(frame.bytes, frame.compressed ? codings : [], Math.min(room + 1, MAX_DECODED_BYTES));
     room -= content.bytes.length;
     if (room < 0 || content.problem === 'too-large' || blocks.length === MAX_FRAMES) {

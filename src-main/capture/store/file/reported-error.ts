@@ -1,7 +1,9 @@
-import { type Exchange, headerValue, mediaType, readable } from '../../../../src-shared/model/index.ts';
+import { GRPC_STATUSES } from '../../../../src-shared/grpc-status.ts';
+import { type Exchange, type Header, headerValue, mediaType, readable } from '../../../../src-shared/model/index.ts';
 import { percentDecoded } from '../../../../src-shared/request-url.ts';
-import { decodeBody } from '../../../wire/content/index.ts';
+import { decodeBody, decodeContent } from '../../../wire/content/index.ts';
 import { EventStreamReader } from '../../../wire/event-stream/reader.ts';
+import { frameBytes, frameCodings, readFrames } from '../../../wire/grpc/frames.ts';
 
 /** Larger bodies, stored or decoded, are not looked into. */
 const MAX_BODY_BYTES = 8 * 1024 * 1024;
@@ -11,10 +13,6 @@ const MAX_MESSAGE = 200;
 
 const GRAPHQL_TARGET = /graphql|[?&](query|operationName|extensions)=/i;
 const GRAPHQL_MEMBERS = new Set(['data', 'errors', 'extensions', 'hasNext', 'incremental', 'label', 'path']);
-/** The names of gRPC's status codes, from 1. */
-const GRPC_CODES =
-  `CANCELLED UNKNOWN INVALID_ARGUMENT DEADLINE_EXCEEDED NOT_FOUND ALREADY_EXISTS PERMISSION_DENIED RESOURCE_EXHAUSTED
-  FAILED_PRECONDITION ABORTED OUT_OF_RANGE UNIMPLEMENTED INTERNAL UNAVAILABLE DATA_LOSS UNAUTHENTICATED`.split(/\s+/);
 
 type Fields = Record<string, unknown>;
 
@@ -63,18 +61,20 @@ export function eventError(name: string | undefined, data: Buffer): string | und
 function grpcError(field: (name: string) => string | undefined): string | undefined {
   const status = field('grpc-status')?.trim();
   if (!status || Number(status) === 0) return undefined;
-  const label = `gRPC ${GRPC_CODES[Number(status) - 1] ?? `status ${status.slice(0, 10)}`}`;
+  const label = `gRPC ${GRPC_STATUSES[Number(status)] ?? `status ${status.slice(0, 10)}`}`;
   return described(label, percentDecoded(readable(field('grpc-message') ?? '')));
 }
 
-/** gRPC-Web carries its trailers in the body, as a frame whose first bit is set. */
-function grpcWebError(body: Buffer, base64: boolean): string | undefined {
-  const chunks = base64 ? body.toString('latin1').split(/(?<==)(?!=)/) : undefined;
-  const frames = chunks ? Buffer.concat(chunks.map((chunk) => Buffer.from(chunk, 'base64'))) : body;
-  for (let at = 0; at + 5 <= frames.length; at += 5 + frames.readUInt32BE(at + 1)) {
-    if (frames[at] !== 0x80) continue;
-    const trailers = frames.toString('latin1', at + 5);
-    return grpcError((name) => new RegExp(`^${name}: ?(.*)`, 'im').exec(trailers)?.[1]);
+/** gRPC-Web ends its body with a frame of trailers, and Connect with one of JSON. */
+function lastFrameError(body: Buffer, type: string, headers: readonly Header[]): string | undefined {
+  for (const { bytes, trailers, compressed } of readFrames(frameBytes(body, type))) {
+    if (!trailers) continue;
+    const plain = decodeContent(bytes, compressed ? frameCodings(headers) : [], MAX_BODY_BYTES).bytes;
+    if (type.includes('grpc'))
+      return grpcError((name) => new RegExp(`^${name}: ?(.*)`, 'im').exec(plain.toString('latin1'))?.[1]);
+    const { error } = fieldsOf(parsed(plain.toString()));
+    const { code } = fieldsOf(error);
+    return error ? described(`Connect ${typeof code === 'string' ? code.slice(0, 30) : 'error'}`, error) : undefined;
   }
   return undefined;
 }
@@ -111,7 +111,7 @@ export function reportedError(exchange: Exchange, storedBody: () => Uint8Array):
   if (inHead || exchange.state === 'pending' || !info?.stored || info.stored > MAX_BODY_BYTES) return inHead;
   const type = mediaType(headers) || (info.mediaType ?? '');
   const body = (): Buffer => decodeBody(storedBody(), headers, info, MAX_BODY_BYTES).bytes;
-  if (type.startsWith('application/grpc-web')) return grpcWebError(body(), type.includes('-text'));
+  if (/^application\/(grpc-web|connect\+)/.test(type)) return lastFrameError(body(), type, headers);
   if (type === 'text/event-stream') return eventStreamError(body());
   const graphql = GRAPHQL_TARGET.test(request.target) || type.includes('graphql');
   const likely = graphql || request.method === 'POST';

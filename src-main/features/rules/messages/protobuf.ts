@@ -6,13 +6,14 @@ import type { ProtobufEditor } from '../../../capture/bodies/protobuf/edit/edito
 import { MAX_PROTOBUF_BYTES, type ProtobufBody } from '../../../capture/bodies/protobuf/edit/protobuf-body.ts';
 import { peek } from '../../../exchange/body-streams.ts';
 import type { Request, Response } from '../../../exchange/request.ts';
+import { isFramed } from '../../../wire/grpc/frames.ts';
 
 /** A call that sends one message ends with it. One that is still open after this long is taken for a stream. */
 const UNARY_MS = 2000;
 
 /** Gives a gRPC body a moment to end, since its headers do not say whether it is a stream. It is left unread. */
 export async function awaitUnaryBody({ head, body }: Request | Response): Promise<void> {
-  if (!body || body.whole || !/^application\/(?:grpc|connect\+)/.test(mediaType(head.headers))) return;
+  if (!body || body.whole || !isFramed(mediaType(head.headers))) return;
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise<void>((resolve) => {
     timer = setTimeout(() => {

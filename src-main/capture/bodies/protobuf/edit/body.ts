@@ -1,10 +1,10 @@
 import type { ProtobufJson } from '../../../../../src-shared/draft/protobuf.ts';
 import { formatJson } from '../../../../../src-shared/json/format.ts';
-import { headerTokens, mediaType } from '../../../../../src-shared/model/index.ts';
+import { mediaType } from '../../../../../src-shared/model/index.ts';
 import { UserError } from '../../../../../src-shared/user-error.ts';
 import { asBuffer, contentCodings, decodeContent, encodeContent } from '../../../../wire/content/index.ts';
+import { type Frame, frameBytes, frameCodings, isFramed, readFrames } from '../../../../wire/grpc/frames.ts';
 import { impliedType } from '../describe.ts';
-import { type Frame, fromWebText, readFrames } from '../grpc.ts';
 import { type ProtoFile, Schema } from '../schema.ts';
 import { align, compactJson, type Json, parseJson } from './json.ts';
 import { editMessage, type MessageShape, readMessage } from './message.ts';
@@ -48,9 +48,9 @@ export class EditableProtobuf {
     resolveFeatures(type);
     this.#shape = shapeOf(type);
     this.#media = mediaType(headers);
-    this.#frameCodings = ['grpc-encoding', 'connect-content-encoding'].flatMap((name) => headerTokens(headers, name));
+    this.#frameCodings = frameCodings(headers);
     const plain = body.bytes.length ? decompress(body.bytes, contentCodings(headers), MAX_PROTOBUF_BYTES) : EMPTY;
-    if (this.#isFramed) this.#readFrames(this.#media.includes('-text') ? fromWebText(plain) : plain);
+    if (this.#isFramed) this.#readFrames(frameBytes(plain, this.#media));
     else this.#messages.push({ plain, value: this.#read(plain) });
   }
 
@@ -85,7 +85,7 @@ export class EditableProtobuf {
   }
 
   get #isFramed(): boolean {
-    return /^application\/(?:grpc|connect\+)/.test(this.#media);
+    return isFramed(this.#media);
   }
 
   get #holdsJson(): boolean {

@@ -1,3 +1,5 @@
+import { type Header, headerTokens } from '../../../src-shared/model/index.ts';
+
 /** One length-prefixed message of a gRPC, gRPC-Web or Connect stream. */
 export interface Frame {
   bytes: Buffer;
@@ -11,6 +13,13 @@ export interface Frame {
 
 const PREFIX = 5;
 
+/** Whether a body of this media type is a run of frames. */
+export const isFramed = (mediaType: string): boolean => /^application\/(?:grpc|connect\+)/.test(mediaType);
+
+/** The codings of the frames that are compressed. */
+export const frameCodings = (headers: readonly Header[]): string[] =>
+  ['grpc-encoding', 'connect-content-encoding'].flatMap((name) => headerTokens(headers, name));
+
 export function* readFrames(body: Buffer): Generator<Frame> {
   for (let at = 0; at < body.length; ) {
     const flags = body[at] ?? 0;
@@ -21,8 +30,9 @@ export function* readFrames(body: Buffer): Generator<Frame> {
   }
 }
 
-/** `application/grpc-web-text` is base64, padded wherever the sender flushed. */
-export function fromWebText(body: Buffer): Buffer {
+/** The bytes of a body's frames. `application/grpc-web-text` has them in base64, padded wherever the sender flushed. */
+export function frameBytes(body: Buffer, mediaType: string): Buffer {
+  if (!mediaType.includes('-text')) return body;
   const pieces = body.toString('latin1').split(/=+/);
   return Buffer.concat(pieces.map((piece) => Buffer.from(piece, 'base64')));
 }
