@@ -84,7 +84,10 @@ export interface Exchange extends Marks {
   responseTrailers?: readonly Header[];
   /** A part is absent when the message had no body. */
   bodies: Partial<Record<BodyPart, BodyInfo>>;
-  /** Where a response of unstated length paused: the body from each offset on came that many milliseconds after the head. */
+  /**
+   * Where a response of unstated length paused: the body from each offset on came that many milliseconds after the head.
+   * Until the response ends, only its first pauses are here.
+   */
   pace?: [offset: number, ms: number][];
   failure?: Failure;
   /** An error inside a 2xx response, as `GraphQL error: Not allowed`. The store finds it, so it is absent in flight. */
@@ -123,6 +126,8 @@ export interface Message {
   data: Uint8Array;
   /** The payload's whole length, which exceeds that of `data` when it was cut at the stored-body limit. */
   size: number;
+  /** Only while it is being stored: its payload is left out, since its sender's body has it from this offset. */
+  inBody?: number;
   compressed?: boolean;
   /** It came from the inspector or a rule, not from the side named in `from`. */
   injected?: boolean;
@@ -131,4 +136,16 @@ export interface Message {
   /** An event's `event` and `id` fields. */
   event?: string;
   eventId?: string;
+}
+
+/** How many of its pauses a response that is still arriving has in `pace`. It is enough to time a model's first token. */
+export const EARLY_PAUSES = 8;
+
+/** Whether `pace` has every pause so far. */
+export const hasWholePace = ({ state, pace = [] }: Exchange): boolean =>
+  state === 'done' || state === 'failed' || pace.length < EARLY_PAUSES;
+
+/** Whether the user stopped it, or its client left a stream that need never end. Neither is a fault to show in red. */
+export function wasStopped(failure: Pick<Failure, 'code'> | undefined, isEventStream: boolean): boolean {
+  return failure?.code === 'cancelled' || (failure?.code === 'client-gave-up' && isEventStream);
 }

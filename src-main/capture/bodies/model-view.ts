@@ -1,6 +1,6 @@
 import type { ModelTurn, ModelView } from '../../../src-shared/api/details.ts';
 import { formatJson } from '../../../src-shared/json/format.ts';
-import type { Exchange } from '../../../src-shared/model/index.ts';
+import { type Exchange, hasWholePace } from '../../../src-shared/model/index.ts';
 import type { Body } from '../decode/body.ts';
 import { JsonValue } from '../decode/json-value.ts';
 import { readPrompt } from '../decode/models/prompt.ts';
@@ -89,9 +89,11 @@ export function timeToFirstToken(
     const [message] = reader.messages(exchange.id, index, 1);
     return message && Buffer.compare(message.data, event.data) === 0 ? message.at - exchange.startedAt : undefined;
   }
-  const { pace, timings, source, state } = exchange;
-  // Pauses are stored when the body ends, by their offsets in the bytes as they were sent.
-  if (!timings.wait || state === 'pending' || body.codings?.length || (!pace && source === 'import')) return undefined;
-  const afterHead = pace?.findLast(([offset]) => offset < event.value.span[1])?.[1] ?? 0;
+  const { pace, timings, source } = exchange;
+  // Pauses are stored by their offsets in the bytes as they were sent.
+  if (!timings.wait || body.codings?.length || (!pace && source === 'import')) return undefined;
+  const [, end] = event.value.span;
+  if (!hasWholePace(exchange) && !pace?.some(([offset]) => offset >= end)) return undefined;
+  const afterHead = pace?.findLast(([offset]) => offset < end)?.[1] ?? 0;
   return timings.wait[0] + timings.wait[1] + afterHead;
 }

@@ -1,4 +1,3 @@
-import type { Message } from '../../../src-shared/model/index.ts';
 import { now, wallTime } from '../../base/clock.ts';
 import type { Body } from '../body.ts';
 import type { LiveExchange } from '../live-exchange.ts';
@@ -7,18 +6,21 @@ const CUT = {
   code: 'messages-capped',
   message: 'The stream passed the stored-body limit, so its later messages were not recorded.',
 };
+const EMPTY = new Uint8Array();
 
-/** Records each read of a raw stream as a message. Its two bodies alone do not say in what order the sides spoke. */
-export function recordChunks(live: LiveExchange, from: Message['from'], body: Body, maxBytes: number): void {
+/** Records one side of a raw stream as a body. Each read is also a message that points into it, which keeps their order. */
+export function recordChunks(live: LiveExchange, part: 'request' | 'response', body: Body, maxBytes: number): void {
+  const from = part === 'request' ? 'client' : 'origin';
+  let inBody = live.exchange.bodies[part]?.size ?? 0;
+  live.recordBody(part, body);
   if (live.encrypted) return;
-  let room = maxBytes;
   body.observe({
-    write(bytes) {
-      if (room < 0 || bytes.length === 0) return;
-      const data = bytes.subarray(0, room);
-      if (room > 0) live.recording.message({ from, at: wallTime(now()), type: 'binary', data, size: bytes.length });
-      room -= bytes.length;
-      if (room < 0 && !live.exchange.notes?.some(({ code }) => code === CUT.code)) live.note(CUT);
+    write({ length: size }) {
+      if (inBody > maxBytes || size === 0) return;
+      if (inBody < maxBytes)
+        live.recording.message({ from, at: wallTime(now()), type: 'binary', data: EMPTY, size, inBody });
+      inBody += size;
+      if (inBody > maxBytes && !live.exchange.notes?.some(({ code }) => code === CUT.code)) live.note(CUT);
     },
   });
 }

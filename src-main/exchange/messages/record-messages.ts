@@ -56,13 +56,11 @@ export function recordMessages(core: Core, webSockets: WebSockets): Stage {
       return response;
     }
     if (isWebSocket(request.head, response)) return webSockets.tap(live, { ...response, body }, maxBodyBytes);
-    live.recordBody('response', body);
-    recordChunks(live, 'origin', body, maxBodyBytes);
+    recordChunks(live, 'response', body, maxBodyBytes);
     return {
       ...response,
       upgrade(fromClient) {
-        live.recordBody('request', fromClient);
-        recordChunks(live, 'client', fromClient, maxBodyBytes);
+        recordChunks(live, 'request', fromClient, maxBodyBytes);
         upgrade(fromClient);
       },
     };

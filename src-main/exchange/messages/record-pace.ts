@@ -1,3 +1,4 @@
+import { EARLY_PAUSES } from '../../../src-shared/model/index.ts';
 import { now } from '../../base/clock.ts';
 import type { Body } from '../body.ts';
 import type { LiveExchange } from '../live-exchange.ts';
@@ -14,11 +15,12 @@ export function recordPace(live: LiveExchange, body: Body): void {
   const mark = (): void => {
     const ms = Math.round(now() - began);
     if (ms - (marks.at(-1)?.[1] ?? 0) < minGap) return;
-    if (marks.push([offset, ms]) < MAX_MARKS) return;
+    if (marks.push([offset, ms]) <= EARLY_PAUSES) live.exchange.pace = [...marks];
+    if (marks.length < MAX_MARKS) return;
     marks = marks.filter((_, index) => index % 2 === 1);
     minGap = Math.max(minGap, ms / MAX_MARKS);
   };
-  // The exchange is stored anew with every batch, so the marks join it only once.
+  // The exchange is stored anew with every batch, so the later marks join it only at the end.
   const finish = (): void => {
     live.exchange.pace = marks.length > 0 ? marks : undefined;
     live.recording.touch();

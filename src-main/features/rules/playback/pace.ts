@@ -1,4 +1,4 @@
-import { type Exchange, mediaType } from '../../../../src-shared/model/index.ts';
+import { type Exchange, hasWholePace, mediaType } from '../../../../src-shared/model/index.ts';
 import type { CaptureReader } from '../../../capture/store/capture-reader.ts';
 import { contentCodings } from '../../../wire/content/index.ts';
 import { headArrivedAt } from './turns.ts';
@@ -32,7 +32,7 @@ export function paceOf(reader: CaptureReader, exchange: Exchange, bytes: Buffer)
   const { pace, response, bodies, timings } = exchange;
   const encoded = contentCodings(response?.headers ?? []).length > 0;
   const decoded = bodies.response?.decoded;
-  if (pace && !(encoded && decoded)) return pace;
+  if (pace && hasWholePace(exchange) && !(encoded && decoded)) return pace;
   const total = timings.receive?.[1] ?? 0;
   if (isEventStream(exchange) && (!encoded || decoded)) {
     const starts = eventOffsets(bytes).slice(0, -1);
