@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { Agent, createServer } from 'node:http';
@@ -6,7 +7,7 @@ import { createServer as createTcpServer } from 'node:net';
 import { join } from 'node:path';
 import { createServer as createTlsServer } from 'node:tls';
 import { encode } from '@msgpack/msgpack';
-import { MqttClient } from 'mqtt';
+import { connect, MqttClient } from 'mqtt';
 import { Server } from 'socket.io';
 import { io } from 'socket.io-client';
 import { expect, it, onTestFinished } from 'vitest';
@@ -15,6 +16,8 @@ import { trusted } from '../../certs/index.ts';
 import { program } from '../../e2e/support/programs.ts';
 import { scratchFolder } from '../base/testing/core.ts';
 import { STREAMS, TEXT } from '../capture/decode/testing/model-streams.ts';
+import { withReader } from '../capture/store/capture-reader.ts';
+import { openSocket } from '../features/rules/testing/rig.ts';
 import { proxied, testProxy } from '../traffic/proxy/testing/rig.ts';
 
 const mosquitto = program('mosquitto');
@@ -39,39 +42,46 @@ async function rig() {
   };
 }
 
-it.skipIf(mosquitto.missing).each([4, 5])(
-  'names the packets of MQTT level %d with mosquitto',
-  async (protocolVersion) => {
-    const free = createTcpServer();
-    const port = await listen(free);
-    await once(free.close(), 'close');
-    const config = join(scratchFolder(), 'mosquitto.conf');
-    writeFileSync(config, `listener ${port} 127.0.0.1\nallow_anonymous true\n`);
-    const broker = spawn(mosquitto.path, ['-c', config]);
-    onTestFinished(() => void broker.kill());
-    await new Promise((resolve) => broker.stderr.on('data', (log) => /running/.test(log) && resolve(0)));
+it.skipIf(mosquitto.missing).each([
+  [4, 'mqtt'],
+  [5, 'mqtt'],
+  [5, 'websockets'],
+])('names the packets of MQTT level %d over %s with mosquitto', async (protocolVersion, transport) => {
+  const free = [createTcpServer(), createTcpServer()];
+  const [port, spare] = await Promise.all(free.map(listen));
+  await Promise.all(free.map((server) => once(server.close(), 'close')));
+  const config = join(scratchFolder(), 'mosquitto.conf');
+  // Mosquitto 2.0 does not start with only a WebSocket listener.
+  const listeners = `listener ${spare} 127.0.0.1\nlistener ${port} 127.0.0.1\nprotocol ${transport}\nsocket_domain ipv4`;
+  writeFileSync(config, `${listeners}\nallow_anonymous true\n`);
+  const broker = spawn(mosquitto.path, ['-c', config]);
+  onTestFinished(() => void broker.kill());
+  await new Promise((resolve) => broker.stderr.on('data', (log) => /running/.test(log) && resolve(0)));
 
-    const { tunnel, ended, lines, list, call, count } = await rig();
-    const socket = await tunnel(`127.0.0.1:${port}`);
-    const client = new MqttClient(() => socket, { protocolVersion, clientId: 'lamp', reconnectPeriod: 0 });
-    await once(client, 'connect');
-    await client.subscribeAsync('home/#');
-    client.publish('home/lamp', Buffer.from(encode({ id: 9007199254740993n }, { useBigInt64: true })));
-    await once(client, 'message');
-    await client.endAsync();
-    await ended();
+  const { tunnel, ended, lines, list, call, count } = await rig();
+  const socket = await tunnel(`127.0.0.1:${port}`);
+  const options = { protocolVersion, clientId: 'lamp', reconnectPeriod: 0 };
+  const client =
+    transport === 'mqtt'
+      ? new MqttClient(() => socket, options)
+      : connect(`ws://127.0.0.1:${port}`, { ...options, wsOptions: { createConnection: () => socket.resume() } });
+  await once(client, 'connect');
+  await client.subscribeAsync('home/#');
+  client.publish('home/lamp', Buffer.from(encode({ id: 9007199254740993n }, { useBigInt64: true })));
+  await once(client, 'message');
+  await client.endAsync();
+  await ended();
 
-    const published = 'PUBLISH home/lamp {"id":9007199254740993}';
-    const starts = ['CONNECT lamp', 'CONNACK', 'SUBSCRIBE home/#', 'SUBACK', published, published, 'DISCONNECT'];
-    expect(await lines()).toEqual(starts.map((start) => expect.stringContaining(start)));
-    const [{ index, packet }] = (await list({ text: '740993', from: 'origin' })).items;
-    expect(await call('details.body', { id: 1, part: index, packet })).toMatchObject({ format: 'MessagePack' });
-    expect([await count('res.body:9007199254740993'), await count('res.body:DISCONNECT')]).toEqual([1, 0]);
-    expect(await call('details.transcript', { id: 1, part: 'request', form: 'pretty' })).toContain(
-      '[PUBLISH home/lamp] {"id"',
-    );
-  },
-);
+  const published = 'PUBLISH home/lamp {"id":9007199254740993}';
+  const starts = ['CONNECT lamp', 'CONNACK', 'SUBSCRIBE home/#', 'SUBACK', published, published, 'DISCONNECT'];
+  expect((await lines()).slice(0, starts.length)).toEqual(starts.map((start) => expect.stringContaining(start)));
+  const [{ index, packet }] = (await list({ text: '740993', from: 'origin' })).items;
+  expect(await call('details.body', { id: 1, part: index, packet })).toMatchObject({ format: 'MessagePack' });
+  expect([await count('res.body:9007199254740993'), await count('res.body:DISCONNECT')]).toEqual([1, 0]);
+  expect(await call('details.transcript', { id: 1, part: 'request', form: 'pretty' })).toContain(
+    '[PUBLISH home/lamp] {"id"',
+  );
+});
 
 it('names the events of Socket.IO', async () => {
   const http = createServer();
@@ -139,22 +149,51 @@ it('lists both directions of a raw stream inside TLS, in order, as text or hex',
   expect((await lines({ view: 'hex' }))[1]).toBe('2b 4f 4b 0d 0a');
 });
 
+it('stores a raw stream once, and gives back each read, across the pieces of its body and up to the limit', async () => {
+  const port = await listen(createTcpServer((socket) => socket.on('error', () => {}).pipe(socket)));
+  const { engine, tunnel, ended } = await rig();
+  const maxBodyBytes = 3 * 1024 * 1024;
+  await engine.call('settings.update', { captures: { maxBodyBytes } });
+  const sent = Buffer.concat([Buffer.of(1), randomBytes(maxBodyBytes + 1000)]);
+  (await tunnel(`127.0.0.1:${port}`)).resume().end(sent);
+  await ended();
+  withReader(engine.captures.livePath, (reader) => {
+    expect(reader.source.db.integer('sum(length(data))', 'FROM messages')).toBe(0);
+    const messages = [...reader.messages(1)];
+    for (const side of ['client', 'origin']) {
+      const stored = Buffer.concat(messages.filter(({ from }) => from === side).map(({ data }) => data));
+      expect(stored.equals(sent.subarray(0, maxBodyBytes))).toBe(true);
+    }
+  });
+});
+
+it('opens a text message as text, whatever control characters it has', async () => {
+  const http = createServer();
+  new WebSocketServer({ server: http }).on('connection', (socket) => socket.send('MESSAGE\n\n\u202eabc\0'));
+  const proxy = await rig();
+  await (await openSocket(proxy, `ws://127.0.0.1:${await listen(http)}`)).take();
+  expect(await proxy.lines()).toEqual(['MESSAGE ·abc·']);
+  expect(await proxy.call('details.body', { id: 1, part: 0 })).toMatchObject({ text: 'MESSAGE\n\n\u202eabc\0' });
+});
+
 it.each(['anthropic', 'ollama'])('assembles a %s stream while it arrives, and times its first token', async (name) => {
   const { type, chunks } = STREAMS[name];
   const http = createServer();
   const port = await listen(http);
-  const { dial, ended, call, count } = await rig();
+  const { dial, ended, call, count, lines } = await rig();
   (await dial()).resume().write(proxied(port));
   const [, response] = await once(http, 'request');
   response.writeHead(200, { 'Content-Type': type }).write(chunks.slice(0, 4).join(''));
   const read = () => call('details.model', { id: 1, part: 'response' });
   await expect.poll(async () => (await read()).turns[0].parts[0].text).toMatch(/^It is/);
-  expect((await read()).stopReason).toBeUndefined();
+  const early = await read();
+  expect([early.stopReason, early.firstTokenMs > 0]).toEqual([undefined, true]);
   response.end(chunks.slice(4).join(''));
   const [{ duration }] = await ended();
+  if (name === 'anthropic') expect((await lines()).join('\n')).toMatch(/^It is\S* .*"type":"content_block_delta"/m);
   const { turns, firstTokenMs } = await read();
   expect(turns[0].parts[0].text).toBe(TEXT);
-  expect(firstTokenMs).toBeGreaterThan(0);
+  expect(firstTokenMs).toBe(early.firstTokenMs);
   expect(firstTokenMs).toBeLessThan(duration);
   expect(await count('res.body:"mild in Zoë"')).toBe(1);
   expect(await call('details.transcript', { id: 1, part: 'response', form: 'pretty' })).toContain(TEXT);

@@ -3,7 +3,9 @@ import type { Message } from '../../../src-shared/model/index.ts';
 import { asBuffer } from '../../wire/content/index.ts';
 import type { BodySource } from '../decode/body.ts';
 import { decodeFormat } from '../decode/formats/formats.ts';
+import { JsonValue } from '../decode/json-value.ts';
 import { looksLikeText } from '../decode/kind.ts';
+import { apiOf, assembleEvents } from '../decode/models/replies.ts';
 import type { Packet } from '../decode/protocols/packets.ts';
 import type { Protocol } from '../decode/protocols/protocol.ts';
 import { readPacket } from '../decode/protocols/protocols.ts';
@@ -39,7 +41,7 @@ export function closeText({ type, data }: Message): string | undefined {
 function excerpt(text: string, pattern?: RegExp): string {
   const start = Math.max(0, (pattern ? text.search(pattern) : 0) - BEFORE_MATCH);
   const shown = text.slice(start, start + PREVIEW).replace(/\s+/g, ' ');
-  return (start > 0 ? '…' : '') + shown.replace(/[\p{Cc}\ufffd]/gu, '·');
+  return (start > 0 ? '…' : '') + shown.replace(/[\p{Cc}\p{Bidi_Control}\ufffd]/gu, '·');
 }
 
 function previewOf(message: Message, source: BodySource, view: MessageView, pattern?: RegExp): string {
@@ -55,6 +57,15 @@ function previewOf(message: Message, source: BodySource, view: MessageView, patt
   return isText || view === 'text' ? excerpt(text) : hex();
 }
 
+/** What one event of a language model's stream adds to the reply. The events' own starts all look alike. */
+function fragmentOf({ type, data }: Message): string | undefined {
+  if (type !== 'event' || data.length > MAX_DECODED_BYTES) return undefined;
+  const events = [{ value: JsonValue.of(data) }];
+  const api = apiOf(events);
+  const parts = api ? assembleEvents(api, events, true).reply.parts : [];
+  return excerpt(parts.map(({ text, name }) => text || name).join('')).trim() || undefined;
+}
+
 /** One line of the list of messages. Its preview shows where `pattern` matches. */
 export function rowOf(packet: Packet, view: MessageView, protocol?: Protocol, pattern?: RegExp): MessageRow {
   const { message, index, offset } = packet;
@@ -64,6 +75,7 @@ export function rowOf(packet: Packet, view: MessageView, protocol?: Protocol, pa
     ...facts,
     index,
     preview: previewOf(message, messageSource(message, index, named), view, pattern),
+    subject: fragmentOf(message),
     cut: data.length < message.size,
     ...(problem && { problem }),
     ...(protocol && { packet: offset }),

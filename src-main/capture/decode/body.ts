@@ -20,6 +20,8 @@ export interface BodySource {
   /** The bytes are only the start of what was sent. */
   partial: boolean;
   codings?: string[];
+  /** Its protocol says that it is text, whatever control characters it holds. */
+  knownText?: boolean;
   /** For a part of a multipart body: its bytes as they were sent. */
   encoded?: Buffer;
   warning?: string;
@@ -42,10 +44,11 @@ export function identify(source: BodySource, override?: string): Body {
   const charset = detectCharset(bytes, { contentType: headerValue(headers, 'content-type'), override, partial });
   const start = decodeText(bytes.subarray(0, SNIFFED_BYTES), { override: charset.charset }).text;
   const { decoded, problem } = decodeFormat(source);
+  const kind = decoded?.format.encodeString ? 'binary' : kindOf(mediaType(headers), bytes, start);
   return {
     ...source,
     charset,
-    kind: decoded?.format.encodeString ? 'binary' : kindOf(mediaType(headers), bytes, start),
+    kind: kind === 'binary' && source.knownText ? 'text' : kind,
     decoded: decoded && { format: decoded.format.name, json: Buffer.from(decoded.json) },
     warning: source.warning ?? problem,
   };

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
+import { createSecureServer as createHttp2Server } from 'node:http2';
 import { createServer as createSecureServer } from 'node:https';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -97,6 +98,45 @@ describe('a WebSocket', () => {
     const { ended } = await connect({ url });
     await call('composer.closeTab', { id: 'tab' });
     expect([await peers[1].closed, (await ended).exchange.state]).toEqual(['1001,', 'done']);
+  });
+
+  test('fails if the origin’s accept key is wrong', async () => {
+    const [{ send }, { server, port }] = await Promise.all([composing(), httpOrigin()]);
+    server.on('upgrade', (_request, socket) =>
+      socket
+        .on('error', () => {})
+        .end('HTTP/1.1 101 OK\r\nUpgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Accept: x\r\n\r\n'),
+    );
+    const { failure } = (await send({ url: `ws://127.0.0.1:${port}` })).exchange;
+    expect(failure).toMatchObject({ code: 'bad-response', message: expect.stringContaining('Sec-WebSocket-Accept') });
+  });
+
+  test('opens again from one that was captured over HTTP/2', async () => {
+    const server = createHttp2Server({ ...trusted(), allowHTTP1: true, settings: { enableConnectProtocol: true } });
+    server.on('stream', (stream) => stream.on('error', () => {}).respond({ ':status': 200 }, { endStream: true }));
+    const sockets = new WebSocketServer({ server });
+    const proxy = await composing();
+    const session = await proxy.http2(await listening(server));
+    await expect.poll(() => session.remoteSettings.enableConnectProtocol).toBe(true);
+    const asked = { 'sec-websocket-version': '13', 'sec-websocket-protocol': 'v2', cookie: 'a=1' };
+    session
+      .request({ ':method': 'CONNECT', ':protocol': 'websocket', ':path': '/chat?x=1', ...asked })
+      .on('error', () => {})
+      .resume()
+      .end();
+    const [{ id }] = await proxy.ended();
+    const connected = once(sockets, 'connection');
+    const { say } = await proxy.connect((await proxy.call('composer.edit', { capture: 'live', id })).draft);
+    const [socket, request] = await connected;
+    expect(request).toMatchObject({ method: 'GET', url: '/chat?x=1', headers: asked });
+    const [[said]] = await Promise.all([
+      once(
+        socket.on('error', () => {}),
+        'message',
+      ),
+      say('again'),
+    ]);
+    expect(String(said)).toBe('again');
   });
 
   test('reaches a mock, and can be cut', async () => {
