@@ -31,18 +31,18 @@ export class RuleList {
   #refusedAny = false;
   #lastId = 0;
 
-  readonly #services: Services;
+  readonly services: Services;
 
   constructor(
     services: Pick<Services, 'breakpoints' | 'log'>,
     private readonly listeners: RuleListListeners = {},
   ) {
-    this.#services = { ...services, ...ruleWorkers(), shared: new ScriptState() };
+    this.services = { ...services, ...ruleWorkers(), shared: new ScriptState() };
   }
 
   /** Compiles a rule for `put`. One that takes the place of another has its id. */
   compile(rule: Rule, id = String(++this.#lastId), makeStep?: typeof stepOf): LiveRule {
-    return new LiveRule(id, rule, this.#services, makeStep);
+    return new LiveRule(id, rule, this.services, makeStep);
   }
 
   put(rules: readonly LiveRule[], strict = this.strict): void {
@@ -105,7 +105,7 @@ export class RuleList {
 
   resetHits(): void {
     for (const live of this.rules) live.reset();
-    this.#services.shared.reset();
+    this.services.shared.reset();
     this.#unmatched = [];
     this.#unmatchedCount = 0;
     this.#refusedAny = false;
@@ -113,7 +113,7 @@ export class RuleList {
   }
 
   async close(): Promise<void> {
-    const pools = [this.#services.workers, this.#services.largeBodyWorkers];
+    const pools = [this.services.workers, this.services.largeBodyWorkers];
     await Promise.all([
       ...this.rules.map((live) => live.close()),
       ...pools.map((pool) => pool.close({ terminate: true })),

@@ -42,7 +42,7 @@ export class RuleRun {
     private readonly list: RuleList,
     private request: Request,
   ) {
-    this.#input = new MatchInput(request.live);
+    this.#input = new MatchInput(request.live, list.services);
   }
 
   async run(rules: readonly LiveRule[], next: Next): Promise<Response> {

@@ -105,7 +105,7 @@ function editFields(fields: object, editor: PacketEditor, listName?: string): bo
   return changed;
 }
 
-export const mqtt: Recognizer = (_exchange, opening) => {
+export const mqtt: Recognizer = (_handshake, opening) => {
   const level = CONNECT.exec(opening.toString('latin1'))?.[1];
   if (level === undefined) return undefined;
   // A bridge sets the top bit.

@@ -32,5 +32,8 @@ export interface Protocol {
   edit?(packet: Buffer, editor: PacketEditor): Buffer;
 }
 
+/** What opened a conversation. */
+export type Handshake = Pick<Exchange, 'kind' | 'request' | 'response'>;
+
 /** Gives the protocol if this conversation speaks it. `opening` is the first bytes that the client sent. */
-export type Recognizer = (exchange: Exchange, opening: Buffer) => Protocol | undefined;
+export type Recognizer = (handshake: Handshake, opening: Buffer) => Protocol | undefined;

@@ -1,9 +1,9 @@
-import type { Exchange, Message } from '../../../../src-shared/model/index.ts';
+import type { Message } from '../../../../src-shared/model/index.ts';
 import { FormatError } from '../formats/format.ts';
 import { graphqlWs } from './graphql-ws.ts';
 import { mqtt } from './mqtt.ts';
 import { carriesData } from './packets.ts';
-import type { Named, Protocol, Recognizer } from './protocol.ts';
+import type { Handshake, Named, Protocol, Recognizer } from './protocol.ts';
 import { socketIo } from './socket-io.ts';
 
 const PROTOCOLS: readonly Recognizer[] = [mqtt, socketIo, graphqlWs];
@@ -12,7 +12,7 @@ const OPENING_BYTES = 16;
 const OPENING_MESSAGES = 20;
 
 /** The protocol that a conversation speaks, if it is a known one. It reads only the first few messages. */
-export function protocolOf(exchange: Exchange, messages: Iterable<Message>): Protocol | undefined {
+export function protocolOf(handshake: Handshake, messages: Iterable<Message>): Protocol | undefined {
   let opening = Buffer.alloc(0);
   let seen = 0;
   for (const message of messages) {
@@ -20,7 +20,7 @@ export function protocolOf(exchange: Exchange, messages: Iterable<Message>): Pro
       opening = Buffer.concat([opening, message.data.subarray(0, OPENING_BYTES)]);
     if (opening.length >= OPENING_BYTES || ++seen === OPENING_MESSAGES) break;
   }
-  return PROTOCOLS.map((recognize) => recognize(exchange, opening)).find(Boolean);
+  return PROTOCOLS.map((recognize) => recognize(handshake, opening)).find(Boolean);
 }
 
 /** A packet as its protocol names it, or the reason that it is shown raw. */

@@ -4,8 +4,9 @@ import type { ActionOf, Content } from '../../../../src-shared/rules/index.ts';
 import { UserError } from '../../../../src-shared/user-error.ts';
 import { now, wallTime } from '../../../base/clock.ts';
 import { asBuffer } from '../../../wire/content/index.ts';
+import type { AppliedRule } from '../applied-rule.ts';
 import type { Step, StepContext } from '../step.ts';
-import { INLINE_MESSAGE_BYTES, messageTest } from '../streams/message-match.ts';
+import { INLINE_MESSAGE_BYTES, MessageDecoder, messageTest } from '../streams/message-match.ts';
 import { wait } from '../waiting.ts';
 import { replaceInMessage } from '../work/search-message.ts';
 
@@ -14,30 +15,32 @@ type OnMessage = NonNullable<Step['onMessage']>;
 /** A step that acts on the WebSocket messages which its action picks. */
 function picking(action: Omit<ActionOf<'dropMessage'>, 'type'>, { workers }: StepContext, act: OnMessage): Step {
   const test = messageTest(action, workers);
+  const decoders = new WeakMap<AppliedRule, MessageDecoder>();
   return {
     async onMessage(message, applied) {
-      const picked = (!action.from || action.from === message.from) && (await test(message.data, applied));
+      const decoder = decoders.get(applied) ?? new MessageDecoder(applied, workers);
+      decoders.set(applied, decoder);
+      const readings = decoder.readingsOf(message);
+      const picked = (!action.from || action.from === message.from) && (await test(message.data, applied, readings));
       return picked ? act(message, applied) : undefined;
     },
   };
 }
 
-export function replaceMessage({ from, ...search }: ActionOf<'replaceMessage'>, context: StepContext): Step {
-  return picking(
-    { from, match: search.find ?? '', regex: search.regex },
-    context,
-    async ({ data, from: sender }, applied) => {
+/** It looks only at a message's bytes, since those are what it edits. */
+export function replaceMessage({ from, ...search }: ActionOf<'replaceMessage'>, { workers }: StepContext): Step {
+  const test = messageTest({ match: search.find ?? '', regex: search.regex }, workers);
+  return {
+    async onMessage({ data, from: sender }, applied) {
+      if ((from && from !== sender) || !(await test(data, applied))) return undefined;
       const edited =
         data.length <= INLINE_MESSAGE_BYTES
           ? replaceInMessage({ data, search })
-          : await context.workers.run(
-              (thread) => thread.call('replaceInMessage', { data, search }),
-              applied.live.signal,
-            );
+          : await workers.run((thread) => thread.call('replaceInMessage', { data, search }), applied.live.signal);
       if (edited) applied.mark(`Changed messages from the ${sender}.`);
       return edited;
     },
-  );
+  };
 }
 
 export const dropMessage = (action: ActionOf<'dropMessage'>, context: StepContext): Step =>

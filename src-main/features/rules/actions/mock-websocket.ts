@@ -5,7 +5,7 @@ import {
   type MockMessage,
 } from '../../../../src-shared/rules/index.ts';
 import type { Step, StepContext } from '../step.ts';
-import { messageTest } from '../streams/message-match.ts';
+import { MessageDecoder, messageTest } from '../streams/message-match.ts';
 import { acceptWebSocket, asksForWebSocket } from '../streams/websocket-handshake.ts';
 import { type Conversation, type Frame, type ScheduledFrame, serveWebSocket } from '../streams/websocket-server.ts';
 import { fillText } from '../templates/fill.ts';
@@ -34,12 +34,15 @@ export function mockWebSocket(action: ActionOf<'mockWebSocket'>, { workers }: St
       const head = acceptWebSocket(request.head, protocol);
       const values = await source?.valuesFor(request, applied);
       const uses = new Map<object, number>();
+      const decoder = new MessageDecoder(applied, workers);
       const conversation: Conversation = {
         greeting: schedule(greet, values),
-        async replyTo({ data }) {
+        async replyTo(message) {
+          const { data } = message;
+          const readings = decoder.readingsOf({ ...message, from: 'client', at: 0 });
           for (const reply of replies) {
             const used = uses.get(reply) ?? 0;
-            if (used === reply.times || !(await reply.test(data, applied))) continue;
+            if (used === reply.times || !(await reply.test(data, applied, readings))) continue;
             uses.set(reply, used + 1);
             return schedule([reply.send].flat(), values?.withMessage(data));
           }

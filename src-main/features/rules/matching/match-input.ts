@@ -1,8 +1,17 @@
 import { type Filter, type Need, Subject, termsOf } from '../../../../src-shared/filter/index.ts';
 import { mediaType } from '../../../../src-shared/model/index.ts';
-import { searchTexts } from '../../../capture/decode/search-texts.ts';
 import type { Request, Response } from '../../../exchange/request.ts';
-import { decoded, readRequest, readResponse, type Unread, type Whole } from '../messages/whole-body.ts';
+import { contentCodings } from '../../../wire/content/index.ts';
+import {
+  MAX_BODY_BYTES,
+  readRequest,
+  readResponse,
+  SMALL_BYTES,
+  type Unread,
+  type Whole,
+} from '../messages/whole-body.ts';
+import type { Services } from '../step.ts';
+import { bodyTexts } from '../work/body-texts.ts';
 
 /** `body:x` that already holds of the request needs no response, as long as nothing is negated. */
 function holdsOfRequestAlone({ root }: Filter): boolean {
@@ -20,12 +29,8 @@ function bodyIsIrrelevant({ root }: Filter, { head }: Request): boolean {
   return !readsBody && (head.method !== 'POST' || !/(?:json|graphql)$/.test(mediaType(head.headers)));
 }
 
-/** The same texts that the list's body filters look in. */
-function textsOf(body: Whole, side: 'request' | 'response'): string[] | undefined {
-  const bytes = decoded(body);
-  if ('why' in bytes || bytes.length === 0) return undefined;
-  return searchTexts({ bytes, headers: body.headers, target: '', side, partial: false });
-}
+/** A body that is larger than this, or compressed, is decoded in a worker. */
+const INLINE_BYTES = 16 * 1024;
 
 /**
  * What rules' filters are matched against: the request as the client sent it, and the response before any rule edits it.
@@ -37,7 +42,10 @@ export class MatchInput {
   readonly #bodies: { request?: Whole | Unread; response?: Whole | Unread } = {};
   subject: Subject;
 
-  constructor(private readonly live: Request['live']) {
+  constructor(
+    private readonly live: Request['live'],
+    private readonly services: Services,
+  ) {
     this.subject = new Subject(live.exchange, (part) => this.#texts[part]);
   }
 
@@ -67,11 +75,19 @@ export class MatchInput {
   async #take(part: 'request' | 'response', read: () => Promise<Whole | Unread>): Promise<boolean> {
     this.#bodies[part] ??= await read();
     const body = this.#bodies[part];
-    if ('bytes' in body) this.#texts[part] ??= textsOf(body, part);
+    if ('bytes' in body) this.#texts[part] ??= await this.#textsOf(body, part);
     else {
       const message = `Rules that match on the ${part}'s body were passed over, since ${body.why}.`;
       this.live.note({ code: 'rule-skipped', message });
     }
     return 'bytes' in body;
+  }
+
+  #textsOf({ bytes, headers }: Whole, side: 'request' | 'response'): string[] | Promise<string[]> {
+    const { exchange, signal } = this.live;
+    const body = { bytes, headers, side, target: exchange.request.target, limit: MAX_BODY_BYTES };
+    if (bytes.length <= INLINE_BYTES && contentCodings(headers).length === 0) return bodyTexts(body);
+    const pool = this.services[bytes.length > SMALL_BYTES ? 'largeBodyWorkers' : 'workers'];
+    return pool.run((thread) => thread.call('bodyTexts', body), signal);
   }
 }

@@ -11,12 +11,14 @@ import { messageOf, UserError } from '../../../../src-shared/user-error.ts';
 import type { CaptureReader } from '../../../capture/store/capture-reader.ts';
 import { asBuffer } from '../../../wire/content/index.ts';
 import { reusableHeaders } from '../recorded-reply.ts';
+import { type AroundId, aroundId } from './message-id.ts';
 import { isEventStream } from './pace.ts';
 import { readTurns, type TimedMessage, type Turn } from './turns.ts';
 
 const LIMITS = { messages: 5000, megabytes: 16 };
 /** A shorter gap is the network's, and would only clutter the rule. */
 const MIN_DELAY_MS = 10;
+const MAX_COUNTED_ID = 12;
 
 const delayOf = ({ delayMs }: TimedMessage): { delayMs?: number } =>
   delayMs >= MIN_DELAY_MS ? { delayMs: Math.round(delayMs) } : {};
@@ -29,18 +31,46 @@ function contentOf({ type, data }: TimedMessage): DetailedMessage {
   return { close: isCloseCode(code) ? code : 1000, text: bytes.toString('utf8', 2) || undefined };
 }
 
-function messageFrom(message: TimedMessage): MockMessage {
+/** An id this long was made at random, as graphql-ws makes them, so the client will never send it again. */
+function randomId(message: Pick<TimedMessage, 'type' | 'data'> | undefined): AroundId | undefined {
+  const cut = message && aroundId(message);
+  return cut && cut.id.length > MAX_COUNTED_ID ? cut : undefined;
+}
+
+const escaped = (text: string): string => text.replaceAll('{{', '\\{{');
+
+/** With `template`, braces are escaped, and a reply that has the id `asked` takes that of the message which it answers. */
+function messageFrom(message: TimedMessage, template: boolean, asked?: string): MockMessage {
   const detailed = { ...contentOf(message), ...delayOf(message) };
-  return message.type === 'text' && !detailed.delayMs ? (detailed.text ?? '') : detailed;
+  if (message.type !== 'text') return detailed;
+  let { text = '' } = detailed;
+  const cut = asked === undefined ? undefined : aroundId(message);
+  if (cut && cut.id === asked) text = `${escaped(cut.before)}{{message.json.id}}${escaped(cut.after)}`;
+  else if (template) text = escaped(text);
+  return detailed.delayMs ? { ...detailed, text } : text;
+}
+
+/** Moves each reply that has a random id to the turn that first gave that id, where a template can fill it in. */
+function regrouped(turns: readonly Turn[]): Turn[] {
+  const askers = new Map<string | undefined, Turn>();
+  return turns.map(({ prompt, replies }) => {
+    const turn: Turn = { prompt, replies: [] };
+    const id = randomId(prompt)?.id;
+    if (id && !askers.has(id)) askers.set(id, turn);
+    for (const reply of replies) (askers.get(randomId(reply)?.id) ?? turn).replies.push(reply);
+    return turn;
+  });
 }
 
 /** Where the client said the same thing again, each reply but the last is used once. */
-function repliesFrom(turns: readonly Turn[]): MockReply[] {
-  const replies = turns.flatMap(({ prompt, replies }): MockReply[] => {
+function repliesFrom(turns: readonly Turn[], template: boolean): MockReply[] {
+  const replies = regrouped(turns).flatMap(({ prompt, replies }): MockReply[] => {
     if (!prompt) return [];
+    const cut = randomId(prompt);
+    const send = replies.map((reply) => messageFrom(reply, template, cut?.id));
+    if (cut) return [{ match: cut.after.length > cut.before.length ? cut.after : cut.before, send }];
     const binary = prompt.type === 'binary' || undefined;
-    const match = asBuffer(prompt.data).toString(binary ? 'base64' : 'utf8');
-    return [{ match, exact: true, binary, send: replies.map(messageFrom) }];
+    return [{ match: asBuffer(prompt.data).toString(binary ? 'base64' : 'utf8'), exact: true, binary, send }];
   });
   const last = new Map(replies.map((reply) => [reply.match, reply]));
   return replies.map((reply) => (last.get(reply.match) === reply ? reply : { ...reply, times: 1 }));
@@ -72,10 +102,12 @@ export function conversationOf(reader: CaptureReader, id: number): ActionOf<'moc
     return { type: 'mockEventStream', headers: reusableHeaders(headers), events: opening.map(eventFrom), keepOpen };
   }
   const protocol = headerValue(headers, 'sec-websocket-protocol');
+  const template = turns.some(({ prompt }) => randomId(prompt));
   return {
     type: 'mockWebSocket',
     protocol: protocol && readable(protocol),
-    greet: opening.map(messageFrom),
-    replies: repliesFrom(turns),
+    greet: opening.map((message) => messageFrom(message, template)),
+    replies: repliesFrom(turns, template),
+    template: template || undefined,
   };
 }

@@ -1,3 +1,4 @@
+import type { Message } from '../../../../src-shared/model/index.ts';
 import type { MessageMatch } from '../../../../src-shared/rules/index.ts';
 import { asBuffer } from '../../../wire/content/index.ts';
 import type { AppliedRule } from '../applied-rule.ts';
@@ -7,9 +8,15 @@ import { testMessage } from '../work/search-message.ts';
 /** A larger message is searched in a worker. */
 export const INLINE_MESSAGE_BYTES = 16 * 1024;
 
-export type MessageTest = (data: Uint8Array, applied: AppliedRule) => boolean | Promise<boolean>;
+/** Other readings of a message's bytes, which are worked out only if a test needs them. */
+export type Readings = () => Promise<Uint8Array[]>;
+type BytesTest = (data: Uint8Array, applied: AppliedRule) => boolean | Promise<boolean>;
+export type MessageTest = (data: Uint8Array, applied: AppliedRule, readings?: Readings) => Promise<boolean>;
 
-export function messageTest({ match, regex, exact, binary }: MessageMatch, workers: RuleWorkers): MessageTest {
+const OPENING = { messages: 8, bytes: 16 };
+const BACKSLASH = 0x5c;
+
+function bytesTest({ match, regex, exact, binary }: MessageMatch, workers: RuleWorkers): BytesTest {
   if (regex) {
     return (data, { live }) =>
       data.length <= INLINE_MESSAGE_BYTES
@@ -18,4 +25,49 @@ export function messageTest({ match, regex, exact, binary }: MessageMatch, worke
   }
   const wanted = Buffer.from(match, binary ? 'base64' : 'utf8');
   return (data) => (exact ? wanted.equals(data) : asBuffer(data).includes(wanted));
+}
+
+/** Tests a message as it was sent, and then as it decodes, unless the match is of exact text or of bytes. */
+export function messageTest(match: MessageMatch, workers: RuleWorkers): MessageTest {
+  const test = bytesTest(match, workers);
+  return async (data, applied, readings) => {
+    if (await test(data, applied)) return true;
+    if (match.exact || match.binary) return false;
+    for (const reading of (await readings?.()) ?? []) if (await test(reading, applied)) return true;
+    return false;
+  };
+}
+
+/** Decodes one WebSocket's messages in a worker, as the list's search does. It must be shown each of them in turn. */
+export class MessageDecoder {
+  readonly #opening: Message[] = [];
+  /** The conversation has no known protocol, so text without escapes has no other reading. */
+  #plain = false;
+
+  constructor(
+    private readonly applied: AppliedRule,
+    private readonly workers: RuleWorkers,
+  ) {}
+
+  readingsOf(message: Message): Readings {
+    if (message.from === 'client' && this.#opening.length < OPENING.messages)
+      this.#opening.push({ ...message, data: new Uint8Array(message.data.subarray(0, OPENING.bytes)) });
+    let readings: Promise<Uint8Array[]> | undefined;
+    return () => {
+      readings ??= this.#decode(message);
+      return readings;
+    };
+  }
+
+  async #decode(message: Message): Promise<Uint8Array[]> {
+    if (this.#plain && message.type === 'text' && !message.data.includes(BACKSLASH)) return [];
+    const { exchange, signal } = this.applied.live;
+    const { kind, request, response } = exchange;
+    // A copy, since posting a view would post all of the buffer behind it.
+    const copy = { ...message, data: new Uint8Array(message.data) };
+    const job = { handshake: { kind, request, response }, opening: this.#opening, message: copy };
+    const { texts, named } = await this.workers.run((thread) => thread.call('decodeMessage', job), signal);
+    this.#plain = !named;
+    return texts.map((text) => Buffer.from(text));
+  }
 }

@@ -2,10 +2,15 @@ import { once } from 'node:events';
 import { Agent } from 'node:http';
 import { createSecureServer } from 'node:http2';
 import { join } from 'node:path';
+import { encode } from '@msgpack/msgpack';
+import { buildSchema } from 'graphql/index.js';
+import { createClient } from 'graphql-ws';
+import { useServer } from 'graphql-ws/use/ws';
+import { generate } from 'mqtt-packet';
 import { Server } from 'socket.io';
 import { io } from 'socket.io-client';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { WebSocketServer } from 'ws';
+import { WebSocket, WebSocketServer } from 'ws';
 import { trusted } from '../../../../certs/index.ts';
 import { scratchFolder } from '../../../base/testing/core.ts';
 import { listening } from '../../../traffic/proxy/testing/origins.ts';
@@ -117,6 +122,28 @@ describe('rules on messages', () => {
     expect(messages.every(({ compressed }) => Boolean(compressed) === Boolean(perMessageDeflate))).toBe(true);
   });
 
+  test('pick messages by how they decode', async () => {
+    const proxy = await withRules([
+      rule('', { type: 'dropMessage', from: 'origin', match: 'café|"id":9007199254740993|^PUBLISH a/b', regex: true }),
+      mock({ replies: [{ match: '"id":7', send: 'seven' }] }),
+    ]);
+    const url = await socketOrigin(echo);
+    const packed = (id) => Buffer.from(encode({ id }, { useBigInt64: true }));
+    const publish = (topic) => generate({ cmd: 'publish', topic, payload: 'x' });
+    for (const [first, dropped, last] of [
+      ['plain', '{"a":"caf\\u00e9"}', 'end'],
+      [packed(9007199254740992n), packed(9007199254740993n), 'end'],
+      [generate({ cmd: 'connect', clientId: 'lamp' }), publish('a/b'), publish('a/c')],
+    ]) {
+      const socket = await openSocket(proxy, url);
+      for (const data of [first, dropped, last]) socket.send(data);
+      expect(await socket.take(2)).toEqual([first, last]);
+    }
+    const mocked = await openSocket(proxy, 'ws://nowhere.test/');
+    mocked.send(packed(7));
+    expect(await mocked.take()).toEqual(['seven']);
+  });
+
   test('delay a burst together, and keep its order', async () => {
     const proxy = await withRules([rule('', { type: 'delayMessage', from: 'origin', match: 'slow', ms: 300 })]);
     const socket = await openSocket(proxy, await socketOrigin(echo));
@@ -148,6 +175,24 @@ describe('rules on messages', () => {
     await expect.poll(() => call('breakpoints.list')).toHaveLength(1);
     socket.stream.resetAndDestroy();
     await expect.poll(() => call('breakpoints.list')).toMatchObject([{ gone: true }]);
+  });
+
+  test('pause a protobuf message, to edit it as JSON with its other fields kept', async () => {
+    const proxy = await withRules([rule('', { type: 'pauseMessage', from: 'client' })]);
+    const { call } = proxy.engine;
+    proxy.engine.attend();
+    const socket = await openSocket(proxy, await socketOrigin(echo));
+    const message = (name) => Buffer.from(`\n\x03${name}\x48${'\xff'.repeat(9)}\x01`, 'latin1');
+    socket.send(message('tea'));
+    await expect.poll(() => call('breakpoints.list')).toHaveLength(1);
+    const [{ id }] = await call('breakpoints.list');
+    const [{ draft }, { text }] = await Promise.all([
+      call('breakpoints.message', { id }),
+      call('breakpoints.protobuf', { id }),
+    ]);
+    const edited = { ...draft, protobuf: { on: true, text: text.replace('tea', 'rum') } };
+    await call('breakpoints.decide', { id, decision: { action: 'continue', message: edited } });
+    expect(await socket.take()).toEqual([message('rum')]);
   });
 
   test.each(['/real', '/mock'])('work over HTTP/2, at %s', async (path) => {
@@ -215,6 +260,36 @@ describe.each(['playback', 'a mock made from its row'])('a conversation comes ba
       return [...all, ...(await once(socket, 'close')).map(String)];
     });
     expect(heard).toEqual(['hello', '1', '2', Buffer.of(255), true, '4002', 'done']);
+  });
+
+  test('to a graphql-ws client, whose ids are new each time', async () => {
+    const origin = await httpOrigin();
+    async function* count({ to }) {
+      for (let n = 1; n <= to; n++) yield { count: `{{${n}}}` };
+    }
+    const schema = buildSchema('type Query { a: Int } type Subscription { count(to: Int): String }');
+    useServer({ schema, roots: { subscription: { count } } }, new WebSocketServer({ server: origin.server }));
+    const heard = await again(async (proxy) => {
+      const tunnel = await proxy.tunnel(`127.0.0.1:${origin.port}`);
+      class Tunnelled extends WebSocket {
+        constructor(url, protocol) {
+          super(url, protocol, { createConnection: () => tunnel.resume() });
+        }
+      }
+      const client = createClient({ url: `ws://127.0.0.1:${origin.port}`, webSocketImpl: Tunnelled, retryAttempts: 0 });
+      async function subscribe(to) {
+        const counts = [];
+        for await (const { data } of client.iterate({ query: `subscription To${to} { count(to: ${to}) }` }))
+          counts.push(data.count);
+        return counts;
+      }
+      const counts = await Promise.all([subscribe(1), subscribe(2)]);
+      await client.dispose();
+      await proxy.ended();
+      const { items } = await proxy.engine.call('details.messages', { id: 1, view: 'decoded', offset: 0, limit: 4 });
+      return [...counts, items.map(({ name }) => name).slice(0, 3), items[2].subject.split(' ')[1]];
+    });
+    expect(heard).toEqual([['{{1}}'], ['{{1}}', '{{2}}'], ['connection_init', 'connection_ack', 'subscribe'], 'To1']);
   });
 
   test('to a Socket.IO client', async () => {
