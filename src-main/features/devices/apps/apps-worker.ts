@@ -10,11 +10,10 @@ function find(pairs: PortPair[]): Owners {
 }
 
 const functions = {
-  owners(pairs: PortPair[]): { owners: Owners; tookMs: number } {
-    const began = performance.now();
+  owners(pairs: PortPair[]): Owners {
     const owners = find(pairs);
     recent = [...new Set([...owners.flatMap((owner) => owner?.pid ?? []), ...recent])].slice(0, 4);
-    return { owners, tookMs: performance.now() - began };
+    return owners;
   },
 };
 

@@ -52,6 +52,17 @@ describe.skipIf(lacks('Linux', process.platform === 'linux'))('on Linux', () => 
     await expect.poll(() => lastAfter('https://tapline.test/')).toMatchObject({ kind: 'handshake', ...named });
   });
 
+  test('every connection of a burst is named if it stays open, whether it is busy or not', async () => {
+    const { dial, recorded } = await testProxy({ identifyApps: true });
+    const request = 'GET http://tapline.test/hello HTTP/1.1\r\nHost: tapline.test\r\n\r\n';
+    const sockets = await Promise.all(Array.from({ length: 50 }, dial));
+    const named = async () => (await recorded()).filter(({ app }) => app).length;
+    for (const socket of sockets) socket.resume().write(request);
+    await expect.poll(named, { timeout: 20_000 }).toBe(50);
+    for (const socket of await Promise.all(Array.from({ length: 50 }, dial))) socket.resume().write(request.repeat(10));
+    await expect.poll(named, { timeout: 20_000 }).toBe(550);
+  });
+
   test.skipIf(curl.missing)('a rule that goes by the app sees it on a first request', async () => {
     const mock = { type: 'respond', body: 'for curl' };
     const { port } = await testProxy({ identifyApps: true, rules: writeRules([rule('app=curl', mock)]) });

@@ -20,12 +20,12 @@ const BURST = 30;
 const HOLD_MS = process.platform === 'linux' ? 100 : 0;
 /** How long a request may wait for its lookup where a rule goes by the app. */
 const RULE_WAIT_MS = 1000;
-/** In a burst, lookups rest for this many times as long as they took, so that they use about 0.5% of a core. */
-const REST = { factor: 200, maxMs: 3000 };
-/** In a burst, only connections that have lasted this long are looked up. The rest would be gone before the answer. */
-const LASTING_MS = 250;
-/** A connection with this many exchanges is looked up this soon even in a burst: they stay in memory until it is named. */
-const BUSY = { exchanges: 8, withinMs: 50 };
+/**
+ * In a burst a lookup is put off, so that one serves many connections and those that close first need none. It is put off
+ * less for a connection with `BUSY_EXCHANGES`, since they stay in memory until it is named.
+ */
+const DELAY_MS = { burst: 2000, busy: 50 };
+const BUSY_EXCHANGES = 8;
 const MAX_UNLABELLED = 1000;
 
 const goesByApp = ({ root }: Filter): boolean =>
@@ -39,8 +39,6 @@ interface Lookup {
   done?(): void;
 }
 
-const isBusy = ({ unlabelled }: Lookup): boolean => unlabelled.length >= BUSY.exchanges;
-
 /** Finds the process behind each connection from this computer, in a worker, and names it on its exchanges. */
 export class ClientApps {
   readonly #thread = new Thread<AppsFunctions>(workerPath, { resourceLimits: { maxYoungGenerationSizeMb: 2 } });
@@ -49,8 +47,8 @@ export class ClientApps {
   /** When the latest connections arrived, up to `BURST` of them. */
   readonly #arrivals: number[] = [];
   #running = false;
-  #rest: NodeJS.Timeout | undefined;
-  #restEnds = 0;
+  #timer: NodeJS.Timeout | undefined;
+  #dueAt = Infinity;
 
   constructor(private readonly enabled: boolean) {}
 
@@ -72,7 +70,7 @@ export class ClientApps {
         lookup.done = resolve;
       });
     }
-    if (!this.#running && !(burst && this.#rest)) void this.#lookUp();
+    this.#lookUpWithin(burst ? DELAY_MS.burst : 0);
   }
 
   /**
@@ -98,12 +96,11 @@ export class ClientApps {
     if (client?.record.app) live.exchange.app = client.record.app;
     const waiting = client && this.#pending.get(client)?.unlabelled;
     if (!waiting || waiting.length >= MAX_UNLABELLED) return;
-    if (waiting.push(live) === BUSY.exchanges && !this.#running && this.#restEnds > now() + BUSY.withinMs)
-      this.#restFor(BUSY.withinMs);
+    if (waiting.push(live) === BUSY_EXCHANGES) this.#lookUpWithin(DELAY_MS.busy);
   }
 
   close(): Promise<void> {
-    clearTimeout(this.#rest);
+    clearTimeout(this.#timer);
     this.#pending.clear();
     return this.#thread.terminate();
   }
@@ -124,23 +121,31 @@ export class ClientApps {
     return this.#arrivals.length === BURST && now() - (this.#arrivals[0] ?? 0) < 1000;
   }
 
+  /** Lookups run one at a time, and each takes every connection that is waiting. */
+  #lookUpWithin(ms: number): void {
+    if (now() + ms >= this.#dueAt) return;
+    this.#dueAt = now() + ms;
+    this.#startWhenDue();
+  }
+
+  #startWhenDue(): void {
+    clearTimeout(this.#timer);
+    if (this.#running || this.#dueAt === Infinity) return;
+    const left = this.#dueAt - now();
+    if (left > 0) this.#timer = setTimeout(() => void this.#lookUp(), left).unref();
+    else void this.#lookUp();
+  }
+
   async #lookUp(): Promise<void> {
-    clearTimeout(this.#rest);
-    this.#rest = undefined;
-    const burst = this.#inBurst;
-    const batch = [...this.#pending].filter(
-      ([{ began }, lookup]) => !burst || lookup.done || isBusy(lookup) || now() - began >= LASTING_MS,
-    );
-    if (batch.length === 0) {
-      if (this.#pending.size > 0) this.#restFor(LASTING_MS);
-      return;
-    }
+    this.#dueAt = Infinity;
+    const batch = [...this.#pending];
+    if (batch.length === 0) return;
     this.#running = true;
     const pairs = batch.map(([{ record }]) => ({
       client: record.remote?.port ?? 0,
       listener: record.local?.port ?? 0,
     }));
-    const { owners, tookMs } = await this.#thread.call('owners', pairs).catch(() => ({ owners: [], tookMs: Infinity }));
+    const owners = await this.#thread.call('owners', pairs).catch(() => []);
     this.#running = false;
     for (const [index, [client, { unlabelled, done }]] of batch.entries()) {
       this.#pending.delete(client);
@@ -148,15 +153,7 @@ export class ClientApps {
       if (owner) this.#name(client, owner, unlabelled);
       done?.();
     }
-    const left = [...this.#pending.values()];
-    const longest = left.some(isBusy) ? BUSY.withinMs : REST.maxMs;
-    this.#restFor(this.#inBurst && !left.some(({ done }) => done) ? Math.min(tookMs * REST.factor, longest) : 0);
-  }
-
-  #restFor(ms: number): void {
-    clearTimeout(this.#rest);
-    this.#restEnds = now() + ms;
-    this.#rest = setTimeout(() => void this.#lookUp(), ms).unref();
+    this.#startWhenDue();
   }
 
   #name(client: LiveConnection, owner: ClientProcess, exchanges: LiveExchange[]): void {
