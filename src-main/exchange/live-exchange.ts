@@ -80,6 +80,13 @@ export class LiveExchange {
       bodies: {},
       clientConnectionId: client?.record.id,
       parentId,
+      // These are set later. Named here, they give most exchanges one shape, which V8 reads and copies faster.
+      app: undefined,
+      stream: undefined,
+      originConnectionId: undefined,
+      reused: undefined,
+      response: undefined,
+      duration: undefined,
     };
     this.recording = recorder.begin(this.exchange);
     if (client) {
@@ -132,8 +139,10 @@ export class LiveExchange {
     body.observe({
       write: (bytes) => (this.encrypted ? this.#count(part, bytes.length) : recording.write(part, bytes)),
       end(trailers) {
-        if (trailers && part === 'request') exchange.requestTrailers = trailers;
-        if (trailers && part === 'response') exchange.responseTrailers = trailers;
+        if (!trailers) return;
+        if (part === 'request') exchange.requestTrailers = trailers;
+        if (part === 'response') exchange.responseTrailers = trailers;
+        recording.touch();
       },
     });
   }

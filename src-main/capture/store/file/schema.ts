@@ -6,6 +6,8 @@ import { toVersion2 } from './version-2.ts';
 /** "TAPL" */
 const APPLICATION_ID = 0x5441504c;
 
+export const PAGE_BYTES = 16 * 1024;
+
 const VERSION_1 = `
   CREATE TABLE capture.meta (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
   CREATE TABLE capture.exchanges (
@@ -59,7 +61,7 @@ export function versionOf(db: Sqlite, migrations = MIGRATIONS): number {
 export function migrate(db: Sqlite, migrations = MIGRATIONS): void {
   const version = versionOf(db, migrations);
   if (version === migrations.length) return;
-  if (version === 0) db.exec('PRAGMA capture.page_size = 16384');
+  if (version === 0) db.exec(`PRAGMA capture.page_size = ${PAGE_BYTES}`);
   db.transaction(() => {
     for (const step of migrations.slice(version)) step(db);
     db.exec(`PRAGMA capture.application_id = ${APPLICATION_ID}; PRAGMA capture.user_version = ${migrations.length}`);

@@ -27,37 +27,51 @@ export interface Piece {
   chunks: Uint8Array[];
 }
 
-export interface Unsent {
-  exchange: Exchange;
-  pieces: Piece[];
-  messages: Message[];
-}
+/** Gathers a batch. It holds no exchange, so one that has ended can be collected while its batch fills. */
+export class BatchBuilder {
+  private readonly exchanges: Batch['exchanges'] = [];
+  private readonly pieces: Batch['pieces'] = [];
+  private readonly messages: Batch['messages'] = [];
+  private readonly chunks: Uint8Array[] = [];
+  private readonly payloads: Uint8Array[] = [];
 
-/** Packs unsent changes. It empties each piece's `chunks`, so that the sockets' buffers can be freed. */
-export function makeBatch(unsent: readonly Unsent[], connections: Iterable<Connection>, bytes: number): Batch {
-  const data = Buffer.allocUnsafeSlow(bytes);
-  const batch: Batch = { exchanges: [], connections: [], pieces: [], messages: [], data: data.buffer as ArrayBuffer };
-  let at = 0;
-  for (const { exchange, pieces } of unsent) {
-    batch.exchanges.push(packExchange(exchange));
+  /** Gives the exchange's JSON. It empties each piece's `chunks`, so that only the batch holds the sockets' buffers. */
+  add(exchange: Exchange, pieces: readonly Piece[], messages: readonly Message[]): string {
+    const json = packExchange(exchange);
+    this.exchanges.push(json);
     for (const { part, start, length, chunks } of pieces) {
-      batch.pieces.push(exchange.id, BODY_PARTS.indexOf(part), start, length);
-      for (const chunk of chunks) {
-        data.set(chunk, at);
-        at += chunk.length;
-      }
+      this.pieces.push(exchange.id, BODY_PARTS.indexOf(part), start, length);
+      for (const chunk of chunks) this.chunks.push(chunk);
       chunks.length = 0;
     }
-  }
-  for (const { exchange, messages } of unsent) {
-    for (const { data: payload, ...facts } of messages) {
-      batch.messages.push([exchange.id, JSON.stringify(facts), payload.length]);
-      data.set(payload, at);
-      at += payload.length;
+    for (const { data, ...facts } of messages) {
+      this.messages.push([exchange.id, JSON.stringify(facts), data.length]);
+      this.payloads.push(data);
     }
+    return json;
   }
-  for (const connection of connections) batch.connections.push([connection.id, JSON.stringify(connection)]);
-  return batch;
+
+  finish(connections: Iterable<Connection>): Batch {
+    const { exchanges, pieces, messages } = this;
+    return {
+      exchanges,
+      connections: Array.from(connections, (connection) => [connection.id, JSON.stringify(connection)]),
+      pieces,
+      messages,
+      data: join(this.chunks.concat(this.payloads)),
+    };
+  }
+}
+
+/** Copies bytes into a buffer of their own, which can be moved to another thread. */
+function join(chunks: readonly Uint8Array[]): ArrayBuffer {
+  const data = Buffer.allocUnsafeSlow(chunks.reduce((sum, { length }) => sum + length, 0));
+  let at = 0;
+  for (const chunk of chunks) {
+    data.set(chunk, at);
+    at += chunk.length;
+  }
+  return data.buffer as ArrayBuffer;
 }
 
 const closedPort = new MessageChannel().port1;
@@ -82,12 +96,7 @@ export function withoutBody(batch: Batch, exchange: number, part: BodyPart, from
   }
   if (pieces.length === batch.pieces.length) return batch;
   kept.push(new Uint8Array(batch.data, at));
-  const data = Buffer.allocUnsafeSlow(kept.reduce((sum, { length }) => sum + length, 0));
-  at = 0;
-  for (const bytes of kept) {
-    data.set(bytes, at);
-    at += bytes.length;
-  }
+  const data = join(kept);
   freeBatch(batch);
-  return { ...batch, pieces, data: data.buffer as ArrayBuffer };
+  return { ...batch, pieces, data };
 }

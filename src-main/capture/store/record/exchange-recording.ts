@@ -8,7 +8,8 @@ import {
   type Message,
 } from '../../../../src-shared/model/index.ts';
 import type { Recording } from '../../../exchange/recorder.ts';
-import type { Piece, Unsent } from './batch.ts';
+import { restoreExchange } from '../file/packing.ts';
+import type { BatchBuilder, Piece } from './batch.ts';
 import type { OpenBody } from './body-backlog.ts';
 
 /** The part of `Queue` that an `ExchangeRecording` uses. */
@@ -17,6 +18,8 @@ export interface RecordingQueue {
   readonly open: boolean;
   readonly maxBodyBytes: number;
   add(entry: ExchangeRecording): void;
+  /** Says that a queued exchange has ended. */
+  countEnded(): void;
   use(connection: Connection): void;
   /** Asks for room in the next batch. */
   reserve(bytes: number, body?: OpenBody): boolean;
@@ -26,7 +29,20 @@ export interface RecordingQueue {
 }
 
 /** What a queued message costs beyond its payload, so that a flood of empty ones is bounded too. */
-export const MESSAGE_OVERHEAD = 200;
+const MESSAGE_OVERHEAD = 200;
+
+/** What a batch took of one exchange, kept in case the batch is not written. */
+export interface Taken {
+  id: number;
+  /** Whether it is the first to hold the exchange in its final state. An exchange may be written again after its end. */
+  ends: boolean;
+  pieces: Piece[];
+  messageCount: number;
+  json: string;
+  bodies: Exchange['bodies'];
+  /** Absent once only `json` and `bodies` are needed, since each exchange that stays alive slows every collection. */
+  recording?: ExchangeRecording;
+}
 
 /** One exchange being recorded. With no queue it only keeps the exchange's sizes and counts up to date. */
 export class ExchangeRecording implements Recording {
@@ -49,6 +65,7 @@ export class ExchangeRecording implements Recording {
   end(): void {
     this.ended = true;
     this.touch();
+    this.queue?.countEnded();
   }
 
   use(connection: Connection): void {
@@ -80,23 +97,41 @@ export class ExchangeRecording implements Recording {
     exchange.messageCount = (exchange.messageCount ?? 0) + 1;
   }
 
-  take(): Unsent {
-    const { exchange, pieces, messages } = this;
+  /** Moves what has changed into a batch. */
+  take(batch: BatchBuilder): Taken {
+    const { exchange, pieces, messages, ended } = this;
+    const ends = ended && !this.endTaken;
+    this.endTaken = ended;
+    this.forget();
+    const json = batch.add(exchange, pieces, messages);
+    const recording = ended && messages.length === 0 ? undefined : this;
+    return { id: exchange.id, ends, pieces, messageCount: messages.length, json, bodies: exchange.bodies, recording };
+  }
+
+  /** Drops what has not been taken. */
+  forget(): void {
     this.queued = false;
     this.pieces = [];
     this.messages = [];
-    return { exchange, pieces, messages };
   }
 
-  /** The exchange's id the first time, and then nothing, since an exchange may be written again after its end. */
-  takeEnd(): number[] {
-    const ids = this.endTaken ? [] : [this.exchange.id];
-    this.endTaken = true;
-    return ids;
+  /** The recording of what `take` gave and never reached the file, with its losses marked. */
+  static afterLoss(taken: Taken, queue: RecordingQueue): ExchangeRecording | undefined {
+    const recording = taken.recording ?? ExchangeRecording.restore(taken, queue);
+    recording?.lose(taken);
+    return recording;
   }
 
-  /** Says that what `take` gave never reached the file. */
-  lose({ pieces, messages }: Unsent): void {
+  private static restore({ json, bodies }: Taken, queue: RecordingQueue): ExchangeRecording | undefined {
+    const exchange = restoreExchange(JSON.parse(json));
+    if (!exchange) return undefined;
+    const recording = new ExchangeRecording({ ...exchange, bodies }, queue);
+    recording.ended = recording.endTaken = true;
+    return recording;
+  }
+
+  private lose({ ends, pieces, messageCount }: Taken): void {
+    if (ends) this.endTaken = false;
     for (const { part, start } of pieces) {
       const info = this.exchange.bodies[part];
       if (!info) continue;
@@ -104,9 +139,9 @@ export class ExchangeRecording implements Recording {
       info.stored = Math.min(info.stored, start);
       info.missing = 'dropped';
     }
-    if (messages.length === 0) return;
-    this.exchange.messageCount = (this.exchange.messageCount ?? 0) - messages.length;
-    this.loseMessages(messages.length);
+    if (messageCount === 0) return;
+    this.exchange.messageCount = (this.exchange.messageCount ?? 0) - messageCount;
+    this.loseMessages(messageCount);
   }
 
   private store(part: BodyPart, info: BodyInfo, bytes: Uint8Array): void {

@@ -4,6 +4,7 @@ import { damaged } from '../file/errors.ts';
 import { createPrivately } from '../file/lock.ts';
 import { emptyTrash, getMeta, isSmall, markInterrupted, setMeta } from '../file/maintenance.ts';
 import { restoreExchange } from '../file/packing.ts';
+import { PAGE_BYTES } from '../file/schema.ts';
 import { BUSY_MS } from '../file/sqlite.ts';
 import { type FirstPieces, Tables } from '../file/tables.ts';
 import type { Batch } from './batch.ts';
@@ -17,7 +18,9 @@ export interface Contents {
 }
 
 /** How long a commit stays in the write-ahead log alone, where a copy of the file by itself would lack it. */
-const CHECKPOINT_MS = 2000;
+export const CHECKPOINT_MS = 2000;
+/** The log may grow to this before that, so that copying it does not compete with the download that fills it. */
+const LOG_BYTES = 48 * 1024 * 1024;
 
 /** The capture being recorded. A commit survives the process being killed, and a power cut loses only the newest ones. */
 export class LiveFile extends EditableFile {
@@ -96,7 +99,9 @@ export class LiveFile extends EditableFile {
     db.exec(`
       PRAGMA capture.journal_mode = WAL;
       PRAGMA capture.synchronous = NORMAL;
-      PRAGMA capture.journal_size_limit = ${32 * 1024 * 1024}`);
+      PRAGMA capture.journal_size_limit = ${LOG_BYTES};
+      PRAGMA wal_autocheckpoint = ${LOG_BYTES / PAGE_BYTES};
+      PRAGMA temp_store = MEMORY`);
     markInterrupted(db);
     setMeta(db, 'unfinished', '1');
   }

@@ -1,5 +1,7 @@
+import { setImmediate } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { UserError } from '../../../../src-shared/user-error.ts';
+import { restoreExchange } from '../file/packing.ts';
 import { START, sampleExchange } from '../testing/samples.ts';
 import { Queue } from './queue.ts';
 
@@ -107,4 +109,62 @@ test('of twelve equal downloads, as many stay whole as memory holds, and the res
   const bodies = downloads.map(({ exchange }) => exchange.bodies.response);
   expect(bodies.filter(({ missing }) => !missing)).toHaveLength(4);
   expect(bodies.map(({ stored }) => stored)).toEqual(downloads.map(({ exchange }) => files.get(exchange.id)));
+});
+
+test('exchanges that ended during a full disk are written again, and announced as ended once', async () => {
+  let full = true;
+  const stored = new Map();
+  const ended = [];
+  const queue = new Queue({
+    maxBodyBytes: MB,
+    async write(batch) {
+      if (full) throw new UserError('Cannot write a: the disk is full.', 'disk-full');
+      for (const exchange of batch.exchanges.map((json) => restoreExchange(JSON.parse(json))))
+        stored.set(exchange.id, exchange);
+    },
+    written: (_ids, ends) => ended.push(...ends),
+    problemChanged() {},
+  });
+  onTestFinished(() => queue.end());
+  const exchanges = Array.from({ length: 40 }, (_, index) => sampleExchange(index + 1));
+  const recordings = exchanges.map((exchange) => queue.begin(exchange));
+  for (const recording of recordings) {
+    recording.write('response', Buffer.from('lost'));
+    recording.end();
+  }
+  await setImmediate();
+  await queue.flush();
+  await queue.flush();
+  full = false;
+  await queue.flush();
+  const lost = { size: 4, stored: 0, missing: 'dropped' };
+  expect([...stored.values()]).toEqual(exchanges.map((exchange) => ({ ...exchange, bodies: { response: lost } })));
+  expect(queue.problem).toMatch(/Not recorded in full: 40 bodies or messages/);
+
+  exchanges[0].app = 'curl';
+  recordings[0].touch();
+  await queue.flush();
+  expect(stored.get(1)).toMatchObject({ app: 'curl', bodies: { response: lost } });
+  expect(ended).toEqual(exchanges.map(({ id }) => id));
+});
+
+test('a change to an exchange that is already in the batch is written too, and the exchange is announced once', async () => {
+  const comments = [];
+  const announced = [];
+  const queue = new Queue({
+    maxBodyBytes: MB,
+    write: async (batch) => void comments.push(...batch.exchanges.map((json) => JSON.parse(json).comment)),
+    written: (ids, ends) => announced.push([ids.length, ends.length]),
+    problemChanged() {},
+  });
+  onTestFinished(() => queue.end());
+  const exchanges = Array.from({ length: 20 }, (_, index) => sampleExchange(index + 1));
+  const recordings = exchanges.map((exchange) => queue.begin(exchange));
+  for (const recording of recordings) recording.end();
+  await setImmediate();
+  exchanges[0].comment = 'late';
+  recordings[0].touch();
+  await queue.flush();
+  expect(comments.at(-1)).toBe('late');
+  expect(announced).toEqual([[20, 20]]);
 });

@@ -1,8 +1,8 @@
 import type { BodyPart, Connection, Exchange } from '../../../../src-shared/model/index.ts';
 import { codeOf, messageOf } from '../../../../src-shared/user-error.ts';
-import { type Batch, makeBatch, type Unsent } from './batch.ts';
+import { type Batch, BatchBuilder } from './batch.ts';
 import { BodyBacklog, type OpenBody } from './body-backlog.ts';
-import { ExchangeRecording, MESSAGE_OVERHEAD, type RecordingQueue } from './exchange-recording.ts';
+import { ExchangeRecording, type RecordingQueue, type Taken } from './exchange-recording.ts';
 import { type Posted, WaitingBatches } from './waiting-batches.ts';
 
 const MB = 1024 * 1024;
@@ -10,6 +10,10 @@ const BATCH_MS = 50;
 const RETRY_MS = 1000;
 /** A batch leaves early at this size, so that the writer works on a download while it arrives. */
 const BATCH_BYTES = MB;
+/** And with this many exchanges, so that it is gone before V8 would move it to its old generation. */
+const BATCH_EXCHANGES = 256;
+/** Once this many exchanges have ended they go into the batch, while they are still in the processor's cache. */
+const TAKE_ENDED = 16;
 /** Past these, whole exchanges pass without being recorded. */
 const MAX_HEAD_BACKLOG = 24 * MB;
 const MAX_WAITING = 10_000;
@@ -29,6 +33,9 @@ export interface QueueHost {
 export class Queue implements RecordingQueue {
   open = true;
   private entries: ExchangeRecording[] = [];
+  private endedCount = 0;
+  private builder = new BatchBuilder();
+  private taken: Taken[] = [];
   private connections = new Set<Connection>();
   private readonly used = new WeakSet<Connection>();
   private reserved = 0;
@@ -66,7 +73,8 @@ export class Queue implements RecordingQueue {
   }
 
   begin(exchange: Exchange): ExchangeRecording {
-    if (this.headBacklog > MAX_HEAD_BACKLOG || (this.failing && this.entries.length >= MAX_WAITING)) {
+    const waiting = this.entries.length + this.taken.length;
+    if (this.headBacklog > MAX_HEAD_BACKLOG || (this.failing && waiting >= MAX_WAITING)) {
       this.lost.exchanges++;
       this.host.problemChanged();
       return new ExchangeRecording(exchange);
@@ -81,6 +89,10 @@ export class Queue implements RecordingQueue {
     entry.queued = true;
     this.entries.push(entry);
     this.schedule();
+  }
+
+  countEnded(): void {
+    if (++this.endedCount === TAKE_ENDED) setImmediate(() => this.takeEnded());
   }
 
   use(connection: Connection): void {
@@ -128,8 +140,10 @@ export class Queue implements RecordingQueue {
     // What the writer is asked next, such as to clear the capture, must come after these.
     this.batches.release(Infinity);
     clearTimeout(this.timer);
-    for (const entry of this.entries) entry.take();
+    for (const entry of this.entries) entry.forget();
     this.entries = [];
+    this.builder = new BatchBuilder();
+    this.taken = [];
     this.connections.clear();
   }
 
@@ -137,35 +151,53 @@ export class Queue implements RecordingQueue {
     this.timer ??= setTimeout(() => this.send(), this.failing ? RETRY_MS : BATCH_MS);
   }
 
-  private send(): void {
-    clearTimeout(this.timer);
-    const { entries, connections, reserved } = this;
-    this.timer = undefined;
-    this.hurried = false;
-    if (entries.length === 0 && connections.size === 0) return;
+  private takeEnded(): void {
+    const { entries } = this;
     this.entries = [];
-    this.connections = new Set();
-    this.reserved = 0;
-    this.lastWrite = this.write(entries, connections, reserved);
+    this.endedCount = 0;
+    for (const entry of entries) {
+      if (entry.ended) this.take(entry);
+      else this.entries.push(entry);
+    }
+    if (this.taken.length >= BATCH_EXCHANGES && !this.failing) this.send();
   }
 
-  private async write(entries: ExchangeRecording[], connections: Set<Connection>, reserved: number): Promise<void> {
-    const unsent = entries.map((entry) => entry.take());
-    const ending = entries.filter(({ ended }) => ended);
+  private take(entry: ExchangeRecording): void {
+    try {
+      this.taken.push(entry.take(this.builder));
+    } catch (error) {
+      this.cause = messageOf(error);
+      this.lost.exchanges++;
+      this.host.problemChanged();
+    }
+  }
+
+  private send(): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    this.hurried = false;
+    for (const entry of this.entries.splice(0)) this.take(entry);
+    const { taken, connections, reserved } = this;
+    if (taken.length === 0 && connections.size === 0) return;
+    this.taken = [];
+    this.connections = new Set();
+    this.reserved = 0;
+    this.lastWrite = this.write(taken, connections, reserved);
+  }
+
+  private async write(taken: Taken[], connections: Set<Connection>, reserved: number): Promise<void> {
     let heads = 0;
     let posted: Posted | undefined;
     try {
-      const overhead = MESSAGE_OVERHEAD * unsent.reduce((sum, { messages }) => sum + messages.length, 0);
-      ({ posted, heads } = this.dispatch(makeBatch(unsent, connections, reserved - overhead)));
+      ({ posted, heads } = this.dispatch(connections));
       this.headBacklog += heads;
       await posted.written;
       if (this.failing) this.host.problemChanged();
       this.failing = false;
-      const ids = unsent.map(({ exchange }) => exchange.id);
-      const ended = ending.flatMap((entry) => entry.takeEnd());
-      if (this.open && ids.length > 0) this.host.written(ids, ended);
+      const ended = taken.filter(({ ends }) => ends).map(({ id }) => id);
+      if (this.open && taken.length > 0) this.host.written([...new Set(taken.map(({ id }) => id))], ended);
     } catch (error) {
-      if (this.open) this.recover(error, entries, unsent, connections);
+      if (this.open) this.recover(error, taken, connections);
     } finally {
       this.bodyBacklog.remove(reserved - (posted?.dropped ?? 0));
       this.headBacklog -= heads;
@@ -173,7 +205,10 @@ export class Queue implements RecordingQueue {
   }
 
   /** Apart from `write`, so that nothing holds the batch while the writer works. */
-  private dispatch(batch: Batch): { posted: Posted; heads: number } {
+  private dispatch(connections: Set<Connection>): { posted: Posted; heads: number } {
+    const { builder } = this;
+    this.builder = new BatchBuilder();
+    const batch = builder.finish(connections);
     let size = 0;
     for (const json of batch.exchanges) size += json.length;
     for (const [, json] of batch.connections) size += json.length;
@@ -181,16 +216,15 @@ export class Queue implements RecordingQueue {
   }
 
   /** The bodies of a failed batch are gone. Its heads are still at hand, and are tried again. */
-  private recover(error: unknown, entries: ExchangeRecording[], unsent: Unsent[], connections: Set<Connection>): void {
+  private recover(error: unknown, taken: Taken[], connections: Set<Connection>): void {
     this.cause = messageOf(error);
     this.failing = TRANSIENT.has(codeOf(error) ?? '');
-    entries.forEach((entry, index) => {
-      const lost = unsent[index];
-      if (lost) entry.lose(lost);
-      if (this.failing) entry.touch();
-    });
+    for (const lost of taken) {
+      const entry = ExchangeRecording.afterLoss(lost, this);
+      if (this.failing) entry?.touch();
+    }
     if (this.failing) for (const connection of connections) this.touchConnection(connection);
-    else this.lost.exchanges += entries.length;
+    else this.lost.exchanges += taken.length;
     this.host.problemChanged();
   }
 }
