@@ -19,8 +19,11 @@ export function headerValues(headers: readonly Header[], name: string): string[]
 /** The members of a comma-separated field such as `Connection`, in lower case, across its repeats. */
 export function headerTokens(headers: readonly Header[], name: string): string[] {
   const tokens: string[] = [];
-  for (const value of headerValues(headers, name)) {
-    for (const part of value.split(',')) {
+  for (const header of headers) {
+    if (!isNamed(header, name)) continue;
+    const value = header[1];
+    // `split` is slow even where there is nothing to split, and this runs several times for each request.
+    for (const part of value.includes(',') ? value.split(',') : [value]) {
       const token = part.trim().toLowerCase();
       if (token) tokens.push(token);
     }
@@ -30,7 +33,9 @@ export function headerTokens(headers: readonly Header[], name: string): string[]
 
 /** `Content-Type` in lower case and without its parameters, or empty. */
 export function mediaType(headers: readonly Header[]): string {
-  return (headerValue(headers, 'content-type')?.split(';', 1)[0] ?? '').trim().toLowerCase();
+  const value = headerValue(headers, 'content-type') ?? '';
+  const end = value.indexOf(';');
+  return (end < 0 ? value : value.slice(0, end)).trim().toLowerCase();
 }
 
 export function withoutHeaders(headers: readonly Header[], ...names: string[]): Header[] {

@@ -100,39 +100,27 @@ export class OriginPool implements Origins {
     }
   }
 
-  async #attempt(request: Request, again = false): Promise<Response> {
+  /** It is not `async`, since the usual request has a connection ready and need not wait for microtasks. It may throw. */
+  #attempt(request: Request, again = false, queuedAt?: number): Promise<Response> {
     const { destination, live } = request;
+    if (live.aborted || this.#closed) throw live.aborted ?? interrupted();
     const { kind, options } = connectionKindOf(request, this.options, this.options.cleartextHttp2);
-    const http2 = kind === 'cleartext-http2';
-    const shareable = http2 || (destination.scheme === 'https' && options.alpn.includes('h2'));
-    let queuedAt: number | undefined;
-
-    for (;;) {
-      if (live.aborted || this.#closed) throw live.aborted ?? interrupted();
-      const hostPool = this.#hostPool(destination, kind);
-      let slot = this.#pick(hostPool, again);
-      if (!slot) {
-        const mayShare = shareable && !hostPool.http1 && [...hostPool.slots].some(({ dial }) => dial.pending);
-        if (mayShare || hostPool.slots.size >= (this.options.maxPerHost ?? Number.POSITIVE_INFINITY)) {
-          queuedAt ??= now();
-          live.phase = 'queued';
-          await new Promise<void>((wake) => {
-            hostPool.waiting.push(wake);
-            live.onAbort(() => wake());
-          });
-          continue;
-        }
-        const dial = new Dial(this.dialer, destination, options);
-        slot = this.#add(
-          hostPool,
-          destination.scheme === 'https' ? dial.secure(destination, options) : dial,
-          http2,
-          true,
-        );
-      }
-      if (queuedAt !== undefined) live.span('queued', queuedAt, now());
-      return this.#use(hostPool, slot, request);
+    const hostPool = this.#hostPool(destination, kind);
+    let slot = this.#pick(hostPool, again);
+    if (!slot) {
+      const http2 = kind === 'cleartext-http2';
+      const secure = destination.scheme === 'https';
+      const shareable = http2 || (secure && options.alpn.includes('h2'));
+      const mayShare = shareable && !hostPool.http1 && [...hostPool.slots].some(({ dial }) => dial.pending);
+      if (mayShare || hostPool.slots.size >= (this.options.maxPerHost ?? Number.POSITIVE_INFINITY))
+        return this.#queue(hostPool, request, again, queuedAt);
+      const dial = new Dial(this.dialer, destination, options);
+      slot = this.#add(hostPool, secure ? dial.secure(destination, options) : dial, http2, true);
     }
+    if (queuedAt !== undefined) live.span('queued', queuedAt, now());
+    slot.claimed = true;
+    clearTimeout(slot.idleTimer);
+    return slot.dial.pending ? this.#awaitDial(hostPool, slot, request) : this.#use(hostPool, slot, request, true);
   }
 
   /** A connection that can take a request, or an early dial that nothing has claimed. */
@@ -150,25 +138,37 @@ export class OriginPool implements Origins {
     return undefined;
   }
 
-  async #use(hostPool: HostPool, slot: Slot, request: Request): Promise<Response> {
+  /** Tries again once a connection is free, or is known to be one that can be shared. */
+  async #queue(hostPool: HostPool, request: Request, again: boolean, queuedAt = now()): Promise<Response> {
+    const { live } = request;
+    live.phase = 'queued';
+    await new Promise<void>((wake) => {
+      hostPool.waiting.push(wake);
+      live.onAbort(() => wake());
+    });
+    return this.#attempt(request, again, queuedAt);
+  }
+
+  async #awaitDial(hostPool: HostPool, slot: Slot, request: Request): Promise<Response> {
+    const { dial } = slot;
+    const { live } = request;
+    live.dialling = dial.connection;
+    live.onAbort((error) => dial.pending && dial.connection.destroy(error.side));
+    await dial.settled;
+    live.dialling = undefined;
+    return this.#use(hostPool, slot, request, false);
+  }
+
+  #use(hostPool: HostPool, slot: Slot, request: Request, waited: boolean): Promise<Response> {
     const { dial } = slot;
     const { connection } = dial;
     const { live } = request;
-    const waited = !dial.pending;
-    slot.claimed = true;
-    clearTimeout(slot.idleTimer);
-    if (dial.pending) {
-      live.dialling = connection;
-      live.onAbort((error) => dial.pending && connection.destroy(error.side));
-      await dial.settled;
-      live.dialling = undefined;
-    }
     live.takeOrigin(connection);
     if (dial.error) {
       this.#drop(hostPool, slot);
       throw dial.error;
     }
-    if (live.exchange.kind === 'tunnel') return handOver(connection, request);
+    if (live.exchange.kind === 'tunnel') return Promise.resolve(handOver(connection, request));
     return this.#originOf(hostPool, slot).send(request, waited);
   }
 
