@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium } from '@playwright/test';
 import { testCa } from '../certs/index.ts';
 import { findBrowser } from '../scripts/find-browser.mjs';
+import { CHECKPOINT_MS } from '../src-main/capture/store/record/live-file.ts';
 import { CONCURRENCY, Load, rate } from './relay/load.ts';
 import { startNginx } from './relay/nginx.ts';
 import { cpuTime, peakMemory, scratch } from './relay/processes.ts';
@@ -61,6 +62,8 @@ interface Party {
   load: Load;
   pid?: number;
   peer?: boolean;
+  /** It writes a capture, whose log is copied a while later. That must not fall in another party's turn. */
+  records?: boolean;
 }
 
 interface Result {
@@ -76,7 +79,7 @@ async function measureRound(party: Party, measure: Measure, warmUp: boolean): Pr
   try {
     const speed = await measure(load, warmUp);
     // What a proxy does after its last reply, such as storing it, counts too.
-    await sleep(200);
+    await sleep(party.records ? CHECKPOINT_MS + 400 : 200);
     return { speed, cpu: ((used() - before.cpu) * 1000) / (load.sent - before.sent) };
   } catch (error) {
     // Mockttp now and then takes a reused port number for a loop.
@@ -165,7 +168,12 @@ export async function run(): Promise<void> {
   const proxies = [tapline, ...(desktop ? [desktop] : []), ...peers, await startCopyRelay()];
   const parties: Party[] = [
     { load: new Load({ ca: testCa().cert }, nginx.port) },
-    ...proxies.map((proxy) => ({ load: new Load(proxy, nginx.port), pid: proxy.pid, peer: peers.includes(proxy) })),
+    ...proxies.map((proxy) => ({
+      load: new Load(proxy, nginx.port),
+      pid: proxy.pid,
+      peer: peers.includes(proxy),
+      records: proxy === tapline || proxy === desktop,
+    })),
   ];
   const loads = parties.map(({ load }) => load);
   const [, ours, second] = loads as [Load, Load, Load];

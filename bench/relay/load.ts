@@ -3,7 +3,11 @@ import { type ClientHttp2Session, connect as connectHttp2 } from 'node:http2';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connect as connectTls, createSecureContext, type SecureContext, type TLSSocket } from 'node:tls';
+import { countPassingBytes, tuneHeap } from '../../src-main/base/heap.ts';
 import { FILES } from './nginx.ts';
+
+// Or collecting the load's own buffers would take longer than any proxy does to pass a download.
+tuneHeap();
 
 export const CONCURRENCY = 32;
 /** Chromium's windows for a stream and for the connection. With the default 64 KB, a download would time only round trips. */
@@ -110,6 +114,7 @@ export class Load {
     const stream = session.request({ ':path': `/${file}`, 'user-agent': 'bench', accept: '*/*' });
     stream.on('data', (bytes: Buffer) => {
       size += bytes.length;
+      countPassingBytes(bytes.length);
     });
     await new Promise((done, fail) => stream.on('end', done).on('error', fail));
     if (size !== FILES[file]) throw new Error(`A reply had ${size} bytes.`);
@@ -144,7 +149,10 @@ export class Load {
           const end = head.indexOf('\r\n\r\n');
           if (end >= 0 && !head.startsWith('HTTP/1.1 200')) fail(new Error(`A request was answered with ${head}`));
           if (end >= 0) due = FILES[file] - (head.length - end - 4);
-        } else due -= bytes.length;
+        } else {
+          due -= bytes.length;
+          countPassingBytes(bytes.length);
+        }
         if (due !== 0) return;
         this.sent++;
         socket.off('data', onData).off('close', onClose);

@@ -1,4 +1,5 @@
 import type { ByteString, Header } from '../../src-shared/model/index.ts';
+import { countPassingBytes } from '../base/heap.ts';
 import type { ChunkStart } from '../wire/http1/chunked.ts';
 import type { ExchangeError } from './exchange-error.ts';
 
@@ -88,6 +89,7 @@ export class Body {
   /** Answers false when the producer should wait for its `resume`. */
   write(bytes: Buffer, opens?: ChunkStart): boolean {
     if (this.#outcome || bytes.length === 0) return true;
+    countPassingBytes(bytes.length);
     for (const observer of this.#observers) observer.write(bytes);
     // An observer may have cancelled it.
     if (this.#outcome) return true;

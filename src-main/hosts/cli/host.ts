@@ -1,6 +1,6 @@
-import { setFlagsFromString } from 'node:v8';
 import { messageOf, UserError } from '../../../src-shared/user-error.ts';
 import type { EngineOptions } from '../../base/core/options.ts';
+import { tuneHeap } from '../../base/heap.ts';
 import { type Engine, startEngine } from '../../engine/engine.ts';
 import { announceRunning } from '../library/remote/running.ts';
 import { type ApiServer, startApiServer } from '../server/server.ts';
@@ -72,8 +72,7 @@ export async function startHost(
   { interactive, brief = false, secrets, command = [process.execPath, ...process.argv.slice(1, 2)] }: HostOptions = {},
 ): Promise<Host> {
   outliveReader();
-  // After a burst in which exchanges wait, V8 would put all later ones in its old generation, which doubles memory.
-  setFlagsFromString('--no-allocation-site-pretenuring');
+  tuneHeap();
   const engine = await startEngine({ ...engineOptionsOf(flags), secrets, command });
   let server: ApiServer | undefined;
   let withdraw: (() => void) | undefined;
