@@ -1,6 +1,13 @@
 import { MessageSquareText } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { type Exchange, type Failure, PHASE_LABELS, type Side } from '../../src-shared/model/index.ts';
+import {
+  type Exchange,
+  type Failure,
+  mediaType,
+  PHASE_LABELS,
+  type Side,
+  wasStopped,
+} from '../../src-shared/model/index.ts';
 import { formatCount } from '../../src-shared/quantities.ts';
 import { gather } from '../app/registry.ts';
 import { Banner } from '../ui/index.ts';
@@ -12,6 +19,8 @@ const CAUSED_BY: Record<Side, string> = { client: 'Client side', origin: 'Origin
 function FailureNotice({ exchange, failure }: { exchange: Exchange; failure: Failure }): ReactNode {
   const { repeats = 1 } = exchange;
   const { message, hint, side, phase, code } = failure;
+  const isEventStream = mediaType(exchange.response?.headers ?? []) === 'text/event-stream';
+  if (wasStopped(failure, isEventStream)) return <Banner tone="neutral">{message}</Banner>;
   const facts = [
     CAUSED_BY[side],
     phase && `during ${PHASE_LABELS[phase]}`,

@@ -1,10 +1,10 @@
 import type { ReactNode } from 'react';
-import { type Exchange, readable } from '../../src-shared/model/index.ts';
+import { type Exchange, readable, wasStopped } from '../../src-shared/model/index.ts';
 import { Badge, Spinner, toneOfStatus } from '../ui/index.ts';
 import styles from './details.module.css';
 
 /** A badge with the exchange's status code, or its state if it has none. */
-export function Outcome({ exchange: { response, state, kind } }: { exchange: Exchange }): ReactNode {
+export function Outcome({ exchange: { response, state, kind, failure } }: { exchange: Exchange }): ReactNode {
   if (response) {
     return (
       <Badge tone={toneOfStatus(response.status)}>
@@ -12,6 +12,7 @@ export function Outcome({ exchange: { response, state, kind } }: { exchange: Exc
       </Badge>
     );
   }
+  if (wasStopped(failure, false)) return <Badge>Stopped</Badge>;
   if (state === 'failed') return <Badge tone="danger">Failed</Badge>;
   if (state === 'interrupted') return <Badge tone="warning">Interrupted</Badge>;
   if (state === 'done' || kind === 'tunnel') return <Badge>{kind === 'tunnel' ? 'Tunnel' : 'No response'}</Badge>;

@@ -111,7 +111,9 @@ export async function createComposer({ core, captures, client }: Parts): Promise
             await captures.flush();
             if (!('draft' in subject)) return;
             if (subject.draft.reference) await rememberResponse(subject.draft, id);
-            change((all) => all.remember(subject.draft, failure ? undefined : response?.status));
+            change((all) =>
+              all.remember(subject.draft, failure && failure.code !== 'cancelled' ? undefined : response?.status),
+            );
           },
         ),
       'composer.sendings': () => [...runs.sendings.values()],

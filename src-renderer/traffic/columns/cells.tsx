@@ -1,6 +1,7 @@
 import { CircleAlert, Lock, MessageSquare, Pin } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Row } from '../../../src-shared/api/traffic.ts';
+import { wasStopped } from '../../../src-shared/model/index.ts';
 import { formatCount } from '../../../src-shared/quantities.ts';
 import { Badge, type Tone, toneOfStatus } from '../../ui/index.ts';
 import styles from './cells.module.css';
@@ -8,7 +9,15 @@ import styles from './cells.module.css';
 /** Shortens text for a cell, since a `data:` URL or a header can run to megabytes. */
 export const oneLine = (text: string): string => (text.length > 500 ? `${text.slice(0, 500)}…` : text);
 
-function outcomeOf({ status, state, kind, reportedError }: Row): [text: string, tone: Tone] {
+/** What went wrong in an exchange. Being stopped does not count. */
+const errorOf = ({ failure, type, reportedError }: Row): string | undefined =>
+  (wasStopped(failure, type === 'sse') ? undefined : failure?.message) ?? reportedError;
+
+function outcomeOf({ status, state, kind, type, failure, reportedError }: Row): [text: string, tone: Tone] {
+  if (wasStopped(failure, type === 'sse') && !reportedError)
+    return status === undefined
+      ? ['Stopped', 'neutral']
+      : [String(status), status < 400 ? 'neutral' : toneOfStatus(status)];
   if (state === 'failed') return [kind === 'http' && status ? String(status) : 'Failed', 'danger'];
   if (kind === 'tunnel') return ['Tunnel', 'neutral'];
   if (status !== undefined) return [String(status), reportedError ? 'danger' : toneOfStatus(status)];
@@ -24,7 +33,7 @@ export function StatusCell({ row }: { row: Row }): ReactNode {
     (row.state === 'interrupted' ? 'Recording stopped before it ended.' : undefined);
   return (
     <span className={styles.status} data-tone={tone} data-state={row.state} title={title}>
-      {row.state === 'failed' || row.reportedError ? (
+      {errorOf(row) || (row.state === 'failed' && !row.failure) ? (
         <CircleAlert aria-hidden />
       ) : row.kind === 'tunnel' && !row.messageCount ? (
         <Lock aria-hidden />
@@ -43,8 +52,13 @@ export function PathCell({ row }: { row: Row }): ReactNode {
   const mark = path.includes('?') ? path.indexOf('?') : path.length;
   const source = SOURCE_BADGES[row.source];
   const messages = row.messageCount ? formatCount(row.messageCount, row.type === 'sse' ? 'event' : 'message') : '';
-  const error = row.failure?.message ?? row.reportedError;
-  const aside = row.comment || error || messages || (row.kind === 'tunnel' ? 'Passed without being read' : '');
+  const error = errorOf(row);
+  const aside =
+    row.comment ||
+    error ||
+    (row.failure && 'Stopped') ||
+    messages ||
+    (row.kind === 'tunnel' ? 'Passed without being read' : '');
   return (
     <span className={styles.path}>
       {row.pinned && <Pin role="img" aria-label="Pinned" className={styles.pin} />}

@@ -1,12 +1,12 @@
 import type { Row } from '../../../src-shared/api/traffic.ts';
-import { PHASES } from '../../../src-shared/model/index.ts';
+import { PHASES, wasStopped } from '../../../src-shared/model/index.ts';
 import { reachOf, type TimeAxis } from './time-axis.ts';
 
 /** The waterfall's SVG layers, back to front. The first three draw the line behind an exchange's phases. */
 export const LAYERS = ['ended', 'pending', 'failed', ...PHASES] as const;
 type Layer = (typeof LAYERS)[number];
 
-type Drawn = Pick<Row, 'startedAt' | 'duration' | 'timings' | 'type' | 'state'>;
+type Drawn = Pick<Row, 'startedAt' | 'duration' | 'timings' | 'type' | 'state' | 'failure' | 'type'>;
 
 /** SVG path data for each layer: one horizontal stroke for each span, through the middle of its row. */
 export function waterfallShapes(
@@ -27,7 +27,8 @@ export function waterfallShapes(
       shapes[layer] = `${shapes[layer] ?? ''}M${x.toFixed(1)} ${(index + 0.5) * rowHeight}h${length.toFixed(1)}`;
     }
     if (row.state === 'pending') stroke('pending', start, Infinity);
-    else stroke(row.state === 'failed' ? 'failed' : 'ended', start, end);
+    else
+      stroke(row.state === 'failed' && !wasStopped(row.failure, row.type === 'sse') ? 'failed' : 'ended', start, end);
     for (const phase of PHASES) {
       const span = row.timings[phase];
       if (span) stroke(phase, span[0], span[0] + span[1]);
