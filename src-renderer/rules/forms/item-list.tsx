@@ -1,13 +1,13 @@
 import { ArrowUp, Plus, X } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { formatCount } from '../../../src-shared/quantities.ts';
-import { Button, IconButton } from '../../ui/index.ts';
+import { Button, cx, IconButton } from '../../ui/index.ts';
 import styles from '../rules.module.css';
 
 /** A captured conversation can have thousands of items. */
 const PAGE = 25;
 
-interface ItemListProps<Item> {
+export interface ItemListProps<Item> {
   /** What the items are called, with a number each: `Reply 2`. */
   noun: string;
   addLabel: string;
@@ -15,8 +15,14 @@ interface ItemListProps<Item> {
   blank: Item;
   /** Items with lists of their own get a frame. */
   framed?: boolean;
+  /** What is wrong with an item. */
+  error?(index: number): string | undefined;
   onChange(items: Item[]): void;
   children(item: Item, replace: (item: Item) => void, name: string): ReactNode;
+}
+
+function reveal(element: HTMLElement | null): void {
+  element?.scrollIntoView({ block: 'nearest' });
 }
 
 /** An ordered list of small forms, to add to, reorder and remove from. */
@@ -26,10 +32,13 @@ export function ItemList<Item>({
   items,
   blank,
   framed,
+  error,
   onChange,
   children,
 }: ItemListProps<Item>): ReactNode {
   const [shown, setShown] = useState(PAGE);
+  const faulty = items.findIndex((_, index) => error?.(index));
+  if (faulty >= shown) setShown(faulty + 1);
   const splice = (from: number, count: number, ...added: Item[]) =>
     onChange([...items.slice(0, from), ...added, ...items.slice(from + count)]);
   const hidden = items.length - shown;
@@ -44,7 +53,14 @@ export function ItemList<Item>({
         const moveUp = () => splice(index - 1, 2, item, ...items.slice(index - 1, index));
         return (
           <div key={name} className={styles.item} data-framed={framed}>
-            <div className="grow">{children(item, (edited) => splice(index, 1, edited), name)}</div>
+            <div className={cx('grow', styles.group)}>
+              {children(item, (edited) => splice(index, 1, edited), name)}
+              {index === faulty && (
+                <small role="alert" ref={reveal}>
+                  {error?.(index)}
+                </small>
+              )}
+            </div>
             <IconButton icon={ArrowUp} label={`Move ${name} up`} disabled={index === 0} onClick={moveUp} />
             <IconButton icon={X} label={`Remove ${name}`} onClick={() => splice(index, 1)} />
           </div>

@@ -11,10 +11,15 @@ import { DelayInput, PayloadInput, TemplateField } from './stream-fields.tsx';
 export function MockEventStreamForm({ action, change, error }: FormProps<'mockEventStream'>): ReactNode {
   return (
     <>
-      <Group label="Events" hint="Each wait counts from the event before." error={error('events')}>
+      <Group
+        label="Events"
+        hint="Each wait counts from the event before."
+        error={action.events.length === 0 ? error('events') : undefined}
+      >
         <ItemList<MockEvent>
           noun="Event"
           addLabel="Add an event"
+          error={(index) => error('events', index)}
           items={action.events}
           blank={{ data: '', delayMs: 100 }}
           onChange={(events) => change({ events })}

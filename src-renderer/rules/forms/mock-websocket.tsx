@@ -4,7 +4,7 @@ import { Field, NumberInput, Select, TextInput } from '../../ui/index.ts';
 import styles from '../rules.module.css';
 import { Group } from './fields.tsx';
 import type { FormProps } from './form.ts';
-import { ItemList } from './item-list.tsx';
+import { ItemList, type ItemListProps } from './item-list.tsx';
 import { DelayInput, PayloadInput, TemplateField } from './stream-fields.tsx';
 
 const TYPES = [
@@ -66,7 +66,7 @@ function MessageRow({
   );
 }
 
-function Messages(props: { noun: string; items: MockMessage[]; onChange(items: MockMessage[]): void }): ReactNode {
+function Messages(props: Pick<ItemListProps<MockMessage>, 'noun' | 'items' | 'error' | 'onChange'>): ReactNode {
   return (
     <ItemList<MockMessage> {...props} addLabel="Add a message" blank="">
       {(message, replace, name) => <MessageRow message={message} name={name} onChange={replace} />}
@@ -122,14 +122,20 @@ function ReplyRow({
 export function MockWebSocketForm({ action, change, error }: FormProps<'mockWebSocket'>): ReactNode {
   return (
     <>
-      <Group label="On connecting, send" error={error('greet')}>
-        <Messages noun="Greeting" items={action.greet} onChange={(greet) => change({ greet })} />
+      <Group label="On connecting, send">
+        <Messages
+          noun="Greeting"
+          items={action.greet}
+          error={(index) => error('greet', index)}
+          onChange={(greet) => change({ greet })}
+        />
       </Group>
-      <Group label="Replies" hint="The first that fits a message answers it." error={error('replies')}>
+      <Group label="Replies" hint="The first that fits a message answers it.">
         <ItemList<MockReply>
           framed
           noun="Reply"
           addLabel="Add a reply"
+          error={(index) => error('replies', index)}
           items={action.replies}
           blank={{ match: '', send: '' }}
           onChange={(replies) => change({ replies })}
