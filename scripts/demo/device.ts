@@ -78,7 +78,7 @@ export class Device {
   }
 
   async webSocket(address: string, protocol?: string): Promise<WebSocket> {
-    const socket = await this.#tunnel(new URL(address));
+    const socket = await this.tls(new URL(address));
     const headers = { 'user-agent': this.options.userAgent };
     const webSocket = new WebSocket(address, protocol, { createConnection: () => socket, headers }).on(
       'error',
@@ -109,8 +109,8 @@ export class Device {
     return socket;
   }
 
-  async #tunnel({ hostname }: URL, ALPNProtocols?: string[]): Promise<Socket> {
-    const socket = await this.tcp(`${hostname}:443`);
+  async tls({ hostname, port }: URL, ALPNProtocols?: string[]): Promise<Socket> {
+    const socket = await this.tcp(`${hostname}:${port || 443}`);
     const secure = connectTls({ socket, servername: hostname, ca: this.proxy.ca, ALPNProtocols }).on('error', () => {});
     await once(secure, 'secureConnect');
     return secure;
@@ -122,7 +122,7 @@ export class Device {
     const agent = Object.assign(new Agent({ keepAlive: true, maxSockets: 4 }), {
       createConnection: (_options: unknown, done: (error: Error | null, socket?: Socket) => void) => {
         if (url.protocol === 'http:') return this.#dial();
-        this.#tunnel(url).then((socket) => done(null, socket), done);
+        this.tls(url).then((socket) => done(null, socket), done);
         return undefined;
       },
     });
@@ -133,7 +133,7 @@ export class Device {
   #session(url: URL): Promise<ClientHttp2Session> {
     const session =
       this.#sessions.get(url.origin) ??
-      this.#tunnel(url, ['h2', 'http/1.1']).then((socket) =>
+      this.tls(url, ['h2', 'http/1.1']).then((socket) =>
         connectHttp2(url.origin, { createConnection: () => socket }).on('error', () => {}),
       );
     this.#sessions.set(url.origin, session);

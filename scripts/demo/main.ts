@@ -25,7 +25,7 @@ async function perform(): Promise<void> {
   // The list follows its end, so the varied traffic goes last.
   await demo.play(tapline, 'startup', 'wasteful');
   await demo.play(tapline);
-  await demo.play(tapline, 'protocols', 'assistant');
+  await demo.play(tapline, 'protocols', 'quietErrors', 'assistant');
 }
 
 perform().catch((error) => child.killed || console.error(`The demo stopped early: ${messageOf(error)}`));

@@ -4,7 +4,7 @@ import { createSecureServer } from 'node:http2';
 import { type AddressInfo, createServer as createTcpServer, type Server, type Socket } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createSecureContext, type TlsOptions } from 'node:tls';
+import { createSecureContext, createServer as createTlsServer, type TlsOptions } from 'node:tls';
 import { brotliCompressSync, gzipSync } from 'node:zlib';
 import { type WebSocket, WebSocketServer } from 'ws';
 import { type TestCertificate, trusted } from '../../certs/index.ts';
@@ -33,7 +33,7 @@ export interface Site {
   /** By method and path, as `GET /v1/cart`. */
   routes?: Record<string, Reply | Route>;
   webSocket?(socket: WebSocket): void;
-  /** Speaks for itself on a plain socket, in place of routes. */
+  /** Speaks for itself in place of routes, inside TLS if it has a `certificate`. */
   raw?(socket: Socket): void;
   dnsMs?: number;
   connectMs?: number;
@@ -63,8 +63,8 @@ async function send(response: ServerResponse, reply: Reply): Promise<void> {
   response.end(bytes.subarray(half));
 }
 
-function serverFor({ host, plain, raw, routes = {}, webSocket, certificate = trusted, tlsMs = 30 }: Site): Server {
-  if (raw) return createTcpServer(raw);
+function serverFor({ host, plain, raw, routes = {}, webSocket, certificate, tlsMs = 30 }: Site): Server {
+  if (raw) return certificate ? createTlsServer(certificate(host), raw) : createTcpServer(raw);
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const route = routes[`${request.method} ${request.url?.split('?')[0]}`] ?? NOT_FOUND;
     const body = await buffer(request);
@@ -72,7 +72,7 @@ function serverFor({ host, plain, raw, routes = {}, webSocket, certificate = tru
     if (reply) await send(response, reply);
   }
   const secure = (): Server => {
-    const { key, cert } = certificate(host);
+    const { key, cert } = (certificate ?? trusted)(host);
     const context = createSecureContext({ key, cert });
     const SNICallback: TlsOptions['SNICallback'] = (_name, done) => setTimeout(done, tlsMs, null, context);
     return createSecureServer({ key, cert, SNICallback, allowHTTP1: true });

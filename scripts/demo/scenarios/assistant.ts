@@ -36,26 +36,68 @@ function chunks(): object[] {
   ];
 }
 
-const completions: Route = (_request, _body, response) => {
-  response.writeHead(200, { 'Content-Type': 'text/event-stream' }).flushHeaders();
-  void (async () => {
-    await sleep(320);
-    for (const chunk of chunks()) {
-      response.write(
-        `data: ${JSON.stringify({ object: 'chat.completion.chunk', model: REQUEST.model, ...chunk })}\n\n`,
-      );
-      await sleep(20);
-    }
-    response.end('data: [DONE]\n\n');
-  })();
-  return undefined;
-};
+const TIP = 'Grind a little finer, and take the pot off the heat as soon as it gurgles.'.split(/(?= )/);
+const QUESTION = { model: 'barista-2', stream: true, messages: [{ role: 'user', content: 'Why is my coffee sour?' }] };
 
-/** A chat with a language model, whose streamed reply ends in a tool call. */
+const event = (data: object): string => `data: ${JSON.stringify(data)}\n\n`;
+
+const OPENAI = [
+  ...chunks().map((chunk) => event({ object: 'chat.completion.chunk', model: REQUEST.model, ...chunk })),
+  'data: [DONE]\n\n',
+];
+const ANTHROPIC = [
+  { type: 'message_start', message: { model: QUESTION.model, content: [], usage: { input_tokens: 14 } } },
+  { type: 'content_block_start', index: 0, content_block: { type: 'text', text: '' } },
+  ...TIP.map((text) => ({ type: 'content_block_delta', index: 0, delta: { type: 'text_delta', text } })),
+  { type: 'content_block_stop', index: 0 },
+  { type: 'message_delta', delta: { stop_reason: 'end_turn' }, usage: { output_tokens: 19 } },
+  { type: 'message_stop' },
+].map((data) => `event: ${data.type}\n${event(data)}`);
+const OLLAMA = [
+  ...TIP.map((content) => ({ message: { role: 'assistant', content }, done: false })),
+  {
+    message: { role: 'assistant', content: '' },
+    done: true,
+    done_reason: 'stop',
+    prompt_eval_count: 14,
+    eval_count: 19,
+  },
+].map((line) => `${JSON.stringify({ model: QUESTION.model, ...line })}\n`);
+
+const streaming =
+  (type: string, pieces: string[]): Route =>
+  (_request, _body, response) => {
+    response.writeHead(200, { 'Content-Type': type }).flushHeaders();
+    void (async () => {
+      await sleep(320);
+      for (const piece of pieces) {
+        response.write(piece);
+        await sleep(20);
+      }
+      response.end();
+    })();
+    return undefined;
+  };
+
+/** Chats with a language model, in three makers' shapes. The last reply ends in a tool call. */
 export const assistant: Scenario = {
   onlyByName: true,
-  sites: [{ host: 'models.test', routes: { 'POST /v1/chat/completions': completions } }],
+  sites: [
+    {
+      host: 'models.test',
+      routes: {
+        'POST /v1/messages': streaming('text/event-stream', ANTHROPIC),
+        'POST /api/chat': streaming('application/x-ndjson', OLLAMA),
+        'POST /v1/chat/completions': streaming('text/event-stream', OPENAI),
+      },
+    },
+  ],
   async play(stage) {
-    await stage.device(PHONE).fetch('https://models.test/v1/chat/completions', { body: REQUEST });
+    const ask = (path: string, body: object) => stage.device(PHONE).fetch(`https://models.test${path}`, { body });
+    await Promise.all([
+      ask('/v1/messages', QUESTION),
+      ask('/api/chat', QUESTION),
+      ask('/v1/chat/completions', REQUEST),
+    ]);
   },
 };

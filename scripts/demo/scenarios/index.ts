@@ -4,6 +4,7 @@ import { gadgets } from './gadgets.ts';
 import { grpc } from './grpc.ts';
 import { live } from './live.ts';
 import { protocols } from './protocols.ts';
+import { quietErrors } from './quiet-errors.ts';
 import { shop } from './shop.ts';
 import { signIn } from './sign-in.ts';
 import { startup } from './startup.ts';
@@ -23,6 +24,7 @@ export const SCENARIOS = {
   wasteful,
   protocols,
   assistant,
+  quietErrors,
 };
 
 export type ScenarioName = keyof typeof SCENARIOS;

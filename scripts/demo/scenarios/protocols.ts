@@ -3,7 +3,7 @@ import type { Socket } from 'node:net';
 import { encode } from '@msgpack/msgpack';
 import { generate, type Packet, parser } from 'mqtt-packet';
 import type { WebSocket } from 'ws';
-import type { Device } from '../device.ts';
+import { trusted } from '../../../certs/index.ts';
 import type { Scenario } from '../scenario.ts';
 import { PHONE, SCRIPT } from './devices.ts';
 
@@ -61,8 +61,7 @@ async function talk(socket: WebSocket, turns: string[]): Promise<void> {
   }
 }
 
-async function talkRaw(device: Device, authority: string, turns: (string | Buffer)[]): Promise<void> {
-  const socket = await device.tcp(authority);
+async function talkRaw(socket: Socket, turns: (string | Buffer)[]): Promise<void> {
   for (const turn of turns) {
     socket.write(turn);
     await once(socket, 'data');
@@ -70,7 +69,7 @@ async function talkRaw(device: Device, authority: string, turns: (string | Buffe
   socket.end();
 }
 
-/** MessagePack, CBOR, MQTT, Socket.IO, graphql-ws, a raw stream, and a WebSocket that a rule mocks. */
+/** MessagePack, CBOR, MQTT, Socket.IO, graphql-ws, raw streams, and a WebSocket that a rule mocks. */
 export const protocols: Scenario = {
   onlyByName: true,
   sites: [
@@ -79,6 +78,7 @@ export const protocols: Scenario = {
       host: 'printer.test',
       raw: (socket) => socket.on('data', (line) => socket.write(`\x06OK ${String(line).slice(0, 5)}\r\n`)),
     },
+    { host: 'cache.test', certificate: trusted, raw: (socket) => socket.on('data', () => socket.write(':213\r\n')) },
     {
       host: 'floor.shop.test',
       routes: {
@@ -95,8 +95,9 @@ export const protocols: Scenario = {
     const [phone, script] = [stage.device(PHONE), stage.device(SCRIPT)];
     await script.fetch('https://floor.shop.test/batches/latest');
     await script.fetch('https://floor.shop.test/scale');
-    await talkRaw(script, 'broker.test:1883', MQTT_TURNS);
-    await talkRaw(script, 'printer.test:9100', ['LABEL Guji natural, 250 g\r\n', 'PRINT 12\r\n']);
+    await talkRaw(await script.tcp('broker.test:1883'), MQTT_TURNS);
+    await talkRaw(await script.tcp('printer.test:9100'), ['LABEL Guji natural, 250 g\r\n', 'PRINT 12\r\n']);
+    await talkRaw(await script.tls(new URL('rediss://cache.test:6380')), ['*2\r\n$4\r\nINCR\r\n$4\r\nbags\r\n']);
     await talk(
       await phone.webSocket('wss://floor.shop.test/socket.io/?EIO=4&transport=websocket'),
       Object.keys(ANSWERS),
