@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import type { Page } from '@playwright/test';
 import { WebSocketServer } from 'ws';
-import { detailsOf, openRow } from './support/details.ts';
+import { detailsOf, openRow, rowsWith } from './support/details.ts';
 import { expect, test } from './support/fixtures.ts';
 
 const button = (page: Page, name: string) => page.getByRole('button', { name, exact: true });
@@ -25,14 +25,20 @@ test('the composer talks on a WebSocket through a reload, and shows and stops a 
   await box(inspector, 'URL').fill(`ws://127.0.0.1:${server.address().port}/chat`);
   await button(inspector, 'Connect').dblclick();
   await expect(box(inspector, 'Message to send')).toBeVisible();
+  await inspector.getByLabel('Typed as').selectOption('hex');
+  await box(inspector, 'Message to send').fill('68 65 6c 6c 6f');
   await inspector.reload();
-  await box(inspector, 'Message to send').fill('hello');
-  await inspector.keyboard.press('Enter');
+  await box(inspector, 'Message to send').press('Enter');
   await button(inspector, 'Ping').click();
   await expect(inspector.getByRole('listbox', { name: 'Messages' })).toContainText('echo hello');
   await expect(inspector.getByRole('listbox', { name: 'Messages' })).toContainText('pong');
+  await button(inspector, 'Close with a code…').click();
+  await inspector.getByRole('dialog').getByRole('textbox').fill('4001 session expired');
+  await inspector.keyboard.press('Enter');
+  expect([await closed, server.clients.size]).toEqual([4001, 0]);
+  await button(inspector, 'Connect').click();
   await button(inspector, 'Disconnect').click();
-  expect([await closed, server.clients.size]).toEqual([1000, 0]);
+  await expect(inspector.getByRole('listbox', { name: 'Messages' })).toContainText('1000 (normal closure)');
   server.close();
   await expect(button(inspector, 'Connect')).toBeVisible();
 
@@ -49,6 +55,11 @@ test('the composer talks on a WebSocket through a reload, and shows and stops a 
   await button(inspector, 'Stop').click();
   await expect(button(inspector, 'Show in Traffic')).toBeVisible();
   await expect(detailsOf(inspector)).toContainText('second line');
+  await expect(detailsOf(inspector).locator('[data-tone=neutral]', { hasText: 'was cancelled' })).toBeVisible();
+  await expect(inspector.getByRole('main')).not.toContainText('Failed');
+  await button(inspector, 'Show in Traffic').click();
+  await expect(rowsWith(inspector, 'Stopped')).toBeVisible();
+  await expect(rowsWith(inspector, 'Stopped').locator('[data-tone=danger]')).toHaveCount(0);
 });
 
 test('protobuf is edited as JSON in the composer and at a breakpoint', async ({
@@ -83,7 +94,6 @@ test('protobuf is edited as JSON in the composer and at a breakpoint', async ({
 
   await tapline.engine.call('rules.save', { rule: { match: 'path:item', actions: [{ type: 'breakpoint' }] } });
   const paused = post();
-  await button(inspector, 'Show in Traffic').click();
   await button(inspector, 'Review').click();
   await expect(json).toContainText('"1": "tea"');
   await json.fill('{"1": "gin", "9": 7}');

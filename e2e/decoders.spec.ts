@@ -30,10 +30,20 @@ test('reads a model’s stream, binary formats and named messages', async ({ ins
   await expect(details.getByRole('tree', { name: 'Message' })).toContainText('9007199254740993127');
   await rowsWith(inspector, 'printer.test').click();
   await expect(messages.first()).toContainText('LABEL Guji');
+  await details.getByLabel('Show messages as').selectOption('text');
+  await messages.nth(1).click();
+  await expect(details.getByRole('textbox', { name: 'Message', exact: true })).toContainText('OK LABEL');
   await details.getByLabel('Show messages as').selectOption('hex');
   await expect(messages.nth(1)).toContainText('06 4f 4b');
   await openRow(inspector, '/socket.io/');
   await expect(messages.nth(2)).toContainText('ask/support #1');
+
+  await rowsWith(inspector, '/v1/chat/completions').click({ button: 'right' });
+  for (const name of ['Make a rule', 'Mock this conversation…'])
+    await inspector.getByRole('menuitem', { name }).click();
+  await inspector.getByLabel('Event 2 delay').fill('99999999999');
+  await inspector.getByRole('button', { name: 'Save', exact: true }).click();
+  await expect(inspector.getByRole('region', { name: 'Mock event stream' }).getByRole('alert')).toBeInViewport();
 });
 
 test('marks a search’s hit that is only in decoded text', async ({ inspector, tapline, demo }) => {

@@ -4,6 +4,7 @@ import { looksLikeCommand } from '../../src-shared/curl/pasted.ts';
 import { messageOf } from '../../src-shared/user-error.ts';
 import { Split } from '../app/split.tsx';
 import { onReconnect } from '../engine/connection.ts';
+import { RulesBanner } from '../rules/traffic-notices.tsx';
 import { Banner, Failed, Loading } from '../ui/index.ts';
 import { AddressBar } from './address-bar.tsx';
 import styles from './composer.module.css';
@@ -98,6 +99,7 @@ export function ComposeScreen(): ReactNode {
         first={<Sidebar savedId={tab.savedId} />}
         second={
           <>
+            <RulesBanner />
             <TabStrip tabs={tabs} current={tab} />
             <Request key={tab.id} tab={tab} />
           </>

@@ -34,6 +34,7 @@ it('says why a body is not whole', () => {
 });
 
 it('reads typed hex, and refuses anything else', () => {
-  expect([...bytesFromHex('08 96\nFF')]).toEqual([8, 0x96, 0xff]);
-  for (const bad of ['abc', 'zz']) expect(() => bytesFromHex(bad)).toThrow(/pairs of hex digits/);
+  for (const typed of ['08 96\nFF', '0x08, 0x96,0xff', '08:96:ff', '\\x08\\x96\\xff'])
+    expect([...bytesFromHex(typed)]).toEqual([8, 0x96, 0xff]);
+  for (const bad of ['abc', 'zz', '0x8, 0x9']) expect(() => bytesFromHex(bad)).toThrow(/pairs of hex digits/);
 });

@@ -50,7 +50,15 @@ export function MessageCells({ message, search, framed }: MessageCellsProps): Re
   );
 }
 
-export function Payload({ capture, id, message }: { capture: string; id: number; message: MessageRow }): ReactNode {
+interface PayloadProps {
+  capture: string;
+  id: number;
+  message: MessageRow;
+  /** Offers even bytes that do not look like text as text. */
+  asText: boolean;
+}
+
+export function Payload({ capture, id, message, asText }: PayloadProps): ReactNode {
   const { index, packet, name, subject } = message;
   const facts = [
     name,
@@ -68,7 +76,11 @@ export function Payload({ capture, id, message }: { capture: string; id: number;
           Only the start of this {formatBytes(message.size)} message was kept.
         </Banner>
       )}
-      <BodyView key={`${index} ${packet}`} body={{ capture, id, part: index, packet }} label="Message" />
+      <BodyView
+        key={`${index} ${packet}`}
+        body={{ capture, id, part: index, packet, charset: asText ? 'utf-8' : undefined }}
+        label="Message"
+      />
       {facts && (
         <div className={viewerStyles.caption} title={facts}>
           <span className="truncate">{facts}</span>

@@ -47,6 +47,7 @@ export function MessagesTab({ capture, exchange }: Subject): ReactNode {
     (next: Value) => {
       set(next);
       setActive(undefined);
+      setOpened(undefined);
     };
   const list =
     value.total === 0 ? (
@@ -133,7 +134,7 @@ export function MessagesTab({ capture, exchange }: Subject): ReactNode {
         min={80}
         minRest={66}
         first={list}
-        second={opened && <Payload capture={capture} id={id} message={opened} />}
+        second={opened && <Payload capture={capture} id={id} message={opened} asText={view === 'text'} />}
       />
       {kind === 'websocket' && state === 'pending' && capture === 'live' && <SendMessage id={id} />}
     </>

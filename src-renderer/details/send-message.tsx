@@ -1,4 +1,4 @@
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import { draftStore } from '../app/drafts.ts';
 import { useAction } from '../app/use-call.tsx';
 import { engine } from '../engine/engine.ts';
@@ -15,18 +15,25 @@ const FORMS = [
   { value: 'hex', label: 'Hex' },
 ] as const;
 
-/** What has been typed for each exchange, which outlives a change of tab or row. */
-const useUnsent = draftStore<Record<number, string | undefined>>('messages', {});
+interface Unsent {
+  text: string;
+  form: 'text' | 'hex';
+  to: 'origin' | 'client';
+}
+
+const BLANK: Unsent = { text: '', form: 'text', to: 'origin' };
+
+/** What has been typed and chosen for each exchange, which outlives a change of tab or row, and a reload. */
+const useUnsent = draftStore<Record<number, Unsent | undefined>>('unsentMessages', {});
 
 /** Sends into an open WebSocket. Enter sends, and Shift+Enter breaks the line. */
 export function SendMessage({ id }: { id: number }): ReactNode {
-  const text = useUnsent((unsent) => unsent[id] ?? '');
-  const setText = (next: string) => useUnsent.setState({ [id]: next || undefined });
-  const [to, setTo] = useState<'origin' | 'client'>('origin');
-  const [form, setForm] = useState<'text' | 'hex'>('text');
+  const { text, form, to } = useUnsent((unsent) => unsent[id] ?? BLANK);
+  const change = (fields: Partial<Unsent>) =>
+    useUnsent.setState((all) => ({ [id]: { ...BLANK, ...all[id], ...fields } }));
   const [send] = useAction(async () => {
     await engine.call('proxy.sendMessage', { id, to, data: form === 'hex' ? bytesFromHex(text) : text });
-    if (useUnsent.getState()[id] === text) setText('');
+    if (useUnsent.getState()[id]?.text === text) change({ text: '' });
   });
   return (
     <div className={styles.send}>
@@ -36,15 +43,25 @@ export function SendMessage({ id }: { id: number }): ReactNode {
         placeholder={form === 'hex' ? '08 96 01' : 'Message'}
         rows={Math.min(6, text.split('\n').length)}
         value={text}
-        onChange={setText}
+        onChange={(typed) => change({ text: typed })}
         onKeyDown={(event) => {
           if (event.key !== 'Enter' || event.shiftKey || event.nativeEvent.isComposing) return;
           event.preventDefault();
           if (text) void send();
         }}
       />
-      <Select<typeof form> aria-label="Typed as" value={form} onChange={setForm} options={FORMS} />
-      <Select<typeof to> aria-label="Recipient" value={to} onChange={setTo} options={WAYS} />
+      <Select<typeof form>
+        aria-label="Typed as"
+        value={form}
+        onChange={(chosen) => change({ form: chosen })}
+        options={FORMS}
+      />
+      <Select<typeof to>
+        aria-label="Recipient"
+        value={to}
+        onChange={(chosen) => change({ to: chosen })}
+        options={WAYS}
+      />
       <Button variant="primary" disabled={!text} onClick={send}>
         Send
       </Button>

@@ -56,7 +56,7 @@ function viewerForMatch(
 
 /** A body in whichever viewer suits it. Give it a new `key` for each body. */
 export function BodyView({ body: given, label, revision }: BodyViewProps): ReactNode {
-  const [charset, setCharset] = useState<string>();
+  const [charset, setCharset] = useState(given.charset);
   const [wrap, setWrap] = useRemembered('details.wrap', true);
   const [chosen, setChosen] = useRemembered('details.viewers', {}, CHOICES);
   const [searchText, setSearchText] = useState(useContext(SearchText));
