@@ -6,7 +6,7 @@ import { reachOf, type TimeAxis } from './time-axis.ts';
 export const LAYERS = ['ended', 'pending', 'failed', ...PHASES] as const;
 type Layer = (typeof LAYERS)[number];
 
-type Drawn = Pick<Row, 'startedAt' | 'duration' | 'timings' | 'type' | 'state' | 'failure' | 'type'>;
+type Drawn = Pick<Row, 'startedAt' | 'duration' | 'timings' | 'type' | 'state' | 'failure'>;
 
 /** SVG path data for each layer: one horizontal stroke for each span, through the middle of its row. */
 export function waterfallShapes(
