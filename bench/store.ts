@@ -135,6 +135,10 @@ async function listing(dataDir: string, path: string): Promise<Result[]> {
     ['nowhere', 0],
     ['host~/^api3\\./', COUNT / 20],
     ['url~/users\\/\\d+00\\//', COUNT / 100],
+    // These have no literal text for SQL to narrow by.
+    ['url~/\\d+\\D+\\d+\\D+\\d+$/', COUNT],
+    ['url~/\\b[a-f0-9]{32}\\b/', 0],
+    ['url~/\\w+\\.(png|jpe?g|gif|svg|webp)$/i', 0],
   ];
   for (const [filter, count] of filters) results.push(await timed(filter, '500 ms', () => window({ filter }, count)));
   const view = { filter: 'method=GET', sort: { key: 'duration', descending: true } };

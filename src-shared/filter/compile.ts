@@ -91,7 +91,7 @@ export function compileTerm(term: Term): Predicate<Subject> {
 }
 
 /** Whether a key's value satisfies a term. */
-export function compileTest(term: KeyTerm): Predicate<Value> {
+export function compileTest(term: KeyTerm, compileRegex = boundedRegex): Predicate<Value> {
   const { test } = term;
   switch (test.op) {
     case 'contains': {
@@ -106,7 +106,7 @@ export function compileTest(term: KeyTerm): Predicate<Value> {
       return anyText((value) => value.length === text.length && literal.test(value));
     }
     case 'matches':
-      return anyText(boundedRegex(test.source, test.flags));
+      return anyText(compileRegex(test.source, test.flags));
     case 'compare': {
       const compare = COMPARISONS[test.comparison];
       return (value) => typeof value === 'number' && compare(value, test.number);

@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import { damaged } from '../file/errors.ts';
 import { ABSENT, fromListText, hasPictures, SEPARATOR } from '../file/list-text.ts';
 import type { Sqlite } from '../file/sqlite.ts';
@@ -50,7 +51,8 @@ export function readColumns<const Columns extends readonly Column[]>(
   const expressions = columns.map(({ sql, type }) => JOINED[type](sql));
   const row = db.row(expressions, `FROM ${from} WHERE ${within} AND (${where})`, parameters);
   const cells = columns.map(({ type }, index): unknown[] => {
-    const all = row[index]?.toString();
+    const bytes = row[index];
+    const all = bytes?.toString(isAscii(bytes) ? 'latin1' : 'utf8');
     if (all === undefined) return [];
     if (type === 'text') return split(all);
     if (type === 'texts') return splitTexts(db, all);
@@ -71,8 +73,10 @@ function split(all: string): (string | null)[] {
 
 function splitTexts(db: Sqlite, all: string): Cell<ReturnType<typeof texts>>[] {
   const known = new Map<string, (string | undefined)[]>();
+  let [lastRow, values]: [string?, (string | undefined)[]?] = [];
   return all.split(SEPARATOR).map((row) => {
-    let values = known.get(row);
+    if (row !== lastRow) values = known.get(row);
+    lastRow = row;
     if (!values) {
       values = parseStored<unknown[]>(db, row).map((value) => (value === null ? undefined : fromListText(`${value}`)));
       known.set(row, values);

@@ -11,6 +11,7 @@ import { type Cell, type Column, integer, readColumns, runAfter, type Scope, sli
 import { EXCHANGES_AT_ONCE, readExchanges } from './exchanges.ts';
 import { candidateSql, termSql } from './filter-sql.ts';
 import { columnOf, isDeep } from './key-columns.ts';
+import { TimedRegexes } from './timed-regexes.ts';
 
 /** A filter, a time range and a list of ids: a `Selection` without its capture. */
 export type Criteria = Partial<Omit<Selection, 'capture'>>;
@@ -19,6 +20,8 @@ export type Criteria = Partial<Omit<Selection, 'capture'>>;
 export const ROWS_AT_ONCE = 8192;
 
 const WIDE_STEPS = 15;
+/** Setting a time limit costs more than the quicker regex engine saves on this many. */
+const FEW_ROWS = 256;
 
 /** A row that SQL could not rule out. */
 interface Candidate {
@@ -38,7 +41,11 @@ export class Matcher {
   private readonly where: [narrow: string, wide: string];
   /** Steps left before narrowing is tried again, after a step in which it kept most rows and so only cost time. */
   private wideSteps = 0;
-  private readonly columns: Column[] = [integer('id')];
+  private readonly columns: Column[] = [];
+  /** Absent where judging a row reads the file, which must not be interrupted. */
+  private readonly regexes?: TimedRegexes;
+  /** Whether SQL kept every id of the last run. */
+  private keptAll = false;
   private readonly rest?: Predicate<Candidate>;
   private readonly ids?: ReadonlySet<number>;
 
@@ -53,6 +60,7 @@ export class Matcher {
     this.where = [where(true), where(false)];
     this.ids = ids && new Set(ids);
     this.stride = isDeep(root) ? EXCHANGES_AT_ONCE : ROWS_AT_ONCE;
+    if (!isDeep(root)) this.regexes = new TimedRegexes();
     if (!termsOf(root).every((term) => termSql(term, source))) this.rest = combine(root, (term) => this.leaf(term));
   }
 
@@ -72,8 +80,7 @@ export class Matcher {
 
   match(scope: Scope): number[] {
     const wide = this.wideSteps-- > 0;
-    const cells = readColumns(this.source.db, this.columns, scope, { where: this.where[wide ? 1 : 0] });
-    const found = cells[0] as number[];
+    const [found, cells] = this.read(scope, this.where[wide ? 1 : 0]);
     if (!wide && found.length > this.stride * 0.6) this.wideSteps = WIDE_STEPS;
     const { rest, ids } = this;
     if (!rest && !ids) return found;
@@ -86,13 +93,35 @@ export class Matcher {
         return loaded.get(found[candidate.row] ?? 0);
       },
     };
-    return found.filter((id, row) => {
-      candidate.row = row;
-      const holds = (!ids || ids.has(id)) && (!rest || rest(candidate));
-      // A subject keeps the bodies that it decoded.
-      loaded?.delete(id);
-      return holds;
-    });
+    const judge = (): number[] => {
+      const kept: number[] = [];
+      for (let row = 0; row < found.length; row++) {
+        const id = found[row] ?? 0;
+        candidate.row = row;
+        if ((!ids || ids.has(id)) && (!rest || rest(candidate))) kept.push(id);
+        // A subject keeps the bodies that it decoded.
+        loaded?.delete(id);
+      }
+      return kept;
+    };
+    return this.regexes && found.length > FEW_ROWS ? this.regexes.run(judge) : judge();
+  }
+
+  /** The ids that SQL keeps, and their cells. While it keeps all of each run, the ids need not be read. */
+  private read(scope: Scope, where: string): [ids: number[], cells: Cell[][]] {
+    const { source, columns } = this;
+    const length = 'ids' in scope ? -1 : scope.to - scope.from + 1;
+    if (this.keptAll && columns.length > 0 && 'from' in scope) {
+      const cells = readColumns(source.db, columns, scope, { where });
+      if (cells[0]?.length === length) {
+        const ids: number[] = [];
+        for (let id = scope.from; id <= scope.to; id++) ids.push(id);
+        return [ids, cells];
+      }
+    }
+    const [ids, ...cells] = readColumns(source.db, [integer('id'), ...columns], scope, { where });
+    this.keptAll = ids.length === length;
+    return [ids as number[], cells];
   }
 
   private subjects(ids: number[]): Map<number, Subject> {
@@ -121,14 +150,18 @@ export class Matcher {
       };
     }
     const index = this.select(column);
-    const fits = compileTest(term);
+    const fits = compileTest(term, this.regexes?.compile);
+    // Comparing one address with the last costs as much as testing it.
+    if (term.key === 'url') return ({ cells, row }) => fits(String(cells[index]?.[row]));
+    if (term.key === 'path') return ({ cells, row }) => fits(pathForms(String(cells[index]?.[row])));
     let last: Cell;
     let answer = false;
     return ({ cells, row }) => {
       const cell = cells[index]?.[row];
       if (cell !== last) {
+        last = undefined;
+        answer = fits((cell ?? undefined) as Value);
         last = cell;
-        answer = fits(term.key === 'path' ? pathForms(String(cell)) : ((cell ?? undefined) as Value));
       }
       return answer;
     };

@@ -31,7 +31,21 @@ export interface Summary
 
 const columnsOf = (source: Source) => ({
   id: integer('id'),
-  traits: texts('kind', 'source', stateSql(source), 'method', 'protocol', 'type', 'mime', 'encoding', 'error'),
+  traits: texts(
+    'kind',
+    'source',
+    stateSql(source),
+    'method',
+    'protocol',
+    'type',
+    'mime',
+    'encoding',
+    'error',
+    'status',
+    'reused',
+    'mocked',
+    'changed',
+  ),
   parties: texts('client', 'user_agent', 'host', 'operation', 'app', 'reported_error'),
   started: integer('started_us'),
   duration: integer('duration_us'),
@@ -39,12 +53,8 @@ const columnsOf = (source: Source) => ({
   url: text('url'),
   clientConnection: integer('client_connection'),
   originConnection: integer('origin_connection'),
-  reused: integer('reused'),
-  status: integer('status'),
   size: integer('size'),
   requestSize: integer('request_size'),
-  mocked: integer('mocked'),
-  changed: integer('changed'),
 });
 type Columns = ReturnType<typeof columnsOf>;
 
@@ -58,10 +68,23 @@ export function readSummaries(source: Source, ids: readonly number[]): Summary[]
     [Name in keyof Columns]: Cell<Columns[Name]>[];
   };
   return cells.timings.map((timings, row): Summary => {
-    const [kind, origin, state, method = '', protocol = '', type, mime, encoding, error] = cells.traits[row] ?? [];
+    const [
+      kind,
+      origin,
+      state,
+      method = '',
+      protocol = '',
+      type,
+      mime,
+      encoding,
+      error,
+      status,
+      reused,
+      mocked,
+      changed,
+    ] = cells.traits[row] ?? [];
     const [client = '', userAgent, host = '', operation, app, reportedError] = cells.parties[row] ?? [];
     const duration = cells.duration[row] ?? undefined;
-    const reused = cells.reused[row] ?? undefined;
     return {
       id: cells.id[row] ?? 0,
       kind: kind as Summary['kind'],
@@ -74,18 +97,18 @@ export function readSummaries(source: Source, ids: readonly number[]): Summary[]
       client,
       clientConnectionId: cells.clientConnection[row] ?? undefined,
       originConnectionId: cells.originConnection[row] ?? undefined,
-      reused: reused === undefined ? undefined : reused === 1,
+      reused: reused === undefined ? undefined : reused === '1',
       method,
       host,
       protocol,
       type: type as ResourceType,
       mime,
-      status: cells.status[row] ?? undefined,
+      status: status === undefined ? undefined : Number(status) || 0,
       size: cells.size[row] ?? 0,
       requestSize: cells.requestSize[row] ?? 0,
       error: error as FailureCode | undefined,
-      mocked: cells.mocked[row] === 1,
-      changed: cells.changed[row] === 1,
+      mocked: mocked === '1',
+      changed: changed === '1',
       operation,
       app,
       reportedError,

@@ -29,6 +29,9 @@ interface Usage {
   spokeHttp2: boolean;
 }
 
+/** A program's first connections show what it offers, and each costs a read. */
+const MAX_EXAMINED = 2000;
+
 export const http2NotUsed: Detector = (context) => {
   const usages = new Map<Caller, Usage>();
   /** For each origin, a connection on which some client spoke HTTP/2. */
@@ -65,7 +68,7 @@ export const http2NotUsed: Detector = (context) => {
       if (usage.spokeHttp2 || clientConnectionId === undefined) return;
       const parallel = summary.reused === false && begin < usage.busyUntil;
       usage.cost.add(id, begin, parallel ? setupTime(timings) : 0);
-      usage.clientConnections.add(clientConnectionId);
+      if (usage.clientConnections.size < MAX_EXAMINED) usage.clientConnections.add(clientConnectionId);
       usage.parallel += Number(parallel);
       if (end < Infinity) usage.busyUntil = Math.max(usage.busyUntil, end);
     },
