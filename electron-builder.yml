@@ -46,8 +46,6 @@ mac:
   category: public.app-category.developer-tools
   extendInfo:
     NSLocalNetworkUsageDescription: Tapline relays traffic to and from the devices on your network.
-    # App Nap would slow the proxy while its window is hidden.
-    NSAppSleepDisabled: true
 
 win:
   # libsql has no build for Windows on ARM, which runs this one in emulation.

@@ -135,6 +135,11 @@ test.describe('the desktop app', { tag: '@desktop-only' }, () => {
     const launch = (...args) => runProgram(ELECTRON, [...rootFlags(), '.', ...args], { env });
     const refused = await launch('--command-line', '--', 'list', '--no-such-flag');
     expect(refused).toMatchObject({ code: 2, stderr: expect.stringContaining("unknown option '--no-such-flag'") });
+    const failing = [process.execPath, '-e', 'console.log("ran"); process.exit(7)'];
+    for (const flags of [[], ['--attach']]) {
+      const { code, stdout } = await launch('--command-line', '--', 'run', ...flags, '--', ...failing);
+      expect([code, stdout.trim()]).toEqual([7, 'ran']);
+    }
 
     const exit = once(tapline.process, 'exit');
     expect((await launch('--quit-running')).code).toBe(0);
@@ -155,17 +160,23 @@ test.describe('the desktop app', { tag: '@desktop-only' }, () => {
     expect([held, await exit]).toEqual([true, [0, null]]);
   });
 
-  test('the command starts it with its flags, and a signal quits it cleanly', async ({
+  test('the command starts it with its flags, and closing its terminal quits it cleanly', async ({
     desktop: _,
     display,
     scratch,
   }) => {
     test.skip(process.platform === 'win32', 'On Windows a signal from another process cannot be caught.');
     const dataDir = join(scratch, 'other');
-    const child = spawn(process.execPath, [CLI, '--json', ...testFlags(dataDir)], { env: cleanEnv(display.env) });
+    const child = spawn(process.execPath, [CLI, '--json', ...testFlags(dataDir)], {
+      env: cleanEnv(display.env),
+      detached: true,
+    });
     const tapline = await whenReady(child, dataDir);
     expect(await tapline.har()).toEqual([]);
-    expect(await tapline.stop()).toBe(0);
+    const { command } = await tapline.engine.call('agents.state');
+    process.kill(-child.pid, 'SIGHUP');
+    expect(await once(child, 'exit')).toEqual([0, null]);
+    expect(command.slice(0, 2)).toEqual([process.execPath, CLI]);
     expect(JSON.parse(readFileSync(join(dataDir, 'window.json'), 'utf8')).bounds.width).toBeGreaterThan(0);
   });
 });

@@ -4,7 +4,8 @@ import { dirname, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { scratchFolder } from '../../src-main/base/testing/core.ts';
 import { rootFlags } from '../../src-main/hosts/cli/electron-binary.ts';
-import { cleanEnv } from '../support/command.ts';
+import { installLauncher, launcherScript } from '../../src-main/hosts/desktop/launcher.ts';
+import { cleanEnv, runProgram } from '../support/command.ts';
 import { ELECTRON, openDisplay } from '../support/desktop.ts';
 import { lacks } from '../support/programs.ts';
 import { testFlags, whenReady } from '../support/tapline.ts';
@@ -32,7 +33,7 @@ function behindLoader(resources) {
 }
 
 test.skipIf(process.platform !== 'linux' || lacks('an Electron binary', ELECTRON))(
-  'the unpacked Linux app holds all that it needs, and cannot be run as Node',
+  'the unpacked Linux app holds all that it needs, acts as the command, and cannot be run as Node',
   async () => {
     const folder = scratchFolder();
     const config = join(folder, 'config.yml');
@@ -49,6 +50,17 @@ test.skipIf(process.platform !== 'linux' || lacks('an Electron binary', ELECTRON
     const tapline = await whenReady(spawn(join(unpacked, 'tapline'), args, { cwd: folder, env }), dataDir);
     onTestFinished(tapline.stop);
     await expectMainJob(tapline);
+
+    const launcher = join(folder, 'bin/tapline');
+    await installLauncher(
+      launcher,
+      launcherScript([join(unpacked, 'tapline'), ...rootFlags(), ...app], 'linux'),
+      dataDir,
+    );
+    const command = (...words) => runProgram(launcher, words, { env: { ...display?.env, TAPLINE_DATA_DIR: dataDir } });
+    expect((await command('list')).stdout).toContain('GET');
+    expect((await command('run', '--', 'sh', '-c', 'exit 7')).code).toBe(7);
+
     expect(await tapline.stop()).toBe(0);
     expect(JSON.parse(readFileSync(join(dataDir, 'window.json'), 'utf8')).bounds.width).toBeGreaterThan(0);
   },

@@ -30,7 +30,7 @@ async function convert(input: string, output: string, { filter = '', redact = fa
       `Cannot write ${output}: its name must end in .har or .tapline, or in .http for the requests alone.`,
     );
   }
-  if (existsSync(input) && existsSync(output) && realpathSync(input) === realpathSync(output)) {
+  if (existsSync(input) && existsSync(output) && realpathSync.native(input) === realpathSync.native(output)) {
     throw new UserError(`Cannot write ${output}: it is the file being read. Choose another name.`);
   }
   const report = (written: string, redacted: number): void => {

@@ -22,5 +22,8 @@ export function hasDisplay(): boolean {
 /** Chromium will not start as root with its sandbox on. */
 export const rootFlags = (): string[] => (process.getuid?.() === 0 ? ['--no-sandbox'] : []);
 
+/** Tells the desktop app which Node started it, and so can run the `tapline` command without Chromium. */
+export const NODE_VARIABLE = 'TAPLINE_NODE';
+
 /** Has a second launch of the desktop app tell the first to quit, where no signal can. */
 export const QUIT = '--quit-running';

@@ -3,6 +3,7 @@ import type { ImportReport, JobProgress } from '../../../src-shared/api/files.ts
 import { formatCount } from '../../../src-shared/quantities.ts';
 import { codeOf } from '../../../src-shared/user-error.ts';
 import type { JobOptions } from '../../capture/formats/file-jobs.ts';
+import { exit } from './exit.ts';
 import { onStopSignal } from './stop-signals.ts';
 import { warn } from './terminal.ts';
 
@@ -34,7 +35,7 @@ export async function withFileJobs(
     if (!stop.signal.aborted || !['cancelled', 'ABORT_ERR'].includes(codeOf(error) ?? '')) throw error;
   }
   // Output that nobody reads would otherwise keep the process waiting.
-  if (stop.signal.aborted) process.exit();
+  if (stop.signal.aborted) await exit();
 }
 
 export function eraseProgress(): void {

@@ -1,7 +1,8 @@
 import { spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { findElectron, hasDisplay, QUIT, rootFlags } from './electron-binary.ts';
+import { findElectron, hasDisplay, NODE_VARIABLE, QUIT, rootFlags } from './electron-binary.ts';
+import { explainStartFailure, type Obstacle } from './start-failure.ts';
 import { onStopSignal } from './stop-signals.ts';
 import { MESSAGE_PREFIX } from './terminal.ts';
 
@@ -10,7 +11,7 @@ const PACKAGE_FOLDER = join(__dirname, '../..');
 const CHROMIUM_LOG = /^\[[\d:/.]+:[A-Z]+:[^\]]*\] /;
 
 /** Either how the desktop app ended, or why it never began. */
-export type Launch = { exitCode: number } | { obstacle: string };
+export type Launch = { exitCode: number } | Obstacle;
 
 /** Runs the desktop app with these arguments, until it quits. */
 export async function launchWindow(args: string[]): Promise<Launch> {
@@ -23,12 +24,15 @@ export async function launchWindow(args: string[]): Promise<Launch> {
 
   // Editors built on Electron set this for their terminals, and it would turn ours into plain Node.
   const { ELECTRON_RUN_AS_NODE: _, ...env } = process.env;
+  if (!process.versions.electron) env[NODE_VARIABLE] = process.execPath;
   // Without `--`, Electron on Windows exits when a URL is followed by another argument.
   const argv = [...rootFlags(), ...(packaged ? [] : [PACKAGE_FOLDER]), '--', ...args];
-  const app = spawn(binary, argv, { env, stdio: ['ignore', 'pipe', 'pipe'] });
+  // A terminal signals its whole process group, and Chromium dies without saving when its helpers are hung up on.
+  // In a group of its own, the app hears only the SIGTERM below.
+  const app = spawn(binary, argv, { env, stdio: ['ignore', 'pipe', 'pipe'], detached: process.platform !== 'win32' });
   // Tapline prints its addresses or an error, so silence means that Electron died before our code ran.
   let began = false;
-  let lastWords = '';
+  const early: string[] = [];
   app.stdout.on('data', (text: Buffer) => {
     began ||= text.toString().trim() !== '';
     if (began) process.stdout.write(text);
@@ -36,7 +40,7 @@ export async function launchWindow(args: string[]): Promise<Launch> {
   createInterface(app.stderr).on('line', (line) => {
     began ||= line.startsWith(MESSAGE_PREFIX);
     if (began && !CHROMIUM_LOG.test(line)) process.stderr.write(`${line}\n`);
-    else if (line.trim()) lastWords = line.replace(CHROMIUM_LOG, '');
+    else if (!began && line.trim()) early.push(line.replace(CHROMIUM_LOG, ''));
   });
   onStopSignal(() => {
     began = true;
@@ -45,11 +49,11 @@ export async function launchWindow(args: string[]): Promise<Launch> {
     else app.kill('SIGTERM');
   });
   return new Promise((resolve) => {
-    const failed = (cause: string) => resolve({ obstacle: `Electron could not start (${cause})` });
+    const failed = (ending: string) => resolve(explainStartFailure(binary, early, ending));
     app.on('error', (error) => failed(error.message));
     app.on('close', (code, signal) => {
       if (began || code === 0) resolve({ exitCode: code ?? 1 });
-      else failed(lastWords || signal || `exit code ${code}`);
+      else failed(signal || `exit code ${code}`);
     });
   });
 }

@@ -5,6 +5,7 @@ import { description, version } from '../../../package.json';
 import { UserError } from '../../../src-shared/user-error.ts';
 import { COMMANDS } from './commands.ts';
 import { type EngineFlags, withEngineFlags } from './engine-flags.ts';
+import { exit } from './exit.ts';
 import { launchWindow } from './launch-window.ts';
 import { serve } from './serve.ts';
 import { warn } from './terminal.ts';
@@ -26,8 +27,9 @@ async function openWindow(
     throw new UserError(`There is no file or command named ${file}. The commands are ${names}.`);
   }
   const launch = await launchWindow(args);
-  if ('exitCode' in launch) process.exit(launch.exitCode);
+  if ('exitCode' in launch) return exit(launch.exitCode);
   warn(`${launch.obstacle}, so open the inspector in a browser, at the address below.`);
+  if (launch.fix) warn(launch.fix);
   await serve(flags, file === undefined ? [] : [resolve(file)]);
 }
 

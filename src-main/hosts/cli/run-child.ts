@@ -15,8 +15,10 @@ export async function runChild(program: string, args: string[], env: NodeJS.Proc
   const child = spawn(program, args, { env, stdio: 'inherit' });
   onStopSignal((signal) => {
     // A terminal sends Ctrl+C to the child as well, and many programs take a second one as an order to quit at once.
-    const fromKeyboard = (signal === 'SIGINT' || signal === 'SIGBREAK') && process.stdin.isTTY;
-    if (!fromKeyboard) child.kill(process.platform === 'win32' ? 'SIGTERM' : signal);
+    // On Windows only the console can send one, whatever the input is.
+    const windows = process.platform === 'win32';
+    const fromKeyboard = (signal === 'SIGINT' || signal === 'SIGBREAK') && (windows || process.stdin.isTTY);
+    if (!fromKeyboard) child.kill(windows ? 'SIGTERM' : signal);
   });
   return new Promise((resolve) => {
     child.on('close', (code, signal) => resolve(signal ? SIGNALLED + constants.signals[signal] : (code ?? 1)));

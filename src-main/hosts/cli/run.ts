@@ -2,6 +2,7 @@ import { Command } from 'commander';
 import type { Engine } from '../../engine/engine.ts';
 import { explainNothingCaptured } from '../../features/devices/terminal/nothing-captured.ts';
 import { type EngineFlags, withEngineFlags } from './engine-flags.ts';
+import { exit } from './exit.ts';
 import { hasStarted, runChild } from './run-child.ts';
 import { warn } from './terminal.ts';
 
@@ -18,7 +19,7 @@ async function newestId(engine: Engine): Promise<number | undefined> {
 }
 
 async function run(program: string, args: string[], flags: RunFlags): Promise<never> {
-  if (flags.attach) process.exit(await (await import('./remote/attach.ts')).runAttached(program, args, flags));
+  if (flags.attach) return exit(await (await import('./remote/attach.ts')).runAttached(program, args, flags));
   const [{ startHost }, { proxiedEnvironment }, { describeVerification }] = await Promise.all([
     import('./host.ts'),
     import('../../features/devices/terminal/variables.ts'),
@@ -48,7 +49,7 @@ async function run(program: string, args: string[], flags: RunFlags): Promise<ne
     await close();
   }
   if (process.stderr.isTTY && addresses.capture) warn(`The traffic is in ${addresses.capture}`);
-  process.exit(code);
+  return exit(code);
 }
 
 export function runCommand(): Command {

@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { type EngineFlags, withEngineFlags } from './engine-flags.ts';
+import { exit } from './exit.ts';
 import { onStopSignal } from './stop-signals.ts';
 import { warn } from './terminal.ts';
 
@@ -21,7 +22,7 @@ export async function serve(flags: EngineFlags, files?: string[]): Promise<never
     }, CLOSE_PATIENCE_MS).unref();
     await host.close();
   }
-  process.exit(0);
+  return exit(0);
 }
 
 export function serveCommand(): Command {

@@ -1,4 +1,5 @@
 import { codeOf, UserError } from '../../../src-shared/user-error.ts';
+import { exit } from './exit.ts';
 
 /** Control characters can drive a terminal, and direction overrides can disguise a line. */
 const UNSAFE = /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
@@ -42,7 +43,7 @@ export function describeError(error: unknown): string {
 export function exitWithReader(): void {
   process.stderr.on('error', () => {});
   process.stdout.on('error', (error) => {
-    if (codeOf(error) === 'EPIPE') process.exit();
+    if (codeOf(error) === 'EPIPE') return void exit();
     warn(`Cannot write the output: ${error.message}`);
     process.exit(1);
   });

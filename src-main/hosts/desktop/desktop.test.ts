@@ -29,3 +29,13 @@ test('each command lands in one menu, and a bare key is no accelerator', () => {
     ['Help', 'app.shortcuts', undefined],
   ]);
 });
+
+test('a long group of tools is a submenu', () => {
+  const commands = ['a', 'b', 'c'].map((id) => ({ id: `rules.${id}`, title: id, group: 'Rules' }));
+  const menus = menuTemplate([{ id: 'ca.export', title: 'Save', group: 'CA' }, ...commands], {}, 'linux');
+  expect(menus.find(({ label }) => label === 'Tools').submenu).toMatchObject([
+    { label: 'Rules', submenu: [{ id: 'rules.a' }, { id: 'rules.b' }, { id: 'rules.c' }] },
+    { type: 'separator' },
+    { id: 'ca.export' },
+  ]);
+});

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { CommanderError } from 'commander';
-import { app, type BrowserWindow, dialog } from 'electron';
+import { app, type BrowserWindow, dialog, systemPreferences } from 'electron';
 import { z } from 'zod';
 import { messageOf, UserError } from '../../../src-shared/user-error.ts';
 import { makePrivateFolder } from '../../base/files/atomic.ts';
@@ -12,9 +12,9 @@ import { onStopSignal } from '../cli/stop-signals.ts';
 import { describeError, warn } from '../cli/terminal.ts';
 import { parseArguments } from './arguments.ts';
 import { showHost } from './desktop-app.ts';
-import { appCommand } from './help-actions.ts';
+import { agentCommand } from './help-actions.ts';
 import { registerInspectorScheme } from './inspector-origin.ts';
-import { COMMAND_LINE, standaloneCommand } from './launcher.ts';
+import { COMMAND_LINE } from './launcher.ts';
 import { systemCipher } from './secrets.ts';
 
 const handover = z.object({ files: z.array(z.string()), quit: z.boolean().optional() });
@@ -66,11 +66,14 @@ async function main(): Promise<void> {
     return app.exit(0);
   }
   registerInspectorScheme();
+  // App Nap would throttle the proxy while its window is hidden. macOS takes this from the app's defaults and not from
+  // Info.plist, and Electron's `powerSaveBlocker` would keep the whole Mac awake.
+  if (process.platform === 'darwin') systemPreferences.setUserDefault('NSAppSleepDisabled', 'boolean', true);
 
   const started = app.whenReady().then(async (): Promise<[Host, BrowserWindow]> => {
     const host = await startHost(flags, {
       interactive: true,
-      command: standaloneCommand(appCommand()),
+      command: agentCommand(),
       secrets: await systemCipher(dataDir),
     });
     closeBeforeQuitting(host);

@@ -2,6 +2,7 @@ import type { MenuItemConstructorOptions as Item } from 'electron';
 import type { MenuCommand } from '../../../src-shared/transport/desktop.ts';
 
 type MenuName = 'File' | 'Traffic' | 'View' | 'Tools' | 'Help';
+type Group = [title: string, items: Item[]];
 
 /** A command goes into the first menu that claims its id, and otherwise into Tools. */
 const CLAIMS: [MenuName, RegExp][] = [
@@ -13,6 +14,9 @@ const CLAIMS: [MenuName, RegExp][] = [
 
 /** These only pick a tab, and are left to the command palette. */
 const UNLISTED = /^(details|settings)\./;
+
+/** In Tools, a group with more commands than this is a submenu, so that the menu fits a laptop's screen. */
+const MOST_INLINE = 2;
 
 export interface MenuActions {
   run(id: string): void;
@@ -46,15 +50,23 @@ const joined = (...sections: Item[][]): Item[] =>
     .filter((section) => section.length > 0)
     .flatMap((section, index) => (index ? [SEPARATOR, ...section] : section));
 
+const folded = (groups: Group[]): Item[][] => [
+  groups.flatMap(([label, submenu]) => (submenu.length > MOST_INLINE ? [{ label, submenu }] : [])),
+  groups.flatMap(([, items]) => (items.length > MOST_INLINE ? [] : items)),
+];
+
 /** The native menus. Titles and shortcuts are the inspector's own, so the two cannot disagree. */
 export function menuTemplate(commands: MenuCommand[], actions: MenuActions, platform: string): Item[] {
   const mac = platform === 'darwin';
   function menu(name: MenuName, ...fixed: Item[][]): Item[] {
     const own = commands.filter((command) => !UNLISTED.test(command.id) && menuOf(command) === name);
-    const groups = [...new Set(own.map(({ group }) => group))].map((group) =>
-      own.filter((command) => command.group === group).map((command) => itemFor(command, actions)),
+    const groups = [...new Set(own.map(({ group }) => group))].map(
+      (group): Group => [
+        group,
+        own.filter((command) => command.group === group).map((command) => itemFor(command, actions)),
+      ],
     );
-    const submenu = joined(...groups, ...fixed);
+    const submenu = joined(...(name === 'Tools' ? folded(groups) : groups.map(([, items]) => items)), ...fixed);
     return submenu.length > 0 ? [{ label: name, submenu, ...(name === 'Help' && { role: 'help' }) }] : [];
   }
   const onMac = (item: Item): Item[] => (mac ? [item] : []);

@@ -7,7 +7,10 @@ import { withReadyCa } from '../../../certs/data-folder.ts';
 import { scratchFolder } from '../../base/testing/core.ts';
 import { systemProxyPorts } from '../../features/devices/computer/system-proxy-ports.ts';
 import { testProxy } from '../../traffic/proxy/testing/rig.ts';
+import { announceRunning } from '../library/remote/running.ts';
+import { testApi } from '../server/testing/rig.ts';
 import { examine, reportText } from './doctor.ts';
+import { checkPort } from './installation-checks.ts';
 
 /** The system's own proxy setting is the developer's business, and may be anything. */
 const results = ({ checks }) =>
@@ -23,6 +26,22 @@ test('an installation that works passes, beside its running Tapline, and nothing
   expect(readdirSync(join(dataDir, 'captures'))).toEqual(captures);
   expect((await recorded()).filter(({ url }) => url.startsWith('https'))).toEqual([]);
   expect(existsSync(join(dataDir, 'doctor.tmp'))).toBe(false);
+});
+
+test("a Tapline on the same folder gets no row from the port's check", async () => {
+  const { engine, server, tapline } = await testApi();
+  const { dataDir } = engine.core.options;
+  const { instance, proxy } = tapline.status;
+  announceRunning(dataDir, {
+    pid: process.pid,
+    api: server.api,
+    token: server.token,
+    instance,
+    startedAt: 0,
+    brief: false,
+  });
+  expect(await checkPort({ options: { dataDir, port: Number(new URL(proxy).port) } })).toContain('A running Tapline');
+  expect(await tapline.exchanges()).toEqual([]);
 });
 
 test('a damaged CA, a taken port and a locked keychain are each named', async () => {

@@ -33,7 +33,7 @@ function describeSystem(): string {
 const withoutHome = (text: string): string => (homedir().length > 1 ? text.replaceAll(homedir(), '~') : text);
 
 /** Tests an installation end to end on loopback. It records nothing in the data folder, and changes no setting. */
-export async function examine({ dataDir, port, secrets }: EngineOptions): Promise<Report> {
+export async function examine({ dataDir, port, secrets }: EngineOptions, inWindow = false): Promise<Report> {
   const checks: Check[] = [];
   /** `test` gives a sentence on what it found, or throws one on what is wrong. */
   async function check(name: string, test: false | undefined | (() => string | Promise<string>)): Promise<boolean> {
@@ -79,7 +79,7 @@ export async function examine({ dataDir, port, secrets }: EngineOptions): Promis
     const relayed = await check('HTTPS', started && (async () => (await openTrial()).request()));
     await check('Store', relayed && (async () => (await openTrial()).readBack()));
     await check('Port', core && (() => checkPort(core)));
-    await check('Keychain', () => checkKeychain(secrets));
+    await check('Keychain', () => checkKeychain(secrets, inWindow));
     await check('System proxy', () => checkSystemProxy(dataDir));
   } finally {
     await trial?.close();

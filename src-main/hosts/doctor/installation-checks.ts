@@ -12,6 +12,7 @@ import { systemProxyPorts } from '../../features/devices/computer/system-proxy-p
 import { run } from '../../features/devices/programs.ts';
 import { Journal } from '../../features/devices/undo/journal.ts';
 import { createCa } from '../../net/ca/ca.ts';
+import { findRunning } from '../library/remote/find.ts';
 
 const LOOPBACK = '127.0.0.1';
 
@@ -47,7 +48,9 @@ async function isTapline(port: number): Promise<boolean> {
 export async function checkPort({ options, settings }: Core): Promise<string> {
   const port = options.port ?? settings.proxy.port;
   if (port !== 0 && (await isListening(port))) {
-    if (await isTapline(port)) return `A running Tapline listens on ${port}.`;
+    // The data folder is asked first, since a request to the proxy becomes a row of its capture.
+    const isOurs = await findRunning(options.dataDir, port).then(Boolean, () => false);
+    if (isOurs || (await isTapline(port))) return `A running Tapline listens on ${port}.`;
     throw new Error(`Another program listens on ${port}. Choose another port in Settings, or with --port.`);
   }
   const server = createServer();
@@ -58,9 +61,11 @@ export async function checkPort({ options, settings }: Core): Promise<string> {
   return port ? `${port} is free.` : 'A free one can be had.';
 }
 
-export function checkKeychain(secrets: SecretCipher | undefined): string {
-  if (!secrets)
-    return 'This run has none, so it saves secrets in files that only you can read. Only the desktop app uses one.';
+export function checkKeychain(secrets: SecretCipher | undefined, inWindow: boolean): string {
+  if (!secrets) {
+    const why = inWindow ? 'This desktop offers none' : 'Only the desktop window uses one';
+    return `${why}, so secrets are saved in files that only you can read.`;
+  }
   try {
     if (secrets.decrypt(secrets.encrypt('test')) === 'test') return 'It encrypts and decrypts.';
     throw new Error('It gave back other text.');

@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { exit } from '../exit.ts';
 import { declareFlags } from './flags.ts';
 
 const HELP = `
@@ -23,6 +24,7 @@ export function sendCommand(): Command {
     if (more.length) return command.error('error: tapline send takes one URL');
     const code = await (await import('./send.ts')).send(url, flags());
     // A name that is still being resolved, or standard input, would otherwise hold the process.
-    process.stdout.write('', () => process.stderr.write('', () => process.exit(code)));
+    await new Promise((flushed) => process.stdout.write('', () => process.stderr.write('', flushed)));
+    await exit(code);
   });
 }
