@@ -6,7 +6,7 @@ import { AgentSettings } from './settings.tsx';
 
 export default {
   order: 70,
-  rowActions: [{ id: 'bugReport', title: 'Copy as a bug report', icon: Bug, run: copyBugReport }],
+  rowActions: [{ id: 'bugReport', title: 'Copy as a bug report', section: 'share', icon: Bug, run: copyBugReport }],
   settings: [{ id: 'agents', title: 'Agents', Component: AgentSettings }],
   Banner: ChangesBanner,
 } satisfies InspectorFeature;

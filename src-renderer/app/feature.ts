@@ -17,6 +17,8 @@ export interface InspectorFeature {
   settings?: SettingsSection[];
   /** Shown at the start of the traffic screen's top bar. */
   TopBar?: ComponentType;
+  /** Shown after the proxy's address, in the status bar of every screen. */
+  StatusItem?: ComponentType;
   /** Shown beside or under the traffic list, for the current row. */
   RowDetails?: ComponentType<{ capture: string; id: number; onClose(): void }>;
   /** Shown above the traffic list, for something that needs attention. */
@@ -65,14 +67,16 @@ export interface RowTarget {
   ids: number[];
 }
 
+export type RowSection = 'send' | 'share' | 'rules' | 'host' | 'narrow' | 'mark' | 'delete';
+
 /** An entry of the list's context menu, also offered in the palette while rows are selected. */
 export interface RowAction {
   id: string;
   title: string;
   /** A title for these rows, in place of the general one. */
   titleFor?(target: RowTarget): string;
-  /** Actions with the same `section` stand together between separators. Those with none come first, and Delete last. */
-  section?: string;
+  /** Actions with the same `section` stand together between separators. It is `send` unless given. */
+  section?: RowSection;
   /** Actions with the same `submenu` are gathered under that title. */
   submenu?: string;
   icon?: LucideIcon;

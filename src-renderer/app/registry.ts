@@ -19,6 +19,6 @@ export function allScreens(): Screen[] {
   return gather((feature) => feature.screen).sort((a, b) => RAIL_ORDER.indexOf(a.id) - RAIL_ORDER.indexOf(b.id));
 }
 
-export type SlotName = 'TopBar' | 'Banner' | 'Overlay';
+export type SlotName = 'TopBar' | 'StatusItem' | 'Banner' | 'Overlay';
 
 export const componentsIn = (slot: SlotName): ComponentType[] => gather<ComponentType>((feature) => feature[slot]);

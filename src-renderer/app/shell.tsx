@@ -32,6 +32,7 @@ function Workspace() {
       </main>
       <footer className={styles.status}>
         <ProxyAddress />
+        <Slot name="StatusItem" />
         {screen?.Status && (
           <ErrorBoundary key={screen.id} name="The status bar" quiet>
             <screen.Status />

@@ -47,6 +47,7 @@ const rowActions: RowAction[] = [
     (format): RowAction => ({
       id: `composer.copy.${format}`,
       title: SNIPPETS[format].title,
+      section: 'share',
       submenu: 'Copy as',
       shortcut: format === 'curl' ? 'C' : undefined,
       when: isRequest,

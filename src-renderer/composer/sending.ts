@@ -6,7 +6,7 @@ import { formatCount, formatDuration } from '../../src-shared/quantities.ts';
 import { SNIPPETS, type SnippetFormat } from '../../src-shared/snippets/index.ts';
 import { codeOf, messageOf } from '../../src-shared/user-error.ts';
 import type { RowTarget } from '../app/feature.ts';
-import { chosenTab } from '../details/tabs.tsx';
+import { choice } from '../app/remembered.ts';
 import { engine } from '../engine/engine.ts';
 import { selectExchange, showExchanges } from '../traffic/store.ts';
 import { confirm, copyText, toast, toneOfStatus } from '../ui/index.ts';
@@ -17,6 +17,9 @@ const ASK_ABOVE = 10;
 const MOST_COPIED = 200;
 const SLOW_MS = 700;
 
+/** Apart from the traffic screen's tab, so that a send shows its response whatever was last read there. */
+export const responseTab = choice<string>('composer.responseTab', 'response');
+
 /** The last send of each tab. The engine keeps them, so that they outlive a reload and show in every window. */
 export const useSendings = create<Record<string, Sending | undefined>>(() => ({}));
 
@@ -24,7 +27,7 @@ function show(sending: Sending): void {
   const last = useSendings.getState()[sending.tab];
   // The last response stays until there is a new one, so that a quick answer does not flash.
   const kept = sending.busy && sending.ids.length === 0 && last && { ids: last.ids, capturePath: last.capturePath };
-  if (sending.busy && sending.socket && !last?.socket) chosenTab.set('messages');
+  if (sending.busy && sending.socket && !last?.socket) responseTab.set('messages');
   useSendings.setState({ [sending.tab]: { ...sending, ...kept } });
 }
 engine.on('composer.sending', show);

@@ -3,6 +3,7 @@ import { blankDraft, type Draft } from '../../src-shared/draft/draft.ts';
 import { withVariables } from '../../src-shared/draft/placeholders.ts';
 import { showScreen } from '../app/navigation.ts';
 import { toast } from '../ui/index.ts';
+import { showFilledSection } from './request/section.ts';
 import { allTabs, blankTab, currentId, loadTabs, newId, setTabs } from './tab-sync.ts';
 
 type Opening = Omit<ComposerTab, 'id'>;
@@ -66,6 +67,7 @@ export async function openTab(opening: Opening): Promise<void> {
     return showScreen('compose');
   }
   const before = currentTab();
+  showFilledSection(opening.draft);
   addTab({ ...opening, id: newId(), base: opening.savedId && hashOf(opening.draft) });
   if (before && isBlank(before)) removeTab(before.id);
 }

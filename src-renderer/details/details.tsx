@@ -1,5 +1,6 @@
 import { SearchX } from 'lucide-react';
 import { memo, type ReactNode } from 'react';
+import type { Choice } from '../app/remembered.ts';
 import { useCall, useEngineEvent } from '../app/use-call.tsx';
 import { Button, EmptyState, ErrorBoundary, Failed, Loading, Tabs } from '../ui/index.ts';
 import { SearchText } from '../viewers/search-text.ts';
@@ -13,12 +14,14 @@ import { chosenTab, rawView, TABS } from './tabs.tsx';
 interface DetailsProps {
   capture: string;
   id: number;
+  /** Holds which tab is open. The traffic screen's, unless given. */
+  tab?: Choice<string>;
   /** Adds a button that closes the pane. */
   onClose?(): void;
 }
 
-function Panels({ subject }: { subject: Subject }): ReactNode {
-  const wanted = chosenTab.use();
+function Panels({ subject, tab: chosen }: { subject: Subject; tab: Choice<string> }): ReactNode {
+  const wanted = chosen.use();
   const raw = rawView.use();
   const tabs = TABS.filter((tab) => tab.applies?.(subject) ?? true);
   const shown = tabs.some(({ id }) => id === wanted) ? wanted : 'response';
@@ -28,7 +31,7 @@ function Panels({ subject }: { subject: Subject }): ReactNode {
     <Tabs
       label="Details"
       value={shown}
-      onChange={chosenTab.set}
+      onChange={chosen.set}
       tabs={tabs.map(({ id, title, badge, render }) => ({
         id,
         title,
@@ -51,7 +54,7 @@ function Panels({ subject }: { subject: Subject }): ReactNode {
   );
 }
 
-function Content({ capture, id, onClose }: DetailsProps): ReactNode {
+function Content({ capture, id, tab = chosenTab, onClose }: DetailsProps): ReactNode {
   const { data, error, loading, reload } = useCall(
     'traffic.exchange',
     { capture, id },
@@ -60,7 +63,7 @@ function Content({ capture, id, onClose }: DetailsProps): ReactNode {
   useEngineEvent('traffic.changed', (event) => {
     // A connection closes without its exchanges changing.
     const connected = [data?.clientConnection, data?.originConnection].some((one) => one && one.closedAt === undefined);
-    const mayHaveClosed = connected && chosenTab.get() === 'connection';
+    const mayHaveClosed = connected && tab.get() === 'connection';
     if (event.capture === capture && (mayHaveClosed || (event.ids?.includes(id) ?? true))) reload();
   });
   if (error) return <Failed message={error} onRetry={reload} />;
@@ -69,7 +72,7 @@ function Content({ capture, id, onClose }: DetailsProps): ReactNode {
   return (
     <>
       <Summary subject={subject} onClose={onClose} />
-      <Panels subject={subject} />
+      <Panels subject={subject} tab={tab} />
     </>
   );
 }

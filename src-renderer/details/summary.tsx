@@ -1,10 +1,10 @@
 import { Ellipsis, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { formatBytes, formatDuration, formatTime } from '../../src-shared/quantities.ts';
-import type { RowAction } from '../app/feature.ts';
 import { gather } from '../app/registry.ts';
+import { rowMenu } from '../traffic/list/row-menu.ts';
 import { selectExchange } from '../traffic/store.ts';
-import { attempt, Badge, Button, CopyButton, IconButton, Menu, type MenuItem } from '../ui/index.ts';
+import { attempt, Badge, Button, CopyButton, IconButton, Menu } from '../ui/index.ts';
 import { useLiveCall } from '../viewers/use-live-call.ts';
 import styles from './details.module.css';
 import { grpcFailureIn } from './head-fields.ts';
@@ -21,13 +21,6 @@ function Actions({ capture, exchange }: Subject): ReactNode {
   if (!row) return null;
   const target = { capture, row, ids: [row.id] };
   const actions = gather((feature) => feature.rowActions).filter((action) => action.when?.(target) ?? true);
-  const itemOf = ({ title, icon, run }: RowAction) => ({ title, icon, run: () => run(target) });
-  const items = actions.flatMap((action): MenuItem[] => {
-    const { submenu } = action;
-    const group = actions.filter((other) => other.submenu === submenu);
-    if (!submenu) return [itemOf(action)];
-    return group[0] === action ? [{ title: submenu, items: group.map(itemOf) }] : [];
-  });
   return (
     <>
       {actions.map(
@@ -37,7 +30,7 @@ function Actions({ capture, exchange }: Subject): ReactNode {
             <IconButton key={name} icon={icon} label={title} onClick={() => attempt(() => run(target))} />
           ),
       )}
-      <Menu items={items} align="end">
+      <Menu items={rowMenu(target)} align="end">
         <IconButton icon={Ellipsis} label="More actions" />
       </Menu>
     </>
@@ -62,6 +55,7 @@ export function Summary({ subject, onClose }: { subject: Subject; onClose?(): vo
   const { request, bodies, duration, parentId } = exchange;
   const grpcFailure = grpcFailureIn([...(exchange.responseTrailers ?? []), ...(exchange.response?.headers ?? [])]);
   const facts = [
+    `#${exchange.id}`,
     duration !== undefined && formatDuration(duration),
     bodies.response && formatBytes(bodies.response.size),
     request.version,

@@ -63,7 +63,7 @@ function Chart({ exchange }: { exchange: Exchange }): ReactNode {
   );
 }
 
-function Reuse({ exchange: { reused, mocked, timings, state, source } }: { exchange: Exchange }): ReactNode {
+function Reuse({ exchange: { reused, mocked, timings, state, source, failure } }: { exchange: Exchange }): ReactNode {
   if (mocked) return <Banner tone="special">A rule answered, so no origin was asked.</Banner>;
   if (reused === undefined) {
     const own = state === 'done' && source !== 'import' && !timings.wait;
@@ -79,6 +79,13 @@ function Reuse({ exchange: { reused, mocked, timings, state, source } }: { excha
     );
   }
   const setUp = SETUP_PHASES.reduce((total, phase) => total + (timings[phase]?.[1] ?? 0), 0);
+  if (failure && SETUP_PHASES.some((phase) => phase === failure.phase)) {
+    return (
+      <Banner tone="neutral" icon={Cable}>
+        <strong>No connection.</strong> {setUp > 0 && `The attempt took ${formatDuration(setUp)}.`}
+      </Banner>
+    );
+  }
   return (
     <Banner tone="neutral" icon={Cable}>
       <strong>New connection.</strong> {setUp > 0 && `Setting it up took ${formatDuration(setUp)}.`}

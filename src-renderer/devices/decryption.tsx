@@ -47,7 +47,7 @@ function decryptionAction(decrypted: boolean, id: string, verb: string): RowActi
   return {
     id,
     title: `${verb} this host`,
-    section: 'decryption',
+    section: 'host',
     icon: decrypted ? Lock : LockOpen,
     when({ row }) {
       const endpoint = row.source === 'proxy' && secureHostOf(row);

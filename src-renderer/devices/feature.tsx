@@ -10,6 +10,7 @@ import { setLan } from './network-access.tsx';
 import { GUIDES } from './pages.ts';
 import { showDevicesPage, useDevices, useWaiting } from './store.ts';
 import { RETRY_ACTION } from './vpn/retry-action.ts';
+import { VpnStatus } from './vpn/vpn-status.tsx';
 
 const group = 'Devices';
 
@@ -53,6 +54,7 @@ export default {
   ],
   commandsNow: switches,
   rowActions: [...DECRYPTION_ACTIONS, RETRY_ACTION],
+  StatusItem: VpnStatus,
   Banner: WaitingBanner,
   FailureActions: HandshakeActions,
 } satisfies InspectorFeature;

@@ -12,10 +12,11 @@ export default {
   order: 60,
   commands: [...OPENING_COMMANDS, ...SHOWN_COMMANDS],
   rowActions: [
-    { id: 'export', title: 'Export…', icon: Download, run: ({ ids }) => startExport(ids, true) },
+    { id: 'export', title: 'Export…', section: 'share', icon: Download, run: ({ ids }) => startExport(ids, true) },
     {
       id: 'neverRecord',
       title: 'Never record this host',
+      section: 'host',
       icon: EyeOff,
       when: ({ row }) => row.source === 'proxy' && row.host !== '',
       run: ({ row }) => neverRecordHost(row.host),

@@ -1,4 +1,6 @@
 import { Workflow } from 'lucide-react';
+import { MAX_FLOW_STEPS, TOO_MANY_STEPS } from '../../src-shared/api/flows.ts';
+import { UserError } from '../../src-shared/user-error.ts';
 import type { InspectorFeature } from '../app/feature.ts';
 import { useTraffic } from '../traffic/store.ts';
 import { promptText } from '../ui/index.ts';
@@ -33,7 +35,10 @@ const feature: InspectorFeature = {
       title: 'Replay as a flow…',
       icon: Workflow,
       when: ({ ids }) => ids.length > 1,
-      run: ({ capture, ids }) => openFlow(capture, ids),
+      run({ capture, ids }) {
+        if (ids.length > MAX_FLOW_STEPS) throw new UserError(TOO_MANY_STEPS);
+        openFlow(capture, ids);
+      },
     },
   ],
 };

@@ -11,6 +11,12 @@ import { changeFlow, closeFlow, type OpenFlow, useFlow } from './store.ts';
 
 const selectionOf = ({ capture, ids }: OpenFlow) => ({ capture, ids });
 
+/** So many are in view without scrolling. */
+const FEW_STEPS = 5;
+
+const showFirstFailure = (): void =>
+  document.querySelector(`.${styles.step}[data-failed]`)?.scrollIntoView({ block: 'center' });
+
 async function saveAsCollection(flow: OpenFlow): Promise<void> {
   const message = 'It becomes a .http file, with references in place of the linked values. tapline replay runs it.';
   const name = await promptText({ title: 'Save as a collection', message, label: 'Name', action: 'Save' });
@@ -40,10 +46,17 @@ function Verdict({ plan: { steps, links, skipped }, run }: { plan: FlowPlan; run
   const of = `of ${formatCount(steps.length, 'step')}`;
   if (run.state === 'running')
     return <Banner>{`Sending ${formatCount(Math.min(done + 1, steps.length))} ${of}…`}</Banner>;
-  if (run.state === 'stopped') return <Banner tone="danger">{`Stopped after ${formatCount(done)} ${of}.`}</Banner>;
+  const actions = failed > 0 && steps.length > FEW_STEPS && (
+    <Button onClick={showFirstFailure}>Show the first failure</Button>
+  );
+  if (run.state === 'stopped')
+    return <Banner tone="danger" actions={actions}>{`Stopped after ${formatCount(done)} ${of}.`}</Banner>;
   if (failed > 0)
     return (
-      <Banner tone="danger">{`${formatCount(failed)} ${of} failed, or got another status than the recorded one.`}</Banner>
+      <Banner
+        tone="danger"
+        actions={actions}
+      >{`${formatCount(failed)} ${of} failed, or got another status than the recorded one.`}</Banner>
     );
   return <Banner tone="success">Every step got its recorded status.</Banner>;
 }
@@ -117,7 +130,7 @@ function Flow({ flow }: { flow: OpenFlow }): ReactNode {
             Save as a collection…
           </Button>
           <Button variant={busy ? 'default' : 'primary'} disabled={count === 0} onClick={busy ? stop : start}>
-            {busy ? 'Stop' : run ? 'Send again' : `Send ${formatCount(count, 'request')}`}
+            {busy ? 'Stop' : run ? 'Send again' : count ? `Send ${formatCount(count, 'request')}` : 'Send'}
           </Button>
         </>
       }

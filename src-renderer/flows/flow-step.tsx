@@ -45,7 +45,7 @@ function Outcome({ capture, step, result, waiting }: StepProps): ReactNode {
 export const Step = memo(function Step(props: StepProps): ReactNode {
   const { step, links = [], cut, locked, result } = props;
   return (
-    <li className={styles.step}>
+    <li className={styles.step} data-failed={result?.ok === false || undefined}>
       <div className={`inline ${styles.request}`}>
         <span className="muted numeric">#{step.id}</span>
         <b>{step.method}</b>

@@ -85,7 +85,7 @@ export const ROW_ACTIONS: RowAction[] = [
   {
     id: 'rules.blockHost',
     title: 'Block this host',
-    section: 'rules',
+    section: 'host',
     icon: Ban,
     when: ({ ids }) => ids.length <= 1,
     async run(target) {

@@ -64,10 +64,10 @@ async function remove({ capture, ids }: RowTarget): Promise<void> {
   else useTraffic.setState({ selected: new Set([next]), currentId: next, reveal: next });
 }
 
-const marking = { section: 'mark', when: isWritable };
+const marking = { section: 'mark' as const, when: isWritable };
 
 export const ROW_ACTIONS: RowAction[] = [
-  { id: 'row.copyUrl', title: 'Copy URL', icon: Link, shortcut: 'Mod+C', run: copyUrls },
+  { id: 'row.copyUrl', title: 'Copy URL', section: 'share', icon: Link, shortcut: 'Mod+C', run: copyUrls },
   {
     id: 'row.onlyHost',
     title: 'Show only this host',

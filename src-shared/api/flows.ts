@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { formatCount } from '../quantities.ts';
 import { call } from './call.ts';
 import { captureId, selection } from './traffic.ts';
 
@@ -6,6 +7,7 @@ import { captureId, selection } from './traffic.ts';
 export const MAX_TRACED = 500;
 /** For a flow in the inspector. `tapline replay` has no limit. */
 export const MAX_FLOW_STEPS = 1000;
+export const TOO_MANY_STEPS = `A flow can have up to ${formatCount(MAX_FLOW_STEPS, 'request')}. Select fewer, or use tapline replay.`;
 
 /** The first place where a value stands in a request or a response. */
 export interface Occurrence {

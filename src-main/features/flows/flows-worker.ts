@@ -1,5 +1,4 @@
-import { MAX_FLOW_STEPS } from '../../../src-shared/api/flows.ts';
-import { formatCount } from '../../../src-shared/quantities.ts';
+import { MAX_FLOW_STEPS, TOO_MANY_STEPS } from '../../../src-shared/api/flows.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import { type Job, serve } from '../../base/workers/serve.ts';
 import { writeHttpFile } from '../../capture/formats/collections/http/write.ts';
@@ -15,11 +14,7 @@ interface Scope {
 }
 
 function plan(reader: CaptureReader, criteria: Criteria, job: Job): Flow {
-  if (reader.count(criteria) > MAX_FLOW_STEPS)
-    throw new UserError(
-      `A flow can have up to ${formatCount(MAX_FLOW_STEPS, 'request')}. Select fewer, or use tapline replay.`,
-      'too-large',
-    );
+  if (reader.count(criteria) > MAX_FLOW_STEPS) throw new UserError(TOO_MANY_STEPS, 'too-large');
   return planFlow(storedEntries(reader, criteria), job.throwIfCancelled);
 }
 

@@ -40,6 +40,7 @@ function Saved({ request, current }: { request: SavedRequest; current: boolean }
       detail={
         <small className={`truncate muted ${styles.host}`}>
           {name.split(' / ').slice(0, -1).join(' / ') || (host.includes('{{') ? path : host)}
+          {draft.reference && ` · @${draft.reference}`}
         </small>
       }
       open={() => openTab({ draft, savedId: id })}

@@ -1,5 +1,4 @@
 import { type ReactNode, useRef } from 'react';
-import { z } from 'zod';
 import type { ComposerTab } from '../../../src-shared/api/composer.ts';
 import { isOn } from '../../../src-shared/draft/draft.ts';
 import { queryOf, withQuery } from '../../../src-shared/draft/fields.ts';
@@ -12,10 +11,8 @@ import { AUTH_TYPES, AuthSection } from './auth.tsx';
 import { BodySection, KINDS, kindOf } from './body.tsx';
 import { Fields } from './fields.tsx';
 import { HeadersSection } from './headers.tsx';
-import type { SectionProps } from './section.ts';
+import { type SectionProps, shownSection } from './section.ts';
 import { SettingsSection } from './settings.tsx';
-
-const SECTION = z.enum(['query', 'headers', 'body', 'auth', 'settings']);
 
 function QuerySection({ draft: { url, parked }, change, raw }: SectionProps & { raw: boolean }): ReactNode {
   return (
@@ -30,7 +27,7 @@ function QuerySection({ draft: { url, parked }, change, raw }: SectionProps & { 
 }
 
 export function RequestPane({ tab: { id, draft } }: { tab: ComposerTab }): ReactNode {
-  const [section, show] = useRemembered('composer.section', 'query', SECTION);
+  const section = shownSection.use();
   const [raw, setRaw] = useRemembered('composer.raw', false);
   const pane = useRef<HTMLElement>(null);
   useMarkedBoxes(pane);
@@ -46,7 +43,7 @@ export function RequestPane({ tab: { id, draft } }: { tab: ComposerTab }): React
       <Tabs
         label="Parts of the request"
         value={section}
-        onChange={show}
+        onChange={shownSection.set}
         tabs={[
           {
             id: 'query',

@@ -9,7 +9,7 @@ import { Details } from '../../details/details.tsx';
 import { compare } from '../../diff/store.ts';
 import { selectExchange } from '../../traffic/store.ts';
 import { Button, EmptyState, Kbd, Loading, Progress } from '../../ui/index.ts';
-import { useSendings } from '../sending.ts';
+import { responseTab, useSendings } from '../sending.ts';
 import styles from './response.module.css';
 import { SocketBar } from './socket-bar.tsx';
 
@@ -55,7 +55,7 @@ function Steps({ ids, shown, show }: { ids: number[]; shown: number; show(id: nu
 }
 
 function Outcome({ sending, shown }: { sending?: Sending; shown?: number }): ReactNode {
-  if (shown !== undefined) return <Details capture="live" id={shown} />;
+  if (shown !== undefined) return <Details capture="live" id={shown} tab={responseTab} />;
   if (sending?.busy) return <Loading label="Sending…" />;
   if (sending?.refusal) {
     const description = <span role="alert">{sending.refusal}</span>;

@@ -13,7 +13,7 @@ const deviceOf = ({ client }: Row) => useVpn.getState()?.devices.find(({ address
 export const RETRY_ACTION: RowAction = {
   id: 'vpn.retry',
   title: 'Try decrypting again for this device',
-  section: 'decryption',
+  section: 'host',
   icon: LockOpen,
   when: ({ row }) => (row.kind === 'tunnel' || row.kind === 'handshake') && deviceOf(row) !== undefined,
   async run({ row }) {

@@ -60,7 +60,7 @@ export const COLUMNS: readonly Column[] = [
     cell: (row) => (row.size > 0 || (row.status && row.state !== 'pending') ? formatBytes(row.size) : ''),
   },
   ...(['dns', 'connect', 'tls', 'wait'] as const).map(phaseColumn),
-  { id: 'duration', title: 'Duration', width: 72, numeric: true, cell: (row) => duration(row.duration) },
+  { id: 'duration', title: 'Duration', width: 80, numeric: true, cell: (row) => duration(row.duration) },
   {
     id: 'waterfall',
     title: 'Waterfall',

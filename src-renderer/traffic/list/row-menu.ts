@@ -1,21 +1,15 @@
-import type { Command, RowAction, RowTarget } from '../../app/feature.ts';
+import type { Command, RowAction, RowSection, RowTarget } from '../../app/feature.ts';
 import { gather } from '../../app/registry.ts';
 import type { MenuAction, MenuItem } from '../../ui/index.ts';
 import { currentTarget } from './selecting.ts';
 
-/** The list's own sections close the menu, since replaying and copying are what is done most. */
-const CLOSING = ['narrow', 'mark', 'delete'];
+/** The menu's sections, with what is done most at the top. */
+const SECTIONS: RowSection[] = ['send', 'share', 'rules', 'host', 'narrow', 'mark', 'delete'];
 
 function actionGroups(target: RowTarget): RowAction[][] {
-  const groups = new Map<string, RowAction[]>([['', []]]);
-  for (const action of gather((feature) => feature.rowActions)) {
-    const { section = '' } = action;
-    if (action.when?.(target) ?? true) groups.set(section, [...(groups.get(section) ?? []), action]);
-  }
-  return [...groups]
-    .sort(([a], [b]) => CLOSING.indexOf(a) - CLOSING.indexOf(b))
-    .map(([, actions]) => actions)
-    .filter((actions) => actions.length > 0);
+  const actions = gather((feature) => feature.rowActions).filter((action) => action.when?.(target) ?? true);
+  const groups = SECTIONS.map((name) => actions.filter(({ section = 'send' }) => section === name));
+  return groups.filter((group) => group.length > 0);
 }
 
 const titleOf = (action: RowAction, target: RowTarget) => action.titleFor?.(target) ?? action.title;
