@@ -30,19 +30,54 @@ const run = async (program: string, ...args: string[]): Promise<string> =>
 
 let launches = 0;
 
-/** Node for Windows cannot use a Linux pipe as its output, so that goes to a file. */
-function start(...args: string[]): { output(): string; exit: Promise<unknown[]> } {
+/** Node for Windows cannot use a Linux pipe as its input or output, so those are files. */
+function start(args: string[], input = ''): { output(): string; exit: Promise<unknown[]> } {
   const log = join(work, `output-${++launches}`);
   const file = openSync(log, 'w');
+  writeFileSync(`${log}.in`, input);
   const command = [join(work, 'node/node.exe'), inWindows(resolve('out/main/cli.cjs')), ...args];
-  const child = spawn('wine', command, { env, cwd: work, stdio: ['ignore', file, file] });
+  const child = spawn('wine', command, { env, cwd: work, stdio: [openSync(`${log}.in`, 'r'), file, file] });
   return { output: () => readFileSync(log, 'utf8'), exit: once(child, 'exit') };
 }
 
-async function tapline(...args: string[]): Promise<string> {
-  const { output, exit } = start(...args);
+async function finished({ output, exit }: ReturnType<typeof start>): Promise<string> {
   assert.equal((await exit)[0], 0, output());
   return output();
+}
+
+const tapline = (...args: string[]): Promise<string> => finished(start(args));
+
+/** The commands that find the running Tapline, rules that read files, and an agent. `get` asks for a URL through the proxy. */
+async function tryControl(url: string, get: (url: string) => Promise<string>): Promise<void> {
+  assert.match(await tapline('wait', 'path=/from-wine', '--since=1h'), /"status":200/);
+  assert.match(await tapline('show', '1'), /hello/);
+  // Node's `fetch` cannot connect under Wine 8, with or without a proxy.
+  const script = `require('http').get('${url}-attached', (reply) => reply.setEncoding('utf8').on('data', console.log))`;
+  assert.match(await tapline('run', '--attach', '--', inWindows('node/node.exe'), '-e', script), /hello/);
+  assert.match(await tapline('list'), /from-wine-attached/);
+  assert.match(await tapline('replay', 'WINE.tapline'), /ok +200 GET/);
+
+  // As PowerShell 5 writes files: UTF-16, with CRLF.
+  const write = (name: string, text: string): void => writeFileSync(join(work, name), `\ufeff${text}\r\n`, 'utf16le');
+  const answering = (body: string): void =>
+    write('zoë.js', `function onRequest() {\r\n return { body: '${body}' };\r\n}`);
+  await tapline('convert', 'wine.tapline', 'day.har');
+  const rules = [
+    { match: 'path=/script', actions: [{ type: 'script', path: '.\\zoë.js' }] },
+    { match: 'path=/from-wine', actions: [{ type: 'playback', path: 'day.har' }] },
+  ];
+  answering('first');
+  write('rules.json', JSON.stringify({ version: 1, rules }));
+  await tapline('rules', 'add', 'rules.json');
+  assert.equal(await get(new URL('/script', url).href), 'first');
+  answering('second');
+  assert.equal(await get(new URL('/script', url).href), 'second');
+  assert.equal(await get(url), 'hello');
+  assert.match(await tapline('list', '--filter=is:mocked'), /from-wine/);
+
+  const params = { name: 'list_exchanges', arguments: {} };
+  const call = `${JSON.stringify({ jsonrpc: '2.0', id: 1, method: 'tools/call', params })}\r\n`;
+  for (const file of [[], ['day.har']]) assert.match(await finished(start(['mcp', ...file], call)), /from-wine/);
 }
 
 async function install(): Promise<void> {
@@ -71,11 +106,16 @@ try {
   await install();
   console.log(await tapline('doctor'));
 
-  const server = start('serve', '--port=0', '--ui-port=0', '--json', '--capture=wine.tapline');
+  const server = start(['serve', '--port=0', '--ui-port=0', '--json', '--capture=wine.tapline']);
   for (let tries = 0; tries < 300 && !server.output().includes('\n'); tries++) await sleep(200);
   const ready = JSON.parse(server.output());
   const url = `http://127.0.0.1:${(origin.address() as AddressInfo).port}/from-wine`;
-  assert.equal(await run('curl', '-s', '--noproxy', '', '-x', ready.proxy, url), 'hello');
+  const get = (target: string): Promise<string> => run('curl', '-s', '--noproxy', '', '-x', ready.proxy, target);
+  assert.equal(await get(url), 'hello');
+  await tryControl(url, get);
+  console.log(
+    'Commands and an agent reached it, a script file was reloaded, and a recording was played back and replayed.',
+  );
 
   const engine = apiClient(ready);
   const registry = (key: string): Promise<string> => run('wine', 'reg', 'query', `${SETTINGS}\\${key}`).catch(() => '');

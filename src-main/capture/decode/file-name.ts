@@ -1,6 +1,7 @@
 import { unescape as percentDecode } from 'node:querystring';
 import type { BodyKind } from '../../../src-shared/api/details.ts';
 import { type Header, readable } from '../../../src-shared/model/index.ts';
+import { avoidDeviceName } from '../../base/files/device-names.ts';
 import { parameterOf } from './multipart.ts';
 
 const EXTENSIONS: Partial<Record<BodyKind, string>> = {
@@ -24,7 +25,7 @@ export function fileNameOf(
     percentDecode(readable(body.target.split('?', 1)[0] ?? ''));
   const last = suggested.split(/[\\/]/).findLast(Boolean) ?? '';
   const safe = last.slice(-100).replace(/[\p{C}<>:"|?*]/gu, '_');
-  const name = safe.replace(/^[. ]+|[. ]+$/g, '') || 'body';
+  const name = avoidDeviceName(safe.replace(/^[. ]+|[. ]+$/g, '') || 'body');
   if (/\.\w{1,8}$/.test(name)) return name;
   return `${name}.${EXTENSIONS[body.kind] ?? /^\w+\/(png|jpeg|gif|webp|avif|pdf|zip)$/.exec(mediaType)?.[1] ?? 'bin'}`;
 }

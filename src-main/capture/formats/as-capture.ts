@@ -30,10 +30,17 @@ export async function asCapture(
     throw fileError('write to', folder, error);
   }
   const remove = (): void => {
-    process.off('exit', remove);
+    process.off('exit', removeAtExit);
     rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
   };
-  process.on('exit', remove);
+  const removeAtExit = (): void => {
+    try {
+      remove();
+    } catch {
+      // Windows refuses while a worker still has the copy open, and throwing here would replace the exit code.
+    }
+  };
+  process.on('exit', removeAtExit);
   const jobs = given ?? new FileJobs();
   try {
     return { ...(await jobs.import(path, join(scratch, 'import.tapline'), options)), folder: scratch, remove };

@@ -5,6 +5,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { finished, pipeline } from 'node:stream/promises';
+import { avoidDeviceName } from '../../base/files/device-names.ts';
 import { fileError } from '../../base/files/file-error.ts';
 import { TEMPORARY_FOLDER } from '../../base/files/temporary-folder.ts';
 import { Refusal } from './guard.ts';
@@ -14,8 +15,7 @@ const MAX_NAME_CHARACTERS = 60;
 /** A name that every file system takes, with the extension kept. */
 function plainName(name: string): string {
   const characters = [...name.replace(/[\p{Cc}\\/:*?"<>|]/gu, '_').replace(/[. ]+$/, '')];
-  const plain = characters.slice(-MAX_NAME_CHARACTERS).join('') || 'file';
-  return /^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i.test(plain) ? `_${plain}` : plain;
+  return avoidDeviceName(characters.slice(-MAX_NAME_CHARACTERS).join('') || 'file');
 }
 
 const remove = (folder: string) => rm(folder, { recursive: true, force: true, maxRetries: 3 }).catch(() => {});

@@ -4,6 +4,7 @@ import type { ListedCollection } from '../../../../src-shared/api/collections.ts
 import { messageOf, UserError } from '../../../../src-shared/user-error.ts';
 import type { Core } from '../../../base/core/core.ts';
 import { writeAtomically } from '../../../base/files/atomic.ts';
+import { avoidDeviceName } from '../../../base/files/device-names.ts';
 import { fileError } from '../../../base/files/file-error.ts';
 import type { Secrets } from '../../../capture/formats/collections/secrets.ts';
 import { StoredList } from '../stored-list.ts';
@@ -78,7 +79,7 @@ export class Collections {
   create(name: string, text: string, secrets: Secrets): CollectionFile {
     const plain =
       [...name.replace(/[\p{Cc}\\/:*?"<>|]+|^[. ]+|[. ]+$/gu, ' ').trim()].slice(0, 60).join('') || 'Collection';
-    const stem = join(this.#folder, /^(?:con|prn|aux|nul|com\d|lpt\d)$/i.test(plain) ? `${plain}_` : plain);
+    const stem = join(this.#folder, avoidDeviceName(plain));
     let path = `${stem}.http`;
     for (let count = 2; existsSync(path); count++) path = `${stem} ${count}.http`;
     this.update(path, { secrets, allowed: [] });

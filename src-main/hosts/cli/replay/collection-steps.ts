@@ -12,6 +12,7 @@ import { readCollectionFile } from '../../../capture/formats/collections/read-co
 import type { NamedResponse } from '../../../capture/formats/collections/response-values.ts';
 import { definitionsOf, fillDraft } from '../../../capture/formats/collections/variables.ts';
 import { isSecretName } from '../../../capture/formats/redact/names.ts';
+import { canonical } from '../../../capture/store/catalog/catalog.ts';
 import { definitionsFor } from '../../../features/composer/collections/definitions.ts';
 import { environmentsBeside } from '../../../features/composer/collections/environment-files.ts';
 import { localValues, type Permit, withPermittedFiles } from '../../../features/composer/collections/local-access.ts';
@@ -66,7 +67,9 @@ function permitFor(folder: string, allowed: readonly string[], flags: ReplayFlag
 /** The requests of a collection, or nothing if the file is not one. */
 export async function collectionSteps(file: string, filter: Filter, flags: ReplayFlags): Promise<Plan | undefined> {
   const folder = dirname(resolve(file));
-  const stored = storedItems(flags, 'collections', storedCollection).find(({ id }) => id === resolve(file));
+  const stored = storedItems(flags, 'collections', storedCollection).find(
+    ({ id }) => canonical(id) === canonical(file),
+  );
   const permit = permitFor(folder, stored?.allowed ?? [], flags);
   function read(name: string): Buffer {
     permit(resolve(folder, name), name);
