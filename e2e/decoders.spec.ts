@@ -2,7 +2,8 @@ import { expect, test } from './support/demo.ts';
 import { detailsOf, openRow, rowsWith, showTab } from './support/details.ts';
 
 test('reads a model’s stream, binary formats and named messages', async ({ inspector, tapline, demo }) => {
-  await demo.play(tapline, 'assistant', 'protocols');
+  await demo.play(tapline, 'assistant', 'protocols', 'quietErrors');
+  await expect(await openRow(inspector, '/Locate')).toContainText('gRPC NOT_FOUND: No courier has this parcel');
   const details = await openRow(inspector, '/v1/chat/completions');
   const body = details.getByLabel('Response body', { exact: true });
   await expect(body).toContainText('For a moka pot, I would take');

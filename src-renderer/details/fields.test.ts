@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { cookiesSent, cookiesSet, fieldsOf, grpcFailureIn, serverTimings } from './head-fields.ts';
+import { cookiesSent, cookiesSet, fieldsOf, serverTimings } from './head-fields.ts';
 import { describeMissing } from './missing-body.ts';
 import { bytesFromHex } from './payload.ts';
 
@@ -23,7 +23,6 @@ it('reads Server-Timing, with commas inside quotes', () => {
 
 it('names a gRPC status', () => {
   expect(fieldsOf([['grpc-status', '16']])).toEqual([['grpc-status', '16', 'UNAUTHENTICATED']]);
-  expect(['0', '5'].map((code) => grpcFailureIn([['grpc-status', code]]))).toEqual([undefined, 'gRPC NOT_FOUND']);
 });
 
 it('says why a body is not whole', () => {

@@ -11,12 +11,6 @@ function explain(name: string, value: string): string | undefined {
   return undefined;
 }
 
-/** The gRPC error in a response's headers or trailers, if any. The HTTP status of a failed call is still 200. */
-export function grpcFailureIn(fields: readonly Header[]): string | undefined {
-  const code = Number.parseInt(headerValue(fields, 'grpc-status') ?? '', 10);
-  return code ? `gRPC ${GRPC_STATUSES[code] ?? code}` : undefined;
-}
-
 export function fieldsOf(headers: readonly Header[] = []): Field[] {
   return headers.map(([name, value]) => [readable(name), readable(value), explain(name.toLowerCase(), value)]);
 }

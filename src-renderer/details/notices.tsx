@@ -44,9 +44,7 @@ function FailureNotice({ exchange, failure }: { exchange: Exchange; failure: Fai
 
 /** Banners for an exchange's failure, protocol notes and comment, shown above every tab. */
 export function Notices({ exchange }: { exchange: Exchange }): ReactNode {
-  const { failure, notes = [], comment, state } = exchange;
-  // A gRPC status has its badge in the summary.
-  const reportedError = exchange.reportedError?.startsWith('gRPC') ? undefined : exchange.reportedError;
+  const { failure, notes = [], comment, state, reportedError } = exchange;
   const interrupted = state === 'interrupted' && !failure;
   if (!failure && notes.length === 0 && !comment && !reportedError && !interrupted) return null;
   return (

@@ -7,7 +7,6 @@ import { selectExchange } from '../traffic/store.ts';
 import { attempt, Badge, Button, CopyButton, IconButton, Menu } from '../ui/index.ts';
 import { useLiveCall } from '../viewers/use-live-call.ts';
 import styles from './details.module.css';
-import { grpcFailureIn } from './head-fields.ts';
 import { Outcome } from './outcome.tsx';
 import type { Subject } from './subject.ts';
 
@@ -53,7 +52,6 @@ function Address({ url }: { url: string }): ReactNode {
 export function Summary({ subject, onClose }: { subject: Subject; onClose?(): void }): ReactNode {
   const { exchange } = subject;
   const { request, bodies, duration, parentId } = exchange;
-  const grpcFailure = grpcFailureIn([...(exchange.responseTrailers ?? []), ...(exchange.response?.headers ?? [])]);
   const facts = [
     `#${exchange.id}`,
     duration !== undefined && formatDuration(duration),
@@ -66,7 +64,6 @@ export function Summary({ subject, onClose }: { subject: Subject; onClose?(): vo
       <div className={styles.top}>
         <div className="inline grow">
           <Outcome exchange={exchange} />
-          {grpcFailure && <Badge tone="danger">{grpcFailure}</Badge>}
           {exchange.mocked && <Badge tone="special">Mocked</Badge>}
           <span className="truncate muted numeric">{facts.filter(Boolean).join(' · ')}</span>
           {parentId !== undefined && (
