@@ -8,7 +8,7 @@ export function callKey(method: string, url: string, ignoreParams: readonly stri
   const parameters = new URLSearchParams(query);
   for (const name of ignoreParams) parameters.delete(name);
   parameters.sort();
-  return `${method} ${address && urlOf({ ...address, target: '' }).toLowerCase()}${path}?${parameters}`;
+  return `${method.toUpperCase()} ${address && urlOf({ ...address, target: '' }).toLowerCase()}${path}?${parameters}`;
 }
 
 export const bodyKey = (text = ''): string => createHash('sha256').update(text).digest('base64');

@@ -1,5 +1,7 @@
 import type { Message } from '../../../../src-shared/model/index.ts';
 import type { MessageMatch } from '../../../../src-shared/rules/index.ts';
+import { searchTexts } from '../../../capture/decode/search-texts.ts';
+import { messageSource } from '../../../capture/decode/stored-body.ts';
 import { asBuffer } from '../../../wire/content/index.ts';
 import type { AppliedRule } from '../applied-rule.ts';
 import type { RuleWorkers } from '../work/pool.ts';
@@ -15,6 +17,8 @@ export type MessageTest = (data: Uint8Array, applied: AppliedRule, readings?: Re
 
 const OPENING = { messages: 8, bytes: 16 };
 const BACKSLASH = 0x5c;
+
+const asBytes = (texts: string[]): Uint8Array[] => texts.map((text) => Buffer.from(text));
 
 function bytesTest({ match, regex, exact, binary }: MessageMatch, workers: RuleWorkers): BytesTest {
   if (regex) {
@@ -38,10 +42,10 @@ export function messageTest(match: MessageMatch, workers: RuleWorkers): MessageT
   };
 }
 
-/** Decodes one WebSocket's messages in a worker, as the list's search does. It must be shown each of them in turn. */
+/** Decodes one WebSocket's messages as the list's search does. It must be shown each of them in turn. */
 export class MessageDecoder {
   readonly #opening: Message[] = [];
-  /** The conversation has no known protocol, so text without escapes has no other reading. */
+  /** The conversation has no known protocol, so a small message is quicker to decode than to post to a worker. */
   #plain = false;
 
   constructor(
@@ -61,6 +65,8 @@ export class MessageDecoder {
 
   async #decode(message: Message): Promise<Uint8Array[]> {
     if (this.#plain && message.type === 'text' && !message.data.includes(BACKSLASH)) return [];
+    if (this.#plain && message.data.length <= INLINE_MESSAGE_BYTES)
+      return asBytes(searchTexts(messageSource(message, 0)));
     const { exchange, signal } = this.applied.live;
     const { kind, request, response } = exchange;
     // A copy, since posting a view would post all of the buffer behind it.
@@ -68,6 +74,6 @@ export class MessageDecoder {
     const job = { handshake: { kind, request, response }, opening: this.#opening, message: copy };
     const { texts, named } = await this.workers.run((thread) => thread.call('decodeMessage', job), signal);
     this.#plain = !named;
-    return texts.map((text) => Buffer.from(text));
+    return asBytes(texts);
   }
 }
