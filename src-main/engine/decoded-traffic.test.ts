@@ -191,6 +191,7 @@ it.each(['anthropic', 'ollama'])('assembles a %s stream while it arrives, and ti
   response.end(chunks.slice(4).join(''));
   const [{ duration }] = await ended();
   if (name === 'anthropic') expect((await lines()).join('\n')).toMatch(/^It is\S* .*"type":"content_block_delta"/m);
+  if (name === 'anthropic') expect((await call('details.body', { id: 1, part: 3 })).model).toBeUndefined();
   const { turns, firstTokenMs } = await read();
   expect(turns[0].parts[0].text).toBe(TEXT);
   expect(firstTokenMs).toBe(early.firstTokenMs);

@@ -24,8 +24,16 @@ export function MessageCells({ message, search, framed }: MessageCellsProps): Re
       <span className={styles.direction} data-tone={from === 'client' ? 'success' : 'info'}>
         <Arrow role="img" aria-hidden={false} aria-label={from === 'client' ? 'Sent' : 'Received'} />
       </span>
-      {dropped && <Badge tone="warning">dropped</Badge>}
-      {injected && <Badge tone="special">injected</Badge>}
+      {dropped && (
+        <Badge tone="warning" title="Its receiver did not get it. If it was edited, the next is what went instead.">
+          dropped
+        </Badge>
+      )}
+      {injected && (
+        <Badge tone="special" title="It came from the inspector or a rule.">
+          injected
+        </Badge>
+      )}
       {problem && (
         <Badge tone="warning" title={problem}>
           not decoded
@@ -62,7 +70,7 @@ export function Payload({ capture, id, message, asText }: PayloadProps): ReactNo
   const { index, packet, name, subject } = message;
   const facts = [
     name,
-    subject,
+    name && subject,
     ...(message.facts ?? []),
     message.eventId && `Event id ${message.eventId}`,
     message.compressed && 'Compressed on the wire',

@@ -33,7 +33,8 @@ function replyView({ api, reply }: Assembled): ModelView {
 /** A body as a conversation with a language model, if it is a request to one or a reply from one. */
 export function readModelBody(body: Body): ModelBody | undefined {
   if (body.kind !== 'json' && body.kind !== 'text') return undefined;
-  const assembled = body.side === 'response' ? assembleReply(body) : undefined;
+  // One message holds only a fragment of a reply.
+  const assembled = body.side === 'response' && !body.textMessage ? assembleReply(body) : undefined;
   const view = body.side === 'request' ? readPrompt(body) : assembled && replyView(assembled);
   return view && { view, assembled };
 }

@@ -20,8 +20,8 @@ export interface BodySource {
   /** The bytes are only the start of what was sent. */
   partial: boolean;
   codings?: string[];
-  /** Its protocol says that it is text, whatever control characters it holds. */
-  knownText?: boolean;
+  /** It is an event or a WebSocket's text message, and so is text whatever control characters it holds. */
+  textMessage?: boolean;
   /** For a part of a multipart body: its bytes as they were sent. */
   encoded?: Buffer;
   warning?: string;
@@ -48,7 +48,7 @@ export function identify(source: BodySource, override?: string): Body {
   return {
     ...source,
     charset,
-    kind: kind === 'binary' && source.knownText ? 'text' : kind,
+    kind: kind === 'binary' && source.textMessage ? 'text' : kind,
     decoded: decoded && { format: decoded.format.name, json: Buffer.from(decoded.json) },
     warning: source.warning ?? problem,
   };

@@ -51,7 +51,7 @@ export function messageSource(message: Message, index: number, named?: Named): B
     target: `/message-${index + 1}`,
     side: message.from === 'client' ? 'request' : 'response',
     partial: message.data.length < message.size,
-    knownText: isText,
+    textMessage: isText,
   };
 }
 

@@ -34,7 +34,14 @@ export function PausedBody({ id, ...field }: PausedBodyProps): ReactNode {
     );
   }
   return (
-    <Group label={`${noun}, as JSON`} hint={<>What you leave alone keeps its bytes. {toggle}</>}>
+    <Group
+      label={`${noun}, as JSON`}
+      hint={
+        <>
+          {field.hint} What you leave alone keeps its bytes. {toggle}
+        </>
+      }
+    >
       <ProtobufEditor
         framed
         edit={protobuf}

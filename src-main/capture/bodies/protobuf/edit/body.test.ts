@@ -151,6 +151,16 @@ test('edits one message of a gRPC-Web body, and keeps the others, the compressio
   expect([sent, gunzipSync(middle)]).toEqual([Buffer.concat([first, frame(middle, 1), trailers]), hex('0803')]);
 });
 
+test.each([
+  ['proto', hex('0801'), hex('0802')],
+  ['json', Buffer.from('{"id":"1","big":9007199254740993}'), Buffer.from('{"id":"2","big":9007199254740993}')],
+])('edits a Connect stream of %s, and keeps the frame that ends it', (form, before, after) => {
+  const end = frame(Buffer.from('{}'), 2);
+  const headers = [['content-type', `application/connect+${form}`]];
+  const { text, write } = open(Buffer.concat([frame(before), end]), { type: null, headers });
+  expect(write(text.replace('"1"', '"2"'))).toEqual(Buffer.concat([frame(after), end]));
+});
+
 test('refuses a stream that is cut, or that inflates past the limit', () => {
   const headers = [
     ['content-type', 'application/grpc'],
