@@ -88,7 +88,7 @@ export function RuleEditor({ id }: { id: string }): ReactNode {
             ruleId={id}
             action={action}
             change={(fields) => splice(index, 1, Object.assign({ ...action }, fields))}
-            error={(field, item) => errorAt('actions', index, field, ...(item === undefined ? [] : [item]))}
+            error={(...path) => errorAt('actions', index, ...path)}
             onMoveUp={
               index > 0 ? () => splice(index - 1, 2, action, ...rule.actions.slice(index - 1, index)) : undefined
             }

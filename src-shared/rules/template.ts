@@ -36,7 +36,11 @@ function parsePlaceholder(text: string): Placeholder {
   const index = /^request\.path[.[](-?\d+)\]?$/.exec(text)?.[1];
   if (index) return { kind: 'segment', index: Number(index) };
   const [, of, rest = ''] = /^(request|message)\.(?:json|body(?=[.[]))(?:\.\$(?=[.[]|$))?([.[].*)?$/.exec(text) ?? [];
-  if (!of) throw new UserError(`{{${text.slice(0, 60)}}} is not known. The nearest is {{${nearest(text, EXAMPLES)}}}`);
+  if (!of) {
+    const last = text.slice(0, 60).split('.').at(-1) ?? '';
+    const examples = EXAMPLES.map((example) => example.replace(/[A-Z]+$/, () => last));
+    throw new UserError(`{{${text.slice(0, 60)}}} is not known. The nearest is {{${nearest(text, examples)}}}`);
+  }
   const path = rest ? parseJsonPath(rest) : [];
   if (path.includes(EVERY)) throw new UserError(`{{${text.slice(0, 60)}}} names many values, and a template takes one`);
   return { kind: 'json', of: of === 'request' ? of : 'message', path };

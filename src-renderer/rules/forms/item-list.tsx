@@ -18,7 +18,7 @@ export interface ItemListProps<Item> {
   /** What is wrong with an item. */
   error?(index: number): string | undefined;
   onChange(items: Item[]): void;
-  children(item: Item, replace: (item: Item) => void, name: string): ReactNode;
+  children(item: Item, replace: (item: Item) => void, name: string, index: number): ReactNode;
 }
 
 function reveal(element: HTMLElement | null): void {
@@ -54,7 +54,7 @@ export function ItemList<Item>({
         return (
           <div key={name} className={styles.item} data-framed={framed}>
             <div className={cx('grow', styles.group)}>
-              {children(item, (edited) => splice(index, 1, edited), name)}
+              {children(item, (edited) => splice(index, 1, edited), name, index)}
               {index === faulty && (
                 <small role="alert" ref={reveal}>
                   {error?.(index)}

@@ -9,6 +9,7 @@ import { HeadersField } from './message-fields.tsx';
 import { DelayInput, PayloadInput, TemplateField } from './stream-fields.tsx';
 
 export function MockEventStreamForm({ action, change, error }: FormProps<'mockEventStream'>): ReactNode {
+  const nameSize = action.events.reduce((most, { event = '' }) => Math.min(20, Math.max(most, event.length)), 6);
   return (
     <>
       <Group
@@ -28,7 +29,7 @@ export function MockEventStreamForm({ action, change, error }: FormProps<'mockEv
             <div className={styles.cells}>
               <TextInput
                 mono
-                size={10}
+                size={nameSize}
                 aria-label={`${name} name`}
                 placeholder="Name"
                 value={event.event ?? ''}

@@ -77,10 +77,12 @@ function Messages(props: Pick<ItemListProps<MockMessage>, 'noun' | 'items' | 'er
 function ReplyRow({
   reply,
   name,
+  error,
   onChange,
 }: {
   reply: MockReply;
   name: string;
+  error(message: number): string | undefined;
   onChange(reply: MockReply): void;
 }): ReactNode {
   const { match, regex, exact, binary, times, send } = reply;
@@ -112,6 +114,7 @@ function ReplyRow({
       <span className="muted">send</span>
       <Messages
         noun={`${name} message`}
+        error={error}
         items={[send].flat()}
         onChange={(items) => onChange({ ...reply, send: items })}
       />
@@ -120,6 +123,9 @@ function ReplyRow({
 }
 
 export function MockWebSocketForm({ action, change, error }: FormProps<'mockWebSocket'>): ReactNode {
+  /** A fault in a reply's list of messages is shown at that message. */
+  const replyError = (index: number) =>
+    Array.isArray(action.replies[index]?.send) && error('replies', index, 'send') ? undefined : error('replies', index);
   return (
     <>
       <Group label="On connecting, send">
@@ -135,12 +141,19 @@ export function MockWebSocketForm({ action, change, error }: FormProps<'mockWebS
           framed
           noun="Reply"
           addLabel="Add a reply"
-          error={(index) => error('replies', index)}
+          error={replyError}
           items={action.replies}
           blank={{ match: '', send: '' }}
           onChange={(replies) => change({ replies })}
         >
-          {(reply, replace, name) => <ReplyRow reply={reply} name={name} onChange={replace} />}
+          {(reply, replace, name, index) => (
+            <ReplyRow
+              reply={reply}
+              name={name}
+              error={(message) => error('replies', index, 'send', message)}
+              onChange={replace}
+            />
+          )}
         </ItemList>
       </Group>
       <Field label="Subprotocol" error={error('protocol')}>

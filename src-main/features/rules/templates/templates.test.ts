@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { parseTemplate } from '../../../../src-shared/rules/template.ts';
 import { httpOrigin, rule, withRules } from '../testing/rig.ts';
 
 const templated = (fields) => ({ type: 'respond', template: true, ...fields });
@@ -81,4 +82,8 @@ test('an edit that finds no place says so on the exchange', async () => {
   expect((await ended())[0].notes.map(({ message }) => message).join()).toMatch(
     /could not set \$\.items\[\*\]\.price.*found no “absent”/,
   );
+});
+
+test('a mistyped placeholder is told the nearest one, with its own last name', () => {
+  expect(() => parseTemplate('{{request.qery.q}}')).toThrow('The nearest is {{request.query.q}}');
 });
