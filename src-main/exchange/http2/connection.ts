@@ -94,7 +94,7 @@ export abstract class Http2Connection implements SessionEvents {
   /**
    * A PING is answered once the other side has answered it, so that a keepalive finds a dead peer. gRPC also sends one
    * after data, and its servers hang up on PINGs that follow none of theirs. So one is answered here if the data
-   * before it came from a rule, or had been waiting in Tapline.
+   * before it came from a rule or had been waiting in Tapline, or if rules hold all of the open streams.
    */
   ping(payload: Buffer): void {
     const { session, mirrors } = this;
@@ -104,7 +104,9 @@ export abstract class Http2Connection implements SessionEvents {
       if (!this.#closing) session.pings.answer(payload);
     };
     const { sent, given } = this.#atLastPing;
-    if (!other || (session.sender.sent > sent && other.session.received === given)) answer();
+    const ownData = session.sender.sent > sent && other?.session.received === given;
+    const ownStreams = session.streams.open.size > 0 && other?.session.streams.open.size === 0;
+    if (!other || ownData || ownStreams) answer();
     // Neither it nor its answer may overtake the heads and the GOAWAY that are still in the pipeline.
     else
       setImmediate(() => (other.#closing ? answer() : other.session.pings.send(payload, () => setImmediate(answer))));

@@ -313,6 +313,12 @@ describe('a PING', () => {
     expect(again(await peers[asker].next('PING'))).toBe(ping('kept', ACK));
   });
 
+  test('is answered by Tapline while a rule holds the only stream', async () => {
+    const { client } = await framePeers(withRule({ type: 'delay', ms: 60_000 }));
+    client.send(get(1), PING);
+    expect((await client.next('PING')).flags).toBe(ACK);
+  });
+
   test('is answered by Tapline once the origin has closed', async () => {
     const { client, origin } = await framePeers();
     client.send(PING);
