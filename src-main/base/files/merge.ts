@@ -11,7 +11,8 @@ const isCollection = (value: unknown): value is unknown[] =>
 
 const byId: KeyOf = (item) => (isFields(item) && typeof item.id === 'string' ? item.id : undefined);
 
-const contentOf = (value: unknown): string | undefined =>
+/** Equal for equal JSON values, whatever the order of their fields. */
+export const contentOf = (value: unknown): string | undefined =>
   JSON.stringify(value, (_, part) =>
     isFields(part) ? Object.fromEntries(Object.entries(part).sort(([a], [b]) => (a < b ? -1 : 1))) : part,
   );

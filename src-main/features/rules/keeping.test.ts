@@ -147,6 +147,25 @@ test('two engines on one data folder keep both their rules', async () => {
   expect(rules.map(({ actions }) => actions[0].body).sort()).toEqual(['a', 'b', 'c']);
 });
 
+test("an engine takes in another's changes, and keeps its ids and its temporary rules", async () => {
+  const dataDir = scratchFolder();
+  const [one, other] = [(await testProxy({ dataDir })).engine, (await testProxy({ dataDir })).engine];
+  const listed = async () => (await other.call('rules.list')).rules;
+  const becomes = (...bodies) =>
+    expect.poll(async () => (await listed()).map(({ rule }) => rule.actions[0].body)).toEqual(bodies);
+  await other.call('rules.add', { rules: [answering('mine')], temporary: true });
+  const { ids } = await one.call('rules.add', { rules: [answering('a'), answering('b')] });
+  await becomes('mine', 'a', 'b');
+  const before = (await listed()).map(({ id }) => id);
+  await one.call('rules.replace', { id: ids[1], rule: answering('c') });
+  await becomes('mine', 'a', 'c');
+  expect((await listed()).map(({ id }) => id)).toEqual(before);
+  await one.call('rules.remove', { id: ids[0] });
+  await becomes('mine', 'c');
+  await other.call('rules.save', { rule: answering('d') });
+  await expect.poll(async () => (await one.call('rules.list')).rules).toHaveLength(2);
+});
+
 test('a draft that is saved twice, and a file that is imported twice, add their rules once', async () => {
   const { engine } = await withRules([]);
   const save = () => engine.call('rules.save', { rule: answering('a'), draft: 'new-1' });
