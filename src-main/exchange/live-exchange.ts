@@ -226,6 +226,7 @@ export class LiveExchange {
   #end(state: Exchange['state'], at: number): void {
     const { exchange } = this;
     if (exchange.state !== 'pending') return;
+    if (this.dialling) for (const note of this.dialling.notes) this.note(note);
     exchange.state = state;
     exchange.duration = round(at - this.began + timeBeforeStart(exchange.timings));
     this.recording.end();

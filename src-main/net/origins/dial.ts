@@ -36,7 +36,11 @@ export class Dial {
         if (!this.error) await step();
       } catch (error) {
         // A loop can show as any failure, such as a certificate from Tapline's own CA.
-        this.error = this.dialer.loops.failureOf(this.connection.record.route) ?? ExchangeError.from(error);
+        const { connection, dialer } = this;
+        this.error =
+          dialer.loops.failureOf(connection.record.route) ??
+          dialer.loops.redirectedBack?.(connection) ??
+          ExchangeError.from(error);
         this.connection.destroy('tapline');
       }
       this.#steps--;

@@ -18,6 +18,8 @@ export type ProbeDial = (destination: Destination) => { connection: LiveConnecti
  * So when connections pile up, that proxy is asked for a random name under `.invalid`, to see if Tapline is asked too.
  */
 export class LoopDetector {
+  /** Set where connections may be redirected to the proxy. Gives the loop that made a dial fail, if one did. */
+  redirectedBack: ((connection: LiveConnection) => ExchangeError | undefined) | undefined;
   readonly #open = new Map<string, number>();
   /** By route: its latest probe, and when that came back. */
   readonly #probes = new Map<string, { host: string; sentAt: number; returnedAt?: number }>();

@@ -53,6 +53,15 @@ test('a loop through a port forwarder ends', async () => {
   );
 });
 
+test("an origin that shows Tapline's own certificate is named as a loop", async () => {
+  const { engine, https, ended } = await testProxy({ transparent: true });
+  const origin = await rawOrigin({
+    tls: { key: undefined, cert: undefined, SNICallback: (name, give) => give(null, engine.ca.contextFor(name)) },
+  });
+  await (await https(origin.port)).send(request('localhost')).message();
+  expect(await ended()).toMatchObject([{ failure: { code: 'loop' } }]);
+});
+
 test('where a bind would not show it, a port that answers on loopback counts as in use', async () => {
   const server = createServer((socket) => socket.destroy());
   await once(server.listen(0, '127.0.0.1'), 'listening');
