@@ -1,4 +1,5 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { devNull } from 'node:os';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
@@ -183,4 +184,24 @@ test.skipIf(curl.missing)('--url, --resolve, -D, -w and -v mean what they do in 
   const heads = ({ stderr }) => stderr.split(/\r?\n/).filter((line) => /^(?:<|> (?:GET|Host))/.test(line));
   expect(heads(ours)).toEqual(heads(theirs));
   expect((await runCli(['send', '--resolve', 'a.test:80', 'a.test'])).code).toBe(49);
+});
+
+test.skipIf(curl.missing)('--connect-to, -4, -6 and --url-query mean what they do in curl', async () => {
+  const { port } = await origin(site);
+  const shown = ['-sq', '-o', devNull, '-w', '%{exitcode} %{http_code} %{url_effective}'];
+  const fixed = ['--resolve', `b.test:${port}:127.0.0.1`];
+  const cases = [
+    ['--connect-to', 'other.test:80:127.0.0.1:1', '--connect-to', `A.test::b.test:${port}`, ...fixed, 'http://a.test/'],
+    ['--connect-to', `::127.0.0.1:${port}`, '--url-query', 'a=b', 'http://a.test:81/'],
+    ['--connect-to', `127.0.0.1:1::${port}`, 'http://127.0.0.1:1/'],
+    ['-6', '-4', ...fixed, `http://b.test:${port}/`],
+  ];
+  for (const args of cases) {
+    const all = ['--noproxy', '*', ...shown, ...args];
+    const [ours, theirs] = await Promise.all([runCli(['send', ...all]), runProgram(curl.path, ['-q', ...all])]);
+    expect([ours.stdout, ours.code]).toEqual([theirs.stdout, 0]);
+  }
+  const refused = await runCli(['send', '-6', ...fixed, `http://b.test:${port}/`]);
+  expect(refused).toMatchObject({ code: 6, stderr: expect.stringContaining('no IPv6 address') });
+  expect((await runCli(['send', '--connect-to', 'a.test', 'a.test'])).code).toBe(49);
 });

@@ -27,6 +27,9 @@ export interface Network {
   /** Gives the address to dial in place of a destination's name, also through an upstream proxy. */
   dnsOverride?(endpoint: Endpoint): string | undefined;
   fixedAddresses?: TcpOptions['fixedAddresses'];
+  family?: TcpOptions['family'];
+  /** Gives the host and port to dial in place of a destination's, as curl's `--connect-to` does. */
+  connectTo?(endpoint: Endpoint): Endpoint | undefined;
   /** Without it, an incomplete certificate chain is refused, as curl refuses it. */
   intermediates?: Intermediates;
   /** Answers for upstream proxies whose route has no login in it. */
@@ -66,6 +69,7 @@ export class Dialer {
     this.#tcp = {
       lookup: network.lookup,
       fixedAddresses: network.fixedAddresses,
+      family: network.family,
       guard: (addresses, port) => refuseOwnPorts(this.#own, addresses, port),
     };
     this.#tls = new OriginTls(this.logKeys, network.intermediates);
@@ -93,7 +97,8 @@ export class Dialer {
     const found = this.#routesTo(destination, options);
     const routes = found instanceof Promise ? await this.#limited(connection, destination, limit, found) : found;
     const address = this.overrideFor(destination);
-    const target = address ? { ...destination, host: address } : destination;
+    const moved = address ? { host: address } : this.network.connectTo?.(destination);
+    const target = moved ? { ...destination, ...moved } : destination;
     if (address) connection.changes.push(`A DNS override sent ${destination.host} to ${address}.`);
     if (!routes || routes.every((route) => route === 'DIRECT')) {
       const tcp = options.lookup ? { ...this.#tcp, lookup: options.lookup } : this.#tcp;
@@ -101,7 +106,7 @@ export class Dialer {
     }
     await refuseOwnPortsViaProxy(this.#own, target, this.network.lookup);
     // A proxy that is given a plain request takes Host from its URL, so an overridden name needs a tunnel.
-    const tunnel = Boolean(options.tunnel || address);
+    const tunnel = Boolean(options.tunnel || moved);
     const context = { tcp: this.#tcp, logins: this.#logins, trust, tunnel };
     await this.#failOver.open(connection, target, routes, limit, context);
     this.loops.watch(connection, (probed) => {

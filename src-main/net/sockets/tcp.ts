@@ -121,6 +121,8 @@ export interface TcpOptions {
   lookup?: LookupFunction;
   /** Addresses that take the place of a lookup, as curl's `--resolve` gives them. */
   fixedAddresses?(endpoint: Endpoint): string[] | undefined;
+  /** Dials only addresses of this IP version. */
+  family?: 4 | 6;
   /** Throws if these addresses must not be dialled. */
   guard(addresses: readonly string[], port: number): void;
 }
@@ -129,11 +131,14 @@ export interface TcpOptions {
 export async function openTcp(
   connection: SocketOwner,
   endpoint: Endpoint,
-  { lookup, fixedAddresses, guard }: TcpOptions,
+  { lookup, fixedAddresses, family, guard }: TcpOptions,
 ): Promise<void> {
   const { host } = endpoint;
-  const addresses =
+  const all =
     fixedAddresses?.(endpoint) ?? (isIP(host) ? [host] : await connection.time('dns', () => resolveHost(host, lookup)));
+  const addresses = family ? all.filter((address) => isIP(address) === family) : all;
+  if (family && addresses.length === 0)
+    throw new ExchangeError('dns-failed', 'origin', `${host} has no IPv${family} address.`, { phase: 'dns' });
   guard(addresses, endpoint.port);
   await connection.time('connect', () => race(connection, endpoint, addresses));
 }

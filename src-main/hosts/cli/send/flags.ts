@@ -8,6 +8,7 @@ export interface SendFlags {
   given: CurlOption[];
   url?: string[];
   resolve?: string[];
+  connectTo?: string[];
   verbose?: boolean;
   writeOut?: string;
   dumpHeader?: string;
@@ -57,6 +58,7 @@ export function declareFlags(command: Command): () => SendFlags {
     .option('-b, --cookie <pairs|file>', '"a=1; b=2", or a cookie file to read', repeated)
     .option('-c, --cookie-jar <file>', 'write the cookies here at the end')
     .option('-G, --get', 'send the data in the query')
+    .option('--url-query <data>', 'add to the query, as --data-urlencode reads it')
     .option('-r, --range <bytes>', 'ask for part of the body')
     .option('--path-as-is', 'keep /./ and /../ in the path')
     .optionsGroup('Body:')
@@ -76,8 +78,17 @@ export function declareFlags(command: Command): () => SendFlags {
     .optionsGroup('Connection:')
     .option('-x, --proxy <proxy>', 'a proxy URL or a PAC string; "" for none')
     .option('-U, --proxy-user <user:password>', 'log in to the proxy, with Basic or Digest')
+    .option('--socks5 <host:port>', 'a SOCKS5 proxy, given addresses')
+    .option('--socks5-hostname <host:port>', 'a SOCKS5 proxy, given names')
     .option('--noproxy <hosts>', 'reach these directly, in place of no_proxy')
     .option('--resolve <host:port:address>', 'dial this address for that host and port', repeated)
+    .option(
+      '--connect-to <host:port:host:port>',
+      'dial the second for the first; an empty part is any, or the same',
+      repeated,
+    )
+    .option('-4, --ipv4', 'dial only IPv4 addresses')
+    .option('-6, --ipv6', 'dial only IPv6 addresses')
     .option('-k, --insecure', 'accept any certificate')
     .option('--cacert <file>', 'trust these certificates and no others')
     .option('-E, --cert <file[:password]>', 'a client certificate, as PEM or PKCS#12')
@@ -114,6 +125,8 @@ export function declareFlags(command: Command): () => SendFlags {
     '-g, --globoff',
     '-N, --no-buffer',
     '--no-progress-meter',
+    '-#, --progress-bar',
+    '-q, --disable',
     '--data-dir <folder>',
   ];
   for (const flags of ['--basic', '--data-ascii <data>', ...idle]) command.addOption(new Option(flags).hideHelp());

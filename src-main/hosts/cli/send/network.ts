@@ -37,6 +37,26 @@ function fixedAddressesOf(entries: string[] = []): Network['fixedAddresses'] {
   return ({ host, port }) => fixed.get(`${host.toLowerCase()} ${port}`) ?? fixed.get(`* ${port}`);
 }
 
+/** Reads `--connect-to host:port:host:port`. The first entry that fits wins. */
+function connectToOf(entries: string[] = []): Network['connectTo'] {
+  const rules = entries.map((entry) => {
+    const parts = /^(\[[^\]]*\]|[^:]*):(\d*):(\[[^\]]*\]|[^:]*)(?::(\d*))?$/.exec(entry)?.slice(1);
+    const [host, port, toHost, toPort] =
+      parts?.map((part = '') => part.replace(/^\[(.*)\]$/, '$1').toLowerCase()) ?? [];
+    if (parts && Number(toPort) <= 65_535) return { host, port, toHost, toPort };
+    throw new UserError(`--connect-to takes host:port:host:port, not "${entry}".`, 'option-syntax');
+  });
+  return ({ host, port }) => {
+    const rule = rules.find(
+      (one) =>
+        (!one.host || one.host === host.toLowerCase()) &&
+        (!one.port || Number(one.port) === port) &&
+        (one.toHost || one.toPort),
+    );
+    return rule && { host: rule.toHost || host, port: Number(rule.toPort) || port };
+  };
+}
+
 export function networkOf(
   { proxy, insecure, trust, clientCertificate }: ConnectionSettings,
   flags: SendFlags,
@@ -45,9 +65,12 @@ export function networkOf(
   const added = cacert && !insecure ? coded('cacert', () => pemOf([cacert])) : [];
   if (clientCertificate) coded('client-certificate', () => readIdentity(clientCertificate));
   const onlyAdded = insecure || trust !== undefined;
+  const version = flags.given.filter(({ name }) => name === 'ipv4' || name === 'ipv6').at(-1)?.name;
   return {
     router: routerOf(proxy, flags),
     fixedAddresses: fixedAddressesOf(flags.resolve),
+    connectTo: connectToOf(flags.connectTo),
+    family: version ? (version === 'ipv4' ? 4 : 6) : undefined,
     trust: new Trust({ added: () => added, onlyAdded, insecure, identity: () => clientCertificate }),
   };
 }

@@ -30,7 +30,17 @@ const CURL_DEFAULTS = {
 const KNOWN_TO_CURL = /\.(?:gif|jpe?g|png|svg|txt|html?|pdf|xml)$/i;
 
 /** Flags that this command acts on itself, and that the reader of pasted commands would misread or warn of. */
-const NOT_OF_THE_REQUEST = ['request', 'url', 'resolve', 'verbose', 'write-out', 'dump-header'];
+const NOT_OF_THE_REQUEST = [
+  'request',
+  'url',
+  'resolve',
+  'connect-to',
+  'ipv4',
+  'ipv6',
+  'verbose',
+  'write-out',
+  'dump-header',
+];
 
 export type ConnectionSettings = Pick<RequestSettings, 'proxy' | 'insecure' | 'trust' | 'clientCertificate'>;
 
