@@ -18,6 +18,10 @@ const STRAIGHT = /\$'(?:[^'\\]|\\.)*'|'[^']*'|"(?:[^"\\]|\\.)*"|\\./sy;
 /** A word processor curls the quotes inside a value too, so only one that ends the word closes it. */
 const CURLED =
   /[‘’‚](.*?)[‘’'](?=[\\^`]?(?:\s+(?:[-–—\\^`|>]|["'‘“]?http|curl)|\s*$))|[“”„](.*?)(?<!\\)[“”"](?=[\\^`]?(?:\s+(?:[-–—\\^`|>]|["'‘“]?http|curl)|\s*$))|[‘’](.*?)[‘’']|[“”](.*?)[“”"]/sy;
+/** French, German and East Asian quotation marks around a whole word. French sets a space inside each. */
+const ANGLED =
+  /[«‹»›「『＂＇][ \u00a0\u202f]?(.*?)[ \u00a0\u202f]?[»›«‹」』＂＇](?=[\\^`]?(?:\s+(?:[-–—\\^`|>]|["'«‹»›「『＂＇]?\s?http|curl)|\s*$))/sy;
+const ANGLED_INSIDE = /«[ \u00a0\u202f]?|[ \u00a0\u202f]?»|[“”„＂]/g;
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: text copied from a terminal may hold its colours.
 const COLOUR_CODE = /\x1b\[[\d;]*m/g;
@@ -88,6 +92,13 @@ export function repaired(text: string): { text: string; notes: string[] } {
       const [, single = curled[3], double = curled[4] ?? ''] = curled;
       if (single !== undefined) return `'${single.replace(/[“”„]/g, '"').replaceAll("'", "'\\''")}'`;
       return `"${double.replace(/\\?[“”„"]/g, '\\"')}"`;
+    }
+    const angled =
+      startsWord && /[«‹»›「『＂＇]/.test(text[at] ?? '') && curlyLeft-- > 0 ? take(ANGLED)?.[1] : undefined;
+    if (angled !== undefined) {
+      notes.add('Curly quotes were read as straight ones.');
+      const isJson = /^[[{][^"]*$/.test(angled);
+      return `'${(isJson ? angled.replace(ANGLED_INSIDE, '"') : angled).replaceAll("'", "'\\''")}'`;
     }
     const name = take(DASH)?.[1];
     if (name)
