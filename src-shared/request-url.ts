@@ -9,8 +9,13 @@ export interface RequestUrl extends Pick<RequestHead, 'scheme' | 'authority' | '
 const PARTS = /^(?:([a-z][a-z\d+.-]*):\/\/)?(?:([^/?#]*)@)?([^/?#]*)([^#]*)/i;
 
 /** Undoes percent-encoding, and leaves a stray `%` as it is. */
-export const percentDecoded = (text: string): string =>
-  readable(onWire(text).replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16))));
+export const bytesOfPercent = (text: ByteString): ByteString =>
+  text.includes('%')
+    ? text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)))
+    : text;
+
+/** `bytesOfPercent`, from typed text to readable text. */
+export const percentDecoded = (text: string): string => readable(bytesOfPercent(onWire(text)));
 
 /** Percent-encodes each byte that `unsafe` matches. By default those are the ones that a request line cannot hold. */
 export const percentEncoded = (bytes: ByteString, unsafe = /[^!-~]/g): string =>

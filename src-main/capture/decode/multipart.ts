@@ -1,4 +1,5 @@
 import { type Header, headerValue, readable } from '../../../src-shared/model/index.ts';
+import { bytesOfPercent } from '../../../src-shared/request-url.ts';
 
 export interface Part {
   headers: Header[];
@@ -23,7 +24,7 @@ export function parameterOf(headers: readonly Header[], field: string, name: str
     if (key.toLowerCase() === name) plain ??= value;
     if (key.toLowerCase() !== `${name}*`) continue;
     const escaped = value.replace(/^[^']*'[^']*'/, '');
-    return readable(escaped.replace(/%([0-9a-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16))));
+    return readable(bytesOfPercent(escaped));
   }
   return plain === undefined ? undefined : readable(plain);
 }

@@ -107,7 +107,7 @@ export class RedactedCaptures {
       for (const entry of storedEntries(reader, { ids: ids.filter((id) => !this.#read.has(id)) })) {
         const { id, startedAt, state } = entry.exchange;
         decodeBodies(entry, true);
-        redactEntry(entry, this.#known, true);
+        redactEntry(entry, this.#known, true, false);
         if (state !== 'pending') this.#read.add(id);
         this.#last = { id, startedAt };
         onProgress(Math.min(1, this.#read.size / ids.length));

@@ -27,7 +27,9 @@ export function withoutSecrets(given: Draft, secrets: Secrets, isPublic?: (value
   const inFields = (text: string): string =>
     text.replace(FIELD, (whole, name: string, value: string) => {
       const hidden =
-        isSecretParameter(percentDecoded(name)) && !isPublic?.(value) && hide(name, value.replaceAll('+', '%20'));
+        isSecretParameter(percentDecoded(name), value) &&
+        !isPublic?.(value) &&
+        hide(name, value.replaceAll('+', '%20'));
       return hidden && !value.includes('{{') ? `${name}=${hidden}` : whole;
     });
   const inUrl = (url: string): string =>
@@ -59,7 +61,7 @@ export function withoutSecrets(given: Draft, secrets: Secrets, isPublic?: (value
       ...body,
       parked: parked(body.parked),
       parts: body.parts.map((part) =>
-        isSecretParameter(part.name) ? { ...part, value: hide(part.name, part.value) } : part,
+        isSecretParameter(part.name, part.value) ? { ...part, value: hide(part.name, part.value) } : part,
       ),
     },
     auth: {

@@ -1,4 +1,4 @@
-import { isSecretName } from './names.ts';
+import { isSecretField, isSecretName } from './names.ts';
 import type { Secrets } from './secrets.ts';
 
 /**
@@ -42,7 +42,7 @@ export function redactLines(text: string, secrets: Secrets, yaml: boolean): stri
     const prose = !yaml && !indent && sign.startsWith(':') && value.includes(' ');
     if (
       prose ||
-      !isSecretName(name) ||
+      !isSecretField(name, value) ||
       NOT_A_VALUE.test(value) ||
       /^((Basic|Bearer) )?REDACTED(-\w+)?(&|$)/.test(value)
     )

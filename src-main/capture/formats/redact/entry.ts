@@ -23,7 +23,7 @@ import { redactBodyText, redactParameters } from './text.ts';
 
 /** One pass over everything in an exchange that can hold a secret. Text is as on the wire, a character for a byte. */
 interface Pass {
-  headers(headers: readonly Header[]): Header[];
+  headers(headers: readonly Header[], inRequest?: boolean): Header[];
   url(url: string): string;
   body(text: string, type: string): string;
 }
@@ -75,7 +75,7 @@ function apply(entry: Entry, pass: Pass): void {
   const { exchange } = entry;
   const head = <Head extends RequestHead | ResponseHead>(given: Head): Head => ({
     ...editHead(given),
-    headers: pass.headers(given.headers),
+    headers: pass.headers(given.headers, 'target' in given),
     pseudo: given.pseudo && pass.headers(given.pseudo),
     ...('reason' in given && { reason: pass.body(given.reason, '') }),
     ...('target' in given && {
@@ -133,11 +133,12 @@ function dropUnreadable({ exchange, bytes }: Entry): number {
 /**
  * Takes the secrets out of an entry whose bodies are decoded, in place, and says how many there were. Those that it
  * names are added to `known`. `gathering` is for the reading that comes before an export, which decides placeholders.
+ * Without `copies`, only what is named is taken out, which is enough to learn the secrets.
  */
-export function redactEntry(entry: Entry, known = new KnownSecrets(), gathering = false): number {
+export function redactEntry(entry: Entry, known = new KnownSecrets(), gathering = false, copies = true): number {
   const secrets = new Secrets(known, gathering ? entry.exchange.id : undefined);
   const byName: Pass = {
-    headers: (headers) => redactHeaders(headers, secrets),
+    headers: (headers, inRequest) => redactHeaders(headers, secrets, inRequest),
     url: (url) => redactParameters(url, secrets),
     body: (text, type) => redactBodyText(text, type, secrets),
   };
@@ -160,7 +161,7 @@ export function redactEntry(entry: Entry, known = new KnownSecrets(), gathering 
   const edited = (leftOut?: () => void) => editConversation(entry.exchange, messages, both, editOther, leftOut);
   for (const _ of edited(() => dropped++));
   entry.messages = { [Symbol.iterator]: () => edited() };
-  if (known.values.size > 0) apply(entry, byValue);
+  if (copies && known.values.size > 0) apply(entry, byValue);
   if (dropped > 0) entry.exchange.notes = [...(entry.exchange.notes ?? []), LEFT_OUT];
   return secrets.count + dropped;
 }

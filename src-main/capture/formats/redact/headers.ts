@@ -1,6 +1,6 @@
 import type { Header } from '../../../../src-shared/model/index.ts';
 import { fromBase64 } from '../../values/encodings.ts';
-import { isSecretName, isVendorKey } from './names.ts';
+import { isSecretHeader, isSecretName } from './names.ts';
 import type { Secrets } from './secrets.ts';
 import { redactParameters, redactText } from './text.ts';
 
@@ -27,19 +27,18 @@ function redactSubprotocols(value: string, secrets: Secrets): string {
   });
 }
 
-function redactValue(name: string, value: string, secrets: Secrets): string {
+function redactValue(name: string, value: string, secrets: Secrets, inRequest: boolean): string {
   const lower = name.toLowerCase();
   if (lower === 'cookie') return value.replace(/[^;]+/g, (pair) => redactCookie(pair, secrets));
   if (/^set-cookie2?$/.test(lower)) return value.replace(SET_COOKIE, (pair) => redactCookie(pair, secrets));
   if (lower === 'sec-websocket-protocol') return redactSubprotocols(redactText(value, secrets), secrets);
   if (HOLDS_URL.test(lower)) return redactParameters(value, secrets);
-  if (lower.startsWith('access-control-') || !(isSecretName(name) || isVendorKey(name)))
-    return redactText(value, secrets);
+  if (lower.startsWith('access-control-') || !isSecretHeader(name, value, inRequest)) return redactText(value, secrets);
   const scheme = SCHEME.exec(value)?.[0] ?? '';
   if (/^basic/i.test(scheme)) secrets.alias(fromBase64(value.slice(scheme.length)).replace(/^[^:]*:(?=.)|:$/s, ''));
   return scheme + secrets.remove(value.slice(scheme.length));
 }
 
-export function redactHeaders(headers: readonly Header[], secrets: Secrets): Header[] {
-  return headers.map(([name, value]) => [name, redactValue(name, value, secrets)]);
+export function redactHeaders(headers: readonly Header[], secrets: Secrets, inRequest = false): Header[] {
+  return headers.map(([name, value]) => [name, redactValue(name, value, secrets, inRequest)]);
 }

@@ -1,8 +1,9 @@
-import { isSecretName } from './names.ts';
+import { hintsAtSecret, isSecretField, isSecretName } from './names.ts';
 import type { Secrets } from './secrets.ts';
 
 const KEY = /"((?:[^"\\\n]|\\u[\da-f]{4}){1,100})"\s{0,100}:\s{0,100}/gi;
 const NUMBER = /-?\d[\d.e+-]*/iy;
+const STRING = /"([^"\\]{12,8192})"/y;
 const COLON = /\s*:/y;
 /** A member of a JSON document that is itself inside a JSON string. */
 const NESTED = /((\\{1,7})"([^"\\\n]{1,100})\2"\s?:\s?\2")(.{0,8192}?)(?=(?<!\\)\2")/g;
@@ -18,7 +19,9 @@ const OAUTH = /"(grant_?type|state|redirect_?uri|code_?verifier)\\{0,7}"\s{0,100
 const OPAQUE = /^"(?![A-Z_]*")[^"]{3}/;
 
 const unescaped = (key: string): string =>
-  key.replace(/\\u([\da-f]{4})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
+  !key.includes('\\')
+    ? key
+    : key.replace(/\\u([\da-f]{4})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
 
 function closingQuote(text: string, open: number): number {
   let at = open + 1;
@@ -67,14 +70,17 @@ export function redactJson(text: string, secrets: Secrets): string {
   KEY.lastIndex = 0;
   for (let match = KEY.exec(text); match; match = KEY.exec(text)) {
     const own = unescaped(match[1] ?? '');
-    const before = /^value$/i.test(own) ? text.slice(Math.max(0, match.index - MAX_PAIRED), match.index) : '';
+    const before =
+      own.length === 5 && /^value$/i.test(own) ? text.slice(Math.max(0, match.index - MAX_PAIRED), match.index) : '';
     const key = PAIRED.exec(before)?.[1] ?? own;
-    if (!isSecretName(key) && !isCode(key, text.slice(KEY.lastIndex, KEY.lastIndex + 100))) continue;
+    STRING.lastIndex = KEY.lastIndex;
+    const isSecret = isSecretName(key) || (hintsAtSecret(key) && isSecretField(key, STRING.exec(text)?.[1] ?? ''));
+    if (!isSecret && !(key === 'code' && isCode(key, text.slice(KEY.lastIndex, KEY.lastIndex + 100)))) continue;
     const { value, end } = redactValue(text, KEY.lastIndex, key, secrets);
     result += text.slice(copied, KEY.lastIndex) + value;
     copied = KEY.lastIndex = end;
   }
   return (result + text.slice(copied)).replace(NESTED, (whole, lead: string, _, key: string, value: string) =>
-    isSecretName(key) || isCode(key, `"${value}"`) ? lead + secrets.remove(value) : whole,
+    isSecretField(key, value) || isCode(key, `"${value}"`) ? lead + secrets.remove(value) : whole,
   );
 }

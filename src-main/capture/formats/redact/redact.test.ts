@@ -5,6 +5,7 @@ import { captureOf, fields, harEntry, harFile, harOf, imported } from '../testin
 import { redactEntry } from './entry.ts';
 
 const JWT = 'eyJhbGciOiJIUzI1NiJ9.eyJzdWIiOiIxIn0.c2ln';
+const OPAQUE = 'q7Zk2Xv9Lw4Rb8Tn3Hc6Pd';
 
 function redacted(sample, body = '') {
   const bodies = { request: { size: body.length, stored: body.length } };
@@ -35,6 +36,14 @@ it.each([
   ['DD-APPLICATION-KEY', 'k', 'REDACTED'],
   ['X-RapidShop-Key', 'k', 'REDACTED'],
   ['X-Shop-Key-Live', 'k', 'REDACTED'],
+  ['X-Token-Id', 'k', 'REDACTED'],
+  ['X-Honeycomb-Team', OPAQUE, 'REDACTED'],
+  ['X-JFrog-Art-Api', OPAQUE, 'REDACTED'],
+  ['Auth-Blob', OPAQUE, 'REDACTED'],
+  ['X-Request-Id', OPAQUE, OPAQUE],
+  ['X-Amz-Content-Sha256', OPAQUE, OPAQUE],
+  ['X-Team', 'platform-engineering', 'platform-engineering'],
+  ['Refresh', '0;url=https://a.test/2', '0;url=https://a.test/2'],
   ['Idempotency-Key', 'abc', 'abc'],
   ['Sec-WebSocket-Key', 'abc', 'abc'],
   ['Access-Control-Allow-Credentials', 'true', 'true'],
@@ -106,6 +115,13 @@ it.each([
     ['application/json', '{"passwordNew":"«a»","pw":"«b»","new_pw2":"«c»","token_type":"x","sortKey":"y"}'],
     ['application/json', '{"grant_type":"authorization_code","code":"«Splx10»"}'],
     ['application/json', '{"code":"«4/0Ab»","state":"xyz"}'],
+    ['application/json', `{"refresh":"«${OPAQUE}»","access":"«a${OPAQUE}»","tokenData":"«b${OPAQUE}»"}`],
+    [
+      'application/json',
+      '{"refresh":true,"access":"read-write","token_expiry":"1700000000000","auth_method":"private_key_jwt2"}',
+    ],
+    ['application/x-www-form-urlencoded', `refresh=«${OPAQUE}»&access=offline`],
+    ['application/yaml', `refresh: «${OPAQUE}»\naccess: public\n`],
     ['application/json', '{"code":"CA","state":"California"}'],
     ['text/javascript', 'const token = "«a\\"b»", apiKey  =  `«k»`; h["secret"] = \'«it"s»\'; token = `$' + '{x}`'],
     ['text/javascript', "xhr.setRequestHeader('X-Api-Key', '«k»'); go({ 'password': '«p»' })"],

@@ -1,7 +1,8 @@
 import { readable } from '../../../../src-shared/model/index.ts';
+import { bytesOfPercent } from '../../../../src-shared/request-url.ts';
 import { redactLines, redactLiterals } from './assignments.ts';
 import { redactJson } from './json.ts';
-import { isSecretName, isSecretParameter } from './names.ts';
+import { isSecretField, isSecretName, isSecretParameter } from './names.ts';
 import type { Secrets } from './secrets.ts';
 
 const JWT = /(?<![\w-])eyJ[\w-]{8,}\.[\w-]{2,}(?:\.[\w-]*){1,3}/g;
@@ -32,40 +33,42 @@ const FORM_PART =
 /** Clients send forms under the wrong type often enough for the shape to count too. */
 const FORM_SHAPE = /^[\w.%[\]-]{1,100}=\S*\s?$/;
 
-const percentDecoded = (text: string): string =>
-  text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
-
 /** `key` and `code` also name ordinary things, such as `key=created_at`. */
-const isDoubtful = (name: string, value: string): boolean => !isSecretName(percentDecoded(name)) && !/\d/.test(value);
+const isDoubtful = (name: string, value: string): boolean => !isSecretName(bytesOfPercent(name)) && !/\d/.test(value);
 
-function redactNamed(text: string, pattern: RegExp, isSecret: (name: string) => boolean, secrets: Secrets): string {
+function redactNamed(
+  text: string,
+  pattern: RegExp,
+  isSecret: (name: string, value: string) => boolean,
+  secrets: Secrets,
+): string {
   return text.replace(pattern, (whole, lead: string, name: string, value: string) =>
-    isSecret(percentDecoded(name)) ? lead + secrets.remove(value, isDoubtful(name, value)) : whole,
+    isSecret(bytesOfPercent(name), value) ? lead + secrets.remove(value, isDoubtful(name, value)) : whole,
   );
 }
 
 /** Secrets that give themselves away by their shape. */
 function redactShapes(text: string, secrets: Secrets): string {
   const afterLead = (_: string, lead: string, value: string): string => lead + secrets.remove(value);
-  return text
+  const result = text
     .replace(JWT, (token) => secrets.remove(token))
     .replace(PREFIXED_KEY, (key) => secrets.remove(key))
     .replace(PRIVATE_KEY, afterLead)
-    .replace(BEARER, afterLead)
-    .replace(URL_PASSWORD, afterLead);
+    .replace(BEARER, afterLead);
+  return result.includes('@') ? result.replace(URL_PASSWORD, afterLead) : result;
 }
 
 /** A URL, a target or a URL-encoded form. A parameter that holds another URL or JSON is looked into. */
 export function redactParameters(text: string, secrets: Secrets, depth = 0): string {
   const redacted = text.replace(PARAMETER, (whole, lead: string, name: string, value: string) => {
-    const inner = percentDecoded(value);
-    if (isSecretParameter(percentDecoded(name))) return lead + secrets.remove(value, isDoubtful(name, value));
+    const inner = bytesOfPercent(value);
+    if (isSecretParameter(bytesOfPercent(name), value)) return lead + secrets.remove(value, isDoubtful(name, value));
     if (depth > 2 || !/[={]/.test(inner)) return whole;
     const cleaned = redactParameters(redactJson(inner, secrets), secrets, depth + 1);
     if (cleaned === inner) return whole;
     return lead + (inner === value ? cleaned : encodeURIComponent(readable(cleaned)));
   });
-  return redactShapes(redactNamed(redacted, PARAMETER_IN_TEXT, isSecretName, secrets), secrets);
+  return redactShapes(redactNamed(redacted, PARAMETER_IN_TEXT, isSecretField, secrets), secrets);
 }
 
 function redactHtmlField(tag: string, secrets: Secrets): string {
@@ -82,7 +85,7 @@ export function redactText(text: string, secrets: Secrets, yaml = false): string
   if (yaml || /[\r\n]|\\n|^[\w.-]{1,100}(: | =)|^(export|set|machine) |^\/\//.test(result))
     result = redactLines(result, secrets, yaml);
   for (const pattern of [FIRST_PARAMETER, HEADER_LINE, HEADER_PAIR, XML_ELEMENT, XML_SETTING]) {
-    result = redactNamed(result, pattern, isSecretName, secrets);
+    result = redactNamed(result, pattern, isSecretField, secrets);
   }
   result = redactLiterals(result, secrets);
   result = result.replace(HTML_FIELD, (tag) => redactHtmlField(tag, secrets));
