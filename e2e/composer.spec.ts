@@ -64,6 +64,24 @@ test('a captured request is edited and resent through a certificate prompt and a
   await expect(rowFor(inspector, '/second')).toHaveText([/401/, /200/]);
 });
 
+test('an edit opens on its body, and a send shows its response whatever tab Traffic has open', async ({
+  inspector,
+  tapline,
+  origin,
+}) => {
+  const { url } = await origin((_, response) => response.end('the answer'));
+  await tapline.curl(`${url}/posted`, '-H', 'Content-Type: application/json', '-d', '{"a":1}');
+  const details = await openRow(inspector, '/posted');
+  await details.getByRole('tab', { name: 'Timing' }).click();
+  await details.getByRole('button', { name: 'More actions' }).click();
+  await inspector.getByRole('menuitem', { name: 'Edit and resend' }).click();
+  await expect(box(inspector, 'Request body')).toHaveText('{"a":1}');
+  await button(inspector, 'Send').click();
+  await expect(detailsOf(inspector)).toContainText(/#2 .*the answer/s);
+  await button(inspector, 'Show in Traffic').click();
+  await expect(details.getByRole('tab', { name: 'Timing' })).toHaveAttribute('aria-selected', 'true');
+});
+
 test('a pasted command asks before it reads a file, and lists what it leaves out', async ({
   inspector,
   origin,

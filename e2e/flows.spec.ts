@@ -55,3 +55,18 @@ test('a token is traced, and its flow is replayed and saved', async ({ inspector
     'went to another site, metrics.test',
   );
 });
+
+test('a long flow leads to its first failure', async ({ inspector: page, tapline, origin }) => {
+  let asked = 0;
+  const { url } = await origin((_, response) => response.writeHead(++asked === 60 ? 500 : 200).end());
+  await tapline.curl(`${url}/step/[1-30]`);
+  const last = page.getByRole('grid', { name: 'Traffic' }).getByRole('row').filter({ hasText: '/step/30' });
+  await last.click();
+  await page.keyboard.press('ControlOrMeta+a');
+  await expect(page.getByText('30 selected')).toBeVisible();
+  await last.click({ button: 'right' });
+  await page.getByRole('menuitem', { name: 'Replay as a flow…' }).click();
+  await page.getByRole('button', { name: 'Send 30 requests' }).click();
+  await page.getByRole('button', { name: 'Show the first failure' }).click();
+  await expect(page.getByText('Now 500')).toBeInViewport();
+});

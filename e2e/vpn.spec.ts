@@ -60,6 +60,7 @@ test('a phone with the real WireGuard client is set up from the guide, captured,
     await page.getByLabel('Name').fill('Pixel 9');
     await page.getByRole('button', { name: 'Add', exact: true }).dblclick();
     await expect(page.getByRole('switch', { name: 'Run the VPN' })).toBeChecked();
+    await expect(page.getByRole('button', { name: 'VPN on' })).toBeVisible();
     await page.reload();
     await expect(page.getByRole('img', { name: 'QR code of the profile of Pixel 9' })).toBeVisible();
     await page.getByText('No handshake yet?').click();

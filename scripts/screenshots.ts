@@ -27,6 +27,8 @@ async function take(page: Page, name: string): Promise<void> {
   const text = await page.locator('body').innerText();
   const path = [dataDir, process.cwd(), homedir()].find((folder) => text.includes(folder));
   if (path) throw new Error(`The shot named ${name} shows ${path}, a path of this computer.`);
+  const toasts = page.getByRole('button', { name: 'Dismiss', exact: true });
+  for (const _ of await toasts.all()) await toasts.first().dispatchEvent('click');
   await page.mouse.move(0, 0);
   for (const colorScheme of ['light', 'dark'] as const) {
     await page.emulateMedia({ colorScheme });

@@ -10,7 +10,11 @@ function allKeys(): KeyHint[] {
   const hints = [
     ...allCommands(),
     ...gather((feature) => feature.keys),
-    ...gather((feature) => feature.rowActions).map((action) => ({ ...action, group: 'Selection' })),
+    ...gather((feature) => feature.rowActions).map((action) => ({
+      ...action,
+      title: [action.submenu, action.title].filter(Boolean).join(' '),
+      group: 'Selection',
+    })),
   ];
   const byKey = new Map<string, KeyHint>();
   for (const { title, group, shortcut } of hints) if (shortcut) byKey.set(group + shortcut, { title, group, shortcut });

@@ -53,9 +53,15 @@ const PLACES = [
   { value: 'file', label: 'In a file' },
 ] as const;
 
+const HINT = (
+  <>
+    A request or response has <code>headers</code>, <code>body</code> and <code>json</code>, and{' '}
+    <code>onMessage(message)</code> sees WebSocket messages. Keep values between calls in <code>state</code>, or for all
+    scripts in <code>shared</code>.
+  </>
+);
+
 export function ScriptForm({ ruleId, action, change, error }: FormProps<'script'>): ReactNode {
-  const hint =
-    'Messages have headers, body and json. onMessage(message) sees WebSocket messages, state outlasts a call, and all scripts see one shared.';
   /** What the other choice held, for a change of mind. */
   const other = useRef<string>(undefined);
   function move(place: 'here' | 'file'): void {
@@ -85,7 +91,7 @@ export function ScriptForm({ ruleId, action, change, error }: FormProps<'script'
           error={error('path')}
         />
       ) : (
-        <Group label="JavaScript" hint={hint} error={error('source')}>
+        <Group label="JavaScript" hint={HINT} error={error('source')}>
           <Editor
             framed
             lineNumbers
