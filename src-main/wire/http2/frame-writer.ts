@@ -19,9 +19,10 @@ export class FrameWriter {
   /** The part of the slab that is written and is not yet in `#pieces`. */
   #from = 0;
   #at = 0;
-  /** The stream of the last frame if that is DATA, and where its flags are in the slab. */
+  /** The stream of the last frame if that is DATA, and where its header is. */
   #lastDataId = 0;
-  #lastFlagsAt = 0;
+  #lastSlab = NOTHING;
+  #lastAt = 0;
 
   constructor(private readonly onOutput: () => void) {}
 
@@ -41,19 +42,27 @@ export class FrameWriter {
   }
 
   frame(type: number, flags: number, streamId: number, payload = NOTHING): void {
-    const copied = payload.length <= MAX_COPIED_BYTES;
-    this.#reserve(FRAME_HEADER_BYTES + (copied ? payload.length : 0));
+    this.#reserve(FRAME_HEADER_BYTES);
     this.#header(type, flags, streamId, payload.length);
-    if (copied) {
-      this.#slab.set(payload, this.#at);
-      this.#at += payload.length;
-      this.#grew(payload.length);
-    } else this.raw(payload);
+    this.#payload(payload);
+  }
+
+  /**
+   * Adds to the last frame if that is this stream's DATA and has room. A body arrives cut at both frames and TLS
+   * records, and a frame for each cut would cost the receiver more than it paid with no proxy.
+   */
+  data(streamId: number, bytes: Buffer): void {
+    const length = this.#lastDataId === streamId ? this.#lastSlab.readUIntBE(this.#lastAt, 3) + bytes.length : Infinity;
+    if (length > DEFAULT_FRAME_SIZE) this.frame(FRAME.DATA, 0, streamId, bytes);
+    else {
+      this.#lastSlab.writeUIntBE(length, this.#lastAt, 3);
+      this.#payload(bytes);
+    }
   }
 
   /** Ends a stream: with a flag on its last DATA frame if that has not left yet, or else with an empty one. */
   endStream(streamId: number): void {
-    if (this.#lastDataId === streamId) this.#slab[this.#lastFlagsAt] = FLAG.END_STREAM;
+    if (this.#lastDataId === streamId) this.#lastSlab[this.#lastAt + 4] = FLAG.END_STREAM;
     else this.frame(FRAME.DATA, FLAG.END_STREAM, streamId);
   }
 
@@ -113,8 +122,19 @@ export class FrameWriter {
     slab[at + 4] = flags;
     this.#at = slab.writeInt32BE(streamId, at + 5);
     this.#lastDataId = type === FRAME.DATA ? streamId : 0;
-    this.#lastFlagsAt = at + 4;
+    this.#lastSlab = slab;
+    this.#lastAt = at;
     this.#grew(FRAME_HEADER_BYTES);
+  }
+
+  #payload(bytes: Buffer): void {
+    if (bytes.length > MAX_COPIED_BYTES) this.raw(bytes);
+    else {
+      this.#reserve(bytes.length);
+      this.#slab.set(bytes, this.#at);
+      this.#at += bytes.length;
+      this.#grew(bytes.length);
+    }
   }
 
   #grew(bytes: number): void {

@@ -1,5 +1,5 @@
 import type { FrameWriter } from './frame-writer.ts';
-import { DEFAULT_WINDOW, FRAME } from './frames.ts';
+import { DEFAULT_WINDOW } from './frames.ts';
 import type { Stream } from './stream.ts';
 
 /** Larger DATA frames would save nothing, and would make other streams wait. */
@@ -77,7 +77,7 @@ export class DataSender {
     while (at < bytes.length && !hooks.congested()) {
       const size = Math.min(bytes.length - at, stream.sendWindow, this.window, writer.maxFrameSize, MAX_DATA_BYTES);
       if (size <= 0) break;
-      writer.frame(FRAME.DATA, 0, stream.id, size === bytes.length ? bytes : bytes.subarray(at, at + size));
+      writer.data(stream.id, size === bytes.length ? bytes : bytes.subarray(at, at + size));
       stream.sendWindow -= size;
       this.window -= size;
       at += size;
