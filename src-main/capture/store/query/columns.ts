@@ -29,8 +29,8 @@ export type Scope = { from: number; to: number } | { ids: readonly number[] };
 
 const JOINED: Record<Column['type'], (sql: string) => string> = {
   integer: (sql) => `json_group_array(CAST(${sql} AS INTEGER))`,
-  text: (sql) => `group_concat(ifnull(${sql}, char(2)), char(1))`,
-  texts: (sql) => `group_concat(json_array(${sql}), char(1))`,
+  text: (sql) => `group_concat(ifnull(${sql}, '${ABSENT}'), '${SEPARATOR}')`,
+  texts: (sql) => `group_concat(json_array(${sql}), '${SEPARATOR}')`,
   json: (sql) => `group_concat(${sql})`,
 };
 

@@ -78,8 +78,8 @@ export function declareFlags(command: Command): () => SendFlags {
     .optionsGroup('Connection:')
     .option('-x, --proxy <proxy>', 'a proxy URL or a PAC string; "" for none')
     .option('-U, --proxy-user <user:password>', 'log in to the proxy, with Basic or Digest')
-    .option('--socks5 <host:port>', 'a SOCKS5 proxy, given addresses')
-    .option('--socks5-hostname <host:port>', 'a SOCKS5 proxy, given names')
+    .option('--socks5 <host:port>', 'a SOCKS5 proxy, which resolves names')
+    .option('--socks5-hostname <host:port>', 'the same')
     .option('--noproxy <hosts>', 'reach these directly, in place of no_proxy')
     .option('--resolve <host:port:address>', 'dial this address for that host and port', repeated)
     .option(
