@@ -59,8 +59,8 @@ test('a token is traced, and its flow is replayed and saved', async ({ inspector
 test('a long flow leads to its first failure', async ({ inspector: page, tapline, origin }) => {
   let asked = 0;
   const { url } = await origin((_, response) => response.writeHead(++asked === 60 ? 500 : 200).end());
-  await tapline.curl(`${url}/step/[1-30]`);
-  const last = page.getByRole('grid', { name: 'Traffic' }).getByRole('row').filter({ hasText: '/step/30' });
+  await tapline.curl(`${url}/step/[1-30]/x`);
+  const last = page.getByRole('grid', { name: 'Traffic' }).getByRole('row').filter({ hasText: '/step/30/x' });
   await last.click();
   await page.keyboard.press('ControlOrMeta+a');
   await expect(page.getByText('30 selected')).toBeVisible();
