@@ -33,8 +33,9 @@ export const historyEntry = z.object({
   /** Epoch milliseconds. */
   at: z.number(),
   draft,
-  /** Absent if it failed. */
+  /** Absent if it failed or was stopped. */
   status: z.number().optional(),
+  stopped: z.boolean().optional(),
 });
 
 const repeat = z.object({
