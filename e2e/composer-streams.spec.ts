@@ -10,7 +10,7 @@ import { expect, test } from './support/fixtures.ts';
 const button = (page: Page, name: string) => page.getByRole('button', { name, exact: true });
 const box = (page: Page, name: string) => page.getByRole('textbox', { name, exact: true });
 
-test('the composer talks on a WebSocket through a reload, and shows and stops a stream', async ({
+test('the composer talks on a WebSocket through a reload, and shows and stops a stream @desktop', async ({
   inspector,
   origin,
 }) => {

@@ -112,7 +112,7 @@ test('a request can be cancelled and saved, and its tab outlives a reload', asyn
   await expect(inspector.getByText('Downloading 5 B of 10 B')).toBeVisible();
   await button(inspector, 'Cancel').click();
   const lists = inspector.getByRole('complementary');
-  await expect(lists.getByRole('listitem')).toHaveText([/\/slow.*Failed/]);
+  await expect(lists.getByRole('listitem')).toHaveText([/\/slow.*Stopped/]);
 
   await inspector.keyboard.press('ControlOrMeta+s');
   await box(inspector, 'Name').fill('Slow one');

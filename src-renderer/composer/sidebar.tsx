@@ -17,15 +17,15 @@ const ADDING = [
   { title: 'Open a .http file by its path…', run: openByPath },
 ];
 
-function Sent({ id, at, method, url, status }: ListedRequest): ReactNode {
+function Sent({ id, at, method, url, status, stopped }: ListedRequest): ReactNode {
   const { host, path } = addressOf(url);
   const detail = (
     <>
       <small
         className={`numeric ${styles.status}`}
-        data-tone={status && status < 400 ? 'neutral' : toneOfStatus(status ?? 500)}
+        data-tone={stopped || (status && status < 400) ? 'neutral' : toneOfStatus(status ?? 500)}
       >
-        {status ?? 'Failed'}
+        {status ?? (stopped ? 'Stopped' : 'Failed')}
       </small>
       <small className={`truncate muted ${styles.host}`}>{host}</small>
     </>

@@ -112,7 +112,7 @@ export async function createComposer({ core, captures, client }: Parts): Promise
             if (!('draft' in subject)) return;
             if (subject.draft.reference) await rememberResponse(subject.draft, id);
             change((all) =>
-              all.remember(subject.draft, failure && failure.code !== 'cancelled' ? undefined : response?.status),
+              all.remember(subject.draft, failure ? undefined : response?.status, failure?.code === 'cancelled'),
             );
           },
         ),

@@ -64,7 +64,7 @@ export class SavedRequests {
   }
 
   /** Sending the same request again moves its entry to the top. */
-  remember(draft: Draft, status: number | undefined): void {
+  remember(draft: Draft, status: number | undefined, stopped = false): void {
     const text = JSON.stringify(draft);
     let room = MAX_HISTORY_CHARACTERS;
     const earlier = this.history.items.filter((entry) => {
@@ -72,7 +72,12 @@ export class SavedRequests {
       room -= other.length;
       return other !== text && room > 0;
     });
-    this.history.set([{ id: randomUUID(), at: Date.now(), draft, status }, ...earlier].slice(0, MAX_HISTORY));
+    this.history.set(
+      [{ id: randomUUID(), at: Date.now(), draft, status, ...(stopped && { stopped }) }, ...earlier].slice(
+        0,
+        MAX_HISTORY,
+      ),
+    );
   }
 
   flush(): void {
