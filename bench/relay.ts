@@ -20,7 +20,7 @@ import { printTable } from './table.ts';
 
 /** `BENCH_QUICK=1` only shows that the benchmark runs. `BENCH_ROW` keeps the rows whose name contains it, and stops there. */
 const { BENCH_QUICK, BENCH_ROW } = process.env;
-const ROUNDS = BENCH_QUICK ? 1 : 3;
+const ROUNDS = BENCH_QUICK ? 1 : 5;
 const SECONDS = BENCH_QUICK ? 0.3 : 2;
 const LATENCY_REQUESTS = BENCH_QUICK ? 50 : 1000;
 
