@@ -52,6 +52,15 @@ test('shows headers as sent, the decoded body and the phases', { tag: '@desktop'
   await expect(details.getByRole('heading').first()).toContainText('/first');
 });
 
+test('names the time that is in no phase', async ({ inspector, tapline, origin }) => {
+  const { url } = await origin((_request, response) => response.end('ok'), { protocol: 'http' });
+  await tapline.engine.call('rules.add', { rules: [{ match: '', actions: [{ type: 'delay', ms: 1000 }] }] });
+  await tapline.curl(`${url}/held`);
+  const details = await openRow(inspector, '/held');
+  await showTab(inspector, 'Timing');
+  await expect(details).toContainText(/In no phase\d[\d.]*\ss, in Tapline, its rules/);
+});
+
 test('follows an exchange from pending, through a growing body, to its failure', async ({
   inspector,
   tapline,

@@ -19,6 +19,7 @@ const MEANINGS: Record<Phase, string> = {
 };
 
 const MOST_SERVER_TIMINGS = 50;
+const LEAST_GAP_MS = 5;
 
 function Chart({ exchange }: { exchange: Exchange }): ReactNode {
   const { duration, state } = exchange;
@@ -96,6 +97,14 @@ function Reuse({ exchange: { reused, mocked, timings, state, source, failure } }
 const blocked = (milliseconds: number | undefined, cause: string): string | undefined =>
   milliseconds ? `${formatDuration(milliseconds)}, by ${cause}` : undefined;
 
+/** Explains a gap in the chart. Only an answer from an origin has phases that should add up to its total. */
+function outsidePhases({ timings, duration = 0, state, kind, source }: Exchange): string | undefined {
+  if (state !== 'done' || kind !== 'http' || source === 'import' || !timings.wait) return undefined;
+  const rest = PHASES.reduce((left, phase) => left - (timings[phase]?.[1] ?? 0), duration);
+  if (rest < LEAST_GAP_MS) return undefined;
+  return `${formatDuration(rest)}, in Tapline, its rules, or delivery to the client`;
+}
+
 export function TimingTab({ exchange, clientConnection }: Subject): ReactNode {
   const { startedAt, timings, response, responseTrailers = [], stream } = exchange;
   const reported = serverTimings([...(response?.headers ?? []), ...responseTrailers]).slice(0, MOST_SERVER_TIMINGS);
@@ -114,6 +123,7 @@ export function TimingTab({ exchange, clientConnection }: Subject): ReactNode {
         facts={[
           ['Started', `${formatDateTime(startedAt).slice(0, 10)} ${formatTime(startedAt)}`],
           ['Client’s handshake', clientHandshake && `${formatDuration(clientHandshake[1])} with Tapline`],
+          ['In no phase', outsidePhases(exchange)],
           ['Waited for a stream', blocked(stream?.streamLimitMs, 'the origin’s limit on concurrent streams')],
           ['Upload blocked', blocked(stream?.requestBlockedMs, 'the origin’s flow-control window')],
           ['Download blocked', blocked(stream?.responseBlockedMs, 'the client’s flow-control window')],
