@@ -154,6 +154,15 @@ test("a HAR's events are spread over the time that they took", async () => {
   expect((await (await withRules([rule('', { type: 'playback', path })])).send(entry.request.url)).text).toBe(text);
 });
 
+test("a HAR's method is played back whatever its letter case", async () => {
+  const path = join(scratchFolder(), 'lower.har');
+  const request = { method: 'get', url: 'http://nowhere.test/', headers: [] };
+  const response = { status: 200, headers: [], content: { text: 'found' } };
+  const entries = [{ startedDateTime: '2025-01-01T00:00:00Z', time: 1, request, response }];
+  writeFileSync(path, JSON.stringify({ log: { version: '1.2', entries } }));
+  expect((await (await withRules([rule('', { type: 'playback', path })])).send(request.url)).text).toBe('found');
+});
+
 test('a stream written by hand sends its head at once, and each event when it is due', async () => {
   const events = [
     { event: 'price', id: '7', data: 'a\nb', delayMs: 50 },
