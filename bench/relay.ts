@@ -72,7 +72,7 @@ interface Result {
   cpu: number;
 }
 
-async function measureRound(party: Party, measure: Measure, warmUp: boolean): Promise<Result> {
+async function measureRound(party: Party, measure: Measure, warmUp: boolean, triesLeft = 8): Promise<Result> {
   const { load, pid, peer } = party;
   const used = (): number => (pid ? cpuTime(pid) : 0);
   const before = { cpu: used(), sent: load.sent };
@@ -83,10 +83,10 @@ async function measureRound(party: Party, measure: Measure, warmUp: boolean): Pr
     return { speed, cpu: ((used() - before.cpu) * 1000) / (load.sent - before.sent) };
   } catch (error) {
     // Mockttp now and then takes a reused port number for a loop.
-    if (!peer) throw error;
+    if (!peer || triesLeft === 0) throw error;
     console.log(`A peer's round is run again. ${String(error).split('\r', 1)[0]}`);
     await sleep(SECONDS * 1000);
-    return measureRound({ load, pid }, measure, warmUp);
+    return measureRound(party, measure, warmUp, triesLeft - 1);
   }
 }
 
