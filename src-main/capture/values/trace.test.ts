@@ -67,10 +67,13 @@ it('redacts a secret from every exchange, under one placeholder, even if only a 
     ...CARRIERS,
     { got: `{"token":"${TOKEN}","password":"${other}","secret":"password"}` },
     { sent: `${TOKEN} ${other} password` },
+    { requestHeaders: [['Who', toBase64(`bob:${TOKEN}`)]] },
   );
   const har = harOf(path, true);
   expect(har).not.toMatch(/Lm4Vb8|Zq8Xw7/);
-  const [url, header, json, form, socket, , last] = JSON.parse(har).log.entries;
+  const [url, vendorHeader, json, form, socket, , last, header] = JSON.parse(har).log.entries;
+  // A random value under an `X-` name may be a key in itself, so all of it goes.
+  expect(vendorHeader.request.headers[1].value).toBe('REDACTED');
   expect(last.request.postData.text).toBe('REDACTED-1 REDACTED-2 password');
   expect([
     url.request.url,
@@ -78,7 +81,7 @@ it('redacts a secret from every exchange, under one placeholder, even if only a 
     json.request.postData.text,
     form.request.postData.text,
     socket._webSocketMessages[0].data,
-  ]).toEqual(['https://b.test/p/REDACTED-1', 'YW5uOmREDACTED-1', '{"a":"REDACTED-1"}', 'u=REDACTED-1', 'REDACTED-1']);
+  ]).toEqual(['https://b.test/p/REDACTED-1', 'Ym9iOmREDACTED-1', '{"a":"REDACTED-1"}', 'u=REDACTED-1', 'REDACTED-1']);
 });
 
 it('finds any value under any two encodings, alone and among many', () => {
