@@ -39,6 +39,12 @@ export function accessToken(minutesAgo = 0): string {
   return `${signed}.${createHmac('sha256', 'demo').update(signed).digest('base64url')}`;
 }
 
+/** Whether an `Authorization` header holds an `accessToken` whose hour is over. */
+export function hasExpired(authorization = ''): boolean {
+  const claims = Buffer.from(authorization.split('.')[1] ?? '', 'base64url').toString();
+  return Number(/"exp":(\d+)/.exec(claims)?.[1]) < Date.now() / 1000;
+}
+
 export function multipart(boundary: string, parts: [head: string, content: string | Buffer][]): Buffer {
   const pieces = parts.flatMap(([head, content]) => [
     `--${boundary}\r\nContent-Disposition: form-data; ${head}\r\n\r\n`,

@@ -4,7 +4,7 @@ import { cupPicture } from '../pictures.ts';
 import type { Scenario } from '../scenario.ts';
 import type { Reply, Route, Site } from '../sites.ts';
 import { PHONE } from './devices.ts';
-import { accessToken, multipart, ORDER, PRODUCTS } from './shop-data.ts';
+import { accessToken, hasExpired, multipart, ORDER, PRODUCTS } from './shop-data.ts';
 
 const API = 'https://api.shop.test';
 const TABLES = [
@@ -13,7 +13,6 @@ const TABLES = [
   [104, 92, 178],
   [88, 140, 84],
 ] as const;
-const STALE_TOKEN = accessToken(75);
 
 const cart = (quantity: number) => ({
   id: 'cart_8f31',
@@ -46,7 +45,7 @@ const api: Site = {
       body: { minimumVersion: '4.2.0', currency: 'EUR', flags: { giftCards: true, newCheckout: false } },
     },
     'GET /v1/me': ({ headers }) =>
-      headers.authorization?.endsWith(STALE_TOKEN)
+      hasExpired(headers.authorization)
         ? {
             status: 401,
             headers: { 'WWW-Authenticate': 'Bearer error="invalid_token"' },
@@ -94,7 +93,7 @@ export const shop: Scenario = {
   sites: [api, images],
   async play(stage) {
     const phone = stage.device(PHONE);
-    let token = STALE_TOKEN;
+    let token = accessToken(75);
     const call = (path: string, init: Fetch = {}) =>
       phone.fetch(API + path, {
         ...init,
