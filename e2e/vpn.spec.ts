@@ -111,9 +111,10 @@ test('a phone with the real WireGuard client is set up from the guide, captured,
     const [{ timings }] = await network.tapline.har('client=10.213.0.2 url=https://api.test/first');
     expect(timings.dns).toBeGreaterThan(0);
 
+    // An open inspector reloads itself when Tapline comes back, which would race with the next visit.
+    await page.goto('about:blank');
     await network.restart();
     expect((await curl(ours, 'https://api.test/again')).stdout).toBe('2.0');
-    await page.goto('about:blank');
     await showVpn();
     await page.getByRole('button', { name: 'Revoke…' }).click();
     await page.getByRole('button', { name: 'Revoke', exact: true }).click();
