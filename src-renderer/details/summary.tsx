@@ -1,8 +1,7 @@
 import { Ellipsis, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { formatBytes, formatDuration, formatTime } from '../../src-shared/quantities.ts';
-import { gather } from '../app/registry.ts';
-import { rowMenu } from '../traffic/list/row-menu.ts';
+import { actionsFor, rowMenu } from '../traffic/list/row-menu.ts';
 import { selectExchange } from '../traffic/store.ts';
 import { attempt, Badge, Button, CopyButton, IconButton, Menu } from '../ui/index.ts';
 import { useLiveCall } from '../viewers/use-live-call.ts';
@@ -19,10 +18,9 @@ function Actions({ capture, exchange }: Subject): ReactNode {
   const row = useLiveCall('details.row', { capture, id: exchange.id }, revision).answer?.value;
   if (!row) return null;
   const target = { capture, row, ids: [row.id] };
-  const actions = gather((feature) => feature.rowActions).filter((action) => action.when?.(target) ?? true);
   return (
     <>
-      {actions.map(
+      {actionsFor(target).map(
         ({ id: name, icon, title, run }) =>
           icon &&
           MAIN_ACTIONS.test(name) && (

@@ -6,8 +6,11 @@ import { currentTarget } from './selecting.ts';
 /** The menu's sections, with what is done most at the top. */
 const SECTIONS: RowSection[] = ['send', 'share', 'rules', 'host', 'narrow', 'mark', 'delete'];
 
+export const actionsFor = (target: RowTarget): RowAction[] =>
+  gather((feature) => feature.rowActions).filter((action) => action.when?.(target) ?? true);
+
 function actionGroups(target: RowTarget): RowAction[][] {
-  const actions = gather((feature) => feature.rowActions).filter((action) => action.when?.(target) ?? true);
+  const actions = actionsFor(target);
   const groups = SECTIONS.map((name) => actions.filter(({ section = 'send' }) => section === name));
   return groups.filter((group) => group.length > 0);
 }
