@@ -1,3 +1,4 @@
+import { joinBytes } from '../base/join-bytes.ts';
 import { Body, type Trailers } from './body.ts';
 import { ExchangeError } from './exchange-error.ts';
 
@@ -92,7 +93,7 @@ export function peek(body: Body, limit: number): Promise<Buffered> {
   return new Promise((resolve, reject) => {
     const pieces: Buffer[] = [];
     let size = 0;
-    const stop = (result: Buffered): void => {
+    const stop = (result: Buffered | Promise<Buffered>): void => {
       body.rewind();
       resolve(result);
     };
@@ -104,7 +105,7 @@ export function peek(body: Body, limit: number): Promise<Buffered> {
         if (size > limit) stop(undefined);
         return true;
       },
-      end: (trailers) => stop({ bytes: Buffer.concat(pieces), trailers }),
+      end: (trailers) => stop(Promise.resolve(joinBytes(pieces)).then((bytes) => ({ bytes, trailers }))),
       abort(error) {
         body.rewind();
         reject(error);

@@ -15,8 +15,8 @@ export class Direction {
   readonly #reader: MessageReader;
   readonly #editor: MessageEditor | undefined;
   readonly #injections: Sendable[] = [];
-  /** Set while reading waits for a large message to be inflated. */
-  #inflating: Promise<void> | undefined;
+  /** Set while reading waits for a large message to be joined or inflated. */
+  #finishing: Promise<void> | undefined;
   #outputHasRoom = true;
   #closed = false;
 
@@ -62,12 +62,12 @@ export class Direction {
   inject(message: Sendable): boolean {
     if (this.#closed) return false;
     this.#injections.push(message);
-    if (this.#editor || (this.#reader.betweenMessages && !this.#inflating)) this.#flush();
+    if (this.#editor || (this.#reader.betweenMessages && !this.#finishing)) this.#flush();
     return true;
   }
 
   get #hasRoom(): boolean {
-    return this.#outputHasRoom && !this.#inflating && (this.#editor?.hasRoom ?? true);
+    return this.#outputHasRoom && !this.#finishing && (this.#editor?.hasRoom ?? true);
   }
 
   #resume(): void {
@@ -76,7 +76,7 @@ export class Direction {
 
   #finish(step: () => void): void {
     this.#closed = true;
-    if (this.#inflating) void this.#inflating.then(() => this.#finish(step));
+    if (this.#finishing) void this.#finishing.then(() => this.#finish(step));
     else if (this.#editor) this.#editor.afterQueue(step);
     else step();
   }
@@ -87,10 +87,10 @@ export class Direction {
     while (at < bytes.length) {
       const frameStart = at;
       at = this.#reader.readFrame(bytes, at);
-      if (this.#reader.inflating) {
+      if (this.#reader.finishing) {
         this.#pass(bytes.subarray(sent, frameStart));
-        this.#inflating = this.#reader.inflating.then(() => {
-          this.#inflating = undefined;
+        this.#finishing = this.#reader.finishing.then(() => {
+          this.#finishing = undefined;
           this.#pass(bytes.subarray(frameStart, at));
           this.#flush();
           this.#read(bytes, at);

@@ -1,12 +1,11 @@
 import { promisify } from 'node:util';
-import { constants, deflateRaw, inflateRaw, inflateRawSync, type ZlibOptions } from 'node:zlib';
+import { constants, createInflateRaw, deflateRaw, inflateRawSync, type ZlibOptions } from 'node:zlib';
 import { type Header, headerValue, type Message } from '../../../src-shared/model/index.ts';
 import { codeOf } from '../../../src-shared/user-error.ts';
+import { joinBytes } from '../../base/join-bytes.ts';
 
 const WINDOW = 32 * 1024;
 const FLUSH_MARK = Buffer.from([0, 0, 0xff, 0xff]);
-/** Deflate expands by at most 1,032 to 1. */
-const MAX_RATIO = 1032;
 /** How much is inflated on the caller's thread before a message goes to zlib's threads, and other work gets a turn. */
 const SYNC_BYTES = 1024 * 1024;
 
@@ -16,7 +15,19 @@ export interface Inflated {
   fault?: 'cut' | 'damaged';
 }
 
-const tooLarge = (error: unknown): boolean => codeOf(error) === 'ERR_BUFFER_TOO_LARGE';
+/** Inflates on zlib's threads, and stops at `maxBytes`. zlib's own `inflateRaw` would join the output in one long turn. */
+async function inflateInBackground(input: Buffer[], options: ZlibOptions, maxBytes: number): Promise<Inflated> {
+  const stream = createInflateRaw({ ...options, chunkSize: SYNC_BYTES / 4 });
+  for (const piece of input) stream.write(piece);
+  const pieces: Buffer[] = [];
+  let room = maxBytes;
+  for await (const piece of stream.end() as AsyncIterable<Buffer>) {
+    pieces.push(piece.subarray(0, room));
+    room -= piece.length;
+    if (room < 0) break;
+  }
+  return { data: await joinBytes(pieces), fault: room < 0 ? 'cut' : undefined };
+}
 
 /** Undoes permessage-deflate (RFC 7692) for one direction of a WebSocket, a message at a time. */
 export class Inflater {
@@ -28,31 +39,23 @@ export class Inflater {
 
   /** `whole` says that `deflated` is all of the message. A promise must settle before the next call. */
   inflate(deflated: Buffer, whole: boolean): Inflated | Promise<Inflated> {
-    const input = whole ? Buffer.concat([deflated, FLUSH_MARK]) : deflated;
-    const dictionary = this.#window.length ? this.#window : undefined;
-    const options = { dictionary, finishFlush: constants.Z_SYNC_FLUSH, maxOutputLength: Math.max(1, this.maxBytes) };
-    const ofInput = (data: Buffer): Inflated => ({ data, fault: whole ? undefined : 'cut' });
+    const input = whole ? [deflated, FLUSH_MARK] : [deflated];
+    const options = { dictionary: this.#window.length ? this.#window : undefined, finishFlush: constants.Z_SYNC_FLUSH };
     const damaged: Inflated = { data: deflated, fault: 'damaged' };
-    const start = deflated.subarray(0, Math.ceil(this.maxBytes / MAX_RATIO));
-    const cut = (data: Buffer): Inflated => ({ data: data.subarray(0, this.maxBytes), fault: 'cut' });
-    const unlimited = { ...options, maxOutputLength: undefined };
-    const fitsRoom = options.maxOutputLength <= this.#syncRoom;
+    const room = Math.min(this.maxBytes, this.#syncRoom);
     try {
-      try {
-        const maxOutputLength = Math.max(1, Math.min(this.maxBytes, this.#syncRoom));
-        return this.#keep(ofInput(inflateRawSync(input, { ...options, maxOutputLength })));
-      } catch (error) {
-        if (!tooLarge(error)) throw error;
-        if (fitsRoom) return this.#keep(cut(inflateRawSync(start, unlimited)), this.maxBytes);
+      if (room > 0 && deflated.length <= SYNC_BYTES) {
+        const data = inflateRawSync(Buffer.concat(input), { ...options, maxOutputLength: room });
+        return this.#keep({ data, fault: whole ? undefined : 'cut' });
       }
-    } catch {
-      return this.#keep(damaged);
+    } catch (error) {
+      if (codeOf(error) !== 'ERR_BUFFER_TOO_LARGE') return this.#keep(damaged);
     }
-    const inBackground = (bytes: Buffer, given: ZlibOptions): Promise<Buffer> =>
-      promisify(inflateRaw)(bytes, { ...given, chunkSize: SYNC_BYTES / 4 });
-    return inBackground(input, options)
-      .then(ofInput, (error: unknown) => (tooLarge(error) ? inBackground(start, unlimited).then(cut) : damaged))
-      .catch(() => damaged)
+    return inflateInBackground(input, options, this.maxBytes)
+      .then(
+        ({ data, fault }): Inflated => ({ data, fault: whole ? fault : 'cut' }),
+        () => damaged,
+      )
       .then((result) => {
         this.#keep(result);
         this.#syncRoom = SYNC_BYTES;
@@ -60,9 +63,9 @@ export class Inflater {
       });
   }
 
-  #keep(result: Inflated, work = result.data.length): Inflated {
+  #keep(result: Inflated): Inflated {
     const { data, fault } = result;
-    this.#syncRoom -= work;
+    this.#syncRoom -= data.length;
     // After a gap, an old window would inflate later messages to the wrong text. With none they fail, and say so.
     this.#window = fault ? Buffer.alloc(0) : Buffer.concat([this.#window, data.subarray(-WINDOW)]).subarray(-WINDOW);
     return result;

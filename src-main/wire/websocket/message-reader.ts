@@ -1,4 +1,5 @@
 import type { Message } from '../../../src-shared/model/index.ts';
+import { joinBytes } from '../../base/join-bytes.ts';
 import { type Inflated, Inflater } from './deflate.ts';
 import { applyMask, type FrameHeader, headerSize, OPCODES, parseFrameHeader } from './frames.ts';
 
@@ -35,8 +36,8 @@ export class MessageReader {
   /** Where the current frame's payload goes: `#data`, or a control frame between its fragments. */
   #target: Assembly | undefined;
   readonly #inflater: Inflater;
-  /** Set while a large message is inflated on another thread. Nothing more may be read until it settles. */
-  inflating: Promise<void> | undefined;
+  /** Set while a large message is joined or inflated. Nothing more may be read until it settles. */
+  finishing: Promise<void> | undefined;
 
   constructor(
     private readonly events: MessageEvents,
@@ -53,8 +54,8 @@ export class MessageReader {
   /** Reads all of the bytes. Where it gives a promise, that must settle before the next call. */
   push(bytes: Buffer): Promise<void> | undefined {
     let at = 0;
-    while (at < bytes.length && !this.inflating) at = this.readFrame(bytes, at);
-    return this.inflating?.then(() => this.push(bytes.subarray(at)));
+    while (at < bytes.length && !this.finishing) at = this.readFrame(bytes, at);
+    return this.finishing?.then(() => this.push(bytes.subarray(at)));
   }
 
   /** Reads from `start` to the end of one frame or of the bytes, and returns where it stopped. */
@@ -106,20 +107,25 @@ export class MessageReader {
   #finish(assembly: Assembly): void {
     if (assembly === this.#data) this.#data = undefined;
     this.#target = undefined;
-    const { type, size } = assembly;
-    const data = Buffer.concat(assembly.pieces);
-    if (!assembly.compressed) {
-      this.events.message({ type, data, size }, data.length === size, data);
-      return;
-    }
-    const emit = ({ data: plain, fault }: Inflated): void => {
-      this.inflating = undefined;
+    const joined = joinBytes(assembly.pieces);
+    const emitted =
+      joined instanceof Promise ? joined.then((data) => this.#emit(assembly, data)) : this.#emit(assembly, joined);
+    this.finishing = emitted?.then(() => {
+      this.finishing = undefined;
+    });
+  }
+
+  #emit({ type, size, compressed }: Assembly, data: Buffer): Promise<void> | undefined {
+    const emitInflated = ({ data: plain, fault }: Inflated): void => {
       if (fault) this.events.odd(FAULTS[fault]);
       const known = fault ? Math.max(size, plain.length) : plain.length;
-      this.events.message({ type, data: plain, size: known, compressed: true }, !fault, data);
+      this.events.message({ type, data: plain, size: known, compressed }, !fault, data);
     };
-    const inflated = this.#inflater.inflate(data, data.length === size);
-    if (inflated instanceof Promise) this.inflating = inflated.then(emit);
-    else emit(inflated);
+    const whole = data.length === size;
+    const inflated = compressed ? this.#inflater.inflate(data, whole) : undefined;
+    if (inflated instanceof Promise) return inflated.then(emitInflated);
+    if (inflated) emitInflated(inflated);
+    else this.events.message({ type, data, size }, whole, data);
+    return undefined;
   }
 }

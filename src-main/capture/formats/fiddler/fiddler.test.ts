@@ -1,6 +1,7 @@
 import { deflateRawSync, gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import { expect, it } from 'vitest';
+import { encodeFrame, OPCODES } from '../../../wire/websocket/frames.ts';
 import { imported } from '../testing/convert.ts';
 
 const GET = 'GET https://api.test/a HTTP/1.1\r\nHost: api.test\r\n\r\n';
@@ -48,6 +49,24 @@ it('joins and inflates WebSocket frames', async () => {
   ).entries;
   expect(messages).toMatchObject([
     { from: 'origin', at: 1714557600000, data: Buffer.from('hello hello'), compressed: true },
+  ]);
+});
+
+it('keeps every WebSocket message, in order, when some are large', async () => {
+  const texts = ['a'.repeat(3 << 20), 'small', 'b'.repeat(3 << 20), 'c'.repeat(2 << 20)];
+  const records = texts.map((text, index) => {
+    const compressed = index !== 2;
+    const frame = encodeFrame(OPCODES.text, compressed ? deflateRawSync(text) : Buffer.from(text), false, compressed);
+    return `Response-Length: ${frame.length}\r\n\r\n${frame.toString('latin1')}\r\n`;
+  });
+  const [{ messages }] = (
+    await saz({ '1_c.txt': GET, '1_s.txt': 'HTTP/1.1 101 OK\r\n\r\n', '1_w.txt': `\r\n${records.join('')}` })
+  ).entries;
+  expect(messages.map(({ data }, index) => String(Buffer.from(data)) === texts[index])).toEqual([
+    true,
+    true,
+    true,
+    true,
   ]);
 });
 

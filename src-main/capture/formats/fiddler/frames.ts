@@ -5,7 +5,7 @@ import { MAX_ENTRY_BYTES } from '../input/limits.ts';
 import { instantOf } from '../input/loose.ts';
 
 /** `N_w.txt`: for each frame, a block of headers, a blank line, and the frame as it was on the wire. */
-export function readFrames(member: Buffer, startedAt: number, notes: Note[]): Message[] {
+export async function readFrames(member: Buffer, startedAt: number, notes: Note[]): Promise<Message[]> {
   const messages: Message[] = [];
   let time = startedAt;
   let held = 0;
@@ -31,7 +31,9 @@ export function readFrames(member: Buffer, startedAt: number, notes: Note[]): Me
     at = blank + 4 + Number(length);
     // A record is one frame, and reading no further bounds what it can inflate to.
     const frame = member.subarray(blank + 4, at);
-    if (frame.length > 0) readers[side?.toLowerCase() === 'request' ? 'client' : 'origin'].readFrame(frame, 0);
+    const reader = readers[side?.toLowerCase() === 'request' ? 'client' : 'origin'];
+    if (frame.length > 0) reader.readFrame(frame, 0);
+    if (reader.finishing) await reader.finishing;
   }
   if (at > member.length || member.length - at > 4) {
     addNote(

@@ -71,7 +71,7 @@ async function readSession(member: (role: string) => Promise<Buffer | undefined>
     responseBody: tunnelled.received ? absentBody(tunnelled.received) : down.body,
     requestTrailers: up.trailers,
     responseTrailers: down.trailers,
-    messages: frames && readFrames(frames, startedAt, notes),
+    messages: frames && (await readFrames(frames, startedAt, notes)),
     error: invented ?? aborted,
     notes,
   });

@@ -6,6 +6,7 @@ import {
   type Exchange,
   type Message,
 } from '../../../../src-shared/model/index.ts';
+import { GradualJoin } from '../../../base/join-bytes.ts';
 import { packExchange } from '../file/packing.ts';
 
 /** Recorded changes for the writing thread, as a few flat arrays and one buffer, which cross threads cheaply. */
@@ -51,27 +52,19 @@ export class BatchBuilder {
     return json;
   }
 
-  finish(connections: Iterable<Connection>): Batch {
+  /** The batch's `data` is whole once `join` is over. */
+  finish(connections: Iterable<Connection>): { batch: Batch; join: GradualJoin } {
     const { exchanges, pieces, messages } = this;
-    return {
+    const join = new GradualJoin(this.chunks.concat(this.payloads));
+    const batch: Batch = {
       exchanges,
       connections: Array.from(connections, (connection) => [connection.id, JSON.stringify(connection)]),
       pieces,
       messages,
-      data: join(this.chunks.concat(this.payloads)),
+      data: join.bytes.buffer,
     };
+    return { batch, join };
   }
-}
-
-/** Copies bytes into a buffer of their own, which can be moved to another thread. */
-function join(chunks: readonly Uint8Array[]): ArrayBuffer {
-  const data = Buffer.allocUnsafeSlow(chunks.reduce((sum, { length }) => sum + length, 0));
-  let at = 0;
-  for (const chunk of chunks) {
-    data.set(chunk, at);
-    at += chunk.length;
-  }
-  return data.buffer as ArrayBuffer;
 }
 
 const closedPort = new MessageChannel().port1;
@@ -80,8 +73,11 @@ closedPort.close();
 /** Posting a buffer to a closed port frees it at once. Left to the collector, a download's would pile up. */
 export const freeBatch = ({ data }: Batch): void => closedPort.postMessage(null, [data]);
 
-/** A batch without the pieces of one body that start at `from` or later. If it had any, the given batch is freed. */
-export function withoutBody(batch: Batch, exchange: number, part: BodyPart, from: number): Batch {
+/**
+ * A batch without the pieces of one body that start at `from` or later. If it had any, the given batch is freed.
+ * `filling` is the join that makes its `data`.
+ */
+export function withoutBody(batch: Batch, filling: GradualJoin, exchange: number, part: BodyPart, from: number): Batch {
   const pieces: number[] = [];
   const kept: Uint8Array[] = [];
   let at = 0;
@@ -96,7 +92,9 @@ export function withoutBody(batch: Batch, exchange: number, part: BodyPart, from
   }
   if (pieces.length === batch.pieces.length) return batch;
   kept.push(new Uint8Array(batch.data, at));
-  const data = join(kept);
+  filling.finish();
+  const join = new GradualJoin(kept);
+  join.finish();
   freeBatch(batch);
-  return { ...batch, pieces, data };
+  return { ...batch, pieces, data: join.bytes.buffer };
 }

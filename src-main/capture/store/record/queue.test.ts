@@ -168,3 +168,20 @@ test('a change to an exchange that is already in the batch is written too, and t
   expect(comments.at(-1)).toBe('late');
   expect(announced).toEqual([[20, 20]]);
 });
+
+test.each([
+  ['in its own time', (queue) => queue.flush()],
+  ['when the queue ends', (queue) => Promise.all([queue.flush(), queue.end()])],
+])('a batch too large to copy in one turn is written whole and before later ones, %s', async (_, finish) => {
+  const written = [];
+  const queue = queueOn(async ({ data }) => void written.push(Buffer.from(data.slice(0))));
+  const recording = queue.begin(sampleExchange(1));
+  const payloads = [Buffer.alloc(9 * MB, 'large'), Buffer.from('next')];
+  for (const data of payloads) {
+    recording.message({ from: 'client', at: START, type: 'text', data, size: data.length });
+    queue.flush();
+  }
+  expect(written).toHaveLength(0);
+  await finish(queue);
+  expect(written.map((data, index) => data.equals(payloads[index]))).toEqual([true, true]);
+});

@@ -138,7 +138,7 @@ export class Queue implements RecordingQueue {
   end(): void {
     this.open = false;
     // What the writer is asked next, such as to clear the capture, must come after these.
-    this.batches.release(Infinity);
+    this.batches.releaseAll();
     clearTimeout(this.timer);
     for (const entry of this.entries) entry.forget();
     this.entries = [];
@@ -208,11 +208,11 @@ export class Queue implements RecordingQueue {
   private dispatch(connections: Set<Connection>): { posted: Posted; heads: number } {
     const { builder } = this;
     this.builder = new BatchBuilder();
-    const batch = builder.finish(connections);
+    const { batch, join } = builder.finish(connections);
     let size = 0;
     for (const json of batch.exchanges) size += json.length;
     for (const [, json] of batch.connections) size += json.length;
-    return { posted: this.batches.post(batch), heads: size };
+    return { posted: this.batches.post(batch, join), heads: size };
   }
 
   /** The bodies of a failed batch are gone. Its heads are still at hand, and are tried again. */

@@ -1,4 +1,5 @@
 import type { BodyPart } from '../../../../src-shared/model/index.ts';
+import type { GradualJoin } from '../../../base/join-bytes.ts';
 import { type Batch, withoutBody } from './batch.ts';
 
 /** The writer is given this much ahead, so that it does not idle while the proxy's thread is busy. */
@@ -13,6 +14,7 @@ export interface Posted {
 
 interface Waiting {
   batch: Batch;
+  join: GradualJoin;
   posted: Posted;
   settle(written: Promise<void>): void;
 }
@@ -24,13 +26,15 @@ export class WaitingBatches {
 
   constructor(private readonly write: (batch: Batch) => Promise<void>) {}
 
-  post(batch: Batch): Posted {
+  /** `join` is what fills the batch's `data`. */
+  post(batch: Batch, join: GradualJoin): Posted {
     let settle: Waiting['settle'] = () => {};
     const written = new Promise<void>((resolve) => {
       settle = resolve;
     });
     const posted = { written, dropped: 0 };
-    this.waiting.push({ batch, posted, settle });
+    this.waiting.push({ batch, join, posted, settle });
+    void join.pending?.then(() => this.release());
     this.release();
     return posted;
   }
@@ -40,7 +44,7 @@ export class WaitingBatches {
     let total = 0;
     for (const one of this.waiting) {
       const before = one.batch.data.byteLength;
-      one.batch = withoutBody(one.batch, id, part, from);
+      one.batch = withoutBody(one.batch, one.join, id, part, from);
       const dropped = before - one.batch.data.byteLength;
       one.posted.dropped += dropped;
       total += dropped;
@@ -48,11 +52,17 @@ export class WaitingBatches {
     return total;
   }
 
+  releaseAll(): void {
+    for (const { join } of this.waiting) join.finish();
+    this.release(Infinity);
+  }
+
   /** Hands batches to the writer until it has `room` bytes. */
-  release(room = WRITER_BYTES): void {
+  private release(room = WRITER_BYTES): void {
     while (this.atWriter < room) {
-      const next = this.waiting.shift();
-      if (!next) return;
+      const [next] = this.waiting;
+      if (!next || next.join.pending) return;
+      this.waiting.shift();
       const bytes = next.batch.data.byteLength;
       this.atWriter += bytes;
       next.settle(this.write(next.batch).finally(this.onWritten(bytes)));
