@@ -100,3 +100,21 @@ test('any raw head and headers survive packing, whether or not they agree', () =
     { seed: 1, numRuns: 2000 },
   );
 });
+
+test('a raw stream is stored once, and a message that differs from its body keeps its own bytes', () => {
+  const read = (from, data) => ({ from, at: START, type: 'binary', data, size: data.length });
+  const [up, down] = [randomBytes(400_000), randomBytes(1_500_000)];
+  const messages = [
+    read('client', up.subarray(0, 10)),
+    read('origin', down.subarray(0, 900_000)),
+    read('client', Buffer.from('other')),
+    read('origin', down.subarray(900_000)),
+    read('client', up.subarray(15)),
+    read('client', Buffer.from('past the end')),
+  ];
+  const content = { bodies: { request: up, response: down }, messages };
+  const path = written((writer) => writer.add(sampleExchange(1, { kind: 'tunnel' }), content));
+  const hex = ({ data, ...facts }) => ({ ...facts, data: data.toString('hex') });
+  expect(withReader(path, (reader) => [...reader.messages(1)].map(hex))).toEqual(messages.map(hex));
+  expect(statSync(path).size).toBeLessThan(2_300_000);
+});

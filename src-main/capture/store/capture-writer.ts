@@ -17,6 +17,22 @@ export interface ExchangeContent {
   messages?: Iterable<Message>;
 }
 
+const EMPTY = new Uint8Array();
+
+/** A raw stream's messages as they are recorded: one that repeats the next bytes of its sender's body points to them. */
+function* pointingIntoBodies(messages: Iterable<Message>, bodies: FirstPieces): Generator<Message> {
+  const offsets = { request: 0, response: 0 };
+  for (const message of messages) {
+    const part = message.from === 'client' ? 'request' : 'response';
+    const inBody = offsets[part];
+    const stretch = bodies[part]?.subarray(inBody, inBody + message.size);
+    offsets[part] += message.size;
+    yield stretch?.length && Buffer.compare(stretch, message.data) === 0
+      ? { ...message, data: EMPTY, inBody }
+      : message;
+  }
+}
+
 /**
  * Makes a capture file from whole exchanges, in flat memory. It blocks, so it belongs in a worker or a command.
  * Nothing is at the path until `finish`. A method that throws has already cleaned up.
@@ -62,7 +78,8 @@ export class CaptureWriter {
         if (stored > 0 || copy.bodies[part]) copy.bodies[part] = { size: stored, ...copy.bodies[part], stored };
       }
       let count = 0;
-      for (const { data, ...facts } of messages) this.tables.putMessage(copy.id, count++, JSON.stringify(facts), data);
+      for (const { data, ...facts } of copy.kind === 'tunnel' ? pointingIntoBodies(messages, whole) : messages)
+        this.tables.putMessage(copy.id, count++, JSON.stringify(facts), data);
       if (count > 0) copy.messageCount = count;
       this.tables.putExchange(copy, packExchange(copy), whole);
     });
