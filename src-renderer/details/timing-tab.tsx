@@ -1,6 +1,13 @@
 import { Cable, Recycle } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { type Exchange, PHASES, type Phase, SETUP_PHASES, timeBeforeStart } from '../../src-shared/model/index.ts';
+import {
+  type Exchange,
+  PHASES,
+  type Phase,
+  SETUP_PHASES,
+  timeBeforeStart,
+  timeOutsidePhases,
+} from '../../src-shared/model/index.ts';
 import { formatDateTime, formatDuration, formatTime } from '../../src-shared/quantities.ts';
 import { Banner, extentOf, Facts, PhaseBar, PhaseLabel, withoutIdleTime } from '../ui/index.ts';
 import styles from './details.module.css';
@@ -98,9 +105,10 @@ const blocked = (milliseconds: number | undefined, cause: string): string | unde
   milliseconds ? `${formatDuration(milliseconds)}, by ${cause}` : undefined;
 
 /** Explains a gap in the chart. Only an answer from an origin has phases that should add up to its total. */
-function outsidePhases({ timings, duration = 0, state, kind, source }: Exchange): string | undefined {
+function outsidePhases(exchange: Exchange): string | undefined {
+  const { timings, state, kind, source } = exchange;
   if (state !== 'done' || kind !== 'http' || source === 'import' || !timings.wait) return undefined;
-  const rest = PHASES.reduce((left, phase) => left - (timings[phase]?.[1] ?? 0), duration);
+  const rest = timeOutsidePhases(exchange);
   if (rest < LEAST_GAP_MS) return undefined;
   return `${formatDuration(rest)}, in Tapline, its rules, or delivery to the client`;
 }

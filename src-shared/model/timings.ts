@@ -34,3 +34,20 @@ export function timeBeforeStart(timings: Timings): number {
   }
   return total;
 }
+
+interface Timed {
+  timings: Timings;
+  duration?: number;
+}
+
+/** The time spent in these phases before the exchange ended. They can run on after a client has left. */
+export function timeIn({ timings, duration = 0 }: Timed, phases: readonly Phase[]): number {
+  const end = duration - timeBeforeStart(timings);
+  return phases.reduce((total, phase) => {
+    const [start, length] = timings[phase] ?? [0, 0];
+    return total + Math.max(0, Math.min(length, end - start));
+  }, 0);
+}
+
+/** What an exchange's phases leave of its duration. */
+export const timeOutsidePhases = (timed: Timed): number => Math.max(0, (timed.duration ?? 0) - timeIn(timed, PHASES));

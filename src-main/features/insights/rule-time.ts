@@ -1,19 +1,10 @@
-import { type Exchange, PHASES, type Phase, timeBeforeStart } from '../../../src-shared/model/index.ts';
+import { type Exchange, timeBeforeStart, timeIn, timeOutsidePhases } from '../../../src-shared/model/index.ts';
 import type { CaptureReader, Summary } from '../../capture/store/capture-reader.ts';
 
 /** Less than this is the relay's ordinary work, and not worth opening the exchange for. */
 const MIN_MS = 5;
 /** How the throttle action marks an exchange. */
 const THROTTLED = /^Slowed\b/;
-
-/** The time spent in these phases before the exchange ended. They can run on after a client has left. */
-function timeIn({ timings, duration = 0 }: Summary, phases: readonly Phase[]): number {
-  const end = duration - timeBeforeStart(timings);
-  return phases.reduce((total, phase) => {
-    const [start, length] = timings[phase] ?? [0, 0];
-    return total + Math.max(0, Math.min(length, end - start));
-  }, 0);
-}
 
 /** Whether it ended while the network or the origin had it, in a phase that therefore has no span. */
 function endedAtOrigin({ failure, timings }: Exchange): boolean {
@@ -29,7 +20,7 @@ export function ruleTimeOf(reader: CaptureReader, summary: Summary): number {
   if (mocked) return duration;
   if (!changed) return 0;
   const transfers = timeIn(summary, ['send', 'receive']);
-  const unmeasured = Math.max(0, duration - timeIn(summary, PHASES));
+  const unmeasured = timeOutsidePhases(summary);
   const exchange = unmeasured + transfers < MIN_MS ? undefined : reader.exchange(id);
   const marks = exchange?.changes?.filter(({ rule }) => rule) ?? [];
   if (!exchange || marks.length === 0) return 0;
