@@ -21,7 +21,7 @@ export const exchangeSummary = z
     type: z.string().describe('What the filter key `type` matches.'),
     status: z.number().nullable(),
     error: z.string().nullable().describe("The failure's code."),
-    reportedError: z.string().nullable().describe('An error inside a 2xx response.'),
+    reportedError: z.string().nullable().describe('An error inside a 2xx response or a WebSocket message.'),
     size: z.number().describe("Bytes of the response's body, as they passed."),
     requestSize: z.number(),
     duration: z.number().nullable().describe('Milliseconds. Null until it ends.'),

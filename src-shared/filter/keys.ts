@@ -8,6 +8,7 @@ import {
   type Phase,
   parseAuthority,
   readable,
+  wasStopped,
 } from '../model/index.ts';
 import { RESOURCE_TYPES, resourceType } from './resource-type.ts';
 import type { Subject } from './subject.ts';
@@ -164,8 +165,11 @@ const flag = (description: string, holds: FilterFlag['holds'], extras?: Extras):
 export const FILTER_FLAGS = {
   failed: flag('Ended in a transport failure', (e) => e.state === 'failed', END),
   error: flag(
-    'Failed, has a status from 400, or reports an error inside a 200',
-    (e) => e.state === 'failed' || (e.response?.status ?? 0) >= 400 || e.reportedError !== undefined,
+    'Failed without being stopped, has a status from 400, or reports an error inside a 200 or a message',
+    (e) =>
+      (e.state === 'failed' && !wasStopped(e.failure, resourceType(e) === 'sse')) ||
+      (e.response?.status ?? 0) >= 400 ||
+      e.reportedError !== undefined,
     END,
   ),
   pending: flag('Still under way', (e) => e.state === 'pending'),

@@ -1,5 +1,6 @@
 import type { Failure } from './failure.ts';
 import type { Header, RequestHead, ResponseHead } from './head.ts';
+import { headerValue } from './headers.ts';
 import type { StreamFacts } from './http2.ts';
 import type { Timings } from './timings.ts';
 
@@ -90,7 +91,7 @@ export interface Exchange extends Marks {
    */
   pace?: [offset: number, ms: number][];
   failure?: Failure;
-  /** An error inside a 2xx response, as `GraphQL error: Not allowed`. The store finds it, so it is absent in flight. */
+  /** An error inside a 2xx response or a message, as `GraphQL error: Not allowed`. The store finds it, so it is absent in flight. */
   reportedError?: string;
 
   notes?: Note[];
@@ -145,7 +146,14 @@ export const EARLY_PAUSES = 8;
 export const hasWholePace = ({ state, pace = [] }: Exchange): boolean =>
   state === 'done' || state === 'failed' || pace.length < EARLY_PAUSES;
 
-/** Whether the user stopped it, or its client left a stream that need never end. Neither is a fault to show in red. */
+/** Whether it is a WebSocket with the graphql-ws library's subprotocol, or with Apollo's older `graphql-ws`. */
+export function isGraphqlWs({ kind, request, response }: Pick<Exchange, 'kind' | 'request' | 'response'>): boolean {
+  const field = 'sec-websocket-protocol';
+  const chosen = headerValue(response?.headers ?? [], field) ?? headerValue(request.headers, field) ?? '';
+  return kind === 'websocket' && /\bgraphql-(transport-)?ws\b/.test(chosen);
+}
+
+/** Whether the user stopped it, or its client left a stream that need never end. Neither counts as an error. */
 export function wasStopped(failure: Pick<Failure, 'code'> | undefined, isEventStream: boolean): boolean {
   return failure?.code === 'cancelled' || (failure?.code === 'client-gave-up' && isEventStream);
 }

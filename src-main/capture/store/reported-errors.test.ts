@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { brotliCompressSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { FILTER_FLAGS } from '../../../src-shared/filter/keys.ts';
 import { scratchFolder } from '../../base/testing/core.ts';
 import { withReader } from './capture-reader.ts';
 import { CaptureWriter } from './capture-writer.ts';
@@ -75,6 +76,23 @@ test('an error event marks a stream that is still open, and an app named late re
   exchange.app = 'curl';
   recording.touch();
   expect((await rows()).rows).toMatchObject([{ reportedError: 'Stream error: No', app: 'curl' }]);
+});
+
+test('a stream that was stopped on purpose is no error, unless it reported one', async () => {
+  const { record, ids } = await testCaptures();
+  const ended = (code, more) => ({ state: 'failed', failure: { code, side: 'client', message: '' }, ...more });
+  const samples = [
+    ended('cancelled', events),
+    ended('cancelled', { status: null }),
+    ended('client-gave-up', events),
+    ended('client-gave-up', json),
+    ended('cancelled', { status: 500 }),
+  ];
+  expect(samples.map((one) => FILTER_FLAGS.error.holds(record(one)))).toEqual([false, false, false, true, true]);
+  record(ended('cancelled', events), { response: 'event: error\ndata: No\n\n' });
+  expect(await ids({ filter: 'is:error' })).toEqual([4, 5, 6]);
+  expect(await ids({ filter: '-is:error' })).toEqual([1, 2, 3]);
+  expect(await ids({ filter: 'is:failed' })).toHaveLength(6);
 });
 
 test('no body makes the search for an error throw', () => {

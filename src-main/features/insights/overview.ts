@@ -1,5 +1,5 @@
 import type { HostOverview } from '../../../src-shared/api/insights.ts';
-import type { Phase, Timings } from '../../../src-shared/model/index.ts';
+import { type Phase, type Timings, wasStopped } from '../../../src-shared/model/index.ts';
 import { detached } from '../../capture/store/query/columns.ts';
 import { percentiles } from './cost.ts';
 import { ensure, type Row } from './rows.ts';
@@ -36,11 +36,12 @@ export class Overview {
   readonly #hosts = new Map<string, HostTotals>();
 
   see({ summary, caller, ruleMs }: Row): void {
-    const { state, status = 0, duration, protocol, reused, timings, mocked } = summary;
+    const { state, status = 0, duration, protocol, reused, timings, mocked, error, type } = summary;
     const totals = ensure(this.#hosts, caller.host, () => new HostTotals());
     totals.requests++;
     totals.bytes += summary.size + summary.requestSize;
-    if (state === 'failed' || status >= 400) totals.failures++;
+    const stopped = wasStopped(error && { code: error }, type === 'sse');
+    if ((state === 'failed' && !stopped) || status >= 400) totals.failures++;
     totals.ruleMs += ruleMs;
     if (state === 'done' && duration !== undefined && !mocked) totals.durations.push(duration - ruleMs);
     if (reused) totals.reused++;

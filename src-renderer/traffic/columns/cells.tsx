@@ -14,10 +14,10 @@ const errorOf = ({ failure, type, reportedError }: Row): string | undefined =>
   (wasStopped(failure, type === 'sse') ? undefined : failure?.message) ?? reportedError;
 
 function outcomeOf({ status, state, kind, type, failure, reportedError }: Row): [text: string, tone: Tone] {
-  if (wasStopped(failure, type === 'sse') && !reportedError)
-    return status === undefined
-      ? ['Stopped', 'neutral']
-      : [String(status), status < 400 ? 'neutral' : toneOfStatus(status)];
+  if (wasStopped(failure, type === 'sse')) {
+    if (status === undefined) return ['Stopped', 'neutral'];
+    return [String(status), reportedError ? 'danger' : status < 400 ? 'neutral' : toneOfStatus(status)];
+  }
   if (state === 'failed') return [kind === 'http' && status ? String(status) : 'Failed', 'danger'];
   if (kind === 'tunnel') return ['Tunnel', 'neutral'];
   if (status !== undefined) return [String(status), reportedError ? 'danger' : toneOfStatus(status)];
@@ -28,8 +28,8 @@ function outcomeOf({ status, state, kind, type, failure, reportedError }: Row): 
 export function StatusCell({ row }: { row: Row }): ReactNode {
   const [text, tone] = outcomeOf(row);
   const title =
+    errorOf(row) ??
     row.failure?.message ??
-    row.reportedError ??
     (row.state === 'interrupted' ? 'Recording stopped before it ended.' : undefined);
   return (
     <span className={styles.status} data-tone={tone} data-state={row.state} title={title}>

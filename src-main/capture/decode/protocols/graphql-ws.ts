@@ -1,4 +1,4 @@
-import { headerValue } from '../../../../src-shared/model/index.ts';
+import { isGraphqlWs } from '../../../../src-shared/model/index.ts';
 import { FormatError } from '../formats/format.ts';
 import { JsonValue } from '../json-value.ts';
 import type { Protocol, Recognizer } from './protocol.ts';
@@ -20,9 +20,4 @@ const GRAPHQL_WS: Protocol = {
   },
 };
 
-/** `graphql-transport-ws` is the graphql-ws library's subprotocol, and `graphql-ws` is Apollo's older one. */
-export const graphqlWs: Recognizer = ({ kind, request, response }) => {
-  const field = 'sec-websocket-protocol';
-  const chosen = headerValue(response?.headers ?? [], field) ?? headerValue(request.headers, field) ?? '';
-  return kind === 'websocket' && /\bgraphql-(transport-)?ws\b/.test(chosen) ? GRAPHQL_WS : undefined;
-};
+export const graphqlWs: Recognizer = (exchange) => (isGraphqlWs(exchange) ? GRAPHQL_WS : undefined);

@@ -6,7 +6,7 @@ import { EventStreamReader } from '../../../wire/event-stream/reader.ts';
 import { frameBytes, frameCodings, readFrames } from '../../../wire/grpc/frames.ts';
 
 /** Larger bodies, stored or decoded, are not looked into. */
-const MAX_BODY_BYTES = 8 * 1024 * 1024;
+export const MAX_BODY_BYTES = 8 * 1024 * 1024;
 /** Above this, JSON is looked into only if its request could be a GraphQL or JSON-RPC call. */
 const MAX_UNLIKELY_BYTES = 16 * 1024;
 const MAX_MESSAGE = 200;
@@ -16,9 +16,9 @@ const GRAPHQL_MEMBERS = new Set(['data', 'errors', 'extensions', 'hasNext', 'inc
 
 type Fields = Record<string, unknown>;
 
-const fieldsOf = (value: unknown): Fields => (value instanceof Object ? (value as Fields) : {});
+export const fieldsOf = (value: unknown): Fields => (value instanceof Object ? (value as Fields) : {});
 
-function parsed(text: string): unknown {
+export function parsed(text: string): unknown {
   try {
     return JSON.parse(text.trimStart());
   } catch {
@@ -27,18 +27,25 @@ function parsed(text: string): unknown {
 }
 
 /** `error` is a message, or an object that has one. */
-function described(label: string, error: unknown): string {
+export function described(label: string, error: unknown): string {
   const message = typeof error === 'string' ? error : fieldsOf(error).message;
   return typeof message === 'string' && message ? `${label}: ${message.slice(0, MAX_MESSAGE)}` : label;
+}
+
+/** The error of one JSON-RPC response. Version 1 has no `jsonrpc`, and sends a `result` beside its `error`. */
+export function rpcError(response: unknown): string | undefined {
+  const fields = fieldsOf(response);
+  const isResponse = 'jsonrpc' in fields || ('result' in fields && 'id' in fields);
+  return fields.error && isResponse ? described('JSON-RPC error', fields.error) : undefined;
 }
 
 /** An error in a GraphQL or JSON-RPC response, or in any response of a batch. */
 function callError(document: unknown, graphql = false): string | undefined {
   for (const response of Array.isArray(document) ? document : [document]) {
     const fields = fieldsOf(response);
-    const { errors, error } = fields;
-    if (error && ('jsonrpc' in fields || ('result' in fields && 'id' in fields)))
-      return described('JSON-RPC error', error);
+    const { errors } = fields;
+    const rpc = rpcError(fields);
+    if (rpc) return rpc;
     if (!Array.isArray(errors) || errors.length === 0) continue;
     const shaped = Object.keys(fields).every((name) => GRAPHQL_MEMBERS.has(name)) && 'message' in fieldsOf(errors[0]);
     if (graphql || shaped) return described('GraphQL error', errors[0]);

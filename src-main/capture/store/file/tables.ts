@@ -5,7 +5,8 @@ import { bodyPieces, joined, textOf } from './body-pieces.ts';
 import { Inserter } from './inserter.ts';
 import { KEPT_COLUMNS, LIST_COLUMNS } from './list-columns.ts';
 import { toListText } from './list-text.ts';
-import { eventError, reportedError } from './reported-error.ts';
+import { MessageErrors } from './message-errors.ts';
+import { reportedError } from './reported-error.ts';
 import type { Sqlite } from './sqlite.ts';
 import { packTimings } from './timings.ts';
 
@@ -27,8 +28,7 @@ export class Tables {
   private readonly connections: Inserter;
   private readonly bodies: Inserter;
   private readonly messages: Inserter;
-  /** The first error event of each exchange whose messages were put since the exchange was. */
-  private readonly eventErrors = new Map<number, string>();
+  private readonly messageErrors = new MessageErrors();
 
   constructor(private readonly db: Sqlite) {
     const into = (table: string, ...columns: string[]): Inserter => new Inserter(db, `REPLACE INTO ${table}`, columns);
@@ -44,8 +44,8 @@ export class Tables {
     const { id, request, response } = exchange;
     const operation = graphqlOperation(request, () => this.requestText(exchange, firstPieces.request));
     const error =
-      this.eventErrors.get(id) ?? reportedError(exchange, () => this.body(exchange, 'response', firstPieces.response));
-    this.eventErrors.delete(id);
+      this.messageErrors.take(exchange) ??
+      reportedError(exchange, () => this.body(exchange, 'response', firstPieces.response));
     const fromBodies = { operation, error };
     this.exchanges.add(READERS.map((read) => read(exchange, fromBodies)));
     const userAgent = toListText(headerValue(request.headers, 'user-agent'));
@@ -67,10 +67,7 @@ export class Tables {
 
   putMessage(id: number, seq: number, json: string, data: Uint8Array): void {
     this.messages.add([id, seq, json, data]);
-    if (json.includes('"type":"event"') && !this.eventErrors.has(id)) {
-      const error = eventError(JSON.parse(json).event, asBuffer(data));
-      if (error) this.eventErrors.set(id, error);
-    }
+    this.messageErrors.see(id, json, asBuffer(data));
     if (data.length > MAX_PIECE / 16) this.messages.flush();
   }
 
