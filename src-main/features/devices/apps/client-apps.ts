@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Filter } from '../../../../src-shared/filter/index.ts';
 import { termsOf } from '../../../../src-shared/filter/syntax.ts';
+import { headerValue } from '../../../../src-shared/model/index.ts';
 import { now } from '../../../base/clock.ts';
 import { Thread } from '../../../base/workers/thread.ts';
 import type { LiveConnection } from '../../../exchange/live-connection.ts';
 import type { LiveExchange } from '../../../exchange/live-exchange.ts';
-import type { Stage } from '../../../exchange/request.ts';
+import type { Response, Stage } from '../../../exchange/request.ts';
 import { isThisComputer } from '../../../net/sockets/client-addresses.ts';
 import type { AppsFunctions } from './apps-worker.ts';
 import workerPath from './apps-worker.ts?modulePath';
@@ -18,6 +19,8 @@ const BURST = 30;
  * found. Only a busy computer takes nearly so long, and only Linux answers soon enough to be waited for.
  */
 const HOLD_MS = process.platform === 'linux' ? 100 : 0;
+/** A reply of this many bytes takes about as long to read, so it keeps its process alive without being held. */
+const LONG_REPLY = 32 * 1024 * 1024;
 /** How long a request may wait for its lookup where a rule goes by the app. */
 const RULE_WAIT_MS = 1000;
 /**
@@ -30,6 +33,9 @@ const MAX_UNLABELLED = 1000;
 
 const goesByApp = ({ root }: Filter): boolean =>
   termsOf(root).some((term) => term.type === 'key' && term.key === 'app');
+
+const isLong = ({ head, body }: Response): boolean =>
+  body !== undefined && Number(headerValue(head.headers, 'content-length')) >= LONG_REPLY;
 
 interface Lookup {
   /** The exchanges that began before the answer came. */
@@ -82,7 +88,11 @@ export class ClientApps {
       const { client } = request.live;
       if (!client || !this.#pending.get(client)?.answered) return next(request);
       const named = ruleFilters().some(goesByApp) ? this.#answer(client, RULE_WAIT_MS) : undefined;
-      return (named?.then(() => next(request)) ?? next(request)).finally(() => this.#answer(client, HOLD_MS));
+      const reply = named?.then(() => next(request)) ?? next(request);
+      return reply
+        .then(isLong, () => false)
+        .then((long) => (long ? undefined : this.#answer(client, HOLD_MS)))
+        .then(() => reply);
     };
   }
 
