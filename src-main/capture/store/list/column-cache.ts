@@ -22,7 +22,7 @@ export abstract class ColumnCache {
     const { slotTable, stale, loaded } = this;
     if (loaded < count) {
       const end = Math.min(count, loaded + this.stride);
-      this.grow(end);
+      this.grow(count);
       this.read({ from: slotTable.idAt(loaded), to: slotTable.idAt(end - 1) });
       this.loaded = end;
       this.version++;
