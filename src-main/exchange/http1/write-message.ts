@@ -23,7 +23,8 @@ export interface Written {
 class MessageWriter implements BodySink {
   /** Bytes that are still due: of the body, or of the open chunk. */
   #due: number;
-  readonly #onDrain = (): void => this.body.resume();
+  /** Resumed at once, the little that waits in the body would leave in a write of its own, before the next read. */
+  readonly #onDrain = (): void => void setImmediate(() => this.body.resume());
 
   constructor(
     private readonly socket: Transport,
