@@ -5,7 +5,7 @@ import { runInNewContext } from 'node:vm';
  * Each read of a socket makes a buffer. V8 would let 32 MB of dead ones pile up, and then often collect the whole heap,
  * which takes a third of a download's time. Collecting the young generation frees them in under a millisecond.
  */
-const COLLECT_AFTER_BYTES = 12 * 1024 * 1024;
+const COLLECT_AFTER_BYTES = 8 * 1024 * 1024;
 /** Smaller pieces come with so many objects that V8 collects often enough by itself. */
 const LARGE_PIECE = 4096;
 
