@@ -131,14 +131,18 @@ test.describe('the desktop app', { tag: '@desktop-only' }, () => {
     );
     expect(shown).toMatchObject({ type: 'info', detail: expect.stringMatching(/on Electron.*ok +HTTPS.*ok +Store/s) });
 
-    const env = cleanEnv({ ...display.env, TAPLINE_DATA_DIR: tapline.dataDir });
+    const env = cleanEnv({ ...display.env, TAPLINE_DATA_DIR: tapline.dataDir, XDG_CURRENT_DESKTOP: 'ubuntu:GNOME' });
     const launch = (...args) => runProgram(ELECTRON, [...rootFlags(), '.', ...args], { env });
     const refused = await launch('--command-line', '--', 'list', '--no-such-flag');
     expect(refused).toMatchObject({ code: 2, stderr: expect.stringContaining("unknown option '--no-such-flag'") });
-    const failing = [process.execPath, '-e', 'console.log("ran"); process.exit(7)'];
+    const failing = [process.execPath, '-e', 'console.log(JSON.stringify(process.env)); process.exit(7)'];
+    const electrons = (all) =>
+      Object.entries(all)
+        .filter(([name]) => /^(GDK_|NO_AT_|DBUS_)|_DESKTOP$/.test(name))
+        .sort();
     for (const flags of [[], ['--attach']]) {
       const { code, stdout } = await launch('--command-line', '--', 'run', ...flags, '--', ...failing);
-      expect([code, stdout.trim()]).toEqual([7, 'ran']);
+      expect([code, electrons(JSON.parse(stdout))]).toEqual([7, electrons(env)]);
     }
 
     const exit = once(tapline.process, 'exit');

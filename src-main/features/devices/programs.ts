@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { accessSync, constants, statSync } from 'node:fs';
 import { basename, delimiter, join } from 'node:path';
 import { codeOf, UserError } from '../../../src-shared/user-error.ts';
+import { userEnvironment } from '../../base/user-environment.ts';
 
 /** A program and its arguments. No shell reads them. */
 export type Command = readonly [program: string, ...args: string[]];
@@ -29,7 +30,8 @@ export function findProgram(name: string, folders: readonly string[] = []): stri
 
 export const run: Run = ([program, ...args], timeoutMs = 20_000) =>
   new Promise((resolve, reject) => {
-    const child = execFile(program, args, { timeout: timeoutMs, windowsHide: true }, (error, stdout, stderr) => {
+    const options = { env: userEnvironment(), timeout: timeoutMs, windowsHide: true };
+    const child = execFile(program, args, options, (error, stdout, stderr) => {
       if (!error) return resolve(stdout);
       const name = basename(program);
       if (codeOf(error) === 'ENOENT') return reject(new UserError(`${name} is not installed.`, 'program-missing'));

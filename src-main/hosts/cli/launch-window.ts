@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { userEnvironment } from '../../base/user-environment.ts';
 import { findElectron, hasDisplay, NODE_VARIABLE, QUIT, rootFlags } from './electron-binary.ts';
 import { explainStartFailure, type Obstacle } from './start-failure.ts';
 import { onStopSignal } from './stop-signals.ts';
@@ -23,7 +24,8 @@ export async function launchWindow(args: string[]): Promise<Launch> {
   if (!binary) return { obstacle: process.env.TAPLINE_NO_ELECTRON ?? 'Electron is not installed' };
 
   // Editors built on Electron set this for their terminals, and it would turn ours into plain Node.
-  const { ELECTRON_RUN_AS_NODE: _, ...env } = process.env;
+  // A binary inside an AppImage needs the image's variables.
+  const { ELECTRON_RUN_AS_NODE: _, ...env } = process.env.APPIMAGE ? process.env : userEnvironment();
   if (!process.versions.electron) env[NODE_VARIABLE] = process.execPath;
   // Without `--`, Electron on Windows exits when a URL is followed by another argument.
   const argv = [...rootFlags(), ...(packaged ? [] : [PACKAGE_FOLDER]), '--', ...args];

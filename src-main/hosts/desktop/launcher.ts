@@ -6,6 +6,7 @@ import { writeAtomically } from '../../base/files/atomic.ts';
 import { fileError } from '../../base/files/file-error.ts';
 import { run } from '../../features/devices/programs.ts';
 import { shLine, shWord } from '../../features/devices/quoting.ts';
+import { SAVED_NODE_OPTIONS } from './environment.ts';
 
 /** Has the packaged app act as the `tapline` command, for the arguments after `--`. */
 export const COMMAND_LINE = '--command-line';
@@ -20,11 +21,18 @@ const SIGNATURE = 'Written by Tapline, and safe to delete.';
 export function launcherScript(app: readonly [string, ...string[]], platform: string): string {
   if (platform === 'win32') {
     const line = app.map((word) => `"${word.replaceAll('%', '%%')}"`).join(' ');
-    return `@rem ${SIGNATURE}\r\n@${line} ${SWITCHES} %*\r\n`;
+    // Delayed expansion copies a value with quotes or `&` as it is, but would take `!` out of the arguments.
+    const save = [
+      'setlocal EnableDelayedExpansion',
+      `set "${SAVED_NODE_OPTIONS}=!NODE_OPTIONS!"`,
+      'setlocal DisableDelayedExpansion',
+    ];
+    return [`rem ${SIGNATURE}`, ...save, `${line} ${SWITCHES} %*`].map((one) => `@${one}\r\n`).join('');
   }
   // Chromium exits at once on Linux if it finds no display, as over SSH.
   const guard = `[ -n "$DISPLAY$WAYLAND_DISPLAY" ] || { echo ${shWord(NO_DISPLAY)} >&2; exit 1; }\n`;
-  return `#!/bin/sh\n# ${SIGNATURE}\n${platform === 'linux' ? guard : ''}exec ${shLine(app)} ${SWITCHES} "$@"\n`;
+  const save = `export ${SAVED_NODE_OPTIONS}="$NODE_OPTIONS"\n`;
+  return `#!/bin/sh\n# ${SIGNATURE}\n${platform === 'linux' ? guard : ''}${save}exec ${shLine(app)} ${SWITCHES} "$@"\n`;
 }
 
 /**

@@ -6,12 +6,14 @@ import { messageOf, UserError } from '../../../src-shared/user-error.ts';
 import { makePrivateFolder } from '../../base/files/atomic.ts';
 import { dataDirOf } from '../../base/files/data-dir.ts';
 import { fileError } from '../../base/files/file-error.ts';
+import { setUserEnvironment } from '../../base/user-environment.ts';
 import { QUIT } from '../cli/electron-binary.ts';
 import { type Host, readyText, startHost } from '../cli/host.ts';
 import { onStopSignal } from '../cli/stop-signals.ts';
 import { describeError, warn } from '../cli/terminal.ts';
 import { parseArguments } from './arguments.ts';
 import { showHost } from './desktop-app.ts';
+import { startingEnvironment } from './environment.ts';
 import { agentCommand } from './help-actions.ts';
 import { registerInspectorScheme } from './inspector-origin.ts';
 import { COMMAND_LINE } from './launcher.ts';
@@ -113,6 +115,7 @@ async function runCommand(): Promise<void> {
   process.stdout.write('', () => process.stderr.write('', () => app.exit(code)));
 }
 
+setUserEnvironment(startingEnvironment(process.env, process.execPath));
 (app.commandLine.hasSwitch(COMMAND_LINE.slice(2)) ? runCommand() : main()).catch((error: unknown) => {
   if (!(error instanceof CommanderError)) fail(error);
   else if (error.exitCode === 0) app.exit(0);

@@ -6,6 +6,7 @@ import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { guideTestUrl } from '../../../../src-shared/api/devices.ts';
 import { messageOf, UserError } from '../../../../src-shared/user-error.ts';
+import { userEnvironment } from '../../../base/user-environment.ts';
 import type { Authority } from '../../../net/ca/authority.ts';
 import { findProgram } from '../programs.ts';
 
@@ -64,7 +65,7 @@ export class Browsers {
       '--disable-sync',
       guideTestUrl('browser'),
     ];
-    const child = spawn(path, args, { stdio: ['ignore', 'ignore', 'pipe'] });
+    const child = spawn(path, args, { env: userEnvironment(), stdio: ['ignore', 'ignore', 'pipe'] });
     let complaint = '';
     child.stderr.on('data', (text) => {
       complaint = `${complaint}${text}`.slice(-400);

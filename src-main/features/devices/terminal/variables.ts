@@ -5,6 +5,7 @@ import { messageOf } from '../../../../src-shared/user-error.ts';
 import type { Core } from '../../../base/core/core.ts';
 import { writeAtomically } from '../../../base/files/atomic.ts';
 import { fileError } from '../../../base/files/file-error.ts';
+import { userEnvironment } from '../../../base/user-environment.ts';
 import type { Authority } from '../../../net/ca/authority.ts';
 import { makeJavaTrustStore, STORE_PASSWORD } from './java-trust.ts';
 import NODE_PRELOAD from './node-preload.cjs?raw';
@@ -106,12 +107,16 @@ export async function proxyVariables(
 }
 
 /** The whole environment of a child process whose traffic is to be captured. */
-export async function proxiedEnvironment(parts: Parts, port: number, inherited = process.env): Promise<Variables> {
+export async function proxiedEnvironment(
+  parts: Parts,
+  port: number,
+  inherited = userEnvironment(),
+): Promise<Variables> {
   return environmentWith(await proxyVariables(parts, port), inherited);
 }
 
 /** An environment with the result of `proxyVariables` in it. */
-export function environmentWith(ours: Variables, inherited = process.env): Variables {
+export function environmentWith(ours: Variables, inherited = userEnvironment()): Variables {
   // Python reads these names in any case, and Windows has no case.
   const kept = Object.entries(inherited).filter(([name]) => !/^(https?|all|no)_proxy$/i.test(name));
   const before = (name: string): string =>
