@@ -1,4 +1,5 @@
 import {
+  BACKSLASH,
   CLOSE_ARRAY,
   CLOSE_OBJECT,
   COLON,
@@ -34,6 +35,7 @@ const TYPES: Record<string, JsonType> = {
   f: 'boolean',
   n: 'null',
 };
+const SHORT_STRING = 12;
 const IDENTIFIER = /^[A-Za-z_][A-Za-z0-9_]*$/;
 const utf8 = new TextDecoder('utf-8', { ignoreBOM: true });
 
@@ -43,6 +45,18 @@ function unquote(source: string): string {
   } catch {
     return source.slice(1, -1);
   }
+}
+
+/** A string's content from `from` on, if it is short and plain. For those a `TextDecoder` costs more than it saves. */
+function shortAscii(bytes: Uint8Array, from: number): string | undefined {
+  let text = '';
+  for (let at = from; at < from + SHORT_STRING; at++) {
+    const byte = bytes[at] ?? BACKSLASH;
+    if (byte === QUOTE) return text;
+    if (byte === BACKSLASH || byte > 0x7f) return undefined;
+    text += String.fromCharCode(byte);
+  }
+  return undefined;
 }
 
 /**
@@ -88,10 +102,13 @@ export class JsonDocument {
     return unquote(utf8.decode(this.bytes.subarray(label, stringEnd(this.bytes, label))));
   }
 
-  /** The last member of this name, which is the one that `JSON.parse` keeps. */
-  member(node: number, name: string): number | undefined {
+  /** The last member of this name, which is the one that `JSON.parse` keeps, or the element at this position. */
+  member(node: number, name: string | number): number | undefined {
+    const isName = typeof name === 'string';
+    if (isName !== (node !== TOP && this.bytes[this.start(node)] === OPEN_OBJECT)) return undefined;
     let found: number | undefined;
-    for (const child of this.children(node)) if (this.key(child) === name) found = child;
+    for (let child = node + 1, end = this.after(node); child < end; child = this.after(child))
+      if (isName ? this.#isNamed(child, name) : this.#field(child, LABEL) === name) found = child;
     return found;
   }
 
@@ -111,7 +128,8 @@ export class JsonDocument {
 
   /** What a string holds. Nothing for a value of another type. */
   string(node: number | undefined): string | undefined {
-    return node !== undefined && this.type(node) === 'string' ? unquote(this.source(node)) : undefined;
+    if (node === undefined || this.bytes[this.start(node)] !== QUOTE) return undefined;
+    return shortAscii(this.bytes, this.start(node) + 1) ?? unquote(this.source(node));
   }
 
   /** As `$.items[0]["unit price"]` (RFC 9535). */
@@ -137,6 +155,16 @@ export class JsonDocument {
 
   #field(node: number, field: number): number {
     return this.#tape[node * FIELDS + field] ?? 0;
+  }
+
+  /** Compares bytes while they are plain ASCII, which is many times quicker than decoding the key. */
+  #isNamed(member: number, name: string): boolean {
+    for (let at = this.#field(member, LABEL) + 1, index = 0; ; at++, index++) {
+      const byte = this.bytes[at] ?? QUOTE;
+      if (byte === QUOTE) return index === name.length;
+      if (byte === BACKSLASH || byte > 0x7f) return this.key(member) === name;
+      if (byte !== name.charCodeAt(index)) return false;
+    }
   }
 
   #inObject(node: number): boolean {

@@ -89,6 +89,17 @@ describe('JsonDocument', () => {
     expect(json.nodeAt(9)).toBe(2);
   });
 
+  it('finds members and reads strings as JSON.parse does, however they are escaped', () => {
+    const word = fc.string({ unit: fc.constantFrom(...'ab"\\é😀\n'), maxLength: 14 });
+    const check = (object: Record<string, string>, other: string, escaped: boolean) => {
+      const text = JSON.stringify(object);
+      const json = JsonDocument.of(escaped ? text.replaceAll('b', '\\u0062') : text);
+      for (const name of [...Object.keys(object), other]) expect(json.string(json.member(0, name))).toBe(object[name]);
+      expect(json.member(0, 0)).toBeUndefined();
+    };
+    fc.assert(fc.property(fc.dictionary(word, word), word, fc.boolean(), check), seeded);
+  });
+
   it('reads any depth', () => {
     const json = JsonDocument.of('['.repeat(200_000) + ']'.repeat(200_000));
     expect([json.size, json.faultAt]).toEqual([200_000, undefined]);

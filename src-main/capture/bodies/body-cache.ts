@@ -21,7 +21,7 @@ export class BodyCache {
       const revision = `${stored} ${charset}`;
       const kept = this.#open.get(key);
       this.#open.delete(key);
-      const open = kept?.revision === revision ? kept : OpenBody.read(reader, exchange, ref, revision);
+      const open = kept?.revision === revision ? kept : OpenBody.read(reader, exchange, ref, revision, kept);
       this.#open.set(key, open);
       this.#trim();
       return path?.trim() ? open.select(path) : open;

@@ -30,11 +30,17 @@ function replyView({ api, reply }: Assembled): ModelView {
   return { api, model, stopReason, error, tokens, turns };
 }
 
-/** A body as a conversation with a language model, if it is a request to one or a reply from one. */
-export function readModelBody(body: Body): ModelBody | undefined {
+/**
+ * A body as a conversation with a language model, if it is a request to one or a reply from one. `earlier` is
+ * what a shorter version of a body that was `arriving` gave, and is used up.
+ */
+export function readModelBody(body: Body, arriving: boolean, earlier?: Assembled): ModelBody | undefined {
   if (body.kind !== 'json' && body.kind !== 'text') return undefined;
   // One message holds only a fragment of a reply.
-  const assembled = body.side === 'response' && !body.textMessage ? assembleReply(body) : undefined;
+  const assembled =
+    body.side === 'response' && !body.textMessage
+      ? (earlier?.resume?.(body.bytes, arriving) ?? assembleReply(body, arriving))
+      : undefined;
   const view = body.side === 'request' ? readPrompt(body) : assembled && replyView(assembled);
   return view && { view, assembled };
 }

@@ -2,6 +2,7 @@ import type { BodyRef, BodySummary, TextRef } from '../../../src-shared/api/deta
 import type { Exchange } from '../../../src-shared/model/index.ts';
 import { UserError } from '../../../src-shared/user-error.ts';
 import { type Body, type BodySource, identify, jsonOf, summarize, utf8Of } from '../decode/body.ts';
+import type { Assembled } from '../decode/models/replies.ts';
 import { type Multipart, readMultipart } from '../decode/multipart.ts';
 import { packetAt } from '../decode/protocols/packets.ts';
 import { protocolOf, readPacket } from '../decode/protocols/protocols.ts';
@@ -39,6 +40,9 @@ export class OpenBody {
   #tree?: JsonTree;
   #multipart?: Multipart;
   #model?: { found?: ModelBody };
+  #arriving = false;
+  /** A model's reply as far as an earlier revision assembled it. */
+  #earlier?: Assembled;
   #paths?: JsonPathIndex;
   #selected?: { path: string; open: OpenBody };
   #text?: { key: string; formatted: Promise<FormattedText>; rows?: TextRows };
@@ -49,7 +53,14 @@ export class OpenBody {
     private readonly query?: Pick<BodySummary, 'matches' | 'pathError'>,
   ) {}
 
-  static read(reader: CaptureReader, exchange: Exchange, ref: BodyRef, revision: string): OpenBody {
+  /** `previous` is an earlier revision of the same body, which is not to be used afterwards. */
+  static read(
+    reader: CaptureReader,
+    exchange: Exchange,
+    ref: BodyRef,
+    revision: string,
+    previous?: OpenBody,
+  ): OpenBody {
     const { section = [], charset } = ref;
     let source = readSource(reader, exchange, ref);
     for (const index of section) {
@@ -57,7 +68,10 @@ export class OpenBody {
       if (!inner) throw new UserError(`The body has no part ${index + 1}.`, 'not-found');
       source = partSource(source, inner, index);
     }
-    return new OpenBody(identify(source, charset), revision);
+    const open = new OpenBody(identify(source, charset), revision);
+    open.#arriving = exchange.state === 'pending' && typeof ref.part !== 'number';
+    if (previous) open.#earlier = previous.#model?.found?.assembled ?? previous.#earlier;
+    return open;
   }
 
   get summary(): BodySummary {
@@ -65,7 +79,8 @@ export class OpenBody {
   }
 
   get model(): ModelBody | undefined {
-    this.#model ??= { found: readModelBody(this.body) };
+    this.#model ??= { found: readModelBody(this.body, this.#arriving, this.#earlier) };
+    this.#earlier = undefined;
     return this.#model.found;
   }
 

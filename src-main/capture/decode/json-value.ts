@@ -2,17 +2,16 @@ import { JsonDocument, TOP } from '../../../src-shared/json/document.ts';
 
 /** A value in JSON of unknown shape. What is missing, or of another type, reads as nothing, and numbers keep their digits. */
 export class JsonValue {
-  #members?: Map<string | number, number>;
-
   private constructor(
     private readonly json: JsonDocument,
-    private readonly node?: number,
+    private readonly node: number | undefined,
+    private readonly offset = 0,
   ) {}
 
-  /** The first value of a text. */
-  static of(bytes: Uint8Array): JsonValue {
+  /** The first value of a text. `offset` is where the text lies in a larger one, to which spans then refer. */
+  static of(bytes: Uint8Array, offset = 0): JsonValue {
     const json = new JsonDocument(bytes);
-    return new JsonValue(json, json.size > 0 ? 0 : undefined);
+    return new JsonValue(json, json.size > 0 ? 0 : undefined, offset);
   }
 
   /** Every top-level value of a text, as in newline-delimited JSON. */
@@ -22,7 +21,9 @@ export class JsonValue {
   }
 
   get(...path: (string | number)[]): JsonValue {
-    return path.reduce<JsonValue>((value, key) => value.#member(key), this);
+    let { node } = this;
+    for (const key of path) if (node !== undefined) node = this.json.member(node, key);
+    return node === this.node ? this : new JsonValue(this.json, node, this.offset);
   }
 
   /** Whether the whole text that holds this value is JSON. */
@@ -41,7 +42,7 @@ export class JsonValue {
 
   get items(): JsonValue[] {
     if (this.node === undefined || !this.isArray) return [];
-    return Array.from(this.json.children(this.node), (node) => new JsonValue(this.json, node));
+    return Array.from(this.json.children(this.node), (node) => new JsonValue(this.json, node, this.offset));
   }
 
   get string(): string | undefined {
@@ -64,13 +65,7 @@ export class JsonValue {
 
   /** Its first byte in the text, and the one after its last. */
   get span(): [start: number, end: number] {
-    return this.node === undefined ? [0, 0] : [this.json.start(this.node), this.json.end(this.node)];
-  }
-
-  #member(key: string | number): JsonValue {
-    const { json, node } = this;
-    if (node === undefined) return this;
-    this.#members ??= new Map(Array.from(json.children(node), (child) => [json.key(child), child]));
-    return new JsonValue(json, this.#members.get(key));
+    const { json, node, offset } = this;
+    return node === undefined ? [0, 0] : [offset + json.start(node), offset + json.end(node)];
   }
 }

@@ -9,7 +9,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { searchTexts } from '../search-texts.ts';
 import { ARGUMENTS, STREAMS, TEXT } from '../testing/model-streams.ts';
 import { readPrompt } from './prompt.ts';
-import { assembleReply } from './replies.ts';
+import { type Assembled, assembleReply } from './replies.ts';
 
 const sourceOf = (type: string, text: string) => ({
   bytes: Buffer.from(text),
@@ -151,6 +151,30 @@ it.each(Object.keys(STREAMS))('searches a %s stream as assembled, and reads it c
   for (let length = 0; length < whole.length; length += 37) {
     const text = assembleReply(sourceOf(type, whole.slice(0, length)))?.reply.parts[0]?.text ?? '';
     expect(TEXT.slice(0, text.length)).toBe(text);
+  }
+});
+
+it.each(Object.keys(STREAMS))('reads only what is new of a %s stream, wherever it is cut', (name) => {
+  const { type, chunks } = STREAMS[name];
+  const source = sourceOf(type, chunks.join(''));
+  const outline = ({ reply, events }) => [
+    { ...reply },
+    reply.parts.map(({ text }) => text),
+    events.map(({ value }) => value.span),
+  ];
+  for (const step of [1, 7, 300]) {
+    let live: Assembled | undefined;
+    let first: unknown;
+    for (let length = 0; length < source.bytes.length; length += step) {
+      const bytes = source.bytes.subarray(0, length);
+      live = live ? live.resume(bytes, true) : assembleReply({ ...source, bytes }, true);
+      first ??= live?.events[0];
+    }
+    expect(live.resume(Buffer.concat([Buffer.from(' '), source.bytes]), true)).toBeUndefined();
+    const ended = live.resume(source.bytes, false);
+    expect(outline(ended)).toEqual(outline(assembleReply(source)));
+    expect(ended.events[0]).toBe(first);
+    expect(ended.resume).toBeUndefined();
   }
 });
 

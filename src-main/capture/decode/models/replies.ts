@@ -1,8 +1,8 @@
 import { mediaType } from '../../../../src-shared/model/index.ts';
-import { EventStreamReader, type ServerEvent } from '../../../wire/event-stream/reader.ts';
 import type { BodySource } from '../body.ts';
 import { JsonValue } from '../json-value.ts';
 import { anthropic } from './anthropic.ts';
+import { type EventSplitter, jsonEvents, type ModelEvent, serverSentEvents } from './events.ts';
 import { gemini } from './gemini.ts';
 import { ollama } from './ollama.ts';
 import { openAiChat } from './openai-chat.ts';
@@ -16,17 +16,13 @@ export const MAX_MODEL_BYTES = 32 * 1024 * 1024;
 const SNIFFED_BYTES = 64 * 1024;
 export const SNIFFED_EVENTS = 5;
 
-interface ModelEvent extends Pick<ServerEvent, 'event' | 'eventId'> {
-  value: JsonValue;
-  /** A server-sent event's data, to which the value's spans refer. Without it they refer to the body. */
-  data?: Uint8Array;
-}
-
 export interface Assembled {
   api: string;
   reply: Reply;
   events: ModelEvent[];
   streamed: boolean;
+  /** For a stream that is still arriving: reads only what a longer body adds. This result is not to be used afterwards. */
+  resume?(bytes: Buffer, arriving: boolean): Assembled | undefined;
 }
 
 type Source = Pick<BodySource, 'bytes' | 'headers'>;
@@ -40,15 +36,11 @@ export const mayBeModelStream = (source: Source): boolean =>
   /ndjson|jsonl/.test(mediaType(source.headers)) ||
   /^\[\s*\{\s*"candidates"|^\{"model":.*"done":false\}\n/.test(source.bytes.toString('latin1', 0, 400));
 
-function eventsOf(source: Source, bytes: Buffer): ModelEvent[] {
-  if (!isEventStream(source))
-    return JsonValue.all(bytes).flatMap((top) => (top.isArray ? top.items : [top]).map((value) => ({ value })));
-  const events: ModelEvent[] = [];
-  new EventStreamReader((event) => events.push({ ...event, value: JsonValue.of(event.data) }), MAX_MODEL_BYTES).push(
-    bytes,
-  );
-  return events;
-}
+const splitterFor = (source: Source): EventSplitter =>
+  isEventStream(source) ? serverSentEvents(MAX_MODEL_BYTES) : jsonEvents();
+
+const valuesOf = (bytes: Buffer): ModelEvent[] =>
+  JsonValue.all(bytes).flatMap((top) => (top.isArray ? top.items : [top]).map((value) => ({ value })));
 
 function errorIn(event: JsonValue): string | undefined {
   const error = event.get('type').string === 'error' && !event.get('error').exists ? event : event.get('error');
@@ -58,28 +50,47 @@ function errorIn(event: JsonValue): string | undefined {
 export const apiOf = (events: ModelEvent[]): ModelApi | undefined =>
   APIS.find(({ matches }) => events.slice(0, SNIFFED_EVENTS).some(({ value }) => matches(value)));
 
-export function assembleEvents(api: ModelApi, events: ModelEvent[], streamed: boolean): Assembled {
-  const reply = new Reply();
-  for (const [index, { value }] of events.entries()) {
-    reply.event = index;
-    api.read(value, reply);
-    reply.error ??= errorIn(value);
+function addEvents(assembled: Assembled, api: ModelApi, events: ModelEvent[]): Assembled {
+  const { reply } = assembled;
+  for (const event of events) {
+    reply.event = assembled.events.push(event) - 1;
+    api.read(event.value, reply);
+    reply.error ??= errorIn(event.value);
   }
-  return { api: api.name, reply, events, streamed };
+  return assembled;
+}
+
+export const assembleEvents = (api: ModelApi, events: ModelEvent[], streamed: boolean): Assembled =>
+  addEvents({ api: api.name, reply: new Reply(), events: [], streamed }, api, events);
+
+function assembleStream(source: Source, arriving: boolean): Assembled | undefined {
+  let first = splitterFor(source)(source.bytes.subarray(0, SNIFFED_BYTES), false);
+  // A first event can be long, since OpenAI's repeats the request's instructions and tools.
+  if (first.length === 0) first = splitterFor(source)(source.bytes, false);
+  const api = apiOf(first);
+  if (!api) return undefined;
+  const split = splitterFor(source);
+  const assembled = assembleEvents(api, [], true);
+  let seen: Buffer = Buffer.alloc(0);
+  const read: Assembled['resume'] = (bytes, more) => {
+    if (bytes.length > MAX_MODEL_BYTES || !seen.equals(bytes.subarray(0, seen.length))) return undefined;
+    seen = bytes;
+    assembled.resume = more ? read : undefined;
+    return addEvents(assembled, api, split(bytes, more));
+  };
+  return read(source.bytes, arriving);
 }
 
 /** A language model's reply, streamed or whole, as far as it has arrived. Nothing if the body is not one. */
-export function assembleReply(source: Source): Assembled | undefined {
+export function assembleReply(source: Source, arriving = false): Assembled | undefined {
   const { bytes } = source;
   if (bytes.length > MAX_MODEL_BYTES) return undefined;
-  const streamed = mayBeModelStream(source);
-  let first = eventsOf(source, bytes.subarray(0, SNIFFED_BYTES));
-  // A first event can be long, since OpenAI's repeats the request's instructions and tools.
-  if (first.length === 0 && streamed) first = eventsOf(source, bytes);
+  if (mayBeModelStream(source)) return assembleStream(source, arriving);
+  const first = valuesOf(bytes.subarray(0, SNIFFED_BYTES));
   const api = apiOf(first);
   if (!api) return undefined;
-  const events = bytes.length > SNIFFED_BYTES ? eventsOf(source, bytes) : first;
+  const events = bytes.length > SNIFFED_BYTES ? valuesOf(bytes) : first;
   // A list of stored replies is not one reply.
-  if (!streamed && events.length > 1 && api !== ollama && api !== gemini) return undefined;
-  return assembleEvents(api, events, streamed || events.length > 1);
+  if (events.length > 1 && api !== ollama && api !== gemini) return undefined;
+  return assembleEvents(api, events, events.length > 1);
 }

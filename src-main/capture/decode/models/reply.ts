@@ -54,8 +54,10 @@ export class Reply {
 
   /** A later count replaces an earlier one, since servers report running totals. */
   count(counts: Partial<Record<TokenKind, JsonValue>>): void {
-    for (const [kind, { number }] of Object.entries(counts))
-      if (number !== undefined) this.tokens[kind as TokenKind] = number;
+    for (const kind of Object.keys(counts) as TokenKind[]) {
+      const number = counts[kind]?.number;
+      if (number !== undefined) this.tokens[kind] = number;
+    }
   }
 }
 
