@@ -24,8 +24,8 @@ function timer(job: Job): () => boolean {
 
 /** Every answer is made from a redacted capture. */
 const redacted =
-  <Query>(answer: (capture: RedactedCapture, query: Query, expired: () => boolean) => Answer) =>
-  ({ path, query }: { path: string; query: Query }, job: Job): Answer => {
+  <Query, Result = Answer>(answer: (capture: RedactedCapture, query: Query, expired: () => boolean) => Result) =>
+  ({ path, query }: { path: string; query: Query }, job: Job): Result => {
     const expired = timer(job);
     const onProgress = (fraction: number): void => {
       if (!expired()) return;
@@ -39,6 +39,8 @@ const redacted =
   };
 
 const functions = {
+  /** Reads the capture for secrets before any question comes, until it is cancelled or a step's time is up. */
+  prepare: redacted<undefined, void>(() => {}),
   list: redacted(list),
   read: redacted(read),
   trace: redacted(trace),

@@ -28,8 +28,18 @@ export async function serveMcp({ path, call }: Source, onFault: (error: unknown)
   const thread = new Thread<AnswerFunctions>(workerPath, {});
   const server = new McpServer({ name: 'tapline', title: 'Tapline', version }, { instructions: INSTRUCTIONS });
   const results = new Results(onFault);
-  addReadingTools(server, { thread, path, results });
-  if (call) addChangingTools(server, { thread, path, results }, call);
+  // An agent takes seconds to ask its first question, so the reading starts now. That question takes it over, and
+  // reports whatever went wrong here.
+  const preparing = new AbortController();
+  path()
+    .then((file) => thread.call('prepare', { path: file, query: undefined }, { signal: preparing.signal }))
+    .catch(() => {});
+  const pathToAsk = (): Promise<string> => {
+    preparing.abort();
+    return path();
+  };
+  addReadingTools(server, { thread, path: pathToAsk, results });
+  if (call) addChangingTools(server, { thread, path: pathToAsk, results }, call);
   const input = standardInput();
   const ended = new Promise<void>((resolve) => {
     input.once('end', resolve).once('error', () => resolve());
