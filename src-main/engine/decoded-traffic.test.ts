@@ -131,6 +131,24 @@ it('names the messages of graphql-ws, and shows one that does not decode raw', a
   expect(await call('details.body', { id: 1, part: 2, packet: 0 })).toMatchObject({ text: 'oops', warning: problem });
 });
 
+it('marks a compressed WebSocket that reports an error, and the message that does', async () => {
+  const http = createServer();
+  new WebSocketServer({ server: http, perMessageDeflate: { threshold: 0 } }).on('connection', (socket) => {
+    socket.send('{"type":"connection_ack"}');
+    socket.send('{"id":"1","type":"error","payload":{"message":"No"}}');
+  });
+  const port = await listen(http);
+  const { tunnel, lines, list, count } = await rig();
+  const socket = await tunnel(`127.0.0.1:${port}`);
+  new WebSocket(`ws://127.0.0.1:${port}`, 'graphql-ws', { createConnection: () => socket.resume() }).on(
+    'error',
+    () => {},
+  );
+  await expect.poll(lines).toHaveLength(2);
+  expect((await list()).items.map(({ error }) => error)).toEqual([undefined, 'GraphQL error: No']);
+  expect(await count('is:error')).toBe(1);
+});
+
 it('lists both directions of a raw stream inside TLS, in order, as text or hex', async () => {
   const { key, cert } = trusted('localhost');
   const port = await listen(

@@ -16,7 +16,7 @@ interface MessageCellsProps {
 }
 
 export function MessageCells({ message, search, framed }: MessageCellsProps): ReactNode {
-  const { from, type, event, name, subject, problem, injected, dropped, preview, size, at } = message;
+  const { from, type, event, name, subject, problem, error, injected, dropped, preview, size, at } = message;
   const Arrow = from === 'client' ? ArrowUp : ArrowDown;
   const kind = (name ?? event)?.slice(0, 30) ?? (framed && type !== 'text' && type);
   return (
@@ -39,8 +39,13 @@ export function MessageCells({ message, search, framed }: MessageCellsProps): Re
           not decoded
         </Badge>
       )}
+      {error && !kind && (
+        <Badge tone="danger" title={error}>
+          error
+        </Badge>
+      )}
       {kind && (
-        <Badge>
+        <Badge tone={error ? 'danger' : undefined} title={error}>
           <Marked text={kind} search={search} />
         </Badge>
       )}

@@ -165,6 +165,8 @@ export interface MessageRow extends Omit<Message, 'data'> {
   facts?: string[];
   /** Why it could not be decoded, in a sentence. */
   problem?: string;
+  /** The error that it reports, as an exchange's `reportedError` would give it. */
+  error?: string;
 }
 
 /** `decoded` lists a known protocol's packets. The others list the stored messages: as they look best, as text or as hex. */

@@ -6,11 +6,13 @@ import { decodeFormat } from '../decode/formats/formats.ts';
 import { JsonValue } from '../decode/json-value.ts';
 import { looksLikeText } from '../decode/kind.ts';
 import { apiOf, assembleEvents } from '../decode/models/replies.ts';
+import { GRAPHQL_WS } from '../decode/protocols/graphql-ws.ts';
 import type { Packet } from '../decode/protocols/packets.ts';
 import type { Protocol } from '../decode/protocols/protocol.ts';
 import { readPacket } from '../decode/protocols/protocols.ts';
 import { searchTexts } from '../decode/search-texts.ts';
 import { messageSource } from '../decode/stored-body.ts';
+import { messageError } from '../store/file/message-errors.ts';
 
 const PREVIEW = 200;
 const BEFORE_MATCH = 24;
@@ -71,12 +73,14 @@ export function rowOf(packet: Packet, view: MessageView, protocol?: Protocol, pa
   const { message, index, offset } = packet;
   const { data, ...facts } = message;
   const { named, problem } = readPacket(message, protocol);
+  const error = messageError(message, protocol === GRAPHQL_WS);
   return {
     ...facts,
     index,
     preview: previewOf(message, messageSource(message, index, named), view, pattern),
     subject: fragmentOf(message),
     cut: data.length < message.size,
+    ...(error && { error }),
     ...(problem && { problem }),
     ...(protocol && { packet: offset }),
     ...(named && {

@@ -5,7 +5,7 @@ import type { Protocol, Recognizer } from './protocol.ts';
 
 const OPERATION_NAME = /^\s*(?:query|mutation|subscription)\s+(\w+)/;
 
-const GRAPHQL_WS: Protocol = {
+export const GRAPHQL_WS: Protocol = {
   name: 'graphql-ws',
   read({ data }) {
     const message = JsonValue.of(data);

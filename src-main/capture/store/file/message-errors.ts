@@ -1,4 +1,5 @@
 import { type Exchange, isGraphqlWs, type Message } from '../../../../src-shared/model/index.ts';
+import { asBuffer } from '../../../wire/content/index.ts';
 import { described, eventError, fieldsOf, MAX_BODY_BYTES, parsed, rpcError } from './reported-error.ts';
 
 /** Spares the parsing of messages that only mention an error, as `"error":null` and `"level":"error"` do. */
@@ -50,6 +51,12 @@ function errorIn(json: string, data: Buffer): Found | undefined {
   const document = parsed(data.toString());
   const error = [document].flat().map(rpcError).find(Boolean) ?? modelError(fieldsOf(document));
   return error ? { error } : graphqlWsError(fieldsOf(document));
+}
+
+/** The error that one message reports. `graphqlWs` is whether its WebSocket speaks that protocol. */
+export function messageError({ data, ...facts }: Message, graphqlWs: boolean): string | undefined {
+  const found = errorIn(JSON.stringify(facts), asBuffer(data));
+  return found?.needsGraphqlWs && !graphqlWs ? undefined : found?.error;
 }
 
 /** Finds the first error that an exchange's server-sent events or WebSocket messages gave its client. */
