@@ -22,7 +22,7 @@ export interface Recording {
   use(connection: Connection): void;
   /** Appends to a body and keeps `exchange.bodies[part]` up to date. The bytes are not changed afterwards. */
   write(part: BodyPart, bytes: Uint8Array): void;
-  /** Appends a message and keeps `exchange.messageCount` up to date. */
+  /** Appends a message and keeps `exchange.messageCount` up to date. The message is not changed afterwards. */
   message(message: Message): void;
   /** Says that the exchange has reached its final state. */
   end(): void;

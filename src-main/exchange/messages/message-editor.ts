@@ -12,8 +12,8 @@ const MAX_WAITING_BYTES = 4 * 1024 * 1024;
 const BYTES_PER_MESSAGE = 1024;
 
 export interface EditorOutput {
-  /** `deflated` is sent in place of the payload's data. */
-  send(payload: Payload, injected: boolean, deflated?: Uint8Array): void;
+  /** `deflated` is sent in place of the payload's data. A small message has gone when this returns. */
+  send(payload: Payload, injected: boolean, deflated?: Uint8Array): Promise<void>;
   /** Told of a message that the receiver will not get as it came. */
   drop(payload: Payload): void;
   /** Called whenever a message has left the queue. */
@@ -43,7 +43,7 @@ export class MessageEditor {
   push(payload: Payload, whole: boolean, asSent: Buffer): void {
     // Kept behind a paused message, these would make the other side take the connection for dead.
     if (payload.type === 'ping' || payload.type === 'pong') {
-      this.output.send(payload, false);
+      void this.output.send(payload, false);
       return;
     }
     const message = { ...payload, from: this.from, at: wallTime(now()) };
@@ -83,6 +83,6 @@ export class MessageEditor {
     if (compressed && this.#windowsDiffer) {
       deflated = await deflateMessage(payload.data, this.from, this.live.exchange.response?.headers ?? []);
     }
-    this.output.send(payload, edited !== undefined, deflated);
+    await this.output.send(payload, edited !== undefined, deflated);
   }
 }

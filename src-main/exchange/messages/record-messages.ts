@@ -7,6 +7,7 @@ import { Body } from '../body.ts';
 import { piecesOf } from '../body-streams.ts';
 import type { LiveExchange } from '../live-exchange.ts';
 import type { Response, Stage } from '../request.ts';
+import { pacedBody } from './paced-body.ts';
 import { recordChunks } from './record-chunks.ts';
 import { recordPace } from './record-pace.ts';
 import { isWebSocket, type WebSockets } from './websockets.ts';
@@ -17,7 +18,8 @@ const MAX_DECODED_BYTES = 1024 ** 3;
 
 function recordEvents(live: LiveExchange, { head }: Response, body: Body, maxBytes: number): void {
   const reader = new EventStreamReader(
-    (event) => live.recording.message({ ...event, type: 'event', from: 'origin', at: wallTime(now()) }),
+    ({ data, size, event, eventId }) =>
+      live.recording.message({ data, size, event, eventId, type: 'event', from: 'origin', at: wallTime(now()) }),
     maxBytes,
   );
   const codings = contentCodings(head.headers);
@@ -52,8 +54,11 @@ export function recordMessages(core: Core, webSockets: WebSockets): Stage {
     const { maxBodyBytes } = core.settings.captures;
     if (!upgrade) {
       if (!body.whole && headerValue(response.head.headers, 'content-length') === undefined) recordPace(live, body);
-      if (mediaType(response.head.headers) === 'text/event-stream') recordEvents(live, response, body, maxBodyBytes);
-      return response;
+      if (mediaType(response.head.headers) !== 'text/event-stream') return response;
+      // An HTTP/2 connection takes turns by itself, and must see the body's own sink to mirror its window.
+      const events = body.whole || response.head.version === 'HTTP/2' ? body : pacedBody(body);
+      recordEvents(live, response, events, maxBodyBytes);
+      return { ...response, body: events };
     }
     if (isWebSocket(request.head, response)) return webSockets.tap(live, { ...response, body }, maxBodyBytes);
     recordChunks(live, 'response', body, maxBodyBytes);

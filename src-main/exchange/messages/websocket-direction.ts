@@ -1,6 +1,7 @@
+import { setImmediate } from 'node:timers/promises';
 import type { Message } from '../../../src-shared/model/index.ts';
 import { now, wallTime } from '../../base/clock.ts';
-import { encodeFrame, OPCODES } from '../../wire/websocket/frames.ts';
+import { framePieces, OPCODES } from '../../wire/websocket/frames.ts';
 import { MessageReader, type Payload } from '../../wire/websocket/message-reader.ts';
 import { Body } from '../body.ts';
 import type { LiveExchange } from '../live-exchange.ts';
@@ -36,7 +37,7 @@ export class Direction {
     this.#editor =
       live.editMessage &&
       new MessageEditor(live, from, {
-        send: (payload, injected, deflated) => this.#send(payload, injected, deflated),
+        send: (payload, injected, deflated) => this.#sendEdited(payload, injected, deflated),
         drop: (payload) => this.#record(payload, { dropped: true }),
         progress: () => this.#resume(),
         fail: (error) => this.output.cancel(error),
@@ -116,7 +117,8 @@ export class Direction {
   }
 
   #flush(): void {
-    for (const message of this.#injections.splice(0)) this.#send({ ...message, size: message.data.length }, true);
+    for (const message of this.#injections.splice(0))
+      this.#send({ ...message, size: message.data.length }, true, this.#frame(message));
   }
 
   #onMessage(payload: Payload, whole: boolean, asSent: Buffer): void {
@@ -128,13 +130,28 @@ export class Direction {
     else this.#record(payload);
   }
 
-  #send(payload: Payload, injected: boolean, deflated?: Uint8Array): void {
-    this.#record(payload, injected ? { injected } : undefined);
-    const opcode = OPCODES[payload.type === 'event' ? 'text' : payload.type];
-    this.#write(encodeFrame(opcode, deflated ?? payload.data, this.from === 'client', deflated !== undefined));
+  #frame({ type, data }: Sendable, deflated?: Uint8Array): Iterable<Buffer> {
+    const opcode = OPCODES[type === 'event' ? 'text' : type];
+    return framePieces(opcode, deflated ?? data, this.from === 'client', deflated !== undefined);
   }
 
-  #record(payload: Payload, marks?: Pick<Message, 'injected' | 'dropped'>): void {
-    this.live.recording.message({ ...payload, from: this.from, at: wallTime(now()), ...marks });
+  /** A large frame is masked over several turns, and written only once it is whole, so that nothing lands inside it. */
+  async #sendEdited(payload: Payload, injected: boolean, deflated?: Uint8Array): Promise<void> {
+    const pieces: Buffer[] = [];
+    for (const piece of this.#frame(payload, deflated)) {
+      if (pieces.push(piece) > 1) await setImmediate();
+    }
+    this.#send(payload, injected, pieces);
+  }
+
+  #send(payload: Payload, injected: boolean, frame: Iterable<Buffer>): void {
+    this.#record(payload, injected ? { injected } : undefined);
+    for (const piece of frame) this.#write(piece);
+  }
+
+  #record({ type, data, size, compressed }: Payload, marks?: Pick<Message, 'injected' | 'dropped'>): void {
+    const message: Message = { type, data, size, compressed, from: this.from, at: wallTime(now()) };
+    // Spreading objects would cost more than reading a small message does.
+    this.live.recording.message(marks ? { ...message, ...marks } : message);
   }
 }

@@ -4,6 +4,7 @@ import { encodeFrame, OPCODES } from '../../wire/websocket/frames.ts';
 import type { Body } from '../body.ts';
 import type { LiveExchange } from '../live-exchange.ts';
 import type { Response } from '../request.ts';
+import { pacedBody } from './paced-body.ts';
 import { Direction } from './websocket-direction.ts';
 
 type Receiver = 'client' | 'origin';
@@ -20,13 +21,13 @@ export class WebSockets {
   tap(live: LiveExchange, response: Response & { body: Body }, maxBytes: number): Response {
     const { id } = live.exchange;
     live.exchange.kind = 'websocket';
-    const client = new Direction(live, 'origin', response.body, maxBytes);
+    const client = new Direction(live, 'origin', pacedBody(response.body), maxBytes);
     const forget = (): void => void this.#open.delete(id);
     return {
       head: response.head,
       body: client.output,
       upgrade: (fromClient) => {
-        const origin = new Direction(live, 'client', fromClient, maxBytes);
+        const origin = new Direction(live, 'client', pacedBody(fromClient), maxBytes);
         this.#open.set(id, { live, fromClient, client, origin });
         client.output.observe({ write() {}, end: forget, abort: forget });
         response.upgrade?.(origin.output);

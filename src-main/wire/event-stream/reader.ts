@@ -44,7 +44,13 @@ export class EventStreamReader {
     } else if (name === 'event') event.event = utf8(value);
     else if (name === 'id') event.eventId = utf8(value);
     else if (line === '') {
-      if (event.data !== undefined) this.emit({ ...event, data: Buffer.from(event.data, 'latin1') });
+      if (event.data !== undefined)
+        this.emit({
+          size: event.size,
+          event: event.event,
+          eventId: event.eventId,
+          data: Buffer.from(event.data, 'latin1'),
+        });
       this.#event = { size: 0 };
     }
     this.#line = '';

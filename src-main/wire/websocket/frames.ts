@@ -1,5 +1,7 @@
 import { randomBytes } from 'node:crypto';
 
+const PIECE_BYTES = 1024 * 1024;
+
 export const OPCODES = { continuation: 0, text: 1, binary: 2, close: 8, ping: 9, pong: 10 } as const;
 
 export interface FrameHeader {
@@ -38,16 +40,41 @@ export function applyMask(bytes: Uint8Array, mask: Buffer, offset = 0): Buffer {
   return result;
 }
 
-/** One final frame. Those towards an origin must be masked. `compressed` says that the payload is already deflated. */
-export function encodeFrame(opcode: number, payload: Uint8Array, masked: boolean, compressed = false): Buffer {
-  const { length } = payload;
+function encodeHeader(opcode: number, length: number, mask: Buffer | undefined, compressed: boolean): Buffer {
   const code = length < 126 ? length : length < 65_536 ? 126 : 127;
-  const header = Buffer.alloc(headerSize(code));
+  const second = (mask ? 0x80 : 0) | code;
+  const header = Buffer.alloc(headerSize(second));
   header[0] = 0x80 | (compressed ? 0x40 : 0) | opcode;
-  header[1] = (masked ? 0x80 : 0) | code;
+  header[1] = second;
   if (code === 126) header.writeUInt16BE(length, 2);
   if (code === 127) header.writeBigUInt64BE(BigInt(length), 2);
-  if (!masked) return Buffer.concat([header, payload]);
-  const mask = randomBytes(4);
-  return Buffer.concat([header, mask, applyMask(payload, mask)]);
+  mask?.copy(header, header.length - mask.length);
+  return header;
 }
+
+/**
+ * One final frame, in pieces of about a megabyte. Those towards an origin must be masked. `compressed` says that the
+ * payload is already deflated.
+ */
+export function* framePieces(
+  opcode: number,
+  payload: Uint8Array,
+  masked: boolean,
+  compressed = false,
+): Generator<Buffer> {
+  const mask = masked ? randomBytes(4) : undefined;
+  const pieceAt = (start: number): Buffer => {
+    const piece = Buffer.from(
+      payload.buffer,
+      payload.byteOffset + start,
+      Math.min(PIECE_BYTES, payload.length - start),
+    );
+    return mask ? applyMask(piece, mask, start) : piece;
+  };
+  yield Buffer.concat([encodeHeader(opcode, payload.length, mask, compressed), pieceAt(0)]);
+  for (let start = PIECE_BYTES; start < payload.length; start += PIECE_BYTES) yield pieceAt(start);
+}
+
+/** The same frame in one buffer. */
+export const encodeFrame = (...frame: Parameters<typeof framePieces>): Buffer =>
+  Buffer.concat([...framePieces(...frame)]);

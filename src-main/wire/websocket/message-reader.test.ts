@@ -1,7 +1,7 @@
 import { constants, createDeflateRaw, deflateRawSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { encodeFrame, OPCODES } from './frames.ts';
+import { encodeFrame, framePieces, OPCODES } from './frames.ts';
 import { MessageReader } from './message-reader.ts';
 
 async function read(bytes, { step = bytes.length, maxBytes = 1 << 20 } = {}) {
@@ -72,6 +72,13 @@ test('encoded frames read back, however they are split', async () => {
     ),
     { seed: 6455, numRuns: 30 },
   );
+});
+
+test('a masked frame of several pieces reads back', async () => {
+  const payload = Buffer.alloc((2 << 20) + 3, 'seven b');
+  const pieces = [...framePieces(OPCODES.binary, payload, true)];
+  const { messages } = await read(Buffer.concat(pieces), { maxBytes: 3 << 20 });
+  expect([pieces.length, messages.map(({ data }) => data === payload.toString('latin1'))]).toEqual([3, [true]]);
 });
 
 test('any bytes read the same whole or one at a time', async () => {

@@ -86,14 +86,16 @@ export class ExchangeRecording implements Recording {
   message(message: Message): void {
     const { queue, exchange } = this;
     if (!queue?.open) return;
-    const data = message.data.subarray(0, queue.maxBodyBytes);
-    const hasRoom = queue.reserve(data.length + MESSAGE_OVERHEAD);
+    const { maxBodyBytes } = queue;
+    const kept =
+      message.data.length > maxBodyBytes ? { ...message, data: message.data.subarray(0, maxBodyBytes) } : message;
+    const hasRoom = queue.reserve(kept.data.length + MESSAGE_OVERHEAD);
     this.touch();
     if (!hasRoom) {
       this.loseMessages(1);
       return;
     }
-    this.messages.push({ ...message, data });
+    this.messages.push(kept);
     exchange.messageCount = (exchange.messageCount ?? 0) + 1;
   }
 
