@@ -7,7 +7,7 @@ import { findBrowser } from '../scripts/find-browser.mjs';
 import { CHECKPOINT_MS } from '../src-main/capture/store/record/live-file.ts';
 import { CONCURRENCY, Load, rate } from './relay/load.ts';
 import { startNginx } from './relay/nginx.ts';
-import { cpuTime, peakMemory, scratch } from './relay/processes.ts';
+import { cpuTime, mappedFiles, peakMemory, scratch } from './relay/processes.ts';
 import {
   startCopyRelay,
   startDesktop,
@@ -191,6 +191,7 @@ export async function run(): Promise<void> {
     ['Added latency, p50 (ms)', ...added(0.5)],
     ['Added latency, p99 (ms)', ...added(0.99)],
     ['Peak memory (MB)', ...proxies.map(({ pid }) => whole(peakMemory(pid)))],
+    ['Mapped files among it, at the end (MB)', ...proxies.map(({ pid }) => whole(mappedFiles(pid)))],
   ]);
   await Promise.all(proxies.slice(1).map((proxy) => proxy.stop()));
   desktop?.expectStored(second.sent);

@@ -68,8 +68,13 @@ export function x25519Env(folder: string): NodeJS.ProcessEnv {
   return { ...process.env, OPENSSL_CONF: path };
 }
 
-/** The most memory that a process has held, in MB. Only Linux says. */
-export function peakMemory(pid: number): number {
+function statusMegabytes(pid: number, field: string): number {
   if (process.platform !== 'linux') return Number.NaN;
-  return Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]) / 1024;
+  return Number(new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]) / 1024;
 }
+
+/** The most memory that a process has held, in MB. Only Linux says. */
+export const peakMemory = (pid: number): number => statusMegabytes(pid, 'VmHWM');
+
+/** How many MB of a process's memory are now pages of files, such as its own program, which the system can drop and share. */
+export const mappedFiles = (pid: number): number => statusMegabytes(pid, 'RssFile');
