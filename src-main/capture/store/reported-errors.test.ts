@@ -79,7 +79,7 @@ test('an error event marks a stream that is still open, and an app named late re
 });
 
 test('a stream that was stopped on purpose is no error, unless it reported one', async () => {
-  const { record, ids } = await testCaptures();
+  const { record, ids, call } = await testCaptures();
   const ended = (code, more) => ({ state: 'failed', failure: { code, side: 'client', message: '' }, ...more });
   const samples = [
     ended('cancelled', events),
@@ -93,6 +93,7 @@ test('a stream that was stopped on purpose is no error, unless it reported one',
   expect(await ids({ filter: 'is:error' })).toEqual([4, 5, 6]);
   expect(await ids({ filter: '-is:error' })).toEqual([1, 2, 3]);
   expect(await ids({ filter: 'is:failed' })).toHaveLength(6);
+  expect(await call('traffic.sources', {})).toMatchObject([{ count: 6, failed: 2 }]);
 });
 
 test('no body makes the search for an error throw', () => {

@@ -1,6 +1,7 @@
 import type { PathCount, PathLevel } from '../../../../src-shared/api/traffic.ts';
 import type { Job } from '../../../base/workers/serve.ts';
 import { detached, integer, readColumns, text } from '../query/columns.ts';
+import { FAULT_SQL } from '../query/key-columns.ts';
 import { Matcher } from '../query/matcher.ts';
 import { scanning } from './scans.ts';
 
@@ -12,7 +13,7 @@ interface Branch {
 const MOST_PATHS = 100;
 /** Longer paths could not be named in a filter. */
 const MAX_LENGTH = 2000;
-const COLUMNS = [text("substr(path, 1, instr(path || '?', '?') - 1)"), integer("state = 'failed'")] as const;
+const COLUMNS = [text("substr(path, 1, instr(path || '?', '?') - 1)"), integer(FAULT_SQL)] as const;
 
 /** Counts a path under the child of `parent` that it passes through, if it does. A slash at the end is no segment. */
 function tally(children: Map<string, PathCount>, parent: string, path: string, failed: number): void {

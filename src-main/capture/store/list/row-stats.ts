@@ -1,5 +1,6 @@
 import type { Totals } from '../../../../src-shared/api/traffic.ts';
 import { integer, readColumns, type Scope } from '../query/columns.ts';
+import { FAULT_SQL } from '../query/key-columns.ts';
 import { ColumnCache } from './column-cache.ts';
 import { withRoom } from './numbers.ts';
 
@@ -10,7 +11,7 @@ const COLUMNS = [
   integer('started_us'),
   integer('duration_us'),
   integer('size'),
-  integer(`iif(deleted IS NULL, iif(state = 'failed', ${RowState.failed}, ${RowState.present}), ${RowState.absent})`),
+  integer(`iif(deleted IS NULL, iif(${FAULT_SQL}, ${RowState.failed}, ${RowState.present}), ${RowState.absent})`),
 ] as const;
 
 /** The start, duration (in milliseconds), size and state of every exchange, for totals and the overview. */

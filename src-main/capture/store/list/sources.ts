@@ -1,6 +1,7 @@
 import type { SourceCount } from '../../../../src-shared/api/traffic.ts';
 import { withoutApps } from '../../../../src-shared/source-counts.ts';
 import { detached, integer, readColumns, type Scope, text } from '../query/columns.ts';
+import { FAULT_SQL } from '../query/key-columns.ts';
 import { ColumnCache } from './column-cache.ts';
 import { withRoom } from './numbers.ts';
 
@@ -9,7 +10,7 @@ const COLUMNS = [
   text('client'),
   text('host'),
   text('app'),
-  integer("iif(deleted IS NULL, state = 'failed', NULL)"),
+  integer(`iif(deleted IS NULL, ${FAULT_SQL}, NULL)`),
 ] as const;
 
 /** Counts exchanges by client, app and host. */

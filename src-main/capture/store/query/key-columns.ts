@@ -56,8 +56,9 @@ export const isHeaderKey = (key: string): boolean => key.includes('.header.');
 export const stateSql = ({ recording }: Source): string =>
   recording ? 'state' : "iif(state = 'pending', 'interrupted', state)";
 
-/** `wasStopped`, in SQL. */
-const STOPPED_SQL = "error IS 'cancelled' OR (error IS 'client-gave-up' AND type = 'sse')";
+/** Whether an exchange failed other than by being stopped, as `wasStopped` judges that. */
+export const FAULT_SQL =
+  "(state = 'failed' AND error IS NOT 'cancelled' AND NOT (error IS 'client-gave-up' AND type = 'sse'))";
 
 export function flagSql(flag: FlagName, source: Source): string {
   switch (flag) {
@@ -66,7 +67,7 @@ export function flagSql(flag: FlagName, source: Source): string {
     case 'interrupted':
       return `${stateSql(source)} = '${flag}'`;
     case 'error':
-      return `status >= 400 OR (state = 'failed' AND NOT (${STOPPED_SQL})) OR reported_error IS NOT NULL`;
+      return `status >= 400 OR ${FAULT_SQL} OR reported_error IS NOT NULL`;
     case 'websocket':
     case 'tunnel':
     case 'handshake':
