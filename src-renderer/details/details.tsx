@@ -39,7 +39,7 @@ function Panels({ subject, tab: chosen }: { subject: Subject; tab: Choice<string
         content: (
           <ErrorBoundary key={key} name={`The ${title} tab`}>
             <Notices exchange={subject.exchange} />
-            <SearchText value={searchText}>{render(subject, raw)}</SearchText>
+            <SearchText value={searchText}>{render(subject, raw, chosen.set)}</SearchText>
           </ErrorBoundary>
         ),
       }))}

@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import type { Exchange } from '../../src-shared/model/index.ts';
 import { formatBytes } from '../../src-shared/quantities.ts';
 import { Editor } from '../editor/editor.tsx';
-import { Banner, EmptyState } from '../ui/index.ts';
+import { Banner, Button, EmptyState } from '../ui/index.ts';
 import { BodyView } from '../viewers/body-view.tsx';
 import { CallStatus } from '../viewers/call-status.tsx';
 import { Page } from '../viewers/page.tsx';
@@ -72,8 +72,13 @@ function NoResponse({ exchange: { kind, state, bodies } }: { exchange: Exchange 
   return <EmptyState icon={Unplug} title="No response" />;
 }
 
+interface SideTabProps extends SideProps {
+  raw: boolean;
+  onShowMessages?(): void;
+}
+
 /** A request or a response: its head in sections, and its body. */
-export function SideTab({ raw, ...props }: SideProps & { raw: boolean }): ReactNode {
+export function SideTab({ raw, onShowMessages, ...props }: SideTabProps): ReactNode {
   const { exchange, side } = props;
   const { response, kind } = exchange;
   if (side === 'response' && kind === 'tunnel' && exchange.bodies.response?.stored && !response?.headers.length)
@@ -94,6 +99,13 @@ export function SideTab({ raw, ...props }: SideProps & { raw: boolean }): ReactN
           <RequestSections exchange={exchange} />
         )}
         {!hasBody && kind === 'http' && <p className={viewerStyles.caption}>{absence}</p>}
+        {kind === 'websocket' && onShowMessages && (
+          <p className={viewerStyles.caption}>
+            <Button variant="link" onClick={onShowMessages}>
+              Show the messages
+            </Button>
+          </p>
+        )}
       </Page>
       {hasBody && (
         <div className={styles.body}>

@@ -13,7 +13,7 @@ interface DetailsTab {
   title: string;
   applies?(subject: Subject): boolean;
   badge?(subject: Subject): ReactNode;
-  render(subject: Subject, raw: boolean): ReactNode;
+  render(subject: Subject, raw: boolean, showTab: (id: string) => void): ReactNode;
 }
 
 export const chosenTab = choice<string>('details.tab', 'response');
@@ -21,7 +21,13 @@ export const rawView = choice<boolean>('details.raw', false);
 
 export const TABS: readonly DetailsTab[] = [
   { id: 'request', title: 'Request', render: (subject, raw) => <SideTab {...subject} side="request" raw={raw} /> },
-  { id: 'response', title: 'Response', render: (subject, raw) => <SideTab {...subject} side="response" raw={raw} /> },
+  {
+    id: 'response',
+    title: 'Response',
+    render: (subject, raw, showTab) => (
+      <SideTab {...subject} side="response" raw={raw} onShowMessages={() => showTab('messages')} />
+    ),
+  },
   {
     id: 'messages',
     title: 'Messages',
