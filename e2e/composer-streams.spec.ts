@@ -32,6 +32,15 @@ test('the composer talks on a WebSocket through a reload, and shows and stops a 
   await button(inspector, 'Ping').click();
   await expect(inspector.getByRole('listbox', { name: 'Messages' })).toContainText('echo hello');
   await expect(inspector.getByRole('listbox', { name: 'Messages' })).toContainText('pong');
+  await detailsOf(inspector).getByRole('tab', { name: 'Response' }).click();
+  await button(inspector, 'Show the messages').click();
+  await expect(inspector.getByRole('listbox', { name: 'Messages' })).toBeVisible();
+  // Wrapped by words, one word of this length would freeze the page for minutes.
+  await inspector.getByLabel('Typed as').selectOption('text');
+  await box(inspector, 'Message to send').fill('é'.repeat(1_000_000));
+  await box(inspector, 'Message to send').press('Enter');
+  await inspector.getByRole('option', { name: /echo ééé/ }).click();
+  await expect(box(inspector, 'Message')).toContainText('echo ééé');
   await button(inspector, 'Close with a code…').click();
   await inspector.getByRole('dialog').getByRole('textbox').fill('4001 session expired');
   await inspector.keyboard.press('Enter');
@@ -60,6 +69,8 @@ test('the composer talks on a WebSocket through a reload, and shows and stops a 
   await button(inspector, 'Show in Traffic').click();
   await expect(rowsWith(inspector, 'Stopped')).toBeVisible();
   await expect(rowsWith(inspector, 'Stopped').locator('[data-tone=danger]')).toHaveCount(0);
+  await button(inspector, 'Errors').click();
+  await expect(rowsWith(inspector, 'Stopped')).toHaveCount(0);
 });
 
 test('protobuf is edited as JSON in the composer and at a breakpoint', async ({

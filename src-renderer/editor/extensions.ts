@@ -25,7 +25,17 @@ const KEYS = [
   ...foldKeymap,
 ];
 
+const LONG_LINE = 20_000;
+
+/** Chromium takes quadratic time to wrap a long run of letters by words, so very long lines break anywhere. */
+const breakingLongLines = EditorView.contentAttributes.compute(['doc'], ({ doc }): Record<string, string> => {
+  if (doc.length > LONG_LINE)
+    for (const line of doc.iterLines()) if (line.length > LONG_LINE) return { style: 'word-break: break-all' };
+  return {};
+});
+
 export const COMMON: Extension = [
+  breakingLongLines,
   theme,
   lineEnds,
   highlightSpecialChars(),

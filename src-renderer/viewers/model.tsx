@@ -1,4 +1,4 @@
-import { type ReactNode, useContext, useEffect, useRef } from 'react';
+import { memo, type ReactNode, useContext, useEffect, useRef } from 'react';
 import type { ModelPart, ModelView } from '../../src-shared/api/details.ts';
 import { formatCount, formatDuration } from '../../src-shared/quantities.ts';
 import { Badge, Banner, CopyButton, cx, type Tone } from '../ui/index.ts';
@@ -6,6 +6,7 @@ import { CallStatus } from './call-status.tsx';
 import { Marked } from './highlight.tsx';
 import styles from './model.module.css';
 import { SearchText } from './search-text.ts';
+import { textBlocks } from './text-blocks.ts';
 import { useLiveCall } from './use-live-call.ts';
 import type { Viewer, ViewerProps } from './viewer.ts';
 import viewerStyles from './viewers.module.css';
@@ -16,8 +17,17 @@ const FOLLOW_PX = 24;
 const toneOf = (role: string): Tone =>
   role === 'user' ? 'success' : /^(assistant|model)/.test(role) ? 'info' : 'neutral';
 
+const Block = memo(function Block({ text }: { text: string }): ReactNode {
+  return (
+    <span>
+      <Marked text={text} search={useContext(SearchText)} />
+    </span>
+  );
+});
+
 function Part({ part: { type, text, name, id } }: { part: ModelPart }): ReactNode {
-  const marked = <Marked text={text} search={useContext(SearchText)} />;
+  // biome-ignore lint/suspicious/noArrayIndexKey: a block has only its position.
+  const marked = textBlocks(text).map((block, index) => <Block key={index} text={block} />);
   if (type === 'text')
     return (
       <div className={styles.prose}>
