@@ -1,7 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
+import { request } from 'node:http';
 import { join } from 'node:path';
+import { connect } from 'node:tls';
 import { rootFlags } from '../src-main/hosts/cli/electron-binary.ts';
 import { CLI, cleanEnv, runCli, runProgram } from './support/command.ts';
 import { ELECTRON, launchDesktop } from './support/desktop.ts';
@@ -32,6 +34,19 @@ test.describe('the desktop app', { tag: '@desktop-only' }, () => {
       desktop.app.evaluate(({ BrowserWindow }) => BrowserWindow.getAllWindows().map((window) => window.isVisible()));
     await expect.poll(windows).toEqual([true]);
     await expect(rowFor(inspector, '/archived')).toBeVisible();
+  });
+
+  test('a client with only DHE or CCM suites, which BoringSSL lacks, is told why it failed', async ({ tapline }) => {
+    for (const [path, tls] of [
+      ['127.0.0.1:1', { maxVersion: 'TLSv1.2', ciphers: 'DHE-RSA-AES128-GCM-SHA256' }],
+      ['127.0.0.1:2', { ciphers: 'TLS_AES_128_CCM_SHA256' }],
+    ]) {
+      const [, socket] = await once(request(tapline.proxy, { method: 'CONNECT', path }).end(), 'connect');
+      await once(connect({ socket, ...tls }), 'error');
+    }
+    await expect
+      .poll(async () => (await tapline.har()).map(({ response, _error }) => _error ?? response._error))
+      .toEqual(Array(2).fill(expect.stringContaining('only DHE or CCM cipher suites')));
   });
 
   test('a port in use is explained, and another is one click away', async ({ desktop, origin, display, scratch }) => {

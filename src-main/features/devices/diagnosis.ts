@@ -6,6 +6,8 @@ export interface Evidence {
   host: string;
   /** The TLS library's words. Absent if the client finished the handshake and left without a request. */
   reason?: string;
+  /** The client offers only DHE or CCM cipher suites, and this runtime has neither. */
+  suitesMissing?: boolean;
   app: AppKind;
   platform?: DevicePlatform;
   /** The client is a program on this computer, and not in an emulator or simulator. */
@@ -48,6 +50,12 @@ const reasonIs = (pattern: RegExp): Cause['fits'] => {
 
 /** The first that fits is the diagnosis. */
 const CAUSES: Cause[] = [
+  {
+    fits: ({ suitesMissing, reason }) => suitesMissing && reason,
+    says: () => "The client offers only DHE or CCM cipher suites, which the desktop app's TLS library does not have",
+    hint: ({ host, reverse }) =>
+      `Run tapline serve instead, which has them. ${reverse ? USE_HTTP : `Or stop decrypting ${host}.`}`,
+  },
   {
     fits: reasonIs(/unsupported protocol|protocol version|version too low|no shared|no suitable|no common/),
     says: () => 'The client probably speaks only an old form of TLS',

@@ -4,6 +4,7 @@ import type { ExchangeError } from '../../exchange/exchange-error.ts';
 import type { LiveConnection } from '../../exchange/live-connection.ts';
 import type { LiveExchange } from '../../exchange/live-exchange.ts';
 import type { Authority } from '../../net/ca/authority.ts';
+import { HAS_RARE_SUITES, needsRareSuites } from '../../net/ca/rare-suites.ts';
 import { isThisComputer } from '../../net/sockets/client-addresses.ts';
 import type { DeviceActivity } from './activity.ts';
 import type { ClientApps } from './apps/client-apps.ts';
@@ -35,9 +36,11 @@ export class Handshakes {
     const approval = this.core.settings.devices.approved.find((one) => one.address === address);
     // On this computer many programs, and many runs of one, share a User-Agent: only the process tells them apart.
     const sameApp = !isThisComputer(address) || Boolean(app.platform ?? this.apps.processOf(client));
+    const offer = client.record.tls?.offer;
     return diagnose({
       host,
       reason,
+      suitesMissing: !HAS_RARE_SUITES && offer && needsRareSuites(offer),
       app: app.kind,
       platform: app.platform ?? device.platform,
       local: isThisComputer(address) && !app.platform,

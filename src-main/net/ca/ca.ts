@@ -9,7 +9,6 @@ import { fileError } from '../../base/files/file-error.ts';
 import type { Authority } from './authority.ts';
 import { CaFolder } from './ca-folder.ts';
 import type { Identity } from './identity.ts';
-import { leafKeyTypeFor } from './leaf-key-type.ts';
 import { Leaves } from './leaves.ts';
 import { writePkcs12 } from './pkcs12.ts';
 import { readIdentity } from './read.ts';
@@ -71,7 +70,7 @@ export async function createCa(core: Core): Promise<Ca> {
     get leafKeyHash() {
       return leaves.keyHash;
     },
-    contextFor: (host, legacy = false, hello) => leaves.contextFor(host, legacy, hello && leafKeyTypeFor(hello)),
+    contextFor: (host, legacy = false, hello) => leaves.contextFor(host, legacy, hello),
     export: exportCertificate,
     handlers: {
       'ca.info': () => info,

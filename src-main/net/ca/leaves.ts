@@ -1,13 +1,15 @@
 import { createHash, createPublicKey, generateKeyPairSync, type KeyObject } from 'node:crypto';
 import { isIP } from 'node:net';
-import { createSecureContext, type SecureContext } from 'node:tls';
+import { createSecureContext, type SecureContext, type SecureContextOptions } from 'node:tls';
 import { domainToASCII } from 'node:url';
 import { keepRecent } from '../../base/keep-recent.ts';
+import type { ClientHello } from '../../wire/tls/client-hello.ts';
 import { type Identity, keyToPem } from './identity.ts';
 import { DAY_MS, issueCertificate } from './issue.ts';
 import { ACCEPTED_GROUPS } from './key-groups.ts';
-import type { LeafKeyType } from './leaf-key-type.ts';
+import { type LeafKeyType, leafKeyTypeFor } from './leaf-key-type.ts';
 import { LEGACY_TLS } from './legacy-tls.ts';
+import { needsRareSuites, RARE_SUITES } from './rare-suites.ts';
 
 const MAX_CONTEXTS = 500;
 const VALID_DAYS = 90;
@@ -47,19 +49,22 @@ export class Leaves {
     this.#issuersPem = [issuer.certificate, ...issuer.chain].filter((one) => one.subject !== one.issuer).join('');
   }
 
-  contextFor(given: string, legacy: boolean, keyType: LeafKeyType = 'RSA'): SecureContext {
+  contextFor(given: string, legacy: boolean, hello?: ClientHello): SecureContext {
     const host = canonical(given);
-    const name = `${legacy} ${keyType} ${host}`;
+    const keyType = hello ? leafKeyTypeFor(hello) : 'RSA';
+    const rare = hello !== undefined && needsRareSuites(hello.offer);
+    const name = `${legacy} ${rare} ${keyType} ${host}`;
     const now = Date.now();
     let entry = this.#contexts.get(name);
     if (!entry || Math.abs(now - entry.madeAt) > RENEWED_AFTER_DAYS * DAY_MS) {
-      entry = { context: this.#makeContext(host, legacy, keyType, now), madeAt: now };
+      const options = { ...(legacy && LEGACY_TLS), ...(rare && RARE_SUITES) };
+      entry = { context: this.#makeContext(host, options, keyType, now), madeAt: now };
     }
     keepRecent(this.#contexts, name, entry, MAX_CONTEXTS);
     return entry.context;
   }
 
-  #makeContext(host: string, legacy: boolean, keyType: LeafKeyType, now: number): SecureContext {
+  #makeContext(host: string, options: SecureContextOptions, keyType: LeafKeyType, now: number): SecureContext {
     const key = this.#keys[keyType] ?? generateKeyPairSync('ec', { namedCurve: keyType }).privateKey;
     this.#keys[keyType] = key;
     const validFrom = now - BACKDATED_DAYS * DAY_MS;
@@ -79,7 +84,7 @@ export class Leaves {
       key: keyToPem(key),
       cert: `${leaf}${this.#issuersPem}`,
       ...ACCEPTED_GROUPS,
-      ...(legacy && LEGACY_TLS),
+      ...options,
     });
   }
 }

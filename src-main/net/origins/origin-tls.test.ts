@@ -69,6 +69,57 @@ test.each([
   expect(createHash('sha256').update(spki).digest('base64') === proxy.engine.ca.leafKeyHash).toBe(!curve);
 });
 
+describe('a client that offers only', () => {
+  const only = (ciphers, more = {}) => ({
+    ciphers,
+    ...(!ciphers.startsWith('TLS_') && { maxVersion: 'TLSv1.2' }),
+    ...more,
+  });
+  const originFor = async (tls) =>
+    (
+      await rawOrigin({ tls: { ...(/ECDSA/.test(tls.ciphers) ? {} : trustedRsa()), dhparam: 'auto', ...tls } })
+    ).answerAll();
+
+  test.each([
+    'DHE-RSA-AES128-GCM-SHA256',
+    'DHE-RSA-AES256-SHA',
+    'DHE-RSA-AES128-CCM',
+    'AES256-CCM',
+    'ECDHE-ECDSA-AES128-CCM',
+    'TLS_AES_128_CCM_SHA256',
+  ])('%s reaches an origin that takes nothing else', async (suite) => {
+    const [proxy, origin] = [await testProxy(), await originFor(only(suite))];
+    expect(await get(proxy, origin.port, only(suite))).toContain('200 OK');
+    const [{ clientConnection, originConnection }] = await proxy.ended();
+    expect(clientConnection.tls.cipher).toBe(originConnection.tls.cipher);
+  });
+
+  test.each(['ECDHE-ECDSA-AES128-CCM8', 'AES256-CCM8', 'TLS_AES_128_CCM_8_SHA256'])(
+    '%s is served, and with legacy TLS on any runtime reaches an origin that takes nothing else',
+    async (suite) => {
+      const tls = only(`${suite}:${suite.startsWith('TLS_') ? 'AES128-CCM8:' : ''}@SECLEVEL=0`);
+      const [proxy, origin] = [await testProxy(), await originFor(tls)];
+      expect((await proxy.secure(origin.port, tls)).getCipher().name).toBe(suite);
+      await proxy.engine.call('settings.update', { proxy: { legacyTlsHosts: ['localhost'] } });
+      expect(await get(proxy, origin.port, tls)).toContain('200 OK');
+    },
+  );
+
+  test.each([
+    ['CCM in TLS 1.3, beside usual suites for TLS 1.2', 'TLS_AES_128_CCM_SHA256:ECDHE-RSA-AES128-SHA', {}, /CCM/],
+    [
+      'DHE, or a curve that Tapline lacks',
+      'ECDHE-RSA-AES128-SHA:DHE-RSA-AES128-SHA',
+      { ecdhCurve: 'secp256k1' },
+      /^DHE/,
+    ],
+    ['DHE first, but ECDHE too', 'DHE-RSA-AES128-SHA:ECDHE-RSA-AES128-SHA', {}, /^ECDHE/],
+  ])('%s gets a suite that suits it', async (_, ciphers, more, agreed) => {
+    const [proxy, origin] = [await testProxy(), await rawOrigin({ tls: true })];
+    expect((await proxy.secure(origin.port, only(ciphers, more))).getCipher().name).toMatch(agreed);
+  });
+});
+
 describe('an origin that leaves out its intermediate', () => {
   const root = () => readIdentity({ cert: testCa().certFile, key: testCa().keyFile });
   function issue(role, commonName, issuer?: Identity, more = {}): Identity {
@@ -83,6 +134,7 @@ describe('an origin that leaves out its intermediate', () => {
     const server = createServer(({ url }, reply) => {
       fetched.push(url);
       if (url === '/moved') reply.writeHead(301, { location: '/mid' }).end();
+      else if (url === '/loop') reply.writeHead(302, { location: url }).end();
       else reply.writeHead(files.has(url) ? 200 : 404).end(files.get(url));
     });
     const base = `http://127.0.0.1:${await listening(server)}`;
@@ -125,6 +177,21 @@ describe('an origin that leaves out its intermediate', () => {
     });
     expect(await get(proxy, origin.port)).toContain('200 OK');
     expect((await proxy.ended())[0].notes).toHaveLength(2);
+  });
+
+  test('costs no more than two certificates, two addresses for each, and two redirects from each', async () => {
+    const deep = await setUp((files, base) =>
+      ['/top', '/upper'].reduce((issuer, path) => {
+        files.set(path, issuer.certificate.raw);
+        return issue('authority', `Under ${path}`, issuer, { issuerUrls: [base + path] });
+      }, good()),
+    );
+    const wide = await setUp(good, {}, ['/loop', '/gone', '/mid']);
+    for (const { proxy, origin } of [deep, wide]) expect(await get(proxy, origin.port)).toContain(' 502 ');
+    expect([deep.fetched, wide.fetched]).toEqual([
+      ['/mid', '/upper'],
+      ['/loop', '/loop', '/loop', '/gone'],
+    ]);
   });
 
   test.each([

@@ -1,6 +1,7 @@
 import { createSecureContext, type SecureContextOptions } from 'node:tls';
 import { GROUPS, isTls13Suite, SUITES, TLS_1_2, TLS_1_3 } from '../../../src-shared/tls-names.ts';
 import type { ClientHello } from '../../wire/tls/client-hello.ts';
+import { HAS_RARE_SUITES } from '../ca/rare-suites.ts';
 
 /** OpenSSL sends no more key shares than this. */
 const MAX_KEY_SHARES = 4;
@@ -11,10 +12,17 @@ function opensslName(iana: string): string {
   return iana
     .replace(/^TLS_(?:RSA_)?|WITH_|CBC_|(?<=POLY1305)_SHA256/g, '')
     .replace('AES_', 'AES')
+    .replace('CCM_8', 'CCM8')
     .replaceAll('_', '-');
 }
 
-const CIPHERS = new Map([...SUITES].map(([code, name]) => [code, opensslName(name)]));
+/** From OpenSSL 3.2, a context takes CCM_8's name but will not offer it without lowering what it asks of certificates. */
+const offersCcm8 = /^3\.[01]\./.test(process.versions.openssl ?? '');
+/** BoringSSL takes any TLS 1.3 suite's name, and ignores it. */
+const isOffered = (name: string): boolean =>
+  !name.includes('_CCM') || (name.includes('_CCM_8') ? offersCcm8 : HAS_RARE_SUITES);
+
+const CIPHERS = new Map([...SUITES].flatMap(([code, name]) => (isOffered(name) ? [[code, opensslName(name)]] : [])));
 const supported = new Map<string, boolean>();
 
 /** Whether this runtime's TLS library takes a value. Node's builds and Electron's BoringSSL all differ. */
