@@ -1,12 +1,13 @@
 import type { Goaway, Setting } from '../../../src-shared/model/index.ts';
 import { now } from '../../base/clock.ts';
 import type { FieldBlock } from '../../wire/http2/frame-reader.ts';
-import { type ConnectionError, DEFAULT_WINDOW } from '../../wire/http2/frames.ts';
+import { type ConnectionError, DEFAULT_WINDOW, protocolError } from '../../wire/http2/frames.ts';
 import { Http2Session } from '../../wire/http2/session.ts';
 import type { SessionEvents } from '../../wire/http2/session-state.ts';
 import type { Stream } from '../../wire/http2/stream.ts';
 import { WRITE_ROOM } from '../held-writes.ts';
 import type { LiveConnection } from '../live-connection.ts';
+import { PacedInput, PacedJobs } from './turns.ts';
 
 const MB = 1024 * 1024;
 /** The window that a connection is kept at, once its first one has been drawn on. */
@@ -15,6 +16,8 @@ const CONNECTION_WINDOW = 16 * MB;
 const [MAX_HELD_BYTES, MAX_HELD_BYTES_UNASKED] = [24 * MB, 32 * MB];
 /** Only DATA waits for the socket. A client that lets this much else pile up is not read until it reads. */
 const MAX_UNSENT_BYTES = 4 * MB;
+/** With this much waiting for its turn to be parsed, the socket is no longer read. */
+const MAX_BACKLOG_BYTES = MB;
 
 /** Runs an HTTP/2 session over a connection on either side: it writes in batches, bounds memory, and keeps the record. */
 export abstract class Http2Connection implements SessionEvents {
@@ -25,6 +28,7 @@ export abstract class Http2Connection implements SessionEvents {
   firstWindowUpdate = 0;
   /** Whether `hold` counts. The client stack's caller may leave bodies unread for good. */
   protected limitsMemory = true;
+  readonly #input: PacedInput;
   #held = 0;
   #flushDue = false;
   #wasCongested = false;
@@ -41,11 +45,14 @@ export abstract class Http2Connection implements SessionEvents {
     this.#afterWrite();
   };
 
+  /** `jobs` start and end exchanges. An origin shares its client's, so that the side that broke off first is blamed. */
   constructor(
     readonly connection: LiveConnection,
     role: 'client' | 'server',
+    readonly jobs = new PacedJobs(),
   ) {
     this.session = new Http2Session(role, this);
+    this.#input = new PacedInput(this.session, () => this.afterRead());
     connection.record.protocol = 'HTTP/2';
   }
 
@@ -141,22 +148,38 @@ export abstract class Http2Connection implements SessionEvents {
 
   /** Begins to read. `taken` is what has already been read. */
   protected listen(taken?: Buffer): void {
-    const { connection } = this;
-    connection.socket
-      .on('data', (bytes: Buffer) => this.read(bytes))
+    const { connection, session } = this;
+    const { record, socket } = connection;
+    const input = this.#input;
+    socket
+      .on('data', (bytes: Buffer) => {
+        input.push(bytes);
+        if (input.size > MAX_BACKLOG_BYTES) this.#adjust();
+      })
       .on('drain', () => this.#afterWrite())
-      .on('end', () => connection.destroy(connection.record.side))
+      .on('end', () => this.peerEnded())
       .resume();
-    if (taken) this.read(taken);
+    if (record.tls && record.tls.version !== 'TLSv1.3') socket.on('secure', () => this.#renegotiated());
+    if (taken) input.push(taken);
     connection.onClose(() => {
       this.#stop();
-      for (const mirror of this.mirrors) mirror.mirrors.delete(this);
-      this.lost();
+      // The replies that an origin sent before it closed are still to be passed on.
+      if (session.role === 'server' || record.closedBy !== 'origin') input.clear();
+      input.after(() => {
+        for (const mirror of this.mirrors) mirror.mirrors.delete(this);
+        this.lost();
+      });
     });
   }
 
-  protected read(bytes: Buffer): void {
-    this.session.receive(bytes);
+  /** HTTP/2 has no half-close, so the connection closes once what the peer sent has been acted on. */
+  protected peerEnded(): void {
+    const { connection } = this;
+    this.#input.after(() => this.jobs.after(() => connection.destroy(connection.record.side)));
+  }
+
+  /** The session has taken some of the peer's bytes. */
+  protected afterRead(): void {
     this.#adjust();
   }
 
@@ -165,6 +188,7 @@ export abstract class Http2Connection implements SessionEvents {
     this.record();
     this.#flush();
     this.#stop();
+    this.#input.clear();
   }
 
   protected record(): void {
@@ -172,6 +196,12 @@ export abstract class Http2Connection implements SessionEvents {
     const { peer, own, peerGoaway, ownGoaway } = session;
     connection.record.http2 = { peerSettings: peer.list(), ownSettings: own.sent.list(), peerGoaway, ownGoaway };
     connection.touch();
+  }
+
+  /** RFC 9113 section 9.2.1 allows it only before the preface. The answer waits until TLS has left its callback. */
+  #renegotiated(): void {
+    if (!this.session.peerStarted) return;
+    setImmediate(() => this.#closing || this.session.fail(protocolError('it renegotiated TLS')));
   }
 
   #flush(): void {
@@ -213,7 +243,8 @@ export abstract class Http2Connection implements SessionEvents {
     const { socket } = this.connection;
     this.session.openWindow(Math.min(CONNECTION_WINDOW, MAX_HELD_BYTES - this.#held));
     const unread = this.session.role === 'server' && this.backedUp;
-    const pause = unread || this.#awaited.size > 0 || this.#held > MAX_HELD_BYTES_UNASKED;
+    const full = this.#held > MAX_HELD_BYTES_UNASKED || this.#input.size > MAX_BACKLOG_BYTES;
+    const pause = unread || full || this.#awaited.size > 0;
     if (pause === this.#paused) return;
     this.#paused = pause;
     if (pause) socket.pause();

@@ -20,6 +20,9 @@ export function connectionKindOf(
   const cleartext = destination.scheme === 'http';
   const grpc = cleartext && head.version === 'HTTP/2' && mediaType(head.headers).startsWith('application/grpc');
   if (cleartext && (priorKnowledge || grpc)) return { kind: 'cleartext-http2', options: { ...options, tunnel: true } };
+  // A client that speaks cleartext HTTP/2 made no ALPN offer to follow, and gRPC needs HTTP/2 at a TLS origin too.
+  if (priorKnowledge && head.pseudo && !options.alpn.includes('h2'))
+    return { kind: 'usual', options: { ...options, alpn: ['h2', 'http/1.1'] } };
 
   // On HTTP/2 that field asks for nothing, and passes like any other.
   const upgrades = head.pseudo ? [] : headerTokens(head.headers, 'upgrade');

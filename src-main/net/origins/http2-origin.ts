@@ -39,7 +39,7 @@ export class Http2Origin extends Http2Connection implements Origin {
     private readonly onIdle: () => void,
     private readonly client?: Http2Connection & MirroredClient,
   ) {
-    super(connection, 'client');
+    super(connection, 'client', client?.jobs);
     this.limitsMemory = client !== undefined;
     readOnAfterWriteErrors(connection);
     this.announce(client?.session.peer.list() ?? OWN_SETTINGS);
@@ -113,11 +113,13 @@ export class Http2Origin extends Http2Connection implements Origin {
       const said = `The origin ended the connection with ${describeGoaway(goaway)}`;
       for (const request of unprocessed) {
         this.#queue.delete(request);
-        request.refuse(`${said}, without acting on the request.`);
+        this.jobs.add(() => request.refuse(`${said}, without acting on the request.`));
       }
+      // The origin may have acted on the others, and a reset with REFUSED_STREAM would deny that (RFC 9113 section 8.7).
+      const h2Code = goaway.code === HTTP2_ERROR.REFUSED_STREAM ? HTTP2_ERROR.INTERNAL_ERROR : goaway.code;
       if (goaway.code !== HTTP2_ERROR.NO_ERROR)
-        this.#failAll(new ExchangeError('origin-reset', 'origin', `${said}.`, { abort: 'reset', h2Code: goaway.code }));
-      if (this.idle) this.close('origin');
+        this.#failAll(new ExchangeError('origin-reset', 'origin', `${said}.`, { abort: 'reset', h2Code }));
+      this.jobs.add(() => this.idle && this.close('origin'));
     });
   }
 
@@ -132,8 +134,8 @@ export class Http2Origin extends Http2Connection implements Origin {
 
   protected lost(): void {
     const lose = (): void => {
-      for (const request of this.#takeAll()) request.lose();
-      this.client?.originClosed();
+      for (const request of this.#takeAll()) this.jobs.add(() => request.lose());
+      this.jobs.add(() => this.client?.originClosed());
     };
     if (this.session.peerGoaway) setImmediate(lose);
     else lose();
@@ -152,7 +154,7 @@ export class Http2Origin extends Http2Connection implements Origin {
   }
 
   #failAll(error: ExchangeError): void {
-    for (const request of this.#takeAll()) request.fail(error);
+    for (const request of this.#takeAll()) this.jobs.add(() => request.fail(error));
   }
 
   #start(request: Http2Request): void {
@@ -164,9 +166,11 @@ export class Http2Origin extends Http2Connection implements Origin {
   #startQueued(): void {
     if (this.#queue.size === 0) return;
     for (const request of this.#queue) {
-      if (!this.session.hasRoom || this.session.peerGoaway || this.session.failed) return;
+      const { exhausted } = this.session.streams;
+      if (!(exhausted || this.session.hasRoom) || this.session.peerGoaway || this.session.failed) return;
       this.#queue.delete(request);
-      this.#start(request);
+      if (!exhausted) this.#start(request);
+      else this.jobs.add(() => request.refuse("The origin's connection has used up its stream ids."));
     }
   }
 }

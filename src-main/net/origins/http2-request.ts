@@ -149,6 +149,7 @@ export class Http2Request implements StreamHandler {
 
   /** The connection has closed. */
   lose(): void {
+    if (this.#failed) return;
     const { connection } = this.origin;
     this.fail(
       this.#answered ? lossOf(connection, " in the middle of the reply's body") : unanswered(connection, this.waited),

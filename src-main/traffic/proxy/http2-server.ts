@@ -28,7 +28,9 @@ const MAX_FIRST_PRIORITIES = 32;
 class Http2Server extends Http2Connection implements MirroredClient, ServedClient {
   readonly firstPriorities: PriorityFrame[] = [];
   /** What one read has brought, in order. It waits for the read's end, by when a small request is whole. */
-  #due: (Http2Exchange | PriorityFrame)[] = [];
+  #due: (() => void)[] = [];
+  /** Why the client can no longer be answered. */
+  #failure: ExchangeError | undefined;
   readonly #orphans = new Set<Stream>();
   #mirrored = false;
   #settingsWait: NodeJS.Timeout | undefined;
@@ -51,12 +53,15 @@ class Http2Server extends Http2Connection implements MirroredClient, ServedClien
       this.#close('tapline');
     });
     this.listen(taken);
-    if (connection.peerEnded) connection.destroy('client');
+    if (connection.peerEnded) this.peerEnded();
   }
 
   request(stream: Stream, { fields, priority }: FieldBlock): void {
     const live = this.#begin(requestHeadOf(fields, this.ingress), stream.id);
-    this.#due.push(new Http2Exchange(this, stream, priority, live));
+    const exchange = new Http2Exchange(this, stream, priority, live);
+    this.#due.push(() =>
+      this.#failure ? exchange.abandon(this.#failure) : void exchange.run(this.relay.pipeline, this.ingress),
+    );
   }
 
   refused({ fields, streamId }: FieldBlock, cause: string): void {
@@ -78,17 +83,24 @@ class Http2Server extends Http2Connection implements MirroredClient, ServedClien
     const frame = [type, streamId, Buffer.from(payload)] as const;
     const first = this.session.lastPeerId === 0 && this.firstPriorities.length < MAX_FIRST_PRIORITIES;
     if (first) this.firstPriorities.push(frame);
-    if (this.#mirrored || !first) this.#due.push(frame);
+    if (first && !this.#mirrored) return;
+    this.#due.push(() => {
+      for (const origin of this.mirrors) if (origin instanceof Http2Origin) origin.passPriority(frame);
+    });
   }
 
   goaway(goaway: Goaway): void {
     this.record();
     // Requests that came just before it are still in the pipeline, and it must not overtake them.
-    setImmediate(() => {
+    const passOn = (): void => {
       for (const origin of this.mirrors) origin.sendGoaway(goaway.code, goaway.debug);
       if (goaway.code !== HTTP2_ERROR.NO_ERROR) this.#closeOrigins();
-    });
-    if (goaway.code === HTTP2_ERROR.NO_ERROR) return;
+    };
+    if (goaway.code === HTTP2_ERROR.NO_ERROR) {
+      this.#due.push(() => setImmediate(passOn));
+      return;
+    }
+    setImmediate(passOn);
     this.#abortAll(clientGaveUp(`ended the connection with ${describeGoaway(goaway)}`, 'reset'));
     this.#endedBy ??= 'client';
     this.streamClosed();
@@ -128,29 +140,26 @@ class Http2Server extends Http2Connection implements MirroredClient, ServedClien
   originLost(stream: Stream, error: ExchangeError): void {
     const { session } = this;
     const orphans = this.#orphans;
-    if (orphans.size === 0)
-      setImmediate(() => {
-        const alone = [...session.streams.open.values()].every((open) => orphans.has(open) && !open.queuedBytes);
-        for (const orphan of orphans) {
-          if (alone) session.close(orphan);
-          else session.end(orphan, { reset: resetCode(error) });
-        }
-        orphans.clear();
-        if (alone) this.#close('origin');
-      });
+    const settle = (): void => {
+      const alone = [...session.streams.open.values()].every((open) => orphans.has(open) && !open.queuedBytes);
+      for (const orphan of orphans) {
+        if (alone) session.close(orphan);
+        else session.end(orphan, { reset: resetCode(error) });
+      }
+      orphans.clear();
+      if (alone) this.#close('origin');
+    };
+    if (orphans.size === 0) this.jobs.after(() => setImmediate(settle));
     orphans.add(stream);
   }
 
-  protected override read(bytes: Buffer): void {
-    super.read(bytes);
+  protected override afterRead(): void {
+    super.afterRead();
     if (!this.#mirrored && this.session.peerStarted && !this.session.failed) this.#mirror();
     if (this.#due.length === 0) return;
     const due = this.#due;
     this.#due = [];
-    for (const next of due) {
-      if (next instanceof Http2Exchange) void next.run(this.relay.pipeline, this.ingress);
-      else for (const origin of this.mirrors) if (origin instanceof Http2Origin) origin.passPriority(next);
-    }
+    for (const job of due) this.jobs.add(job);
   }
 
   protected lost(): void {
@@ -173,8 +182,12 @@ class Http2Server extends Http2Connection implements MirroredClient, ServedClien
   }
 
   #abortAll(error: ExchangeError): void {
-    for (const { handler } of [...this.session.streams.open.values()])
-      if (handler instanceof Http2Exchange) handler.abandon(error);
+    this.#failure ??= error;
+    for (const stream of [...this.session.streams.open.values()]) {
+      const { handler } = stream;
+      this.session.close(stream);
+      if (handler instanceof Http2Exchange) this.jobs.add(() => handler.abandon(error));
+    }
   }
 
   #closeOrigins(): void {

@@ -18,7 +18,8 @@ export async function chooseProtocol({ alpn }: ClientHello, dial: Dial | undefin
     clearTimeout(timer);
     if (!dial.pending && !dial.error) return dial.connection.record.tls?.alpn;
   }
-  return ['h2', 'http/1.1'].find((name) => alpn.includes(name)) ?? alpn[0];
+  // RFC 9113 section 3.2: `h2c` is never agreed over TLS.
+  return ['h2', 'http/1.1'].find((name) => alpn.includes(name)) ?? alpn.find((name) => name !== 'h2c');
 }
 
 export interface Interception {

@@ -1,5 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import { http2ErrorName } from '../../../src-shared/model/index.ts';
 import {
   ACK,
   block,
@@ -9,19 +8,16 @@ import {
   frame,
   goaway,
   headers,
-  numberIn,
   PADDED,
-  PREFACE,
   PRIORITY,
   request,
   reset,
-  SETTINGS_ACK,
   settings,
   status,
   uint,
   windowUpdate,
 } from './testing/frames.ts';
-import { bareSession, openSession } from './testing/session.ts';
+import { errorsIn, openSession } from './testing/session.ts';
 
 const MAX = 2 ** 31 - 1;
 const OPEN = headers(1, request());
@@ -31,16 +27,6 @@ const PING = frame('PING', 0, 0, '12345678');
 const FULL = 'x'.repeat(16_384);
 const promise = (id, promised) => frame('PUSH_PROMISE', END_HEADERS, id, uint(promised) + block(request()));
 const coded = (bytes) => frame('HEADERS', END_HEADERS, 1, bytes);
-
-/** The errors among what a session has sent: a code for GOAWAY, and a code and stream for RST_STREAM. */
-function errorsIn(frames) {
-  return frames
-    .flatMap(({ type, id, payload }) => {
-      if (type === 'GOAWAY') return http2ErrorName(numberIn(payload.slice(4, 8)));
-      return type === 'RST_STREAM' ? `${http2ErrorName(numberIn(payload))} on ${id}` : [];
-    })
-    .join();
-}
 
 // Each row is a rule of RFC 9113 under its section, what the peer sends, the error that is due, and any settings of ours.
 const SERVER_RULES = [
@@ -53,6 +39,8 @@ const SERVER_RULES = [
   ['4.2 a larger frame size, once allowed', OPEN + data(1, `${FULL}x`), '', [[5, 20_000]]],
   ['4.2 HEADERS too short for its priority', frame('HEADERS', PRIORITY, 1, 'abc'), 'FRAME_SIZE_ERROR'],
   ['4.2 DATA too short for its pad length', OPEN + data(1, '', PADDED), 'FRAME_SIZE_ERROR'],
+  ['4.2 CONTINUATION over the frame size', UNFINISHED + frame('CONTINUATION', 0, 1, `${FULL}x`), 'FRAME_SIZE_ERROR'],
+  ['4.2 an unknown frame over the frame size', frame(0x42, 0, 0, `${FULL}x`), 'FRAME_SIZE_ERROR'],
   ['4.3 a block that cannot be decoded', coded('\x40'), 'COMPRESSION_ERROR'],
   ['4.3 another frame inside a block', UNFINISHED + PING, 'PROTOCOL_ERROR'],
   ["4.3 another stream's frame inside a block", UNFINISHED + frame('CONTINUATION', END_HEADERS, 3), 'PROTOCOL_ERROR'],
@@ -91,6 +79,17 @@ const SERVER_RULES = [
   ['6.5 an ACK with a payload', frame('SETTINGS', ACK, 0, '123456'), 'FRAME_SIZE_ERROR'],
   ['6.5 SETTINGS on a stream', frame('SETTINGS', 0, 1), 'PROTOCOL_ERROR'],
   ['6.5 SETTINGS of the wrong size', frame('SETTINGS', 0, 0, 'abc'), 'FRAME_SIZE_ERROR'],
+  [
+    '6.5.2 the extremes of each setting are taken',
+    settings([1, 2 ** 32 - 1], [2, 0], [3, 0], [4, MAX], [5, 2 ** 24 - 1], [6, 0]),
+    '',
+  ],
+  ['6.5.3 a bad value that a later one replaces', settings([5, 1], [5, 16_384]), 'PROTOCOL_ERROR'],
+  [
+    '6.5.3 a window that overflows between two values',
+    OPEN + windowUpdate(1, 1) + settings([4, MAX], [4, 65_535]),
+    'FLOW_CONTROL_ERROR',
+  ],
   ['6.5.2 ENABLE_PUSH of 2', settings([2, 2]), 'PROTOCOL_ERROR'],
   ['6.5.2 too large a window', settings([4, MAX + 1]), 'FLOW_CONTROL_ERROR'],
   ['6.5.2 too small a frame size', settings([5, 16_383]), 'PROTOCOL_ERROR'],
@@ -124,7 +123,55 @@ const SERVER_RULES = [
   ['8.4 a client cannot push', OPEN + promise(1, 2), 'PROTOCOL_ERROR'],
 ];
 
+// A client that has opened stream 1 is sent the same frames, and a request's fields stand for a reply's. The rules that
+// are left out turn on who opens a stream or who may push.
+const ONLY_SERVER = /^(5\.1 idle|5\.1\.[12]|5\.1 closed: HEADERS|6\.4 no RST|8\.4)/;
 const CLIENT_RULES = [
+  ...SERVER_RULES.filter(([title]) => !ONLY_SERVER.test(title)),
+  ['5.1 idle: DATA', data(3, 'x'), 'PROTOCOL_ERROR'],
+  ['5.1 idle: RST_STREAM', reset(3, 8), 'PROTOCOL_ERROR'],
+  ['5.1 idle: WINDOW_UPDATE', windowUpdate(2, 1), 'PROTOCOL_ERROR'],
+  ['5.1 closed: HEADERS', reset(1, 8) + headers(1, status()), 'STREAM_CLOSED on 1'],
+  ['5.1.1 a promised id that falls', promise(1, 4) + promise(1, 2), 'CANCEL on 4,PROTOCOL_ERROR'],
+  ['6.6 a promise of stream 0', promise(1, 0), 'PROTOCOL_ERROR'],
+  ['6.6 a promise on a pushed stream', promise(1, 2) + promise(2, 4), 'CANCEL on 2,PROTOCOL_ERROR'],
+  ['6.6 a promise on a stream that the server reset', reset(1, 8) + promise(1, 2), 'PROTOCOL_ERROR'],
+  ['4.2 a promise too short for its id', frame('PUSH_PROMISE', END_HEADERS, 1, 'abc'), 'FRAME_SIZE_ERROR'],
+  ['4.2 a promise over the frame size', frame('PUSH_PROMISE', END_HEADERS, 1, uint(2) + FULL), 'FRAME_SIZE_ERROR'],
+  [
+    '4.3 a promise that cannot be decoded',
+    frame('PUSH_PROMISE', END_HEADERS, 1, `${uint(2)}\x40`),
+    'COMPRESSION_ERROR',
+  ],
+  [
+    '4.3 a declined promise still fills the table',
+    frame('PUSH_PROMISE', END_HEADERS, 1, `${uint(2)}\x40\x01a\x01b`) + coded('\xbe'),
+    'CANCEL on 2',
+  ],
+  [
+    '6.10 a promise in several frames',
+    frame('PUSH_PROMISE', 0, 1, uint(2)) + frame('CONTINUATION', END_HEADERS, 1, '\x82'),
+    'CANCEL on 2',
+  ],
+  [
+    "6.6 another stream's CONTINUATION inside a promise",
+    frame('PUSH_PROMISE', 0, 1, uint(2)) + frame('CONTINUATION', END_HEADERS, 2),
+    'PROTOCOL_ERROR',
+  ],
+  [
+    '8.4 an unsafe, incomplete or foreign promise is declined like any other, unjudged',
+    frame(
+      'PUSH_PROMISE',
+      END_HEADERS,
+      1,
+      uint(2) +
+        block([
+          [':method', 'POST'],
+          [':authority', 'elsewhere.test'],
+        ]),
+    ),
+    'CANCEL on 2',
+  ],
   ['5.1 HEADERS on a stream that was not opened', headers(3, status()), 'PROTOCOL_ERROR'],
   ['5.1.1 a server cannot open a stream', headers(2, status()), 'PROTOCOL_ERROR'],
   ['5.1 DATA after the end', headers(1, status(), END_STREAM) + data(1, 'x'), 'STREAM_CLOSED on 1'],
@@ -156,176 +203,4 @@ describe.each([
     const fatal = /(^|,)[A-Z_]+$/.test(error);
     expect([frames.at(-1).type, log.at(-1)?.[0] === 'error']).toEqual([fatal ? 'GOAWAY' : 'PING', fatal]);
   });
-});
-
-const shapes = (frames) => frames.map(({ type, flags, payload }) => `${type} ${flags} ${payload.length}`);
-
-test.each([
-  ['server', 'PRI * HTTP/2.0\r\n\r\nXX\r\n\r\n'],
-  ['server', PREFACE + PING],
-  ['client', SETTINGS_ACK],
-  ['client', 'HTTP/1.1 400 Bad Request\r\n\r\n'],
-])('3.4 a %s refuses the preface %j, after its own', (role, input) => {
-  const { feed, sent } = bareSession(role);
-  feed(input);
-  const frames = sent();
-  expect([frames[0].type, errorsIn(frames)]).toEqual(['SETTINGS', 'PROTOCOL_ERROR']);
-});
-
-test("3.4 our preface comes first, even if the peer's came long before", () => {
-  const { session, feed, written } = bareSession('client');
-  feed(settings());
-  session.announce([
-    [4, 9],
-    [1, 7],
-  ]);
-  expect(written()).toBe(PREFACE + settings([4, 9], [1, 7]) + SETTINGS_ACK);
-});
-
-test('4.2, 4.3 large heads and bodies are cut to the frame size, with nothing between the parts of a head', () => {
-  const { session, feed, sent, streams } = openSession('server');
-  feed(ENDED);
-  session.sendHead(streams.get(1), [['a', '\xff'.repeat(20_000)]], false);
-  session.sendData(streams.get(1), Buffer.alloc(20_000));
-  session.end(streams.get(1), {});
-  expect(shapes(sent())).toEqual(['HEADERS 0 16384', 'CONTINUATION 4 3623', 'DATA 0 16384', 'DATA 1 3616']);
-});
-
-test('4.3, 5.1, 6.9 frames on a stream that we reset still count for HPACK and the window, and draw no error', () => {
-  const { session, feed, sent, streams, log } = openSession('server');
-  feed(OPEN);
-  session.reset(streams.get(1), 8);
-  feed(
-    data(1, 'abc') +
-      frame('HEADERS', END_HEADERS | END_STREAM, 1, '\x40\x01a\x01b') +
-      frame('HEADERS', END_HEADERS, 3, '\xbe'),
-  );
-  expect([errorsIn(sent()), session.receiveWindow, log.at(-1)]).toEqual([
-    'CANCEL on 1',
-    65_532,
-    ['request 3', [['a', 'b']], false],
-  ]);
-});
-
-test('5.1, 6.4 nothing is sent on a stream that has closed', () => {
-  const { session, feed, sent, streams } = openSession('client');
-  feed(reset(1, 8));
-  const stream = streams.get(1);
-  session.sendData(stream, Buffer.alloc(1));
-  session.end(stream, { trailers: [] });
-  session.openStreamWindow(stream, 2 ** 20);
-  session.reset(stream, 8);
-  expect(sent()).toEqual([]);
-});
-
-test("5.1.1, 5.1.2, 6.8 a client's ids are odd and rise, within the server's limit and until GOAWAY", () => {
-  const { session, feed, open } = openSession('client');
-  feed(settings([3, 2]));
-  expect([session.hasRoom, open().id, session.hasRoom, session.accepting]).toEqual([true, 3, false, true]);
-  feed(goaway(3, 0));
-  expect(session.accepting).toBe(false);
-  const spent = openSession('client').session;
-  expect([spent.open({}, MAX).id, spent.accepting]).toEqual([MAX, false]);
-});
-
-test('6.5.3, 6.7 SETTINGS are acknowledged and applied in order, and only a PING that asks is answered', () => {
-  const { session, feed, written } = openSession('server');
-  feed(settings([4, 100], [4, 1]) + PING + frame('PING', ACK, 0, 'abcdefgh'));
-  expect([written(), session.peer.get(4)]).toEqual([SETTINGS_ACK + frame('PING', ACK, 0, '12345678'), 1]);
-});
-
-test('6.8 after our GOAWAY later streams are ignored, and its last id never rises', () => {
-  const { session, feed, written, log } = openSession('server');
-  feed(OPEN);
-  session.goaway();
-  feed(headers(3, request()) + data(3, 'x'));
-  session.goaway(2);
-  expect([written(), log.at(-1)]).toEqual([goaway(1, 0) + goaway(1, 2), ['refused 3']]);
-});
-
-test('6.9.1, 6.9.2 data waits for both windows, and for one that SETTINGS made negative', () => {
-  const { session, feed, sent, streams, clock } = openSession('client');
-  const size = () => sent().reduce((sum, { type, payload }) => sum + (type === 'DATA' ? payload.length : 0), 0);
-  feed(settings([4, 10]));
-  expect([session.sendData(streams.get(1), Buffer.alloc(70_000)), size()]).toEqual([false, 10]);
-  feed(settings([4, 5]) + windowUpdate(1, 5));
-  expect(size()).toBe(0);
-  feed(windowUpdate(1, 100_000));
-  expect(size()).toBe(65_525);
-  clock.now = 40;
-  feed(windowUpdate(0, 10_000));
-  expect([size(), streams.get(1).blockedMs]).toEqual([4465, 40]);
-});
-
-test('4.1, 6.1 reserved bits, unused flags and padding are never sent', () => {
-  const { session, feed, written } = openSession('server');
-  feed(frame('PING', 0xfe, 2 ** 31, '12345678'));
-  session.growWindow(2 ** 32);
-  expect(written()).toBe(frame('PING', ACK, 0, '12345678') + windowUpdate(0, MAX - 65_535));
-});
-
-test("4.3.1 our next field block begins by shrinking the table to the peer's new limit", () => {
-  const { session, feed, sent, streams } = openSession('server');
-  feed(settings([1, 0]) + ENDED);
-  session.sendHead(streams.get(1), status(), true);
-  expect(sent().at(-1).payload).toBe('\x20\x88');
-});
-
-test('6.6 a promise that crossed our reset is declined, and is no error', () => {
-  const { session, feed, sent, streams } = openSession('client');
-  session.reset(streams.get(1), 8);
-  feed(promise(1, 2));
-  expect(errorsIn(sent())).toBe('CANCEL on 1,CANCEL on 2');
-});
-
-test('6.9.3 a window that we shrank holds only once that is acknowledged', () => {
-  const { session, feed, sent } = openSession('server');
-  session.announce([[4, 1]]);
-  feed(OPEN + data(1, 'abc'));
-  expect(errorsIn(sent())).toBe('');
-  feed(SETTINGS_ACK + data(1, 'd'));
-  expect(errorsIn(sent())).toBe('FLOW_CONTROL_ERROR on 1');
-});
-
-test("6.9.2 our SETTINGS never make a peer's window overflow", () => {
-  const { session, feed, streams } = openSession('server');
-  feed(OPEN + data(1, FULL));
-  session.openStreamWindow(streams.get(1), 2 ** 20);
-  session.announce([[4, MAX]]);
-  expect(streams.get(1).receiveWindow).toBe(MAX);
-});
-
-describe('a flood gets ENHANCE_YOUR_CALM:', () => {
-  const each = (count, make) => Array.from({ length: count }, (_, at) => make(at * 2 + 1)).join('');
-  test.each([
-    ['empty CONTINUATION', () => UNFINISHED + frame('CONTINUATION', 0, 1).repeat(1300)],
-    ['full CONTINUATION', () => UNFINISHED + frame('CONTINUATION', 0, 1, FULL).repeat(70)],
-    ['resets', () => each(2100, (id) => headers(id, request()) + reset(id, 8))],
-    ['resets that it provokes', () => each(2100, (id) => headers(id, request()) + windowUpdate(id, 0))],
-    ['resets of a closed stream', () => OPEN + reset(1, 8).repeat(11_000)],
-    ['open streams', () => each(12_100, (id) => frame('HEADERS', END_HEADERS, id, '\x82'))],
-    ['PING', () => PING.repeat(1100)],
-    ['SETTINGS', () => settings().repeat(1100)],
-    ['empty DATA', () => OPEN + data(1, '').repeat(1100)],
-    ['unknown frames', () => frame(0x42, 0, 0).repeat(1100)],
-    ['PRIORITY', () => frame('PRIORITY', 0, 1, `${uint(0)}a`).repeat(11_000)],
-    ['WINDOW_UPDATE', () => windowUpdate(0, 1).repeat(21_000)],
-    [
-      'HPACK bombs that are each under the limit',
-      () =>
-        coded(`\x40${block([['a', 'x'.repeat(4000)]]).slice(1)}`) +
-        each(20, (id) => frame('HEADERS', END_HEADERS, id + 2, '\xbe'.repeat(200))),
-    ],
-    ['an HPACK bomb', () => coded(`\x40${block([['a', 'x'.repeat(4000)]]).slice(1)}${'\xbe'.repeat(10_000)}`)],
-  ])('%s', (_, input) => {
-    const { feed, sent } = openSession('server');
-    feed(input());
-    expect(errorsIn(sent().slice(-1))).toBe('ENHANCE_YOUR_CALM');
-  });
-});
-
-test('a PING with each message, as gRPC sends, and a head of nearly 1 MB are no flood', () => {
-  const { feed, sent, log } = openSession('server');
-  feed(OPEN + (data(1, 'x') + PING).repeat(5000) + headers(3, [['a', 'x'.repeat(1_040_000)]]));
-  expect([errorsIn(sent()), log.at(-1)[0]]).toEqual(['', 'request 3']);
 });

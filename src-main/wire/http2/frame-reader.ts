@@ -14,7 +14,7 @@ export interface FieldBlock {
 }
 
 /** Frames that are well formed. Whether they suit their stream's state is for the handler to judge. */
-export interface FrameHandler {
+export interface FrameHandler extends Pick<FrameSink, 'ready'> {
   /** A DATA frame begins. Its `length` counts against the windows, padding included. */
   dataHeader(streamId: number, length: number): void;
   data(streamId: number, bytes: Buffer, endStream: boolean): void;
@@ -70,8 +70,12 @@ export class FrameReader implements FrameSink {
     this.#splitter = new FrameSplitter(expectsPreface, this);
   }
 
-  push(bytes: Buffer): void {
-    this.#splitter.push(bytes);
+  push(bytes: Buffer): number {
+    return this.#splitter.push(bytes);
+  }
+
+  ready(): boolean {
+    return this.handler.ready();
   }
 
   begin(header: FrameHeader): void {

@@ -9,6 +9,8 @@ export interface FrameHeader {
 
 /** `header` is one object that is reused for every frame. */
 export interface FrameSink {
+  /** Whether another frame may be read now. */
+  ready(): boolean;
   /** A frame's header has arrived. Throws to refuse it before its payload is kept. */
   begin(header: FrameHeader): void;
   /** A frame's payload, between two offsets. That of unpadded DATA comes in pieces as it arrives, to save a copy. */
@@ -32,14 +34,17 @@ export class FrameSplitter {
     this.#prefaceDue = expectsPreface ? PREFACE.length : 0;
   }
 
-  push(bytes: Buffer): void {
+  /** Gives how many bytes it took: all of them, unless the sink stopped being ready. */
+  push(bytes: Buffer): number {
     let at = 0;
     for (; this.#prefaceDue > 0 && at < bytes.length; this.#prefaceDue--)
       if (bytes[at++] !== PREFACE[PREFACE.length - this.#prefaceDue]) throw protocolError('its preface is wrong');
     while (at < bytes.length) {
+      if (!this.#inPayload && !this.sink.ready()) break;
       if (!this.#inPayload) at = this.#readHeader(bytes, at);
       if (this.#inPayload && (at < bytes.length || this.#header.length === 0)) at = this.#readPayload(bytes, at);
     }
+    return at;
   }
 
   #readHeader(bytes: Buffer, at: number): number {

@@ -10,6 +10,10 @@ const { CANCEL, FLOW_CONTROL_ERROR, PROTOCOL_ERROR, REFUSED_STREAM, STREAM_CLOSE
 
 /** What a frame costs against the limit on empty ones, where it needs no answer and honest peers send many. */
 const CHEAP = 0.05;
+/** How many fields, or streams whose windows change, count as one more frame of a turn. */
+const ITEMS_PER_FRAME = 16;
+/** A change to this many streams' windows counts as one more empty frame. */
+const STREAMS_PER_EMPTY_FRAME = 100;
 
 /** Applies a peer's frames to a session, and enforces stream states, windows and rate limits (RFC 9113 section 5). */
 export class Receiver implements FrameHandler {
@@ -29,8 +33,12 @@ export class Receiver implements FrameHandler {
     this.#inflation = new RateLimit(8 * LIMITS.headBytes, LIMITS.headBytes, clock);
   }
 
-  push(bytes: Buffer): void {
-    this.#reader.push(bytes);
+  push(bytes: Buffer): number {
+    return this.#reader.push(bytes);
+  }
+
+  ready(): boolean {
+    return this.session.framesLeft-- > 0;
   }
 
   /** A frame that carries something has passed, which excuses some that do not: gRPC sends a PING with most data. */
@@ -76,6 +84,7 @@ export class Receiver implements FrameHandler {
   fieldBlock(block: FieldBlock): void {
     const { role, streams } = this.session;
     const { streamId: id, endStream, promisedId } = block;
+    this.session.framesLeft -= Math.floor(block.fields.length / ITEMS_PER_FRAME);
     if (promisedId !== undefined) this.#promise(block, promisedId);
     else if (role === 'server' && id % 2 && streams.isIdle(id)) this.#request(block);
     else {
@@ -115,20 +124,24 @@ export class Receiver implements FrameHandler {
   settings(settings: Setting[]): void {
     const { session } = this;
     const { peer, writer, streams } = session;
-    this.#emptyFrames.spend('SETTINGS frames');
     const before = peer.get(SETTING.INITIAL_WINDOW_SIZE);
+    // Values apply one by one (RFC 9113 section 6.5.3), so a window can overflow by one that a later value takes back.
+    let highest = before;
     for (const setting of settings) {
       checkSetting(setting, session.role === 'client');
       peer.set(setting);
+      if (setting[0] === SETTING.INITIAL_WINDOW_SIZE) highest = Math.max(highest, setting[1]);
       if (setting[0] === SETTING.HEADER_TABLE_SIZE) writer.encoder.limitTable(setting[1]);
     }
     writer.maxFrameSize = peer.get(SETTING.MAX_FRAME_SIZE);
     const change = peer.get(SETTING.INITIAL_WINDOW_SIZE) - before;
-    const affected = change ? [...streams.open.values()] : [];
+    const affected = change || highest > before ? [...streams.open.values()] : [];
+    this.#emptyFrames.spend('SETTINGS frames', 1 + affected.length / STREAMS_PER_EMPTY_FRAME);
+    session.framesLeft -= Math.floor(affected.length / ITEMS_PER_FRAME);
     for (const stream of affected) {
-      stream.sendWindow += change;
-      if (stream.sendWindow > MAX_WINDOW)
+      if (stream.sendWindow + highest - before > MAX_WINDOW)
         throw new ConnectionError(FLOW_CONTROL_ERROR, "its SETTINGS made a stream's window overflow");
+      stream.sendWindow += change;
     }
     session.peerStarted = true;
     writer.frame(FRAME.SETTINGS, FLAG.ACK, 0);

@@ -47,6 +47,8 @@ export interface SessionState {
   peerGoaway: Goaway | undefined;
   /** Whether the peer's first SETTINGS have come. */
   peerStarted: boolean;
+  /** How many more frames `receive` may read. Its owner tops this up, and a frame that costs much counts as several. */
+  framesLeft: number;
   receiveWindow: number;
   /** Flow-controlled bytes that have arrived. */
   received: number;

@@ -26,7 +26,7 @@ const ASSUMED_STREAMS = 100;
 function creditFor(window: number, wanted: number, received: number): number {
   const untouched = received < DEFAULT_FRAME_SIZE && window >= DEFAULT_FRAME_SIZE;
   const credit = Math.floor(Math.min(wanted, MAX_WINDOW / 2)) - window;
-  return untouched || wanted <= 0 || credit < wanted / 4 ? 0 : credit;
+  return untouched || wanted <= 0 || credit < wanted / 4 ? 0 : Math.min(credit, MAX_WINDOW);
 }
 
 /**
@@ -43,6 +43,7 @@ export class Http2Session implements SessionState {
   started = false;
   peerStarted = false;
   failed = false;
+  framesLeft = Number.POSITIVE_INFINITY;
   receiveWindow = DEFAULT_WINDOW;
   received = 0;
   ownGoaway: Goaway | undefined;
@@ -64,17 +65,23 @@ export class Http2Session implements SessionState {
     });
   }
 
-  /** Never throws for what the peer sent: a connection error is answered with GOAWAY, and raised as an event. */
-  receive(bytes: Buffer): void {
-    if (this.failed) return;
+  /** Gives how many bytes it took, which is all unless `framesLeft` ran out. It never throws for what the peer sent. */
+  receive(bytes: Buffer): number {
     try {
-      this.#receiver.push(bytes);
+      if (!this.failed) return this.#receiver.push(bytes);
     } catch (error) {
       if (!(error instanceof ConnectionError)) throw error;
-      this.failed = true;
-      this.goaway(error.code, error.message);
-      this.events.error(error);
+      this.fail(error);
     }
+    return bytes.length;
+  }
+
+  /** Answers a connection error with GOAWAY, and raises it as an event. */
+  fail(error: ConnectionError): void {
+    if (this.failed) return;
+    this.failed = true;
+    this.goaway(error.code, error.message);
+    this.events.error(error);
   }
 
   /** Sends our SETTINGS. The first call makes the preface, which goes ahead of anything written before it. */

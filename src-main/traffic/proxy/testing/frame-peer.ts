@@ -51,9 +51,9 @@ export class FramePeer {
 }
 
 /** A client and an origin with Tapline between them, once each has sent its opening frames. */
-export async function framePeers({ fromClient = settings(), fromOrigin = settings(), options = {} } = {}) {
+export async function framePeers({ fromClient = settings(), fromOrigin = settings(), options = {}, tls = {} } = {}) {
   const [proxy, listener] = [await testProxy(options), await rawOrigin({ tls: { ALPNProtocols: ['h2'] } })];
-  const client = new FramePeer(await proxy.https(listener.port, { ALPNProtocols: ['h2'] }));
+  const client = new FramePeer(await proxy.https(listener.port, { ALPNProtocols: ['h2'], ...tls }));
   const origin = new FramePeer(await listener.accept());
   client.send(PREFACE, fromClient);
   await origin.peer.read(PREFACE);

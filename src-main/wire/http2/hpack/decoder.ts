@@ -17,8 +17,6 @@ const [HONEST_GROWTH, STATIC_TABLE_SIZE] = [8, 2600];
 
 /** Decodes the field blocks of one direction of a connection, in order (RFC 7541). */
 export class HpackDecoder {
-  /** The table size that the peer has been allowed with SETTINGS_HEADER_TABLE_SIZE. */
-  allowedSize = DEFAULT_TABLE_SIZE;
   /** How far the last block grew beyond what honest use of the table explains. */
   inflation = 0;
   /** The last block's size, as SETTINGS_MAX_HEADER_LIST_SIZE counts it. */
@@ -27,15 +25,29 @@ export class HpackDecoder {
   #block = NOTHING;
   #at = 0;
   #end = 0;
+  #allowedSize = DEFAULT_TABLE_SIZE;
+  /** The least that has been allowed since the last block, which the next must shrink the table to. */
+  #leastAllowed = DEFAULT_TABLE_SIZE;
+
+  /** The table size that the peer has been allowed with SETTINGS_HEADER_TABLE_SIZE. */
+  set allowedSize(size: number) {
+    this.#allowedSize = size;
+    this.#leastAllowed = Math.min(this.#leastAllowed, size);
+  }
 
   /** Gives nothing if the fields exceed `maxBytes`, and throws an `HpackError`. After either it cannot be used again. */
   decode(block: Buffer, maxBytes: number, from = 0, to = block.length): Header[] | undefined {
     this.#block = block;
     this.#at = from;
     this.#end = to;
-    while (this.#at < to && (block[this.#at] ?? 0) >> 5 === 1) this.#resize(this.#integer(5));
+    let least = this.#table.capacity;
+    while (this.#at < to && (block[this.#at] ?? 0) >> 5 === 1) {
+      this.#resize(this.#integer(5));
+      least = Math.min(least, this.#table.capacity);
+    }
     // RFC 9113 section 4.3.1.
-    if (this.#table.capacity > this.allowedSize) throw new HpackError('it does not shrink the table as was asked');
+    if (least > this.#leastAllowed) throw new HpackError('it does not shrink the table as was asked');
+    this.#leastAllowed = this.#allowedSize;
     const fields: Header[] = [];
     let size = 0;
     while (this.#at < to) {
@@ -51,7 +63,8 @@ export class HpackDecoder {
   }
 
   #resize(size: number): void {
-    if (size > this.allowedSize) throw new HpackError(`it sets the table's size to ${size}, over ${this.allowedSize}`);
+    if (size > this.#allowedSize)
+      throw new HpackError(`it sets the table's size to ${size}, over ${this.#allowedSize}`);
     this.#table.resize(size);
   }
 

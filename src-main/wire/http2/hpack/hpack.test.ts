@@ -112,7 +112,7 @@ test('any bytes survive, with their marks, while the table fills and changes siz
     const [encoder, decoder] = [new HpackEncoder(), new HpackDecoder()];
     for (const [fields, sizes] of all) {
       for (const size of sizes) encoder.limitTable(size);
-      decoder.allowedSize = sizes.at(-1) ?? decoder.allowedSize;
+      for (const size of sizes) decoder.allowedSize = size;
       const marked = fields.map(([name, value, neverIndexed]) => Object.assign([name, value], { neverIndexed }));
       const decoded = decode(decoder, encode(encoder, marked));
       expect(decoded.map((each) => [...each, Boolean(each.neverIndexed)])).toEqual(fields);
@@ -123,7 +123,7 @@ test('any bytes survive, with their marks, while the table fills and changes siz
 
 test('agrees with node:http2 in both directions', async () => {
   const { session, log } = bareSession('client');
-  const socket = new Duplex({ read() {}, write: (chunk, _, done) => done(session.receive(chunk)) });
+  const socket = new Duplex({ read() {}, write: (chunk, _, done) => done(void session.receive(chunk)) });
   onTestFinished(() => void socket.destroy());
   const server = createServer();
   server.emit('connection', socket);

@@ -1,5 +1,6 @@
+import { http2ErrorName } from '../../../../src-shared/model/index.ts';
 import { Http2Session } from '../session.ts';
-import { PREFACE, parseFrames, request, SETTINGS_ACK, settings } from './frames.ts';
+import { numberIn, PREFACE, parseFrames, request, SETTINGS_ACK, settings } from './frames.ts';
 
 /** A session with a log of its events, in which a stream's consecutive data is joined. Its clock stands still. */
 export function bareSession(role: 'client' | 'server') {
@@ -66,4 +67,14 @@ export function openSession(role: 'client' | 'server', own = []) {
   rig.written();
   rig.log.length = 0;
   return rig;
+}
+
+/** The errors among what a session has sent: a code for GOAWAY, and a code and stream for RST_STREAM. */
+export function errorsIn(frames) {
+  return frames
+    .flatMap(({ type, id, payload }) => {
+      if (type === 'GOAWAY') return http2ErrorName(numberIn(payload.slice(4, 8)));
+      return type === 'RST_STREAM' ? `${http2ErrorName(numberIn(payload))} on ${id}` : [];
+    })
+    .join();
 }
