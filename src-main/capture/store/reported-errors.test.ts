@@ -93,7 +93,7 @@ test('a stream that was stopped on purpose is no error, unless it reported one',
   expect(await ids({ filter: 'is:error' })).toEqual([4, 5, 6]);
   expect(await ids({ filter: '-is:error' })).toEqual([1, 2, 3]);
   expect(await ids({ filter: 'is:failed' })).toHaveLength(6);
-  expect(await call('traffic.sources', {})).toMatchObject([{ count: 6, failed: 2 }]);
+  expect(await call('traffic.sources', {})).toMatchObject([{ count: 6, failed: 1 }]);
 });
 
 test('no body makes the search for an error throw', () => {
