@@ -22,6 +22,8 @@ const MAX_BACKLOG_BYTES = MB;
 /** Runs an HTTP/2 session over a connection on either side: it writes in batches, bounds memory, and keeps the record. */
 export abstract class Http2Connection implements SessionEvents {
   readonly session: Http2Session;
+  /** They begin and end exchanges. An origin shares its client's, so that the side that broke off first is blamed. */
+  readonly jobs: PacedJobs;
   /** The connections on the other side, which are told this peer's SETTINGS and first window. */
   readonly mirrors = new Set<Http2Connection>();
   /** What the peer added to the connection's window before it was sent any data. */
@@ -45,14 +47,14 @@ export abstract class Http2Connection implements SessionEvents {
     this.#afterWrite();
   };
 
-  /** `jobs` start and end exchanges. An origin shares its client's, so that the side that broke off first is blamed. */
   constructor(
     readonly connection: LiveConnection,
     role: 'client' | 'server',
-    readonly jobs = new PacedJobs(),
+    jobs?: PacedJobs,
   ) {
     this.session = new Http2Session(role, this);
     this.#input = new PacedInput(this.session, () => this.afterRead());
+    this.jobs = jobs ?? new PacedJobs(() => this.#input.size > 0);
     connection.record.protocol = 'HTTP/2';
   }
 

@@ -3,10 +3,10 @@ import type { Http2Session } from '../../wire/http2/session.ts';
 
 /**
  * One connection's share of a turn of the event loop. A single read can hold thousands of requests, and a close can
- * end as many, so without these one peer could keep every other waiting for a second. Starting or ending an exchange
- * costs several times what reading its frame does, so reading runs ahead, and finds a flood before most of it has begun.
+ * end as many, so without these one peer could keep every other waiting for a second. Beginning an exchange costs
+ * many times what reading its frame does, so reading runs ahead, and finds a flood before most of it has begun.
  */
-const [FRAMES_PER_TURN, JOBS_PER_TURN] = [512, 100];
+const [FRAMES_PER_TURN, JOBS_PER_TURN, JOBS_WHILE_READING] = [512, 100, 10];
 /** Reading also stops after this long, since a few DATA frames can hold a great many events or WebSocket messages. */
 const READ_MS_PER_TURN = 5;
 
@@ -32,6 +32,14 @@ export class PacedJobs {
   #turn = -1;
   #left = 0;
 
+  /** `reading` says whether the connection has frames that wait for their turn. */
+  constructor(private readonly reading: () => boolean) {}
+
+  /** Whether a job would have to wait for a later turn, if this many were added before it. */
+  crowded(ahead: number): boolean {
+    return this.#jobs.length - this.#next + ahead >= JOBS_PER_TURN;
+  }
+
   add(job: () => void): void {
     if (this.#jobs.push(job) === 1) this.#run();
   }
@@ -43,7 +51,7 @@ export class PacedJobs {
   }
 
   #run(): void {
-    if (this.#turn !== currentTurn()) this.#left = JOBS_PER_TURN;
+    if (this.#turn !== currentTurn()) this.#left = this.reading() ? JOBS_WHILE_READING : JOBS_PER_TURN;
     this.#turn = turn;
     try {
       for (; this.#left > 0 && this.#next < this.#jobs.length; this.#left--) this.#jobs[this.#next++]?.();

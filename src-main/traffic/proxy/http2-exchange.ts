@@ -61,13 +61,13 @@ export class Http2Exchange implements StreamHandler, ClientStream {
     private readonly stream: Stream,
     readonly priority: Priority | undefined,
     private readonly live: LiveExchange,
+    hasBody: boolean,
   ) {
     const { request } = live.exchange;
-    stream.handler = this;
+    if (!stream.closed) stream.handler = this;
     live.clientStream = this;
     for (const note of oddities(request)) live.note(note);
-    if (!stream.remoteEnded)
-      this.#reader = new StreamReader(client, stream, live, headerValue(request.headers, 'content-length'));
+    if (hasBody) this.#reader = new StreamReader(client, stream, live, headerValue(request.headers, 'content-length'));
   }
 
   get id(): number {

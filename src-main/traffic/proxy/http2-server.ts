@@ -1,5 +1,6 @@
 import {
   type Goaway,
+  type Header,
   HTTP2_ERROR,
   http2ErrorName,
   type RequestHead,
@@ -19,6 +20,7 @@ import { type ConnectionError, MAX_STREAM_ID } from '../../wire/http2/frames.ts'
 import { requestHeadOf } from '../../wire/http2/heads.ts';
 import type { Stream } from '../../wire/http2/stream.ts';
 import { Http2Exchange, type ServedClient } from './http2-exchange.ts';
+import { heldSize, WaitingStream } from './http2-waiting-stream.ts';
 import type { Ingress } from './ingress.ts';
 import type { Relay } from './relay.ts';
 
@@ -56,22 +58,30 @@ class Http2Server extends Http2Connection implements MirroredClient, ServedClien
     if (connection.peerEnded) this.peerEnded();
   }
 
-  request(stream: Stream, { fields, priority }: FieldBlock): void {
-    const live = this.#begin(requestHeadOf(fields, this.ingress), stream.id);
-    const exchange = new Http2Exchange(this, stream, priority, live);
-    this.#due.push(() =>
-      this.#failure ? exchange.abandon(this.#failure) : void exchange.run(this.relay.pipeline, this.ingress),
-    );
+  request(stream: Stream, block: FieldBlock): void {
+    if (!this.jobs.crowded(this.#due.length)) {
+      const exchange = this.#exchangeFor(stream, block);
+      this.#due.push(() => this.#run(exchange));
+      return;
+    }
+    const waiting = new WaitingStream(this);
+    stream.handler = waiting;
+    this.#putOff(block.fields, () => {
+      const exchange = this.#exchangeFor(stream, block);
+      waiting.replay(exchange);
+      this.#run(exchange);
+    });
   }
 
   refused({ fields, streamId }: FieldBlock, cause: string): void {
     const side = this.#endedBy ?? 'client';
-    const error = new ExchangeError(
-      side === 'origin' ? 'origin-reset' : 'bad-request',
-      side,
-      `The stream was refused, since ${cause}.`,
-    );
-    this.#begin(requestHeadOf(fields, this.ingress), streamId).fail(error);
+    const record = (): void => {
+      const code = side === 'origin' ? 'origin-reset' : 'bad-request';
+      const error = new ExchangeError(code, side, `The stream was refused, since ${cause}.`);
+      this.#begin(requestHeadOf(fields, this.ingress), streamId).fail(error);
+    };
+    if (this.jobs.crowded(this.#due.length)) this.#putOff(fields, record);
+    else record();
   }
 
   streamClosed(): void {
@@ -156,10 +166,7 @@ class Http2Server extends Http2Connection implements MirroredClient, ServedClien
   protected override afterRead(): void {
     super.afterRead();
     if (!this.#mirrored && this.session.peerStarted && !this.session.failed) this.#mirror();
-    if (this.#due.length === 0) return;
-    const due = this.#due;
-    this.#due = [];
-    for (const job of due) this.jobs.add(job);
+    this.#startDue();
   }
 
   protected lost(): void {
@@ -175,6 +182,33 @@ class Http2Server extends Http2Connection implements MirroredClient, ServedClien
     else this.#settingsWait = setTimeout(() => this.session.started || this.announce([]), WAITS.silence);
   }
 
+  /** Queues a job that keeps a head alive, which counts as held until then. */
+  #putOff(fields: readonly Header[], job: () => void): void {
+    const size = heldSize(fields);
+    this.hold(size);
+    this.#due.push(() => {
+      this.hold(-size);
+      job();
+    });
+  }
+
+  #startDue(): void {
+    if (this.#due.length === 0) return;
+    const due = this.#due;
+    this.#due = [];
+    for (const job of due) this.jobs.add(job);
+  }
+
+  #exchangeFor(stream: Stream, { fields, priority, endStream }: FieldBlock): Http2Exchange {
+    const live = this.#begin(requestHeadOf(fields, this.ingress), stream.id);
+    return new Http2Exchange(this, stream, priority, live, !endStream);
+  }
+
+  #run(exchange: Http2Exchange): void {
+    if (this.#failure) exchange.abandon(this.#failure);
+    else void exchange.run(this.relay.pipeline, this.ingress);
+  }
+
   #begin(request: RequestHead, clientId?: number): LiveExchange {
     const live = new LiveExchange(this.relay.recorder, { request, source: 'proxy', client: this.connection });
     live.exchange.stream = { clientId };
@@ -188,6 +222,7 @@ class Http2Server extends Http2Connection implements MirroredClient, ServedClien
       this.session.close(stream);
       if (handler instanceof Http2Exchange) this.jobs.add(() => handler.abandon(error));
     }
+    this.#startDue();
   }
 
   #closeOrigins(): void {

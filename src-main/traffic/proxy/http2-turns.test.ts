@@ -6,6 +6,7 @@ import {
   goaway,
   headers,
   request,
+  reset,
   settings,
   status,
   windowUpdate,
@@ -52,6 +53,28 @@ describe('very many streams take several turns of the event loop, and each keeps
     expect([...new Set(rows.map(({ failure }) => failure?.code))]).toEqual([code]);
     expect(Math.max(started(), ended())).toBeLessThan(COUNT * 0.75);
   });
+});
+
+test('streams that wait for their turn keep their bodies, trailers and resets', async () => {
+  const { proxy, client, origin } = await framePeers();
+  const post = (id) => headers(id, request(`/${id}`, 'POST')) + data(id, `body ${id}`);
+  client.send(each((id) => post(id) + (id % 4 === 1 ? reset(id, 8) : headers(id, [['sum', `${id}`]], END_STREAM))));
+  await origin.fields(LAST);
+  expect([(await origin.next('DATA', LAST)).payload, await origin.fields(LAST)]).toEqual([
+    `body ${LAST}`,
+    [['sum', `${LAST}`]],
+  ]);
+  origin.send(each((id) => (id % 4 === 1 ? '' : headers(id, status(), END_STREAM))));
+  const rows = (await proxy.ended(COUNT)).map(({ stream: { clientId: id }, sent, failure }) =>
+    id % 4 === 1 ? failure.code : sent === `body ${id}` && !failure,
+  );
+  expect(new Set(rows)).toEqual(new Set(['client-gave-up', true]));
+});
+
+test('streams that had yet to begin when their connection broke each leave a row', async () => {
+  const { proxy, client } = await framePeers();
+  client.send(REQUESTS, windowUpdate(0, 0));
+  expect(new Set((await proxy.ended(COUNT)).map(({ failure }) => failure.code))).toEqual(new Set(['bad-request']));
 });
 
 test("a client's GOAWAY does not overtake requests that wait for their turn", async () => {
