@@ -1,16 +1,10 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import fc from 'fast-check';
-import { expect, onTestFinished, test } from 'vitest';
-import { scratchFolder } from '../../../base/testing/core.ts';
+import { expect, test } from 'vitest';
+import { scratchDatabase } from '../testing/scratch-database.ts';
 import { Inserter } from './inserter.ts';
-import { Sqlite } from './sqlite.ts';
 
 test('rows are stored as they were given, whichever columns a group shares, and the last of an id wins', () => {
-  const path = join(scratchFolder(), 'rows.db');
-  writeFileSync(path, '');
-  const db = new Sqlite(path, 'write');
-  onTestFinished(() => db.close());
+  const db = scratchDatabase();
   db.exec('CREATE TABLE capture.t (id INTEGER PRIMARY KEY, a INTEGER, b TEXT)');
   const upsert = 'ON CONFLICT (id) DO UPDATE SET a = excluded.a, b = excluded.b';
   const inserter = new Inserter(db, 'INSERT INTO t', ['id', 'a', 'b'], upsert);

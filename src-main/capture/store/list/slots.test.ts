@@ -1,16 +1,10 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import fc from 'fast-check';
-import { expect, onTestFinished, test } from 'vitest';
-import { scratchFolder } from '../../../base/testing/core.ts';
-import { Sqlite } from '../file/sqlite.ts';
+import { expect, test } from 'vitest';
+import { scratchDatabase } from '../testing/scratch-database.ts';
 import { SlotTable } from './slots.ts';
 
 test('ids and slots map to each other, whatever gaps the ids have and however they arrive', () => {
-  const path = join(scratchFolder(), 'ids.db');
-  writeFileSync(path, '');
-  const db = new Sqlite(path, 'write');
-  onTestFinished(() => db.close());
+  const db = scratchDatabase();
   db.exec('PRAGMA capture.synchronous = OFF; CREATE TABLE capture.exchanges (id INTEGER PRIMARY KEY)');
   const steps = fc.array(fc.constantFrom(1, 1, 1, 2, 3, 10_000, 2 ** 33), { maxLength: 12 });
   fc.assert(
