@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { asBuffer } from '../content/codings.ts';
 
 const PIECE_BYTES = 1024 * 1024;
 
@@ -64,11 +65,7 @@ export function* framePieces(
 ): Generator<Buffer> {
   const mask = masked ? randomBytes(4) : undefined;
   const pieceAt = (start: number): Buffer => {
-    const piece = Buffer.from(
-      payload.buffer,
-      payload.byteOffset + start,
-      Math.min(PIECE_BYTES, payload.length - start),
-    );
+    const piece = asBuffer(payload).subarray(start, start + PIECE_BYTES);
     return mask ? applyMask(piece, mask, start) : piece;
   };
   yield Buffer.concat([encodeHeader(opcode, payload.length, mask, compressed), pieceAt(0)]);
